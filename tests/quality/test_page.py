@@ -85,7 +85,30 @@ def test_the_lists_are_bounded_and_the_queries_fixed(untidy, planner_client):
     like = Event.objects.values("vehicle_id", "equipment_id", "occurred_at").get(tracks_return=True)
     Event.objects.bulk_create(Event(**like, sequence=n, tracks_return=True) for n in range(1, 120))
     factories.event("2023-03-10 08:00", number="7")
-    assert queries() == (before, 100)
+    assert queries() == (before, 5)
+
+    summary = planner_client.get(reverse("data-quality")).text
+    assert 'href="?check=open_events"' in summary
+    assert "?check=gaps" not in summary
+    pages = [
+        planner_client.get(reverse("data-quality"), {"check": "open_events", "page": number})
+        for number in range(1, 8)
+    ]
+    shown = [event.pk for page in pages for event in page.context["listed"]["open_events"]]
+    assert len(shown) == len(set(shown)) == 100
+    assert "Events left open: 120" in pages[0].text
+    assert "These pages hold the first 100" in pages[0].text
+    assert "Possible duplicates" not in pages[0].text
+
+
+def test_a_full_list_says_when_its_page_is_fixed_and_an_unknown_one_shows_all(
+    untidy, planner_client
+):
+    findings()
+    void_record(Event.objects.get(tracks_return=True))
+    address = reverse("data-quality")
+    assert "has been fixed" in planner_client.get(address, {"check": "open_events"}).text
+    assert len(planner_client.get(address, {"check": "x", "page": "y"}).context["listed"]) == 5
 
 
 def test_staff_read_but_do_not_fix(untidy, staff_client, client):

@@ -1,14 +1,20 @@
 from typing import Any
 
+from django.core.paginator import Paginator
+
 from fleet.models import Depot, Exclusion
 from reliability.models import Run
-from reliability.studies.quality.findings import MOST_LISTED, Quality
+from reliability.studies.quality.findings import MOST_LISTED
 from reliability.views.quality.sentences import conclusion, effects
 from reliability.views.quality.standing import still_standing
 from reliability.views.studies.base import StudyPage
 
+_FIRST_ROWS, _PAGE_SIZE = 5, 15
+
 
 class QualityPage(StudyPage):
+    """Every check with its first rows or, with `check` in the address, that one page by page."""
+
     topic = "quality"
     template_name = "quality/page.html"
 
@@ -21,10 +27,21 @@ class QualityPage(StudyPage):
             **super().content(run),
         }
 
-    def illustrate(self, findings: Quality) -> dict[str, Any]:
+    def illustrate(self, findings: Any) -> dict[str, Any]:
+        check, page = self.request.GET.get("check", ""), None
+        if check in findings:
+            pages = Paginator(findings[check]["listed"], _PAGE_SIZE)
+            page = pages.get_page(self.request.GET.get("page"))
+            shown = {check: list(page)}
+        else:
+            shown = {name: found["listed"][:_FIRST_ROWS] for name, found in findings.items()}
         return {
             "conclusion": conclusion(findings),
-            "most_listed": MOST_LISTED,
             "effects": effects(findings),
-            "listed": still_standing(findings, self.exclusions),
+            "listed": {
+                name: still_standing(name, items, self.exclusions) for name, items in shown.items()
+            },
+            "page": page,
+            "first_rows": _FIRST_ROWS,
+            "most_listed": MOST_LISTED,
         }

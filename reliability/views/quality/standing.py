@@ -1,29 +1,45 @@
 """The stored findings as the records are now, so that a fixed item leaves the list at once."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 from fleet.models import Event, Exclusion, Inspection, OdometerReading, Vehicle
 from reliability.analysis import tables
-from reliability.studies.quality.findings import Conflict, Gap, LoneVehicle, Quality
+from reliability.studies.quality.findings import Conflict, Gap, LoneVehicle, Pair
 
 _LOGS = {tables.READING: OdometerReading, tables.EVENT: Event, tables.INSPECTION: Inspection}
 
 
-def still_standing(findings: Quality, exclusions: list[Exclusion]) -> dict[str, list[Any]]:
-    pairs = [(p["first_id"], p["second_id"]) for p in findings["duplicates"]["listed"]]
-    open_ids = findings["open_events"]["listed"]
-    events = _live(Event, [*open_ids, *(pk for pair in pairs for pk in pair)])
-    return {
-        "duplicates": [(events[a], events[b]) for a, b in pairs if a in events and b in events],
-        "gaps": [gap for gap in findings["gaps"]["listed"] if not _is_excluded(gap, exclusions)],
-        "lone_vehicles": list(_lone_vehicles(findings["lone_vehicles"]["listed"])),
-        "odometers": list(_conflicts(findings["odometers"]["listed"])),
-        "open_events": [events[pk] for pk in open_ids if pk in events and events[pk].is_open],
+def still_standing(check: str, listed: list[Any], exclusions: list[Exclusion]) -> list[Any]:
+    readers: dict[str, Callable[[list[Any]], Iterable[Any]]] = {
+        "duplicates": _duplicates,
+        "gaps": partial(_gaps, exclusions=exclusions),
+        "lone_vehicles": _lone_vehicles,
+        "odometers": _conflicts,
+        "open_events": _open_events,
     }
+    return list(readers[check](listed)) if listed else []
+
+
+def _duplicates(listed: list[Pair]) -> Iterator[tuple[Event, Event]]:
+    pairs = [(each["first_id"], each["second_id"]) for each in listed]
+    events = _live(Event, [pk for pair in pairs for pk in pair])
+    return ((events[a], events[b]) for a, b in pairs if a in events and b in events)
+
+
+def _open_events(listed: list[int]) -> Iterator[Event]:
+    events = _live(Event, listed)
+    return (events[pk] for pk in listed if pk in events and events[pk].is_open)
+
+
+def _gaps(listed: list[Gap], exclusions: list[Exclusion]) -> Iterator[Gap]:
+    return (gap for gap in listed if not _is_excluded(gap, exclusions))
 
 
 def _live(log: Any, ids: Collection[int]) -> dict[int, Any]:
+    if not ids:
+        return {}
     related = ["vehicle__depot", *(["equipment"] if log is Event else [])]
     return dict(log.objects.live().select_related(*related).in_bulk(ids))
 
