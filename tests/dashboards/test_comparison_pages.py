@@ -43,6 +43,15 @@ def test_a_factor_leads_the_comparisons(planner_client):
     assert "A clear difference" in words(page)
     assert "<b>" not in page.text
 
+    code = factories.equipment().code
+    assert f'<a href="?equipment={code}">' in page.text
+    assert "by route" in words(page)
+    page = planner_client.get(reverse("comparisons"), {"equipment": code})
+    assert "“flat” against “<b>hilly”" in words(page)
+    assert "A clear difference" in words(page)
+    assert "How much more data" not in words(page)
+    assert "<b>" not in page.text
+
 
 @pytest.mark.parametrize(
     ("query", "said"), [("?precision=0.1", "194 failures"), ("?precision=x", "Select a valid")]

@@ -1,10 +1,11 @@
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from reliability import wording
-from reliability.studies.comparisons.findings import Comparisons, questions_about
+from reliability.studies.comparisons.findings import Comparisons, Subject, questions_about
 from reliability.studies.comparisons.study import PRECISIONS
 from reliability.views.studies.base import StudyPage
 
@@ -20,14 +21,17 @@ class PrecisionForm(forms.Form):
 
 
 class ComparisonsPage(StudyPage):
+    """For all failures or, with `equipment` in the address, for those of that type."""
+
     topic = "comparisons"
     template_name = "studies/comparisons/page.html"
 
     def illustrate(self, findings: Comparisons) -> dict[str, Any]:
-        query = self.request.GET
+        query, types = self.request.GET, findings["equipment_types"]
+        if chosen := [each for each in types if each["equipment"] == query.get("equipment")]:
+            return {"chosen": chosen[0]}
         form = PrecisionForm({"precision": query.get("precision", _USUAL_PRECISION)})
         precision = form.cleaned_data["precision"] if form.is_valid() else _USUAL_PRECISION
-        types = findings["equipment_types"]
         needs = [
             (subject, need)
             for subject in (findings["fleet"], *types)
@@ -35,7 +39,7 @@ class ComparisonsPage(StudyPage):
             if need["relative_error"] == precision
         ]
         verdicts = [(each, {q["verdict"] for q in questions_about(each)}) for each in types]
-        differing = [each for each, found in verdicts if "differs" in found]
+        differing = [(each, _differs_by(each)) for each, found in verdicts if "differs" in found]
         alike = [
             each
             for each, found in verdicts
@@ -52,3 +56,10 @@ class ComparisonsPage(StudyPage):
             "alike": alike,
             "untested": len(types) - len(differing) - len(alike),
         }
+
+
+def _differs_by(subject: Subject) -> list[str]:
+    names = [gettext("depot"), gettext("vehicle model")]
+    names += [" × ".join(effect["factors"]) for effect in subject["effects"]]
+    questions = zip(names, questions_about(subject), strict=True)
+    return [name for name, question in questions if question["verdict"] == "differs"]
