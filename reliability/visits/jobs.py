@@ -35,6 +35,14 @@ def open_visits(depot: Depot) -> QuerySet[Visit]:
     return visits.exclude(vehicle__retired__lt=depot.today())
 
 
+def first_days(visits: QuerySet[Visit]) -> dict[int, date]:
+    """Each vehicle's earliest day, in the visits' order. Far cheaper than reading the visits."""
+    days: dict[int, date] = {}
+    for vehicle_id, day in visits.values_list("vehicle", "date"):
+        days.setdefault(vehicle_id, day)
+    return days
+
+
 def grouped(visits: Iterable[Visit], today: date) -> list[list[Visit]]:
     """A vehicle's visits up to today go together, and later ones by their day."""
     groups = defaultdict(list)

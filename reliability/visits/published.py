@@ -23,6 +23,17 @@ def in_period(depot: Depot, since: date, until: date) -> QuerySet[Visit]:
     return published().filter(vehicle__depot=depot, date__range=(since, until))
 
 
+def finished_vehicles(done: QuerySet[Visit]) -> list[tuple[int, str, str]]:
+    """Each vehicle's id and number, and who closed its last visit. The latest comes first."""
+    rows = done.order_by("-changed_at", "-pk").values_list(
+        "vehicle", "vehicle__number", "closed_by"
+    )
+    latest: dict[int, tuple[int, str, str]] = {}
+    for row in rows:
+        latest.setdefault(row[0], row)
+    return list(latest.values())
+
+
 def is_overdue(visit: Visit) -> bool:
     return visit.state == VisitState.PLANNED and visit.date < visit.vehicle.depot.today()
 

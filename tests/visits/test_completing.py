@@ -95,3 +95,20 @@ def test_a_vehicle_out_of_service_is_marked_and_a_retired_one_left_out(staff_cli
     visit()
     factories.event(tracks_return=True)
     assert [job.out_of_service for job in staff_client.get("/today/").context["due"]] == [True]
+
+
+def test_a_long_day_is_paged_with_whole_jobs_and_counted_in_full(staff_client):
+    for number in range(10, 32):
+        visit(0, "TED", number=f"A{number}")
+        visit(0, "TED", number=f"B{number}", state="done", done_on=TODAY)
+    visit(-3, "CB", number="A31")
+    visit(-3, "CB", number="B31", state="done", done_on=TODAY)
+    first, second = (staff_client.get("/today/", {"page": page}) for page in (1, 2))
+    assert due(staff_client)[:2] == [("A31", ["CB", "TED"]), ("A10", ["TED"])]
+    assert [str(job.visit.vehicle) for job in second.context["due"]] == ["A29", "A30"]
+    for said in ("22 vehicles are due", "1 is overdue", "the latest 20 of 22 vehicles"):
+        assert said in first.text
+        assert said in second.text
+    assert ">B31<" in first.text
+    assert ">B10<" not in first.text
+    assert ">B10<" in staff_client.get("/today/", {"vehicle": "b10"}).text

@@ -58,3 +58,10 @@ def test_the_share_on_time(depot):
     assert on_time_share(depot).share == 3 / 6
     depot.on_time_margin = 0.2
     assert on_time_share(depot).share == 5 / 6
+
+
+def test_the_last_day_of_the_margin_is_on_time_despite_rounding(depot):
+    depot.on_time_margin = 0.29
+    for late in (-30, -29, 29, 30):
+        visit(-40, number=str(late), interval_days=100, state="done", done_on=day(late - 40))
+    assert on_time_share(depot).share == 2 / 4
