@@ -1,7 +1,6 @@
 """The filters of the lists, for the pages and the API alike. A value that makes no sense is an
 error, never ignored."""
 
-import re
 from datetime import date, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -16,6 +15,7 @@ from fleet.localtime import to_instant
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
 from fleet.models.event import STILL_OUT, Kind
 from fleet.paging import Unindexed
+from fleet.search import holding_words
 
 Rows = QuerySet[Any]
 # Up to this many vehicles, fetching and sorting all their records is quick.
@@ -43,14 +43,7 @@ class SearchFilter(filters.FilterSet):  # type: ignore[misc]
     search = filters.CharFilter(label=_("Search"), method="with_words", max_length=200)
 
     def with_words(self, rows: Rows, name: str, text: str) -> Rows:
-        for word in text.split():
-            # SQLite's LIKE ignores case in ASCII only.
-            lookup, term = ("icontains", word) if word.isascii() else ("iregex", re.escape(word))
-            anywhere = Q()
-            for field in self.search_fields:
-                anywhere |= _holding(rows, field, lookup, term)
-            rows = rows.filter(anywhere)
-        return rows
+        return holding_words(rows, self.search_fields, text)
 
     def only(self, rows: Rows, name: str, record: Vehicle | EquipmentType) -> Rows:
         return rows.filter(pk=record.pk)
@@ -145,16 +138,6 @@ class EventFilter(LogFilter):
 
     def by_return(self, rows: Rows, name: str, choice: str) -> Rows:
         return rows.filter(STILL_OUT if choice == "true" else ~STILL_OUT)
-
-
-def _holding(rows: Rows, field: str, lookup: str, term: str) -> Q:
-    """Searches a related table once, and not again for each row that refers to it."""
-    relation, _joint, name = field.rpartition("__")
-    found = Q((f"{name}__{lookup}", term))
-    if not relation:
-        return found
-    related = rows.model._meta.get_field(relation).related_model
-    return Q((f"{relation}__in", related._default_manager.filter(found)))
 
 
 def _against_midnight(rows: Rows, comparison: str, day: date) -> Rows:

@@ -22,7 +22,9 @@ class Unindexed(Func):
     output_field = IntegerField()
 
     def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
-        template = f"+{self.template}" if compiler.query.is_sliced else self.template
+        query = compiler.query
+        is_page = query.is_sliced and (query.order_by or query.default_ordering)
+        template = f"+{self.template}" if is_page else self.template
         return self.as_sql(compiler, connection, template=template, **context)
 
 

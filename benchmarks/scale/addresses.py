@@ -1,11 +1,12 @@
 """The pages and API routes that are timed, with values that the open site holds."""
 
+from collections import Counter
 from datetime import timedelta
 from urllib.parse import urlencode
 
 from django.db.models import Count
 
-from fleet.models import Depot, EquipmentType, Vehicle
+from fleet.models import Depot, EquipmentType, Event, Vehicle
 
 _EQUIPMENT_TABS = ("what-if", "running-in", "season", "group-reliability", "life", "repairs")
 _PLAIN = ("forecast", "availability", "comparisons", "influence", "data-quality", "today")
@@ -24,6 +25,8 @@ def addresses() -> dict[str, str]:
         "one type": {"equipment": commonest.code},
         "a month": {"since": today - timedelta(days=90), "until": today - timedelta(days=60)},
         "search for a type": {"search": commonest.code},
+        "search for a common word": {"search": _commonest_word()},
+        "search for a vehicle": {"search": vehicle.number},
         "search with no match": {"search": "zeppelin"},
     }
     found = {"overview": "/", "equipment": f"/equipment/{commonest.pk}/"}
@@ -40,3 +43,10 @@ def addresses() -> dict[str, str]:
     found["events: still out"] = "/events/?open=true"
     found["vehicles: search"] = f"/vehicles/?search={vehicle.number}"
     return found
+
+
+def _commonest_word() -> str:
+    """The demo's events have no description, so their equipment's name stands in."""
+    texts = Event.objects.values_list("description", "equipment__name")[:1000]
+    words = Counter(word for own, name in texts for word in (own or name).split())
+    return max(words, key=words.__getitem__)

@@ -23,6 +23,7 @@ class Inspection(LogRecord):
         verbose_name=_("equipment"),
         null=True,
         blank=True,
+        db_index=False,
         help_text=_("Leave empty if all of it was inspected."),
     )
     performed_at = models.DateTimeField(_("performed"))
@@ -37,6 +38,11 @@ class Inspection(LogRecord):
         ordering = ["-performed_at", "-id"]
         indexes = [
             models.Index(fields=["performed_at", "id"], name="inspection_by_time"),
+            models.Index(
+                fields=["equipment"],
+                condition=Q(equipment__isnull=False),
+                name="inspection_by_type",
+            ),
             voided_index("performed_at"),
         ]
         constraints = [
