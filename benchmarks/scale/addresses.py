@@ -40,6 +40,7 @@ def addresses() -> dict[str, str]:
             found[f"{title}events: {name}"] = f"{root}/events/?{urlencode(query)}"
     for name in ("page 20", "one type", "a month"):
         found[f"inspections: {name}"] = f"/inspections/?{urlencode(filters[name])}"
+    found["data-quality: one check"] = "/data-quality/?check=duplicates"
     found["events: still out"] = "/events/?open=true"
     found["vehicles: search"] = f"/vehicles/?search={vehicle.number}"
     return found

@@ -107,7 +107,11 @@ class Visit(models.Model):
 
     class Meta:
         ordering = ["date", "vehicle__key", "id"]
-        indexes = [models.Index(fields=["draft", "date"], name="visit_by_date")]
+        indexes = [
+            models.Index(fields=["draft", "date"], name="visit_by_date"),
+            models.Index(fields=["draft", "state", "date"], name="visit_by_state"),
+            models.Index(fields=["draft", "done_on"], name="visit_by_day_done"),
+        ]
         constraints = [
             constraints.check("state_known", Q(state__in=VisitState.values)),
             constraints.check("done_has_a_day", ~Q(state="done") | Q(done_on__isnull=False)),
