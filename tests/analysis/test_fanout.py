@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from fleet.importing import import_files
-from fleet.models import Depot, Event
+from fleet.models import Depot, Event, Exclusion
 from fleet.records import create_record, void_record
 from reliability import jobs, queue
 from reliability.fanout import drafts, worker
@@ -69,6 +69,7 @@ def test_shared_runs_equal_those_of_one_process(tmp_path, monkeypatch):
                 table = table[table[column].isin([*kept, ""]) | table[column].isna()]
         tables[name] = table.assign(depot=depot.name) if "depot" in table else table
     import_files(write_tables(tables, tmp_path))
+    create_record(Exclusion(since=date(2024, 2, 1), until=date(2024, 3, 31), reason="Strike"))
     alone = [stored(jobs.refresh_scope(Scope(), part).run) for part in Part]
     queue.mark_stale()
 
