@@ -37,12 +37,12 @@ def worker_figures(site: Site) -> list[Figure]:
     ]
 
 
-def wait_until(condition: Callable[[], object]) -> None:
+def wait_until(condition: Callable[[], object], pause: float = 0.05) -> None:
     end = time.monotonic() + _PATIENCE_SECONDS
     while not condition():
         if time.monotonic() > end:
             raise TimeoutError(f"Nothing happened in {_PATIENCE_SECONDS} seconds")
-        time.sleep(0.05)
+        time.sleep(pause)
 
 
 @contextmanager
@@ -77,9 +77,10 @@ def _time_workers(count: int, broker: str) -> tuple[float, float]:
             stack.enter_context(running([*command, "-l", "INFO"], log, "ready.", REDIS_URL=broker))
         started = time.perf_counter()
         beat.send_task("reliability.tasks.queue_due_analyses", queue=queue)
-        wait_until(lambda: is_current(Part.ADVICE))
+        # Asking more often would take processor time from two workers, and none from one.
+        wait_until(lambda: is_current(Part.ADVICE), pause=0.2)
         advice = time.perf_counter() - started
-        wait_until(lambda: is_current(Part.STUDIES))
+        wait_until(lambda: is_current(Part.STUDIES), pause=0.2)
         return advice, time.perf_counter() - started
 
 

@@ -42,6 +42,10 @@ def free_steps() -> QuerySet[Step]:
     return free.order_by("draft__analysis__part", "pk")
 
 
+def work_is_coming() -> bool:
+    return Step.objects.filter(unclaimed(), done=False).exists()
+
+
 def claim_step() -> Step | None:
     while step := free_steps().select_related("draft__analysis").first():
         if claim(Step.objects.filter(done=False), step.pk, claims=F("claims") + 1):

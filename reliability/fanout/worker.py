@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
+from time import monotonic, sleep
 from typing import Any
 
 from fleet.claims import MOST_CLAIMS, kept_claimed
@@ -25,18 +26,28 @@ from reliability.studies.run import Studies, combine_studies, study
 
 logger = logging.getLogger(__name__)
 
+_PATIENCE_SECONDS = 3
+
 
 def work_on_drafts(
     on_steps_ready: Callable[[int], None], between_steps: Callable[[], None]
 ) -> None:
     """Until no step is free. Safe in any number of workers at once. A failure is stored."""
     bench = None
-    while step := drafts.claim_step():
+    while step := _next_step(bench):
         if bench is None or bench.draft != step.draft:
             bench = Workbench(step.draft, bench.kept if bench else {})
         # This worker takes one of them itself.
         on_steps_ready(max(_attempt(bench, step) - 1, 0))
         between_steps()
+
+
+def _next_step(bench: "Workbench | None") -> Step | None:
+    """A worker that holds the records waits a little for more work, or it would build them anew."""
+    end = monotonic() + (_PATIENCE_SECONDS if bench and bench.kept else 0)
+    while not (step := drafts.claim_step()) and monotonic() < end and drafts.work_is_coming():
+        sleep(0.05)
+    return step
 
 
 def _attempt(bench: "Workbench", step: Step) -> int:

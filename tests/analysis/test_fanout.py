@@ -225,3 +225,17 @@ def test_the_studies_reuse_the_advices_records_only_if_they_are_the_same(
 
     last_day = Analysis.find(Scope(), Part.STUDIES).run.overview["until"]
     assert (len(seen), last_day) == (readings, "2023-02-20" if new_event else "2023-02-10")
+
+
+def test_a_worker_that_holds_the_records_waits_for_the_last_step(analysis, monkeypatch):
+    jobs.start(analysis.pk)
+    take_steps(Step.objects.filter(stage=Stage.READ, done=False).count())
+    theirs, built = drafts.claim_step(), []
+    output = worker.Workbench(theirs.draft).do(theirs)
+    observe = worker.observe
+    monkeypatch.setattr(worker, "observe", lambda *given: built.append(1) or observe(*given))
+    monkeypatch.setattr(worker, "sleep", lambda seconds: drafts.finish_step(theirs, output))
+
+    work()
+
+    assert (state(), built) == (("current", 8), [1])
