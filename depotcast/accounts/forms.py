@@ -100,20 +100,6 @@ class AddAccountForm(RoleForm):
     name = _name_field()
 
 
-class EditAccountForm(RoleForm):
-    field_order = ["role", "limited", "depots", "active"]
-
-    active = forms.BooleanField(
-        label=_("Active"),
-        required=False,
-        help_text=_("If not, it cannot log in and its tokens are refused. Its records stay."),
-    )
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["password"].required = self.fields["password_again"].required = False
-
-
 class FirstAccountForm(NewPasswordForm):
     name = _name_field()
     depot = Depot._meta.get_field("name").formfield(label=_("Depot name"))

@@ -24,10 +24,22 @@ class Group:
     folded: bool = False
 
 
-class RecordForm(forms.ModelForm[Any]):
-    """Takes its rules from the model, and writes through `fleet.records`."""
+class GroupedForm(forms.BaseForm):
+    """What the template `fleet/parts/form.html` draws."""
 
     groups: Sequence[Group] = ()
+    their_changes: Sequence[TheirChange] = ()
+
+    def sections(self) -> Iterator[dict[str, Any]]:
+        for group in self.groups or [Group([field.name for field in self.visible_fields()])]:
+            rows = [[self[name] for name in row.split()] for row in group.rows]
+            is_open = any(_holds_something(field) for row in rows for field in row)
+            yield {"group": group, "rows": rows, "is_open": is_open}
+
+
+class RecordForm(GroupedForm, forms.ModelForm[Any]):
+    """Takes its rules from the model, and writes through `fleet.records`."""
+
     # Model field -> the form field that shows its errors, where their names differ.
     error_places: dict[str, str] = {}
 
@@ -35,7 +47,6 @@ class RecordForm(forms.ModelForm[Any]):
         super().__init__(*args, **kwargs)
         self.label_suffix = ""
         self.is_new = self.instance.pk is None
-        self.their_changes: list[TheirChange] = []
         if not self.is_new:
             self._loaded = copy(self.instance)
             self.fields[SEEN] = forms.CharField(
@@ -86,12 +97,6 @@ class RecordForm(forms.ModelForm[Any]):
         for name, errors in error.error_dict.items():
             place = self.error_places.get(name, name)
             super().add_error(place if place in self.fields else NON_FIELD_ERRORS, errors)
-
-    def sections(self) -> Iterator[dict[str, Any]]:
-        for group in self.groups or [Group([field.name for field in self.visible_fields()])]:
-            rows = [[self[name] for name in row.split()] for row in group.rows]
-            is_open = any(_holds_something(field) for row in rows for field in row)
-            yield {"group": group, "rows": rows, "is_open": is_open}
 
 
 def _holds_something(field: forms.BoundField) -> bool:

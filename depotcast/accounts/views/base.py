@@ -1,4 +1,4 @@
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 from django import forms
 from django.contrib.auth.models import User
@@ -20,12 +20,12 @@ def own_account(request: HttpRequest) -> User:
 class SavingFormView(FormView[AnyForm]):
     """Shows what `save` refuses beside the form's fields."""
 
-    def save(self, values: dict[str, Any]) -> None:
+    def save(self, form: AnyForm) -> None:
         raise NotImplementedError
 
     def form_valid(self, form: AnyForm) -> HttpResponse:
         try:
-            self.save(form.cleaned_data)
+            self.save(form)
         except ValidationError as error:
             for field, errors in error.update_error_dict({}).items():
                 form.add_error(field if field in form.fields else None, ValidationError(errors))

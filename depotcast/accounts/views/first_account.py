@@ -42,7 +42,8 @@ class FirstAccountPage(SavingFormView[FirstAccountForm]):
         guess = not exists and settings.DEPOT_TIME_ZONE == "UTC" and self.request.method == "GET"
         return super().get_context_data(depot_exists=exists, guess_zone=guess, **kwargs)
 
-    def save(self, values: dict[str, Any]) -> None:
+    def save(self, form: FirstAccountForm) -> None:
+        values = form.cleaned_data
         self.depot.name, self.depot.time_zone = values["depot"], values["time_zone"]
         admin = use_link(self.kwargs["secret"], values["name"], values["password"], self.depot)
         login(self.request, admin)

@@ -14,10 +14,10 @@ from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext as _
 from django.views.generic import TemplateView
 
-from depotcast.accounts.forms import AddAccountForm, EditAccountForm
-from depotcast.accounts.reach import reach_of
+from depotcast.accounts.edit_form import EditAccountForm
+from depotcast.accounts.forms import AddAccountForm
 from depotcast.accounts.roles import role_of
-from depotcast.accounts.service import change_account_and_depots, create_account
+from depotcast.accounts.service import create_account
 from depotcast.accounts.views.base import SavingFormView
 
 
@@ -38,7 +38,8 @@ class AddAccount(PermissionRequiredMixin, SavingFormView[AddAccountForm]):
     form_class = AddAccountForm
     success_url = reverse_lazy("account-list")
 
-    def save(self, values: dict[str, Any]) -> None:
+    def save(self, form: AddAccountForm) -> None:
+        values = form.cleaned_data
         user = create_account(values["name"], values["role"], values["password"], values["depots"])
         messages.success(self.request, _("The account “%s” is ready.") % user)
 
@@ -52,23 +53,18 @@ class EditAccount(PermissionRequiredMixin, SavingFormView[EditAccountForm]):
     def account(self) -> User:
         return get_object_or_404(User, pk=self.kwargs["pk"])
 
-    def get_initial(self) -> dict[str, Any]:
-        reach = reach_of(self.account.pk)
-        return {
-            "role": role_of(self.account),
-            "active": self.account.is_active,
-            "limited": reach is not None,
-            "depots": list(reach or ()),
-        }
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"account": self.account}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(edited=self.account, **kwargs)
-
-    def save(self, values: dict[str, Any]) -> None:
-        change_account_and_depots(
-            self.account, values["role"], values["active"], values["password"], values["depots"]
+        return super().get_context_data(
+            edited=self.account, cancel_url=reverse("account-list"), **kwargs
         )
-        update_session_auth_hash(self.request, self.account)
+
+    def save(self, form: EditAccountForm) -> None:
+        self.account = form.store()
+        if self.account == self.request.user:
+            update_session_auth_hash(self.request, self.account)
         messages.success(self.request, _("The account “%s” is saved.") % self.account)
 
     def get_success_url(self) -> str:

@@ -46,8 +46,8 @@ class PasswordPage(SavingFormView[OwnPasswordForm]):
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"user": self.request.user}
 
-    def save(self, values: dict[str, Any]) -> None:
+    def save(self, form: OwnPasswordForm) -> None:
         user = own_account(self.request)
-        set_password(user, values["password"])
+        set_password(user, form.cleaned_data["password"])
         update_session_auth_hash(self.request, user)
         messages.success(self.request, _("Your password is changed."))
