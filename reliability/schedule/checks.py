@@ -13,9 +13,8 @@ from reliability.stats.delay_time import outcomes
 _LONGEST_INTERVAL = 3650
 
 
-def stored_results() -> dict[int, Result]:
-    """Of the whole fleet, since an interval holds for every depot."""
-    analysis = Analysis.find(Scope())
+def stored_results(scope: Scope) -> dict[int, Result]:
+    analysis = Analysis.find(scope)
     run = analysis.last_good_run if analysis else None
     return {each.equipment_id: each for each in run.results.defer("details")} if run else {}
 

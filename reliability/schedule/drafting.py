@@ -10,6 +10,7 @@ from reliability.models import Plan
 from reliability.models.plan import VisitState
 from reliability.planning.problem import PlannedVisit, Problem, Solution
 from reliability.planning.solve import solve
+from reliability.schedule.advice import advice_scope
 from reliability.schedule.entries import Entry
 from reliability.schedule.limits import shortfalls
 from reliability.schedule.reading import read_inputs
@@ -43,6 +44,7 @@ def make_draft(plan: Plan) -> DraftedVisits:
         delays=_delays(inputs.problem, solution),
         cost=solution.cost,
         preview=plan.recommended,
+        own_advice=not advice_scope(plan).is_default,
         rules=inputs.rules,
     )
     placed = [

@@ -1,6 +1,7 @@
 """Moves, pins and waives a visit, in a draft or on the published schedule.
 
-Each function raises `ValidationError` and stores nothing if the change is refused.
+Each function raises `ValidationError` and stores nothing if the change is refused. `seen` is the
+`visit_version` that the planner's page showed.
 """
 
 from collections.abc import Iterator
@@ -20,14 +21,18 @@ from reliability.schedule import limits, trail
 from reliability.schedule.entries import Entry, read_entries, visits_of
 from reliability.schedule.load import load_by_day
 from reliability.schedule.queue import lock_schedule, published_plan
+from reliability.schedule.versions import visit_version
 
 # The code of a refusal that the planner may overrule. The plan then states what is broken.
 BREAKS_A_LIMIT = "breaks_a_limit"
+CHANGED_MEANWHILE = "changed_meanwhile"
 
 
-def move(visit: Visit, day: date, who: str, reason: str = "", anyway: bool = False) -> None:
+def move(
+    visit: Visit, day: date, who: str, reason: str = "", anyway: bool = False, seen: str = ""
+) -> None:
     """A moved visit is pinned, or else planning again would move it back."""
-    with _editing(visit, "moved", who, reason, anyway) as (stored, plan):
+    with _editing(visit, "moved", who, seen, reason, anyway) as (stored, plan):
         if problem := _day_problem(stored, plan, day):
             raise ValidationError(problem)
         load = load_by_day(visits_of(plan)).get(day)
@@ -38,27 +43,33 @@ def move(visit: Visit, day: date, who: str, reason: str = "", anyway: bool = Fal
         stored.date, stored.pinned = day, True
 
 
-def pin(visit: Visit, pinned: bool, who: str) -> None:
-    with _editing(visit, "pinned" if pinned else "unpinned", who) as (stored, _plan):
+def pin(visit: Visit, pinned: bool, who: str, seen: str = "") -> None:
+    with _editing(visit, "pinned" if pinned else "unpinned", who, seen) as (stored, _plan):
         stored.pinned = pinned
 
 
-def waive(visit: Visit, who: str, reason: str, anyway: bool = False) -> None:
+def waive(visit: Visit, who: str, reason: str, anyway: bool = False, seen: str = "") -> None:
     if not reason.strip():
         raise ValidationError(_("Give the reason for waiving this visit."))
-    with _editing(visit, "waived", who, reason, anyway) as (stored, _plan):
+    with _editing(visit, "waived", who, seen, reason, anyway) as (stored, _plan):
         stored.state, stored.closed_by, stored.reason = VisitState.WAIVED, who, reason
 
 
 @contextmanager
 def _editing(
-    visit: Visit, action: str, who: str, reason: str = "", anyway: bool = False
+    visit: Visit, action: str, who: str, seen: str, reason: str = "", anyway: bool = False
 ) -> Iterator[tuple[Visit, Plan]]:
     with transaction.atomic():
         lock_schedule(visit.vehicle.depot_id)
         stored = Visit.objects.select_for_update().filter(pk=visit.pk).first()
         if stored is None or stored.state != VisitState.PLANNED:
             raise ValidationError(_("This visit has been done, waived or replaced meanwhile."))
+        if seen and seen != visit_version(stored):
+            text = _(
+                "This visit was changed while you were editing it, and is now on %s. "
+                "Check it, and choose again."
+            )
+            raise ValidationError(text % stored.date, CHANGED_MEANWHILE)
         plan = stored.draft or published_plan(stored.vehicle.depot)
         if plan is None or plan.recommended or plan.state in (PlanState.WAITING, PlanState.FAILED):
             raise ValidationError(_("Only a finished plan from approved intervals can be edited."))

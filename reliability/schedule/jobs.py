@@ -9,9 +9,10 @@ from typing import Any
 from django.db import connection, transaction
 
 from fleet.claims import claim_end, kept_claimed
-from reliability.jobs import refresh_default
+from reliability.jobs import refresh_scope
 from reliability.models import Plan, Visit
 from reliability.models.plan import PlanState
+from reliability.schedule.advice import advice_scope
 from reliability.schedule.drafting import DraftedVisits, make_draft
 from reliability.schedule.entries import Entry
 from reliability.schedule.queue import lock_schedule
@@ -29,7 +30,7 @@ def run_plan(plan_id: int) -> None:
     this_request.update(claimed_until=claim_end())
     try:
         with kept_claimed(this_request):
-            if plan.recommended and (error := refresh_default().error):
+            if plan.recommended and (error := refresh_scope(advice_scope(plan)).error):
                 this_request.update(state=PlanState.FAILED, error=error, claimed_until=None)
                 return
             draft = make_draft(plan)

@@ -63,10 +63,12 @@ def publish(depot: Depot, revision: int, who: str) -> Plan:
 
 
 @transaction.atomic
-def discard(depot: Depot) -> None:
+def discard(depot: Depot) -> bool:
+    """Whether there was a draft."""
     lock_schedule(depot.pk)
     if plan := draft_of(depot):
         plan.delete()
+    return plan is not None
 
 
 def _give_way(plan: Plan, staying: list[Entry]) -> set[int]:

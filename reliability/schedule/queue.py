@@ -7,8 +7,9 @@ from django.utils import timezone
 
 from fleet.claims import claim, unclaimed
 from fleet.models import Depot
+from fleet.reach import is_limited
 from reliability.models import Plan
-from reliability.models.plan import PlanState
+from reliability.models.plan import PlanState, VisitState
 
 
 def lock_schedule(depot_id: int) -> None:
@@ -35,10 +36,14 @@ def request_plan(
 ) -> Plan:
     lock_schedule(depot.pk)
     plan = draft_of(depot) or Plan(depot=depot, revision=0)
+    if plan.summary.get("preview"):
+        # No later plan builds on them, and they may rest on advice that the asker must not see.
+        plan.visits.filter(state=VisitState.PLANNED, pinned=False).delete()
     plan.since, plan.days, plan.recommended = since, days, recommended
     plan.minutes_per_day = minutes_per_day or depot.minutes_per_day
     plan.state, plan.error, plan.claimed_until = PlanState.WAITING, "", None
     plan.asked_at, plan.asked_by = timezone.now(), asked_by
+    plan.summary["own_advice"] = is_limited()
     plan.revision += 1
     plan.save()
     return plan

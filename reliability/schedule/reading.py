@@ -11,6 +11,7 @@ from reliability.history import read_history
 from reliability.models import Plan
 from reliability.models.plan import VisitState
 from reliability.planning.problem import Booking, Check, PlanVehicle, Problem
+from reliability.schedule.advice import advice_scope
 from reliability.schedule.checks import make_check, stored_results
 from reliability.schedule.entries import Entry, read_entries, relevant_visits
 from reliability.schedule.limits import Limit, limits_of
@@ -38,7 +39,7 @@ def read_inputs(plan: Plan) -> Inputs:
     # This morning's inspections count for a plan that starts today.
     known_until = start if plan.since < today else day_number(today) + 1
     standing = Standing(history, start, plan.days, known_until)
-    checks, notices = _checks(history, standing, plan.recommended)
+    checks, notices = _checks(history, standing, plan)
     expected = [e.booking(plan) for e in current if e.is_open and today <= e.date < plan.since]
     vehicles = standing.vehicles(checks, expected)
     carried = {vehicle.id: {duty.check for duty in vehicle.duties} for vehicle in vehicles}
@@ -89,10 +90,9 @@ def outlives_draft(published: Entry, plan: Plan) -> bool:
     return changed_since or not published.is_open or published.date < plan.since
 
 
-def _checks(
-    history: History, standing: Standing, recommended: bool
-) -> tuple[dict[int, Check], list[str]]:
-    results, checks, notices, left_out = stored_results(), {}, [], []
+def _checks(history: History, standing: Standing, plan: Plan) -> tuple[dict[int, Check], list[str]]:
+    results, recommended = stored_results(advice_scope(plan)), plan.recommended
+    checks, notices, left_out = {}, [], []
     for item in history.equipment:
         carriers = standing.carriers(item)
         if not carriers.any():

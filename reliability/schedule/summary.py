@@ -41,6 +41,8 @@ class Summary(TypedDict):
     notices: list[str]
     cost: float
     preview: bool
+    # Set when the plan is asked for: see `schedule.advice`.
+    own_advice: bool
     rules: Rules
 
 

@@ -15,8 +15,10 @@ from fleet.models import Depot, EquipmentType
 from reliability.forms.plan import MoveForm, WaiveForm
 from reliability.models import Plan, Visit
 from reliability.schedule import editing
+from reliability.schedule.advice import is_withheld
 from reliability.schedule.entries import visits_of
 from reliability.schedule.load import Load, dated, load_by_day
+from reliability.schedule.versions import visit_version
 from reliability.views.plans.base import PlanPage, schedule_query
 
 
@@ -33,7 +35,7 @@ class DayPage(PlanPage):
             when = date.fromisoformat(day)
         except ValueError:
             raise Http404 from None
-        if self.plan is None:
+        if self.plan is None or is_withheld(self.plan):
             raise Http404
         visits = dated(visits_of(self.plan)).filter(day=when)  # type: ignore[misc]
         load = load_by_day(visits).get(when, Load())
@@ -55,7 +57,10 @@ class VisitPage(PlanPage):
 
     @cached_property
     def visit(self) -> Visit:
-        return get_object_or_404(Visit, pk=self.kwargs["pk"])
+        visit = get_object_or_404(Visit, pk=self.kwargs["pk"])
+        if is_withheld(visit.draft):
+            raise Http404
+        return visit
 
     @cached_property
     def depot(self) -> Depot:
@@ -69,21 +74,24 @@ class VisitPage(PlanPage):
         return self.show_forms()
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
-        action = request.POST.get("action", "")
+        action, seen = request.POST.get("action", ""), request.POST.get("seen", "")
         if action not in ("move", "waive", "pin", "unpin"):
             return self.show_forms(refusal=_("Choose to move, pin or waive the visit."))
         kind = {"move": MoveForm, "waive": WaiveForm}.get(action)
         form = kind(request.POST) if kind else None
-        sent = {action: form} if form else {}
+        sent: dict[str, Any] = {action: form} if form else {}
         if form and not form.is_valid():
             return self.show_forms(**sent)
         try:
             if form:
                 change: Any = editing.move if action == "move" else editing.waive
-                change(self.visit, who=self.who, **form.cleaned_data)
+                change(self.visit, who=self.who, seen=seen, **form.cleaned_data)
             else:
-                editing.pin(self.visit, action == "pin", self.who)
+                editing.pin(self.visit, action == "pin", self.who, seen)
         except ValidationError as error:
+            if error.code == editing.CHANGED_MEANWHILE:
+                del self.visit
+                sent["seen"] = visit_version(self.visit)
             overrule = action if error.code == editing.BREAKS_A_LIMIT else ""
             return self.show_forms(refusal=error.messages[0], overrule=overrule, **sent)
         self.visit.refresh_from_db()
@@ -94,4 +102,6 @@ class VisitPage(PlanPage):
     def show_forms(self, **context: Any) -> HttpResponse:
         blank = {"move": MoveForm(initial={"day": self.visit.date}), "waive": WaiveForm()}
         [(visit, equipment)] = _with_equipment([self.visit])
-        return self.show(visit=visit, equipment=equipment, **blank | context)
+        # A form that comes back for another reason must not hide a change.
+        seen = self.request.POST.get("seen") or visit_version(visit)
+        return self.show(visit=visit, equipment=equipment, **blank | {"seen": seen} | context)

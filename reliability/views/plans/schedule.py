@@ -16,12 +16,14 @@ from reliability.forms.plan import DEFAULT_DAYS, PlanForm
 from reliability.models import Plan
 from reliability.models.plan import PlanState, VisitState
 from reliability.schedule import publishing, trail
+from reliability.schedule.advice import is_withheld
 from reliability.schedule.entries import published_visits, visits_of
 from reliability.schedule.load import load_by_day
 from reliability.schedule.months import Month, month_of
 from reliability.schedule.queue import request_plan
 from reliability.schedule.sentences import Account
 from reliability.schedule.summary import changed_types
+from reliability.schedule.versions import draft_version, unchanged_draft
 from reliability.views.plans.base import PlanPage, schedule_url
 from reliability.visits.on_time import on_time_share
 
@@ -39,6 +41,11 @@ def _from_first_week(month: Month, since: date) -> Month:
 class SchedulePage(PlanPage):
     template_name = "plans/schedule.html"
 
+    @property
+    def plan(self) -> Plan | None:
+        """A request for a plan that comes back shows the draft which it would replace."""
+        return (self.request.method == "POST" and self.draft) or super().plan
+
     def get(self, request: HttpRequest) -> HttpResponse:
         if not Depot.objects.exists():
             return render(request, "plans/no_depot.html")
@@ -53,17 +60,33 @@ class SchedulePage(PlanPage):
         form = PlanForm(self.depot, request.POST)
         if not form.is_valid():
             return self.show_form(form)
-        request_plan(self.depot, **form.cleaned_data, asked_by=self.who)
+        try:
+            with unchanged_draft(self.depot, request.POST.get("seen")):
+                request_plan(self.depot, **form.cleaned_data, asked_by=self.who)
+        except ValidationError as refusal:
+            if not self.is_asked_already(form.cleaned_data):
+                messages.error(request, refusal.messages[0])
+                return self.show_form(form, is_refused=True)
         return redirect(schedule_url(self.depot, draft=True))
 
-    def show_form(self, form: PlanForm) -> HttpResponse:
-        plan = self.plan
-        is_made = plan and plan.state in (PlanState.DRAFT, PlanState.PUBLISHED)
+    def is_asked_already(self, values: dict[str, Any]) -> bool:
+        """A second click on the button is no conflict."""
+        minutes = values["minutes_per_day"] or self.depot.minutes_per_day
+        asked = values | {"minutes_per_day": minutes, "asked_by": self.who}
+        return all(getattr(self.draft, name, None) == value for name, value in asked.items())
+
+    def show_form(self, form: PlanForm, is_refused: bool = False) -> HttpResponse:
+        plan, withheld = self.plan, is_withheld(self.plan)
+        is_made = plan and plan.state in (PlanState.DRAFT, PlanState.PUBLISHED) and not withheld
+        # A form that comes back for another reason must not hide a change.
+        seen = None if is_refused else self.request.POST.get("seen")
         overdue = published_visits(self.depot.pk).filter(
             state=VisitState.PLANNED, date__lt=self.depot.today()
         )
         return self.show(
             form=form,
+            seen=seen or draft_version(self.draft),
+            is_withheld=withheld,
             depots=Depot.objects.all(),
             draft=self.draft,
             published=self.published,
@@ -98,7 +121,8 @@ class Progress(PlanPage):
 class Publish(PlanPage):
     def post(self, request: HttpRequest, revision: int) -> HttpResponse:
         try:
-            publishing.publish(self.depot, revision, self.who)
+            with unchanged_draft(self.depot, request.POST.get("seen")):
+                publishing.publish(self.depot, revision, self.who)
         except ValidationError as refusal:
             messages.error(request, refusal.messages[0])
         else:
@@ -108,6 +132,14 @@ class Publish(PlanPage):
 
 class Discard(PlanPage):
     def post(self, request: HttpRequest) -> HttpResponse:
-        publishing.discard(self.depot)
-        messages.success(request, _("The draft is discarded."))
+        try:
+            with unchanged_draft(self.depot, request.POST.get("seen")):
+                had_one = publishing.discard(self.depot)
+        except ValidationError as refusal:
+            messages.error(request, refusal.messages[0])
+            return redirect(schedule_url(self.depot, draft=True))
+        if had_one:
+            messages.success(request, _("The draft is discarded."))
+        else:
+            messages.warning(request, _("The draft has been published or discarded meanwhile."))
         return redirect(schedule_url(self.depot, draft=False))
