@@ -14,10 +14,15 @@ from filelock import FileLock
 from platformdirs import user_data_path
 
 _DAY_SECONDS = 86400
+_ON, _OFF = {"1", "true", "yes", "on"}, {"", "0", "false", "no", "off"}
 
 
 def flag(name: str) -> bool:
-    return os.environ.get(name, "").lower() in {"1", "true", "yes", "on"}
+    """A slip must not count as off: that would turn off HTTPS, or point at the real data."""
+    text = os.environ.get(name, "").strip().lower()
+    if text not in _ON | _OFF:
+        raise ImproperlyConfigured(f"{name} must be 1 for on, or 0 or unset for off.")
+    return text in _ON
 
 
 def listed(name: str) -> list[str]:

@@ -66,6 +66,7 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
         sockets=[listener],
         ident="Depotcast",
         max_request_body_size=_LARGEST_REQUEST_BYTES,
+        # Behind a proxy the site reads these headers itself, as it does under gunicorn.
         clear_untrusted_proxy_headers=not settings.HTTPS,
     )
     worker, beat = new_worker(), new_beat()

@@ -22,7 +22,7 @@ DEBUG = environment.flag("DEPOTCAST_DEBUG")
 SECRET_KEY = os.environ.get("DEPOTCAST_SECRET_KEY") or environment.secret_key(DATA_FOLDER)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.listed("DEPOTCAST_HOSTS")]
 
-# Behind a proxy that speaks HTTPS and sets X-Forwarded-Proto.
+# Behind a proxy that speaks HTTPS and sets X-Forwarded-Proto and X-Forwarded-For.
 HTTPS = environment.flag("DEPOTCAST_HTTPS") and not DEMO
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = HTTPS
 if HTTPS:

@@ -4,6 +4,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import ngettext
 
+from depotcast.accounts.addresses import client_address
 from depotcast.accounts.forms import LoginForm
 from depotcast.accounts.throttling import count_try, forget_tries
 
@@ -14,7 +15,7 @@ class ThrottledLoginForm(LoginForm):
     def clean(self) -> dict[str, Any]:
         if self.errors:
             return self.cleaned_data
-        address = self.request.META.get("REMOTE_ADDR", "") if self.request else ""
+        address = client_address(self.request) if self.request else ""
         name = self.cleaned_data["username"]
         if wait := count_try(name, address):
             self.seconds_to_wait = ceil(wait.total_seconds())

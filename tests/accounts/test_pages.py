@@ -1,6 +1,8 @@
 import pytest
 from django.contrib.auth import authenticate
 from django.contrib.auth.models import User
+from django.contrib.sessions.models import Session
+from django.utils import timezone
 
 from depotcast.accounts.service import create_account, find_account
 from tests.fixtures.accounts import PASSWORD, logged_in
@@ -16,6 +18,14 @@ def test_logging_in_leads_back_to_the_page_and_out_to_the_login(client, staff):
     assert client.post(login, {"username": "staff", "password": PASSWORD}).url == "/account/"
     assert client.post("/logout/").url == "/login/"
     assert client.get("/account/").status_code == 302
+
+
+def test_a_login_clears_the_lapsed_ones_away(client, staff, planner, admin_client):
+    lapsed = logged_in(planner).session.session_key
+    Session.objects.filter(pk=lapsed).update(expire_date=timezone.now())
+    client.post("/login/", {"username": "staff", "password": PASSWORD})
+    kept = {each.session.session_key for each in (client, admin_client)}
+    assert set(Session.objects.values_list("pk", flat=True)) == kept
 
 
 def test_the_login_page_says_how_to_start_until_there_is_an_admin(client):

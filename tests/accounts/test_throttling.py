@@ -3,10 +3,11 @@ from datetime import timedelta
 
 import pytest
 from django.db import connection
-from django.test import Client
+from django.test import Client, RequestFactory
 from django.utils import timezone
 
 from depotcast.accounts import throttling
+from depotcast.accounts.addresses import client_address
 from depotcast.accounts.models import LoginTries
 from tests.fixtures.accounts import PASSWORD
 
@@ -36,6 +37,26 @@ def test_a_pause_holds_for_one_name_at_one_address_and_lapses(staff, planner, mo
     monkeypatch.setattr(timezone, "now", lambda: start + timedelta(minutes=10))
     assert log_in("staff", PASSWORD).status_code == 302
     assert not LoginTries.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("has_proxy", "forwarded", "address"),
+    [
+        (False, "198.51.100.7", "192.0.2.1"),
+        (True, "198.51.100.7", "198.51.100.7"),
+        (True, "203.0.113.9, nonsense,198.51.100.7", "198.51.100.7"),
+        (True, "198.51.100.7:50123", "198.51.100.7"),
+        (True, "::ffff:198.51.100.7", "198.51.100.7"),
+        (True, "2001:DB8:0:1:a:b:c:d", "2001:db8:0:1::/64"),
+        (True, "[2001:db8:0:1::5]:50123", "2001:db8:0:1::/64"),
+        (True, "203.0.113.9, unknown", "192.0.2.1"),
+        (True, "", "192.0.2.1"),
+    ],
+)
+def test_only_the_address_that_a_known_proxy_added_counts(settings, has_proxy, forwarded, address):
+    settings.HTTPS = has_proxy
+    request = RequestFactory().get("/", HTTP_X_FORWARDED_FOR=forwarded, REMOTE_ADDR="192.0.2.1")
+    assert client_address(request) == address
 
 
 def test_a_login_starts_the_count_again(staff):

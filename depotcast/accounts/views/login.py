@@ -21,6 +21,11 @@ class LoginPage(LoginView):
         is_staff = isinstance(user, User) and role_of(user) == Role.STAFF
         return reverse("today") if is_staff and address == reverse("overview") else address
 
+    def form_valid(self, form: Any) -> HttpResponse:
+        # Django leaves lapsed logins in their table for ever.
+        self.request.session.clear_expired()
+        return super().form_valid(form)
+
     def form_invalid(self, form: Any) -> HttpResponse:
         response = super().form_invalid(form)
         if form.seconds_to_wait:

@@ -2,6 +2,7 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
+from django.db import DatabaseError
 
 from depotcast.backups.file import BackupError
 from depotcast.backups.saving import back_up
@@ -19,3 +20,5 @@ class Command(BaseCommand):
             return f"Wrote {back_up(file):,} rows to {file}."
         except BackupError as error:
             raise CommandError(error) from error
+        except DatabaseError as error:
+            raise CommandError(f"Cannot read the database: {error}") from error

@@ -59,7 +59,10 @@ class Command(DatabaseCommand):
             lines.append("Demo accounts (name, password):")
             lines += [f"  {name:10}{password}" for name, password in ensure_demo_accounts()]
         elif path := first_account_path():
-            lines.append(f"Make the first account at this one-time link: {url}{path}")
+            link = f"this one-time link: {url}{path}"
+            if settings.HTTPS:
+                link = f"your site's HTTPS address, followed by {path}"
+            lines.append(f"Make the first account at {link}")
         connections.close_all()
         server.run(listener, on_ready=lambda: self._announce(lines))
 
