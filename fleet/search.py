@@ -66,7 +66,7 @@ def _in_indexed_text(rows: Rows, word: str, found: Q) -> Q:
     return found
 
 
-class _InUnlessSliced(In):  # type: ignore[type-arg]
+class _InUnlessSliced(In):
     """A page of a common word fills up before the index has listed all of its matches."""
 
     def as_sql(self, compiler: Any, connection: Any) -> Any:

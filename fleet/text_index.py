@@ -41,6 +41,13 @@ def set_up(**_signal: Any) -> None:
         _set_up_sqlite()
 
 
+def refill() -> None:
+    """On SQLite, after the events were written without the triggers."""
+    if _sqlite_has_trigrams():
+        with connection.cursor() as cursor:
+            cursor.execute(f"INSERT INTO {_INDEX} ({_INDEX}) VALUES ('rebuild')")
+
+
 def candidates(word: str) -> RawSQL | None:
     """A query for the ids of the events that may hold the word. PostgreSQL needs none."""
     if connection.vendor != "sqlite" or not _sqlite_has_trigrams():
@@ -83,7 +90,7 @@ def _set_up_sqlite() -> None:
         )
         for name, action in _TRIGGERS.items():
             cursor.execute(f"CREATE TRIGGER IF NOT EXISTS {name} {action}")
-        cursor.execute(f"INSERT INTO {_INDEX} ({_INDEX}) VALUES ('rebuild')")
+    refill()
 
 
 @cache

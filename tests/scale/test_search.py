@@ -3,6 +3,8 @@ from django.db import connection
 
 from fleet import search, text_index
 from fleet.filters import EventFilter
+from fleet.importing import import_files
+from fleet.importing.storing import sqlite
 from fleet.models import Event
 from fleet.paging import exact_count
 from tests import factories
@@ -89,3 +91,14 @@ def test_the_index_comes_back_after_a_migration_has_dropped_it(log):
             "event_text"
             in Event.objects.filter(description__icontains="wiper").order_by().explain()
         )
+
+
+def test_a_large_import_leaves_its_events_and_later_ones_in_the_index(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite, "FEWEST_ROWS_TO_REBUILD", 1)
+    file = tmp_path / "events.csv"
+    file.write_text("vehicle,equipment,occurred_at,description\n1,TED,2024-03-01 08:00,Hot brake\n")
+
+    import_files([file])
+    factories.event("2024-03-02 08:00", description="Cold brake")
+
+    assert days_found("brake") == [2, 1]

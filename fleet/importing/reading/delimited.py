@@ -16,6 +16,7 @@ from fleet.importing.reading.sheet import HEADER_SEARCH_ROWS, Sheet
 DELIMITERS = ",;\t|"
 _SAMPLE_LENGTH = 50_000
 _ROWS_PER_RUN = 1_000  # few enough to stay in the processor's cache
+_ANY_TEXT = "surrogatepass"
 _EXCEL_HINT = re.compile(r"sep=(.)[ ]*(?:\r\n|\r|\n)")
 # The apostrophe that keeps a spreadsheet from taking exported text for a formula.
 _GUARD = re.compile(r"'(?='*[=+\-@\t\r])")
@@ -51,7 +52,8 @@ def _fit(text: str, delimiter: str, headers: Collection[str]) -> tuple[int, int,
 
 
 def _split(place: Place, text: str, delimiter: str) -> Sheet:
-    lines = io.StringIO(text, newline="")
+    # StringIO would take four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors=_ANY_TEXT)), "utf-8", _ANY_TEXT, "")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: list[list[Any]] = []
     unreadable, tidied = {}, 0

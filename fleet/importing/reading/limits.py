@@ -28,8 +28,8 @@ def check_text_file(place: Place, path: Path, delimiters: str) -> None:
     counts: Counter[bytes] = Counter()
     with path.open("rb") as file:
         while chunk := file.read(CHUNK_BYTES):
-            counts.update({mark: chunk.count(mark) for mark in marks})
-            check_size(place, max(counts[b"\n"], counts[b"\r"]), max(counts.values()))
+            counts.update({mark: chunk.count(mark) for mark in marks if mark in chunk})
+            check_size(place, max(counts[b"\n"], counts[b"\r"]), max(counts.values(), default=0))
 
 
 def check_size(place: Place, rows: int, cells: int) -> None:

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from django.db import connection
 
+from fleet import text_index
 from fleet.models import Record
 
 FEWEST_ROWS_TO_REBUILD = 20_000
@@ -30,17 +31,19 @@ def indexes_built_afterwards(model: type[Record], new_rows: int) -> Iterator[Non
         return
     with connection.cursor() as cursor:
         cursor.execute(
-            "SELECT name, sql FROM sqlite_master "
-            "WHERE type = 'index' AND tbl_name = %s AND sql IS NOT NULL",
+            "SELECT type, name, sql FROM sqlite_master "
+            "WHERE type IN ('index', 'trigger') AND tbl_name = %s AND sql IS NOT NULL",
             [model._meta.db_table],
         )
-        indexes = dict(cursor.fetchall())
-        for name in indexes:
-            cursor.execute(f"DROP INDEX {connection.ops.quote_name(name)}")
+        dropped = cursor.fetchall()
+        for kind, name, _statement in dropped:
+            cursor.execute(f"DROP {kind} {connection.ops.quote_name(name)}")
         yield
         with _with(_SORTING):
-            for statement in indexes.values():
+            for _kind, _name, statement in dropped:
                 cursor.execute(statement)
+        if model._meta.db_table == text_index.TABLE:
+            text_index.refill()
 
 
 @contextmanager
