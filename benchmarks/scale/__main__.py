@@ -21,6 +21,7 @@ def main() -> int:
     )
     parser.add_argument("--parts", default=",".join(PARTS), help="default: %(default)s")
     parser.add_argument("--share", type=float, default=1, help="of the 10,000 vehicles")
+    parser.add_argument("--rounds", type=int, default=3, help="of the import; default: %(default)s")
     options = parser.parse_args()
     parts, server = (
         options.parts.split(","),
@@ -33,7 +34,7 @@ def main() -> int:
     if not 0.01 <= options.share <= 10:
         parser.error("--share takes a number from 0.01 to 10")
     # This process measures nothing. Its own empty site lets the parts import models.
-    with throwaway_site(), Sites(server, options.share) as sites:
+    with throwaway_site(), Sites(server, options.share, options.rounds) as sites:
         modules = [import_module(f"benchmarks.scale.{PARTS[p]}") for p in PARTS if p in parts]
         return report(section for module in modules for section in module.sections(sites))
 

@@ -13,8 +13,12 @@ from fleet.models import Event, Inspection, Vehicle
 
 
 def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
-    full = sites.full
-    ours, tenth, theirs = full.import_cost, sites.tenth.import_cost, full.call(_with_pandas, full)
+    full, rounds = sites.full, [_round(sites.full, sites.tenth)]
+    for _ in range(sites.rounds - 1):
+        with Sites(sites.server_url, sites.share) as again:
+            rounds.append(_round(again.full, again.tenth))
+    # Whatever else the machine does can only slow a run down, so each side's quickest counts.
+    ours, tenth, theirs = map(min, zip(*rounds, strict=True))
     yield "Records", [Figure(name, count, COUNT) for name, count in full.call(_counts).items()]
     figures = [
         Figure("Depotcast", ours.seconds, SECONDS),
@@ -27,6 +31,10 @@ def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
         Figure("Peak memory ÷ a tenth's", ours.peak_mb / tenth.peak_mb, TIMES, at_most=11),
     ]
     yield "Import", figures
+
+
+def _round(full: ImportedSite, tenth: ImportedSite) -> tuple[Cost, Cost, Cost]:
+    return full.import_cost, tenth.import_cost, full.call(_with_pandas, full)
 
 
 def _counts() -> dict[str, int]:

@@ -61,9 +61,9 @@ class ImportedSite(Site):
 class Sites(ExitStack):
     """Makes each site when it is first asked for, and removes them all at the end."""
 
-    def __init__(self, server_url: str, share: float) -> None:
+    def __init__(self, server_url: str, share: float, rounds: int = 1) -> None:
         super().__init__()
-        self.server_url, self.share = server_url, share
+        self.server_url, self.share, self.rounds = server_url, share, rounds
 
     @cached_property
     def full(self) -> ImportedSite:
