@@ -20,6 +20,17 @@ def holding(command, place):
         held.unlink(missing_ok=True)
 
 
+@contextmanager
+def sharing_analyses(command):
+    """Meanwhile the workers share every analysis, however few its records."""
+    wanted = command.data / "share-analyses"
+    wanted.touch()
+    try:
+        yield
+    finally:
+        wanted.unlink()
+
+
 def _wait_if_held(place):
     folder = Path(os.environ["DEPOTCAST_DATA"])
     try:
@@ -33,6 +44,7 @@ def _wait_if_held(place):
 
 def _main():
     import django
+    from celery.signals import task_prerun
     from django.db.models.signals import post_save
 
     from depotcast import cli
@@ -40,6 +52,17 @@ def _main():
     os.environ["DJANGO_SETTINGS_MODULE"] = "depotcast.settings"
     django.setup()
     from reliability import jobs
+    from reliability.fanout import drafts
+    from reliability.models import Stage
+
+    def choose_threshold(usual=jobs.MOST_RECORDS_FOR_ONE_TASK, **signal):
+        is_wanted = Path(os.environ["DEPOTCAST_DATA"], "share-analyses").exists()
+        jobs.MOST_RECORDS_FOR_ONE_TASK = 1 if is_wanted else usual
+
+    def finish_step(step, *args, original=drafts.finish_step):
+        if step.stage == Stage.WORK and step.draft.analysis.part == "advice":
+            _wait_if_held("sharing")
+        return original(step, *args)
 
     def analyse(*args, original=jobs.analyse):
         _wait_if_held("analysing")
@@ -52,7 +75,8 @@ def _main():
         if sender.__name__ == "Run" and instance.analysis.part == "advice":
             _wait_if_held("storing")
 
-    jobs.analyse = analyse
+    jobs.analyse, drafts.finish_step = analyse, finish_step
+    task_prerun.connect(choose_threshold)
     post_save.connect(saved)
     cli.main()
 

@@ -1,20 +1,23 @@
 """Gunicorn, beat and two workers, shared by the tests. Each test leaves them all running."""
 
+import re
 import signal
 from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Barrier
 
 import pytest
 from celery import Celery
+from django.utils.html import strip_tags
 
 from depotcast import environment
-from tests.faults.holding import holding
+from tests.faults.holding import holding, sharing_analyses
 from tests.fixtures.command import SECONDS_TO_WAIT, Command, wait_until
 from tests.fixtures.remote import Remote, query
 from tests.fixtures.services import Services
 
 ROWS = 50
 CLIENTS, WRITES = 20, 4
+OUT_OF_DATE = "These figures are out of date"
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +45,12 @@ def kill_worker(site, pid):
     site.workers.append(site.services.start("worker"))
 
 
+def advice_table(html):
+    """Its words, without the markup."""
+    [table] = (each for each in re.findall(r"(?s)<table.*?</table>", html) if "DOOR" in each)
+    return strip_tags(table).split()
+
+
 def deliver(site, task, *args):
     database = environment.database(
         site.command.data.resolve(), site.command.env.get("DATABASE_URL", "")
@@ -65,6 +74,44 @@ def test_a_worker_killed_as_it_stores_an_analysis_leaves_the_last_one_whole(site
         f"WHERE part = 'advice' AND r.id > {last_run[0][0]}"
     )
     assert query(site.command, new_runs) == query(site.command, shown)
+
+
+def test_a_worker_killed_in_a_shared_analysis_changes_nothing_in_its_one_run(site):
+    def ask(sql):
+        return query(site.command, sql)
+
+    def contents(run):
+        results = 'SELECT equipment_id, recommendation, details, "case" FROM reliability_result'
+        return (
+            ask(f"SELECT overview FROM reliability_run WHERE id = {run}"),
+            ask(f"{results} WHERE run_id = {run} ORDER BY rank"),
+        )
+
+    site.call("POST", "equipment/", json={"code": "BRAKE", "interval_days": 14})
+    for code in ("BRAKE", "DOOR") * 6:
+        site.log_failure(equipment=code)
+    before = site.fresh_failures()
+    shown = "SELECT id, run_id FROM reliability_analysis WHERE part = 'advice'"
+    [(analysis, alone)] = ask(shown)
+    new_runs = f"SELECT id FROM reliability_run WHERE analysis_id = {analysis} AND id > {alone}"
+    draft = f"SELECT id FROM reliability_draft WHERE analysis_id = {analysis}"
+    steps_left = f"SELECT id FROM reliability_step WHERE draft_id IN ({draft}) AND NOT done"
+
+    with sharing_analyses(site.command):
+        with holding(site.command, "sharing") as held:
+            # The same records once more.
+            ask(f"UPDATE reliability_analysis SET revision = revision + 1 WHERE id = {analysis}")
+            pid = held()
+            # The other worker does all but the held step and the storing.
+            wait_until(lambda: len(ask(steps_left)) == 2)
+            assert ask(new_runs) == []
+            kill_worker(site, pid)
+        assert site.fresh_failures() == before
+
+    [(shared,)] = ask(new_runs)
+    assert (ask(shown), ask(draft)) == ([(analysis, shared)], [])
+    assert contents(shared) == contents(alone)
+    assert len(contents(shared)[1]) == 2
 
 
 def test_a_worker_killed_in_an_import_leaves_none_of_it_and_another_stores_it_once(site):
@@ -133,16 +180,22 @@ def test_twenty_clients_write_during_an_import_and_an_analysis(site):
 
 def test_without_redis_staff_log_and_planners_see_stale_results_until_it_is_back(site):
     before, staff = site.fresh_failures(), Remote(site.command, site.url, "staff")
+    results = site.advice()["results"]
     site.redis.kill()
     site.redis.wait()
     try:
         wait_until(lambda: "Cannot reach Redis" in site.services.log("beat"))
         wait_until(lambda: "Cannot reach Redis" in site.services.log("worker"))
+        page = site.log_in()
+        assert OUT_OF_DATE not in (last := page("/"))
         staff.log_failure()
-        advice = site.advice()
-        assert (advice["analysis"]["stale"], advice["results"][0]["failures"]) == (True, before)
+        advice, overview = site.advice(), page("/")
+        assert (advice["analysis"]["stale"], advice["results"]) == (True, results)
+        assert OUT_OF_DATE in overview
+        assert advice_table(overview) == advice_table(last)
         assert site.call("GET", "/ready/") == {"ready": True, "database": "ok", "redis": "down"}
     finally:
         site.redis = site.services.start_redis()
     assert site.fresh_failures() == before + 1
+    assert OUT_OF_DATE not in page("/")
     assert "Traceback" not in site.services.log("web", "worker", "beat")
