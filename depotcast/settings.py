@@ -131,7 +131,7 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULE = {
     "queue-due-analyses": {
         "task": "reliability.tasks.queue_due_analyses",
-        "schedule": _POLL_SECONDS,
+        "schedule": _POLL_SECONDS / 2,  # A planner may be waiting for the advice.
         "options": {"expires": 10},
     },
     "queue-due-plans": {
