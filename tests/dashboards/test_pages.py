@@ -54,6 +54,18 @@ def test_names_stay_text_in_pages_and_charts(analysed, staff_client):
     assert labels[0] == "&lt;b&gt;Doors&lt;/b&gt;"
 
 
+def test_a_page_has_a_title_and_marks_its_place_in_the_navigation(analysed, planner_client):
+    for address, title, marked in [
+        ("/", "Advice", {"Advice"}),
+        ("/availability/", "Availability", set()),
+        ("/data-quality/", "Data quality", set()),
+        ("/today/", "Today", {"Today"}),
+    ]:
+        page = planner_client.get(address).text
+        assert f"<title>{title} · Depotcast<" in page
+        assert set(re.findall(r'aria-current="true">([^<]+)', page)) == marked
+
+
 def test_an_empty_site_says_what_to_do(staff_client):
     assert "depotcast import" in staff_client.get("/").text
 
