@@ -1,4 +1,4 @@
-"""Changing the interval at which an equipment type is inspected."""
+"""Changing the interval at which an equipment type is inspected, and keeping its history."""
 
 from collections.abc import Iterator
 
@@ -6,8 +6,9 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from fleet.models import EquipmentType, IntervalChange
-from fleet.records import correct_record
+from fleet.models import Change, EquipmentType, IntervalChange
+from fleet.models.change import Action
+from fleet.records import Related, correct_record, locked
 from fleet.rules import Problem, refuse
 
 
@@ -34,7 +35,7 @@ def set_interval(
         refuse([Problem("days", message % before)])
     refuse(_problems(stored, days, reason, recommended))
     stored.interval_days = days
-    correct_record(stored, user, reason=reason or _("Approved as recommended."), new_interval=False)
+    correct_record(stored, user, reason=reason or _("Approved as recommended."))
     history = IntervalChange.objects.filter(equipment=stored)
     if not all_along:
         history.create(
@@ -48,6 +49,41 @@ def set_interval(
     elif latest := history.first():
         history.filter(pk=latest.pk).update(after_days=days)
     return stored
+
+
+@transaction.atomic
+def correct_equipment(equipment: EquipmentType, user: User, related: Related) -> EquipmentType:
+    """As `correct_record`. A changed interval holds from now on."""
+    before = locked(equipment).interval_days
+    correct_record(equipment, user, related)
+    IntervalChange.note_edit(equipment, before, equipment.interval_days, user.get_username())
+    return equipment
+
+
+def move_history(source: EquipmentType, target: EquipmentType) -> list[str]:
+    """For a merge. The analysis reads one line of steps, so two lines must not be mixed."""
+    steps = IntervalChange.objects.filter(equipment=source)
+    if not (count := steps.count()):
+        return []
+    has_own = IntervalChange.objects.filter(equipment=target).exists()
+    if not has_own and source.interval_days == target.interval_days:
+        steps.update(equipment=target)
+        return [_("Changes of interval that move: %s.") % count]
+    Change.objects.bulk_create(
+        Change(
+            record_type="equipmenttype",
+            record_id=target.pk,
+            action=Action.MERGED,
+            made_at=step.made_at,
+            made_by=step.made_by,
+            before={"interval_days": step.before_days},
+            after={"interval_days": step.after_days},
+            reason=_("Made to “%(code)s”. %(reason)s") % {"code": source, "reason": step.reason},
+        )
+        for step in steps.reverse()
+    )
+    text = _("Changes of interval kept on record only, as “%(code)s” has its own: %(count)s.")
+    return [text % {"code": target.code, "count": count}]
 
 
 def _problems(

@@ -17,8 +17,7 @@ from django.utils.translation import gettext as _
 from fleet.models import (
     Change,
     Depot,
-    EquipmentType,
-    IntervalChange,
+    Exclusion,
     LogRecord,
     NamedRecord,
     Record,
@@ -61,11 +60,10 @@ def correct_record(
     user: User | None = None,
     related: Related | None = None,
     reason: str = "",
-    new_interval: bool = True,
 ) -> AnyRecord:
     """Stores the changed values of `record`. From now on they win over imported files.
 
-    With `new_interval`, a changed inspection interval goes into its history as holding from now.
+    To change an inspection interval, use `fleet.intervals`, which keeps its history too.
     """
     with _writing():
         stored = locked(record)
@@ -81,10 +79,7 @@ def correct_record(
         _follow_zone(stored, record)
         after = readable_values(record)
         changed = _differing(before, after), _differing(after, before)
-        _note(record, Action.CORRECTED, user, *changed, reason)
-        if new_interval and isinstance(record, EquipmentType) and "interval_days" in replaced:
-            name = user.get_username() if user else ""
-            IntervalChange.note_edit(record, replaced["interval_days"], record.interval_days, name)
+        note_change(record, Action.CORRECTED, user, *changed, reason)
         _announce(stored, record)
     return record
 
@@ -96,7 +91,7 @@ def void_record(record: LogRecord, user: User | None = None, reason: str = "") -
         if not stored.voided_at:
             stored.voided_at = timezone.now()
             stored.save(update_fields=["voided_at"])
-            _note(stored, Action.VOIDED, user, readable_values(stored), {}, reason)
+            note_change(stored, Action.VOIDED, user, readable_values(stored), {}, reason)
             _announce(stored)
     record.voided_at = stored.voided_at
 
@@ -107,19 +102,19 @@ def restore_record(record: LogRecord, user: User | None = None) -> None:
         if stored.voided_at:
             stored.voided_at = None
             _store(stored)
-            _note(stored, Action.RESTORED, user, {}, readable_values(stored))
+            note_change(stored, Action.RESTORED, user, {}, readable_values(stored))
             _announce(stored)
     record.voided_at = None
 
 
-def delete_record(record: NamedRecord, user: User | None = None) -> None:
-    """For a depot, vehicle, model or equipment type that nothing refers to."""
+def delete_record(record: NamedRecord | Exclusion, user: User | None = None) -> None:
+    """Only if nothing refers to it."""
     in_use = ValidationError(_("Other records refer to “%s”, so it stays.") % record)
     # Losing its only carrier would turn a type into one that every vehicle carries.
     if isinstance(record, VehicleModel) and record.equipment_types.exists():
         raise in_use
     with _writing():
-        _note(record, Action.DELETED, user, readable_values(record), {})
+        note_change(record, Action.DELETED, user, readable_values(record), {})
         _announce(record)
         try:
             record.delete()
@@ -168,7 +163,7 @@ def _follow_zone(stored: Record, record: Record) -> None:
         keep_clock_times(Vehicle.objects.filter(pk=record.pk), stored.zone, record.zone)
 
 
-def _note(
+def note_change(
     record: Record,
     action: Action,
     user: User | None,

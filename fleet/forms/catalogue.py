@@ -99,6 +99,7 @@ class EquipmentTypeForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        # This form keeps no history of intervals, so it may only fill in a missing one.
         if not self.is_new and self.instance.interval_days:
             interval = self.fields["interval_days"]
             interval.disabled = True

@@ -4,8 +4,8 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from fleet.models import Change, EquipmentType, Exclusion, IntervalChange, VehicleModel
-from fleet.models.change import Action
+from fleet.intervals import move_history
+from fleet.models import EquipmentType, Exclusion, VehicleModel
 from fleet.records import correct_record
 
 _MANDATORY = ("max_interval_days", "max_interval_km")
@@ -24,8 +24,8 @@ def absorb_equipment(source: EquipmentType, target: EquipmentType, user: User) -
         if limit := getattr(source, name):
             setattr(target, name, min(limit, getattr(target, name)))
     related = {"vehicle_models": _carriers(source, target)}
-    correct_record(target, user, related, _("Merged with “%s”.") % source, new_interval=False)
-    remarks = _move_interval_history(source, target)
+    correct_record(target, user, related, _("Merged with “%s”.") % source)
+    remarks = move_history(source, target)
     excluded = Exclusion.objects.filter(equipment__in=[source, target])
     if (ids := set(excluded.values_list("equipment", flat=True))) == {source.pk}:
         remarks.append(_("“%s” is left out of the analysis. Its events will count.") % source)
@@ -42,29 +42,3 @@ def _carriers(source: EquipmentType, target: EquipmentType) -> list[VehicleModel
     return list(
         VehicleModel.objects.filter(Q(pk__in=own | source.carrier_ids()) | Q(pk__in=logged_on))
     )
-
-
-def _move_interval_history(source: EquipmentType, target: EquipmentType) -> list[str]:
-    """The analysis reads the history as one line of steps, so two lines must not be mixed."""
-    steps = IntervalChange.objects.filter(equipment=source)
-    if not (count := steps.count()):
-        return []
-    has_own = IntervalChange.objects.filter(equipment=target).exists()
-    if not has_own and source.interval_days == target.interval_days:
-        steps.update(equipment=target)
-        return [_("Changes of interval that move: %s.") % count]
-    Change.objects.bulk_create(
-        Change(
-            record_type="equipmenttype",
-            record_id=target.pk,
-            action=Action.MERGED,
-            made_at=step.made_at,
-            made_by=step.made_by,
-            before={"interval_days": step.before_days},
-            after={"interval_days": step.after_days},
-            reason=_("Made to “%(code)s”. %(reason)s") % {"code": source, "reason": step.reason},
-        )
-        for step in steps.reverse()
-    )
-    text = _("Changes of interval kept on record only, as “%(code)s” has its own: %(count)s.")
-    return [text % {"code": target.code, "count": count}]

@@ -11,10 +11,10 @@ from django.utils.translation import gettext as _
 from fleet.merging.equipment import absorb_equipment
 from fleet.merging.logs import move_logs
 from fleet.merging.vehicles import absorb_vehicle
-from fleet.models import Alias, Change, EquipmentType, Vehicle
+from fleet.models import Alias, EquipmentType, Vehicle
 from fleet.models.change import Action
 from fleet.names import name_key
-from fleet.records import delete_record
+from fleet.records import delete_record, note_change
 from fleet.signals import announce_change
 from fleet.snapshots import column_values, readable_values
 
@@ -66,11 +66,10 @@ def _merge(source: Mergeable, target: Mergeable, user: User) -> Outcome:
     for _receiver, said in records_merging.send(type(source), source=source, target=target):
         sentences += said or []
     after = readable_values(target)
-    Change.objects.create(
-        record_type=str(target._meta.model_name),
-        record_id=target.pk,
-        action=Action.MERGED,
-        made_by=user.get_username(),
+    note_change(
+        target,
+        Action.MERGED,
+        user,
         before={source.name_field: source.identifier, "merged": merged, "kept": before},
         after={source.name_field: target.identifier, "kept": after},
         reason=" ".join(sentences),

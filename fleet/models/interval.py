@@ -28,7 +28,7 @@ class IntervalChange(models.Model):
         cls, equipment: EquipmentType, before: int | None, after: int | None, made_by: str = ""
     ) -> None:
         """Entering a missing interval only says how things have been, so it is no change."""
-        if before:
+        if before and before != after:
             cls.objects.create(
                 equipment=equipment, made_by=made_by, before_days=before, after_days=after
             )

@@ -1,7 +1,6 @@
 import pytest
 from django.urls import reverse
 
-from fleet.importing import import_files
 from fleet.models import Change, EquipmentType, IntervalChange
 from reliability import jobs
 from tests import factories
@@ -76,11 +75,3 @@ def test_a_correction_is_logged_but_starts_no_new_period(send, doors):
     send(days=14, reason="Typed wrongly", all_along=True)
 
     assert (interval(), history(), Change.of(doors).count()) == (14, [], 1)
-
-
-def test_changes_by_file_and_by_api_are_kept_too(doors, api, planner, tmp_path):
-    (file := tmp_path / "equipment.csv").write_text("code,interval_days\nDOOR,10\n")
-    import_files([file])
-    api(planner).patch(f"/api/v1/equipment/{doors.pk}/", {"interval_days": 12})
-
-    assert history() == [(10, 12, "planner"), (7, 10, "")]

@@ -4,6 +4,7 @@ from rest_framework.serializers import DictField
 
 from fleet.api.fields import NameField, NameListField
 from fleet.api.serializers.base import RecordSerializer
+from fleet.intervals import correct_equipment
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
 
 
@@ -59,3 +60,6 @@ class EquipmentSerializer(RecordSerializer[EquipmentType]):
             *("replacement_cost", "failed_replacement_cost", "handbook_failures_per_million_hours"),
             *("winding_temperature_c", "load_share", "handbook_factor"),
         ]
+
+    def update(self, instance: EquipmentType, validated_data: dict[str, Any]) -> EquipmentType:
+        return correct_equipment(instance, *self._prepare(instance, validated_data))

@@ -11,9 +11,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views import View
 
-from fleet.excluding import put_back
 from fleet.forms.base import RecordForm
 from fleet.models import Depot, Exclusion
+from fleet.records import delete_record
 from reliability.forms.quality import CodeForm, PeriodForm, RepeatsForm
 
 
@@ -64,6 +64,6 @@ class PutBackPage(PermissionRequiredMixin, View):
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         if exclusion := Exclusion.objects.filter(pk=pk).first():
-            put_back(exclusion, cast(User, request.user))
+            delete_record(exclusion, cast(User, request.user))
             messages.success(request, _("Back in the analysis: %s.") % exclusion)
         return redirect("data-quality")
