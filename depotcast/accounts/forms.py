@@ -3,7 +3,7 @@
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import AuthenticationForm, UsernameField
+from django.contrib.auth.forms import UsernameField
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
@@ -23,14 +23,6 @@ def _password_field(label: Any, help_text: Any = "") -> forms.CharField:
 
 def _name_field() -> UsernameField:
     return UsernameField(label=_("Account name"), help_text=_("One word, to log in with."))
-
-
-class LoginForm(AuthenticationForm):
-    error_messages = {
-        **AuthenticationForm.error_messages,
-        "invalid_login": _("The name or the password is wrong. Letter case counts in both."),
-    }
-    username = UsernameField(label=_("Account name"), widget=forms.TextInput({"autofocus": True}))
 
 
 class NewPasswordForm(forms.Form):

@@ -1,15 +1,22 @@
 from math import ceil
 from typing import Any
 
+from django import forms
+from django.contrib.auth.forms import AuthenticationForm, UsernameField
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from depotcast.accounts.addresses import client_address
-from depotcast.accounts.forms import LoginForm
 from depotcast.accounts.throttling import count_try, forget_tries
 
 
-class ThrottledLoginForm(LoginForm):
+class ThrottledLoginForm(AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": _("The name or the password is wrong. Letter case counts in both."),
+    }
+    username = UsernameField(label=_("Account name"), widget=forms.TextInput({"autofocus": True}))
     seconds_to_wait = 0
 
     def clean(self) -> dict[str, Any]:
