@@ -1,13 +1,15 @@
 """A calculator's inputs as a form. The calculator checks them; the form only carries text."""
 
+import re
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from reliability.calculators import pasting
 from reliability.calculators.definition import Answer, Calculator, RefusalError
-from reliability.calculators.inputs import Choice, Input, Value, YesOrNo
+from reliability.calculators.inputs import Choice, Input, Range, Value, YesOrNo
 from reliability.calculators.lists import Column, Levels, Tree
 
 
@@ -50,8 +52,18 @@ class CalculatorForm(forms.Form):
                 if name in pasted:
                     self.add_error("table", f"{pasted[name]}: {cause}")
                 else:
-                    self.add_error(name if name in self.fields else None, cause)
+                    self.add_error(name if name in self.fields else None, self._labelled(cause))
         return None
+
+    def _labelled(self, cause: str) -> str:
+        """A refusal calls inputs by their names in the API, which the page does not show."""
+        labels = {each.name: f"“{each.label}”" for each in self.others}
+        name = "|".join(labels)
+        # A name opens the cause, stands in a list or holds an underscore. Elsewhere it is a
+        # plain word, and in quotation marks it is the user's own.
+        listed = rf"(?:^|(?<=, )|(?<= and )|(?<= of ))(?:{name})\b(?!\.\w)"
+        found = rf"“[^”]*”|{listed}|\w+_\w+"
+        return re.sub(found, lambda word: labels.get(word[0], word[0]), cause)
 
     def _example(self) -> dict[str, str]:
         example = self.calculator.example
@@ -72,7 +84,17 @@ def _field(source: Input) -> forms.Field:
         widget = _box(8)
     elif isinstance(source, Column):
         widget = _box(2)
+        if isinstance(source.kind, Range) and not source.kind.whole:
+            texts["validators"] = [_refuse_unclear_commas]
     return forms.CharField(required=source.required, widget=widget, **texts)
+
+
+def _refuse_unclear_commas(typed: str) -> None:
+    """In a script, 0,25 is two values. Typed on a page it may as well be a quarter."""
+    if re.fullmatch(r"\d+(,\d+)+", typed):
+        raise ValidationError(
+            _("Put a space after each comma between values, and write decimals with a point.")
+        )
 
 
 def _box(rows: int) -> forms.Textarea:

@@ -55,7 +55,7 @@ class Range:
             raise ValueError(_("%s is not a number.") % text.quoted(value))
         inside = self.low < value < self.high if self.open else self.low <= value <= self.high
         if not inside or (self.whole and value != int(value)):
-            raise ValueError(self._rule())
+            raise ValueError(self._rule(value))
         if 0 < abs(value) < SMALLEST:
             raise ValueError(_("Enter a number no closer to 0 than %g.") % SMALLEST)
         return int(value) if self.whole else float(value)
@@ -65,8 +65,15 @@ class Range:
         ends = {"exclusiveMinimum": True, "exclusiveMaximum": True} if self.open else {}
         return {"type": kind, "minimum": self.low, "maximum": self.high, **ends}
 
-    def _rule(self) -> str:
-        ends = {"low": f"{self.low:,g}", "high": f"{self.high:,g}"}
+    def _rule(self, value: float) -> str:
+        ends = {"low": f"{self.low:,.15g}", "high": f"{self.high:,.15g}"}
+        # A ceiling that only guards the arithmetic is named to those who reach it.
+        if self.high >= COUNT.high and value < self.high:
+            if self.open:
+                return _("Enter a number above %(low)s.") % ends
+            if self.whole:
+                return _("Enter a whole number of %(low)s or more.") % ends
+            return _("Enter a number of %(low)s or more.") % ends
         if self.open:
             return _("Enter a number above %(low)s and below %(high)s.") % ends
         if self.whole:

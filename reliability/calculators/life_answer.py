@@ -29,6 +29,7 @@ def answer(
     confidence: float,
 ) -> Answer:
     """Valid rows that give no estimate are answered with nulls and the reason."""
+    _refuse_late_entry(times, entry or [])
     ends, flags, starts = checks.runs(times, failed or [True] * len(times), entry)
     weights = np.array(counts or [1] * len(times))
     checks.equal_lengths(times=times, counts=weights)
@@ -71,6 +72,14 @@ def answer(
         return Answer(outputs, life_words.no_fit(law, ranking.refused[law], rate), notes)
     conclusion = life_words.conclusion(fit, age, reliability)
     return Answer(outputs, conclusion, notes, lambda: [survival_chart(fit, recorded)])
+
+
+def _refuse_late_entry(times: list[float], entry: list[float]) -> None:
+    """The statistics refuse it too, but cannot say in which row."""
+    for row, (end, start) in enumerate(zip(times, entry, strict=False), 1):
+        if start > end:
+            template = _("Row %(row)s is watched from %(start).12g, after it ended at %(end).12g.")
+            raise RefusalError({"entry": template % {"row": row, "start": start, "end": end}})
 
 
 def _limits(estimate: Estimate) -> dict[str, float]:

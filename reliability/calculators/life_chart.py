@@ -1,8 +1,8 @@
 import numpy as np
 from django.utils.translation import gettext as _
 
-from reliability.calculators.life_words import LAW_NAMES
 from reliability.charts import style
+from reliability.charts.laws import LAW_NAMES
 from reliability.charts.style import Chart
 from reliability.stats.life import LifeFit
 from reliability.stats.survival import SurvivalCurve

@@ -4,26 +4,22 @@ from dataclasses import asdict
 
 import numpy as np
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from reliability import wording
-from reliability.calculators.showing import figure, sentence
+from reliability.calculators.showing import as_given, figure, sentence
+from reliability.charts.laws import LAW_NAMES
 from reliability.stats.estimate import Estimate
 from reliability.stats.life import LifeFit, Ranking
 
-LAW_NAMES = {
-    "weibull": gettext_lazy("Weibull"),
-    "exponential": gettext_lazy("Exponential"),
-    "uniform": gettext_lazy("Uniform"),
-    "rayleigh": gettext_lazy("Rayleigh"),
-    "normal": gettext_lazy("Normal"),
-    "lognormal": gettext_lazy("Lognormal"),
-}
 _FEW_FAILURES = 5
 _CLEARLY_BETTER = 2.0
 
 
 def conclusion(fit: LifeFit, age: Estimate, reliability: float) -> str:
+    if age.value <= 0:
+        return _(
+            "Choose another law: by this one, fewer than %s of the parts work even when new."
+        ) % as_given(reliability)
     template = (
         _(
             "%(share)s of the parts reach an age of %(value)s (%(level)s "
@@ -35,8 +31,10 @@ def conclusion(fit: LifeFit, age: Estimate, reliability: float) -> str:
             "from %(lower)s, with no upper one)."
         )
     )
-    share, level = wording.percent(reliability), wording.percent(fit.confidence)
-    return f"{_ageing(fit)} {sentence(template, share=share, level=level, **asdict(age))}".strip()
+    share, level = as_given(reliability), wording.percent(fit.confidence)
+    # The normal law allows ages below 0.
+    ages = asdict(age) | {"lower": max(age.lower, 0.0)}
+    return f"{_ageing(fit)} {sentence(template, share=share, level=level, **ages)}".strip()
 
 
 def no_fit(law: str, reason: str, rate: Estimate | None) -> str:
@@ -53,10 +51,17 @@ def cautions(
         notes.append(_("With under five failures, take the fit and its limits as rough."))
     if fit and age and age.value > fit.sample.longest:
         notes.append(_("No part was watched to that age, so it rests on the law alone."))
+    if fit and age and (first := fit.sample.starts.min()) > 0:
+        template = _(
+            "No part was watched before an age of %s, so earlier failures rest on the law."
+        )
+        notes.append(template % figure(first))
     if fit and fit.aic - ranking.fits[0].aic > _CLEARLY_BETTER:
         notes.append(_("Another law fits better: %s.") % LAW_NAMES[ranking.fits[0].law.name])
     if median is None:
-        notes.append(_("The median life was not reached in these rows."))
+        notes.append(
+            _("The median life, by which half have failed, was not reached in these rows.")
+        )
     return notes
 
 

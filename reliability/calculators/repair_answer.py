@@ -10,6 +10,7 @@ from scipy import special
 from reliability import wording
 from reliability.calculators.definition import Answer
 from reliability.calculators.showing import sentence
+from reliability.calculators.text import quoted
 from reliability.charts.recurrence import mean_cumulative
 from reliability.stats import recurrence
 from reliability.stats.recurrence import Histories, KijimaFit
@@ -45,9 +46,27 @@ def answer(units: list[str], times: list[float], failed: list[bool], confidence:
     return Answer(
         outputs,
         _trend(sum(failed), scores, confidence),
-        [_repairs(histories, first, second, confidence)],
+        [_repairs(histories, first, second, confidence), *_untidy(units, failed)],
         lambda: [chart()] if len(mean.times) else [],
     )
+
+
+def _untidy(units: list[str], failed: list[bool]) -> list[str]:
+    """What the rows may not mean to say."""
+    notes = []
+    ended = {unit for unit, is_failure in zip(units, failed, strict=True) if not is_failure}
+    if unended := set(units) - ended:
+        template = _(
+            "Units with no row for the age that they have reached: %(count)s of %(all)s. If they "
+            "ran on after their last failure, the rate is overstated: add a row with failed = 0."
+        )
+        notes.append(sentence(template, count=len(unended), all=len(set(units))))
+    spellings: dict[str, str] = {}
+    for unit in units:
+        if (first := spellings.setdefault(unit.casefold(), unit)) != unit:
+            template = _("%(one)s and %(other)s count as different units.")
+            return [*notes, sentence(template, one=quoted(first), other=quoted(unit))]
+    return notes
 
 
 def _kijima(fit: KijimaFit) -> dict[str, Any]:

@@ -31,6 +31,11 @@ def chance(share: float) -> str:
     return _("under 0.1%") if share < 0.001 else wording.chance(share)
 
 
+def as_given(share: float) -> str:
+    """A share that the caller chose, with all its digits."""
+    return f"{100 * share:.12g}%"
+
+
 def sentence(template: str, **values: Any) -> str:
     """Floats are rounded, and whole numbers are grouped."""
     return template % {

@@ -20,10 +20,11 @@ class Table:
 
 
 def facts(outputs: Mapping[str, Any], labels: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """An output with no label is left out, since another one shows it."""
     return [
         (labels[name], _text(value, labels))
         for name, value in outputs.items()
-        if value not in (None, []) and not _is_table(value)
+        if name in labels and value not in (None, []) and not _is_table(value)
     ]
 
 
@@ -46,8 +47,6 @@ def _is_table(value: Any) -> bool:
 
 def _text(value: Any, labels: Mapping[str, Any]) -> str:
     match value:
-        case bool():
-            return _("yes") if value else _("no")
         case int():
             return f"{value:,}"
         case str():

@@ -69,7 +69,7 @@ def flag(text: str) -> bool:
 
 def from_json(text: str | bytes) -> Any:
     try:
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=_each_name_once)
     except RecursionError:
         raise ValueError(_("The JSON is nested too deeply.")) from None
     except ValueError as error:
@@ -86,6 +86,16 @@ def items(text: str) -> Any:
     if apart == "," and re.search(r"(^|,)0,0\d", text):
         raise ValueError(_("Write decimals with a point, or put semicolons between the values."))
     return [part.strip() for part in re.split(apart, text)]
+
+
+def _each_name_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Python would keep the last, and so drop a whole group of parts."""
+    members: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in members:
+            raise ValueError(_("%s stands twice in one object") % quoted(name))
+        members[name] = value
+    return members
 
 
 def _unspaced(text: str) -> str:

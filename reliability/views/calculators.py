@@ -6,12 +6,13 @@ from django.views.decorators.http import require_http_methods, require_safe
 from reliability import calculators
 from reliability.calculators import tables
 from reliability.calculators.form import CalculatorForm
+from reliability.calculators.topics import TOPICS
 
 
 @require_safe
 def index(request: HttpRequest) -> HttpResponse:
-    listed = {name: calculators.load(name) for name in calculators.NAMES}
-    return render(request, "calculators/index.html", {"calculators": listed})
+    topics = [(title, {name: calculators.load(name) for name in names}) for title, names in TOPICS]
+    return render(request, "calculators/index.html", {"topics": topics})
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

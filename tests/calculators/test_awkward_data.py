@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 
 from tests.calculators.running import run
 
@@ -77,6 +78,34 @@ def test_a_planted_factor_is_named_with_its_direction():
         "factorial", levels=levels, failures=[31, 10, 29, 11, 30, 9, 30, 10], exposure=[1] * 8
     )
     assert "B matters most: at +1 the rate is 20 lower" in found["conclusion"]
+
+
+def test_a_factors_effect_has_the_limits_of_a_two_sample_t_interval():
+    low, high = [31, 29, 30, 33], [10, 11, 8, 12]
+    found = run("factorial", levels=[[-1]] * 4 + [[1]] * 4, failures=low + high, exposure=[1] * 8)
+    lower, upper = stats.ttest_ind(low, high).confidence_interval(0.9)
+    assert f"(90% limits: {lower:.3g} to {upper:.3g})" in found["conclusion"]
+
+
+def test_a_chosen_share_is_repeated_with_all_its_digits():
+    assert run("weibull", shape=2, scale=9, reliability=0.975)["conclusion"].startswith("97.5% ")
+    assert "97.5%" in run("sample-size", reliability=0.975)["conclusion"]
+
+
+def test_the_normal_law_gives_no_age_below_zero():
+    fit = run("life-fit", times=[1, 2, 3, 50, 400], law="normal", reliability=0.99)
+    assert fit["conclusion"].startswith("Choose another law")
+
+
+def test_late_entry_of_every_part_is_pointed_out():
+    fit = run("life-fit", times=[30, 45, 50, 70], entry=[20, 25, 20, 40])
+    assert any("watched before an age of 20" in note for note in fit["notes"])
+
+
+def test_units_with_no_end_or_two_spellings_are_pointed_out():
+    found = run("recurrence", units=["a", "a", "A", "b"], times=[1, 5, 2, 3], failed=[1, 0, 1, 1])
+    assert "2 of 3" in found["notes"][1]
+    assert found["notes"][2] == "“a” and “A” count as different units."
 
 
 def test_unequal_vehicles_with_steady_rates_are_not_taken_for_poor_repairs():

@@ -1,5 +1,6 @@
 from html import escape
 
+import pytest
 from playwright.sync_api import expect
 
 from reliability import calculators
@@ -10,7 +11,7 @@ from tests.fixtures.accounts import PASSWORD
 def test_the_index_leads_to_every_page_and_each_opens_with_its_example_answered(staff_client):
     index = staff_client.get("/calculators/").text
     for name in calculators.NAMES:
-        assert f'href="/calculators/{name}/"' in index
+        assert index.count(f'href="/calculators/{name}/"') == 1
         reply = staff_client.get(f"/calculators/{name}/")
         expected = run(name, **calculators.load(name).example)
         assert reply.context["answer"].as_json() == expected
@@ -33,6 +34,24 @@ def test_a_refusal_marks_the_field_and_keeps_what_was_typed_as_text(staff_client
     assert reply.context["form"].errors == {"events": ["“<b>3” is not a number."]}
     assert 'value="77"' in reply.text
     assert "<b>3" not in reply.text
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "cause"),
+    [
+        (
+            "group-reliability",
+            {"mtbf": "9"},
+            "two of “Interval”, “Mean time between failures” and “Group reliability”.",
+        ),
+        ("conditions", {"base_rate": "1", "humidity": "70"}, "“Air temperature, °C” must be"),
+        ("availability", {"uptime": "9", "planned_downtime": "1", "mission": "2"}, "the mission."),
+        ("rate", {"events": "1, exposure", "exposure": "1"}, "“1, exposure” is not a number."),
+        ("allocation", {"reliability": "0.9", "time": "1", "rates": "0,25"}, "Put a space after"),
+    ],
+)
+def test_a_refusal_calls_the_fields_by_their_labels(staff_client, name, typed, cause):
+    assert cause in staff_client.post(f"/calculators/{name}/", typed).text
 
 
 def test_a_pasted_table_without_a_needed_column_names_it(staff_client):

@@ -69,6 +69,10 @@ def test_inputs_at_their_limits_give_finite_json_or_a_refusal(name):
         ("life-fit", {"times": [1] * 20_001}, "times: Give a list of 1 to 20,000"),
         ("life-fit", {"times": [1, -2]}, "times: Value 2"),
         ("allocation", {"reliability": 0.9, "time": 1, "rates": "0,008,0,013"}, "rates: Write"),
+        ("rate", {"events": 1, "exposure": 0}, r"exposure: Enter a number above 0\.$"),
+        ("rate", {"events": 1, "exposure": 1e13}, "below 1,000,000,000,000"),
+        ("life-fit", {"times": [5, 6], "entry": [0, 7]}, "entry: Row 2 is watched from 7"),
+        ("system", {"structure": '{"series": [0.5], "series": [1]}'}, "“series” stands twice"),
         ("sample-size", {}, "relative_error"),
     ],
 )

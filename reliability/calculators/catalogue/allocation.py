@@ -4,10 +4,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from reliability.calculators.definition import Answer, Calculator
-from reliability.calculators.inputs import (
-    PROBABILITY,
-    Value,
-)
+from reliability.calculators.inputs import PROBABILITY, Value
 from reliability.calculators.lists import Column
 from reliability.calculators.showing import bars, sentence
 from reliability.charts.style import Chart

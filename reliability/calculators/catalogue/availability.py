@@ -4,10 +4,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from reliability.calculators.definition import Answer, Calculator, RefusalError
-from reliability.calculators.inputs import (
-    NOT_NEGATIVE,
-    Value,
-)
+from reliability.calculators.inputs import NOT_NEGATIVE, Value
 from reliability.calculators.showing import chance, sentence
 from reliability.stats.availability import availability
 

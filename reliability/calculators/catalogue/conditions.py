@@ -5,12 +5,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from reliability.calculators.definition import Answer, Calculator
-from reliability.calculators.inputs import (
-    NOT_NEGATIVE,
-    Choice,
-    Range,
-    Value,
-)
+from reliability.calculators.inputs import NOT_NEGATIVE, Choice, Range, Value
 from reliability.calculators.showing import bars, sentence
 from reliability.charts.style import Chart
 from reliability.stats.conditions import adjusted_rate

@@ -1,18 +1,15 @@
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from reliability import wording
 from reliability.calculators.definition import CONFIDENCE, Answer, Calculator
-from reliability.calculators.inputs import (
-    COUNT,
-    POSITIVE,
-    Value,
-    YesOrNo,
-)
+from reliability.calculators.inputs import COUNT, POSITIVE, Value, YesOrNo
 from reliability.calculators.lists import Column, Levels
-from reliability.calculators.showing import bars, figure, sentence
+from reliability.calculators.showing import bars, sentence
 from reliability.charts.style import Chart
 from reliability.stats.factorial import Factorial, factorial
 
@@ -37,26 +34,30 @@ def _answer(confidence: float, **given: Any) -> Answer:
 
 
 def _conclusion(fit: Factorial, names: list[str], confidence: float) -> str:
-    if fit.p is None:
+    if fit.p is None or fit.limits is None:
         return _("The runs leave no scatter to judge the effects by. Add more runs.")
     if fit.p >= 1 - confidence:
-        return _(
-            "These runs do not show that any factor changes the failure rate (p = %s)."
-        ) % figure(fit.p, 2)
+        return _("These runs do not show that any factor changes the failure rate.")
     largest = 1 + int(np.argmax(np.abs(fit.coefficients[1:])))
+    effect = fit.limits[largest]
+    if effect.lower <= 0 <= effect.upper:
+        return _("The factors matter, but these runs do not show which matters most.")
     template = (
         _(
-            "The factors matter (p = %(p)s). %(name)s matters most: at +1 the "
-            "rate is %(change)s higher than at -1."
+            "In these runs %(name)s matters most: at +1 the rate is %(change)s higher than at -1 "
+            "(%(level)s limits: %(lower)s to %(upper)s)."
         )
-        if fit.coefficients[largest] > 0
+        if effect.value > 0
         else _(
-            "The factors matter (p = %(p)s). %(name)s matters most: at +1 the "
-            "rate is %(change)s lower than at -1."
+            "In these runs %(name)s matters most: at +1 the rate is %(change)s lower than at -1 "
+            "(%(level)s limits: %(lower)s to %(upper)s)."
         )
     )
-    change = 2 * abs(fit.coefficients[largest])
-    return sentence(template, p=figure(fit.p, 2), name=names[largest], change=change)
+    lower, change, upper = sorted(2 * abs(each) for each in astuple(effect))
+    level = wording.percent(confidence)
+    return sentence(
+        template, name=names[largest], change=change, level=level, lower=lower, upper=upper
+    )
 
 
 CALCULATOR = Calculator(
@@ -91,7 +92,6 @@ CALCULATOR = Calculator(
         CONFIDENCE,
     ],
     outputs={
-        "coefficients": gettext_lazy("Coefficients"),
         "f": gettext_lazy("Fisher's F"),
         "p": gettext_lazy("Chance of such an F if nothing matters (p)"),
         "terms": gettext_lazy("Coefficients with their limits"),

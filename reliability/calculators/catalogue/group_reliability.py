@@ -3,13 +3,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from reliability.calculators.definition import WHOLE, Answer, Calculator, RefusalError
-from reliability.calculators.inputs import (
-    PROBABILITY,
-    Choice,
-    Range,
-    Value,
-)
-from reliability.calculators.showing import chance, curves, sentence
+from reliability.calculators.inputs import PROBABILITY, Choice, Range, Value
+from reliability.calculators.showing import as_given, chance, curves, sentence
 from reliability.charts import style
 from reliability.charts.style import Chart
 from reliability.stats import group
@@ -18,11 +13,12 @@ from reliability.stats import group
 def _answer(
     interval: float | None, mtbf: float | None, reliability: float | None, form: str, units: int
 ) -> Answer:
+    shown = as_given if reliability else chance
     if interval and mtbf and not reliability:
         reliability = group.group_reliability(interval, mtbf, form, units)
         template = _(
-            "Restoring each unit every %(interval)s time units gives a "
-            "group reliability of %(share)s."
+            "With each unit restored every %(interval)s time units, %(share)s of the group has "
+            "had no failure since."
         )
     elif mtbf and reliability and not interval:
         interval = group.interval_for_reliability(reliability, mtbf, form, units)
@@ -50,7 +46,7 @@ def _answer(
         return [curves(title, caption, axes, times, lines, (interval, reliability))]
 
     outputs = {"interval": interval, "mtbf": mtbf, "reliability": reliability}
-    return Answer(outputs, sentence(template, share=chance(reliability), **outputs), charts=charts)
+    return Answer(outputs, sentence(template, share=shown(reliability), **outputs), charts=charts)
 
 
 _FORMS = {"exact": gettext_lazy("Exact"), "published": gettext_lazy("As published")}

@@ -3,11 +3,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from reliability.calculators.definition import Answer, Calculator
-from reliability.calculators.inputs import (
-    NOT_NEGATIVE,
-    Range,
-    Value,
-)
+from reliability.calculators.inputs import NOT_NEGATIVE, Range, Value
 from reliability.calculators.showing import chance, curves, sentence
 from reliability.charts.style import Chart
 from reliability.stats.delay_time import Costs

@@ -3,13 +3,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from reliability.calculators.definition import Answer, Calculator
-from reliability.calculators.inputs import (
-    NOT_NEGATIVE,
-    Value,
-)
-from reliability.calculators.life_words import LAW_NAMES
+from reliability.calculators.inputs import NOT_NEGATIVE, Value
 from reliability.calculators.showing import chance, curves, sentence
 from reliability.charts import style
+from reliability.charts.laws import LAW_NAMES
 from reliability.charts.style import Chart
 from reliability.stats.life import exponential_error, laws_with_mean
 

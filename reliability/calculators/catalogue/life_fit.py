@@ -2,14 +2,9 @@ from django.utils.translation import gettext_lazy
 
 from reliability.calculators import columns, life_answer
 from reliability.calculators.definition import CONFIDENCE, Calculator
-from reliability.calculators.inputs import (
-    PROBABILITY,
-    Choice,
-    Range,
-    Value,
-)
-from reliability.calculators.life_words import LAW_NAMES
+from reliability.calculators.inputs import PROBABILITY, Choice, Range, Value
 from reliability.calculators.lists import Column
+from reliability.charts.laws import LAW_NAMES
 
 CALCULATOR = Calculator(
     title=gettext_lazy("Fit a law of life"),

@@ -6,10 +6,7 @@ from django.utils.translation import gettext_lazy
 
 from reliability import wording
 from reliability.calculators.definition import Answer, Calculator
-from reliability.calculators.inputs import (
-    NOT_NEGATIVE,
-    Value,
-)
+from reliability.calculators.inputs import NOT_NEGATIVE, Value
 from reliability.calculators.showing import curves, sentence
 from reliability.charts import style
 from reliability.charts.style import Chart

@@ -3,10 +3,7 @@ from django.utils.translation import gettext_lazy
 
 from reliability import wording
 from reliability.calculators.definition import CONFIDENCE, Answer, Calculator
-from reliability.calculators.inputs import (
-    COUNT,
-    Value,
-)
+from reliability.calculators.inputs import COUNT, Value
 from reliability.calculators.showing import sentence
 from reliability.stats.rates import poisson_rate
 

@@ -4,9 +4,7 @@ from django.utils.translation import gettext_lazy
 
 from reliability.calculators import columns, repair_answer
 from reliability.calculators.definition import CONFIDENCE, Calculator
-from reliability.calculators.inputs import (
-    Name,
-)
+from reliability.calculators.inputs import Name
 from reliability.calculators.lists import Column
 
 _GAPS = {

@@ -6,9 +6,7 @@ from django.utils.translation import gettext_lazy
 
 from reliability.calculators.catalogue.weibull import SCALE, SHAPE
 from reliability.calculators.definition import Answer, Calculator
-from reliability.calculators.inputs import (
-    Value,
-)
+from reliability.calculators.inputs import Value
 from reliability.calculators.showing import chance, curves, sentence
 from reliability.charts.style import Chart
 from reliability.stats.life import Weibull, best_replacement, replacement_cost

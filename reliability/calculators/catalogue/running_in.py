@@ -3,9 +3,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from reliability.calculators.definition import Answer, Calculator
-from reliability.calculators.inputs import (
-    Value,
-)
+from reliability.calculators.inputs import Value
 from reliability.calculators.showing import curves, sentence
 from reliability.charts.style import Chart
 from reliability.stats.running_in import mean_ratio

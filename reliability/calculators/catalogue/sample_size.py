@@ -4,11 +4,8 @@ from django.utils.translation import gettext_lazy
 
 from reliability import wording
 from reliability.calculators.definition import CONFIDENCE, WHOLE, Answer, Calculator, RefusalError
-from reliability.calculators.inputs import (
-    PROBABILITY,
-    Value,
-)
-from reliability.calculators.showing import chance, curves, sentence
+from reliability.calculators.inputs import PROBABILITY, Value
+from reliability.calculators.showing import as_given, curves, sentence
 from reliability.charts import style
 from reliability.charts.style import Chart
 from reliability.stats.sample_size import error_with, failures_needed, units_needed
@@ -16,14 +13,14 @@ from reliability.stats.sample_size import error_with, failures_needed, units_nee
 
 def _answer(relative_error: float | None, reliability: float | None, confidence: float) -> Answer:
     if relative_error and not reliability:
-        units, share = failures_needed(relative_error, confidence), wording.percent(relative_error)
+        units, share = failures_needed(relative_error, confidence), as_given(relative_error)
         template = _(
             "Observe %(units)s failures to be %(level)s sure that the mean life is at "
             "most %(share)s above your estimate."
         )
         axes = (_("Failures observed"), style.axis(_("Relative error"), tickformat=".0%"))
     elif reliability and not relative_error:
-        units, share = units_needed(reliability, confidence), chance(reliability)
+        units, share = units_needed(reliability, confidence), as_given(reliability)
         template = _(
             "Test %(units)s units, and see none fail, to be %(level)s sure of a "
             "reliability of at least %(share)s."

@@ -6,12 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from reliability.calculators.definition import Answer, Calculator
-from reliability.calculators.inputs import (
-    NOT_NEGATIVE,
-    SHARE,
-    Range,
-    Value,
-)
+from reliability.calculators.inputs import NOT_NEGATIVE, SHARE, Range, Value
 from reliability.calculators.lists import Column
 from reliability.calculators.showing import chance, curves, sentence
 from reliability.charts import style

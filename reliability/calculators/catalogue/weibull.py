@@ -3,12 +3,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from reliability.calculators.definition import Answer, Calculator
-from reliability.calculators.inputs import (
-    PROBABILITY,
-    Range,
-    Value,
-)
-from reliability.calculators.showing import chance, curves, sentence
+from reliability.calculators.inputs import PROBABILITY, Range, Value
+from reliability.calculators.showing import as_given, curves, sentence
 from reliability.charts import style
 from reliability.charts.style import Chart
 from reliability.stats.life import Weibull, life_table
@@ -26,7 +22,7 @@ def _answer(shape: float, scale: float, reliability: float) -> Answer:
         return [curves(_("Chance of no failure"), caption, axes, ages, lines, (life, reliability))]
 
     template = _("%(share)s of the parts last at least %(life)s time units.")
-    conclusion = sentence(template, share=chance(reliability), life=life)
+    conclusion = sentence(template, share=as_given(reliability), life=life)
     return Answer({"life": life, "mean": law.mean, "life_table": table}, conclusion, charts=charts)
 
 
@@ -60,7 +56,7 @@ CALCULATOR = Calculator(
         "reliability": gettext_lazy("Share that lasts"),
     },
     example={"shape": 1.245935, "scale": 613.41846, "reliability": 0.9},
-    story=gettext_lazy("The law fitted in a study of class 671 electric trains."),
+    story=gettext_lazy("The law fitted in a study of class 671 electric trains. Ages are in days."),
     method=gettext_lazy("The life at the reliability R is scale × (−ln R)^(1/shape)."),
     function=_answer,
 )
