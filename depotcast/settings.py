@@ -93,8 +93,7 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 STATICFILES_FINDERS = [
     "django.contrib.staticfiles.finders.FileSystemFinder",
-    "django.contrib.staticfiles.finders.AppDirectoriesFinder",
-    "depotcast.finders.PlotlyFinder",
+    "depotcast.finders.PackageFinder",
 ]
 # Served from where they are installed, so there is no collecting step.
 WHITENOISE_USE_FINDERS = True
