@@ -1,5 +1,6 @@
 """Approving an interval, or setting another, from a page or a request."""
 
+from copy import copy
 from typing import Any
 
 from django import forms
@@ -33,12 +34,13 @@ class IntervalForm(forms.Form):
         if not self.is_valid():
             return False
         values = self.cleaned_data
+        as_seen = copy(self.equipment)
         if values["seen"] is not None:
-            self.equipment.interval_days = values["seen"] or None
+            as_seen.interval_days = values["seen"] or None
         advised = self._recommended(scope)
         try:
-            self.equipment = set_interval(
-                self.equipment, values["days"], user, values["reason"], advised, values["all_along"]
+            set_interval(
+                as_seen, values["days"], user, values["reason"], advised, values["all_along"]
             )
         except ValidationError as error:
             self.add_error(None, error)

@@ -6,6 +6,7 @@ from uuid import uuid4
 from django import forms
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
+from django.http import QueryDict
 from django.utils.text import normalize_newlines
 from django.utils.translation import gettext_lazy as _
 
@@ -49,7 +50,7 @@ class CompletionForm(forms.Form):
     checked = TypesField(
         label=_("Checked"), help_text=_("Untick what you did not check. It stays due.")
     )
-    odometer = forms.FloatField(required=False)
+    odometer = forms.FloatField(label=_("Odometer"), required=False)
     faults = TypesField(label=_("A fault was found in"))
     replaced = TypesField(label=_("A working part was renewed in"))
     description = forms.CharField(
@@ -102,3 +103,16 @@ class CompletionForm(forms.Form):
             None if odometer is None else to_km(odometer, self.visit.vehicle),
             values["date"] and joined(values["date"], values["time"]),
         )
+
+
+def as_entered(data: QueryDict) -> list[tuple[Any, str]]:
+    """The labels and values of a completion whose visit has gone, to enter them elsewhere."""
+    titles = {str(each.pk): each.title for each in EquipmentType.objects.all()}
+    entered = []
+    for name, field in CompletionForm.base_fields.items():
+        values = data.getlist(name)
+        if isinstance(field, TypesField):
+            values = [titles[pk] for pk in values if pk in titles]
+        if any(values) and not field.widget.is_hidden:
+            entered.append((field.label, ", ".join(values)))
+    return entered

@@ -8,7 +8,7 @@ from reliability.models import Plan
 from reliability.models.plan import VisitState
 from reliability.schedule.drafting import make_draft
 from reliability.schedule.load import Load
-from reliability.schedule.sentences import Account, minutes
+from reliability.schedule.sentences import PlanInWords, minutes
 
 
 class Printout:
@@ -23,12 +23,12 @@ class Printout:
         for entry in entries:
             daily[entry.day].append(entry.minutes)
         self.plan = plan
-        self.account = Account(plan, {day: Load(len(m), sum(m)) for day, m in daily.items()})
+        self.in_words = PlanInWords(plan, {day: Load(len(m), sum(m)) for day, m in daily.items()})
         self.visits: list[dict[str, Any]] = [
             {
-                "vehicle": self.account.numbers[entry.vehicle_id],
+                "vehicle": self.in_words.numbers[entry.vehicle_id],
                 "date": entry.day.isoformat(),
-                "equipment": self.account.equipment(entry.equipment_ids),
+                "equipment": self.in_words.equipment(entry.equipment_ids),
                 "minutes": entry.minutes if entry.minutes % 1 else int(entry.minutes),
             }
             for entry in entries
@@ -36,17 +36,26 @@ class Printout:
         self.visits.sort(key=lambda visit: (visit["date"], visit["vehicle"]))
 
     def warnings(self) -> list[str]:
-        account = self.account
-        lines = [account.shortage(), *account.breaches(), *account.overloads(), account.delays()]
+        in_words = self.in_words
+        lines = [
+            in_words.shortage(),
+            *in_words.breaches(),
+            *in_words.overloads(),
+            in_words.delays(),
+        ]
         lines += self.plan.summary["notices"]
         return [f"{self.plan.depot}: {line}" for line in lines if line]
 
     def text(self) -> str:
-        account = self.account
+        in_words = self.in_words
         width = max(map(len, ["Vehicle", *(visit["vehicle"] for visit in self.visits)]))
-        lines = [f"{self.plan.depot}: {account.visits()} {account.load()}".strip()]
+        lines = [f"{self.plan.depot}: {in_words.visits()} {in_words.load()}".strip()]
         if self.visits:
-            lines += [*account.levels(), "", f"Date        {'Vehicle':{width}}  Minutes  Equipment"]
+            lines += [
+                *in_words.levels(),
+                "",
+                f"Date        {'Vehicle':{width}}  Minutes  Equipment",
+            ]
         lines += [
             f"{visit['date']}  {visit['vehicle']:{width}}  {minutes(visit['minutes']):>7}  "
             + ", ".join(visit["equipment"])

@@ -17,7 +17,7 @@ def minutes(count: float) -> str:
     return f"{count:,.1f}".removesuffix(".0")
 
 
-class Account:
+class PlanInWords:
     def __init__(self, plan: Plan, loads: Mapping[date, Load]) -> None:
         self.plan = plan
         self.loads = {day: load for day, load in loads.items() if plan.since <= day <= plan.until}

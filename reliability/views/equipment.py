@@ -5,14 +5,13 @@ from typing import Any
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from fleet.models import EquipmentType
+from fleet.models import Depot, EquipmentType, IntervalChange
 from reliability import wording
 from reliability.charts import group, intervals, life, outlook, running_in, trends
 from reliability.group_reliability import place_on_curves
 from reliability.models import Analysis, Part, Result, Run
-from reliability.results import Details, Recommendation
+from reliability.results import BeforeAfter, Details, Recommendation
 from reliability.studies.life.findings import LifeFindings
-from reliability.views.intervals import interval_history
 from reliability.views.scoped import ScopedPage
 
 
@@ -54,7 +53,7 @@ class AdviceTab(EquipmentTab):
             }
         if details["states"]:
             charts["states"] = life.states(details["states"])
-        history = interval_history(result.equipment, details["interval_changes"])
+        history = _interval_history(result.equipment, details["interval_changes"])
         return {"charts": charts, "interval_history": history}
 
 
@@ -97,6 +96,22 @@ class GroupTab(EquipmentTab):
                 charts = [group.family(placed, name), group.surface(placed, name)]
                 content[placed["form"]] = {**placed, "charts": charts}
         return content
+
+
+def _interval_history(
+    equipment: EquipmentType, compared: list[BeforeAfter]
+) -> list[dict[str, Any]]:
+    """Newest first. A change that no run has seen yet has no comparison."""
+    by_change = {comparison["change"]: comparison for comparison in compared}
+    zone = Depot.oldest().zone
+    return [
+        {
+            "change": change,
+            "day": change.made_at.astimezone(zone).date().isoformat(),
+            "compared": by_change.get(change.pk),
+        }
+        for change in IntervalChange.objects.filter(equipment=equipment)
+    ]
 
 
 def _fitted_life(result: Result) -> LifeFindings | None:

@@ -1,6 +1,7 @@
-"""The history of a type's interval, and the form that changes it."""
+"""The form that changes a type's interval."""
 
-from typing import Any, cast
+from functools import cached_property
+from typing import cast
 
 from django.contrib import messages
 from django.contrib.auth.mixins import PermissionRequiredMixin
@@ -8,54 +9,46 @@ from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.views import View
 
-from fleet.models import Depot, EquipmentType, IntervalChange
+from fleet.models import EquipmentType
 from reliability import wording
 from reliability.forms.interval import IntervalForm
 from reliability.forms.scope import ScopeForm
-from reliability.results import BeforeAfter
 from reliability.scope import Scope
 
 
 class IntervalPage(PermissionRequiredMixin, View):
     permission_required = "fleet.change_equipmenttype"
 
+    @cached_property
+    def chosen(self) -> tuple[Scope, str]:
+        """The scope whose advice the planner was reading, and its query."""
+        form = ScopeForm(self.request.GET)
+        return (form.scope, form.query) if form.is_valid() else (Scope(), "")
+
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
         return self._show(IntervalForm(get_object_or_404(EquipmentType, pk=pk)))
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         form = IntervalForm(get_object_or_404(EquipmentType, pk=pk), request.POST)
-        chosen = ScopeForm(request.GET)
-        scope, query = (chosen.scope, chosen.query) if chosen.is_valid() else (Scope(), "")
+        scope, query = self.chosen
         if not form.store(cast(User, request.user), scope):
+            # Whoever sends it again has now been shown the stored interval.
+            form.data = {**request.POST.dict(), "seen": form.initial["seen"]}
             return self._show(form)
-        message = _("%(name)s is now inspected %(every)s. Plan again to put it on the schedule.")
-        every = wording.every(form.cleaned_data["days"])
-        messages.success(request, message % {"name": form.equipment.title, "every": every})
+        said = _("%(name)s is now inspected %(every)s.") % {
+            "name": form.equipment.title,
+            "every": wording.every(form.cleaned_data["days"]),
+        }
+        link = reverse("schedule"), _("Plan again to put it on the schedule.")
+        messages.success(request, format_html('{} <a href="{}">{}</a>', said, *link))
         if request.POST.get("from") == "overview":
             return redirect(reverse("overview") + query)
         return redirect(reverse("equipment-analysis", args=[pk]) + query)
 
     def _show(self, form: IntervalForm) -> HttpResponse:
-        equipment = get_object_or_404(EquipmentType, pk=self.kwargs["pk"])
-        if form.is_bound:
-            # Whoever sends it again has now been shown the stored interval.
-            form.data = {**dict(form.data.items()), "seen": equipment.interval_days or 0}
-        context = {"form": form, "equipment": equipment}
+        context = {"form": form, "equipment": form.equipment, "scope_query": self.chosen[1]}
         return render(self.request, "reliability/interval.html", context)
-
-
-def interval_history(equipment: EquipmentType, compared: list[BeforeAfter]) -> list[dict[str, Any]]:
-    """Newest first. A change that no run has seen yet has no comparison."""
-    by_change = {comparison["change"]: comparison for comparison in compared}
-    zone = Depot.oldest().zone
-    return [
-        {
-            "change": change,
-            "day": change.made_at.astimezone(zone).date().isoformat(),
-            "compared": by_change.get(change.pk),
-        }
-        for change in IntervalChange.objects.filter(equipment=equipment)
-    ]

@@ -34,6 +34,22 @@ def test_a_planner_drafts_waives_and_publishes(planner_client):
     assert "Every 7 days: BRK" in page.text
 
 
+def test_a_shorter_draft_warns_that_later_visits_go(planner_client):
+    small_fleet(1)
+    published()
+    drafted(days=7)
+    page = planner_client.get("/schedule/?show=draft").text
+    assert f"runs to {day(27)}. Publishing this draft ends it on {day(6)}" in page
+
+
+def test_the_schedule_and_todays_list_open_on_the_depot_shown_last(staff_client):
+    first, second = Depot.default(), Depot.objects.create(name="South")
+    staff_client.get("/today/", {"depot": second.pk})
+    assert staff_client.get("/schedule/").context["depot"] == second
+    staff_client.get("/schedule/", {"depot": first.pk})
+    assert staff_client.get("/today/").context["depot"] == first
+
+
 def test_staff_only_read(staff_client):
     small_fleet()
     published()

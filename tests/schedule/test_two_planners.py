@@ -100,3 +100,19 @@ def test_a_second_click_asks_for_one_plan(planner_client):
     for _ in range(2):
         assert DRAFT_CHANGED not in submit(planner_client, page, "days").text
     assert Plan.objects.get().revision == 1
+
+
+def test_a_visit_that_a_new_draft_replaced_says_so_and_keeps_the_reason(planner_client, draft):
+    page = visit_page(planner_client, visits(draft)[0])
+    drafted()
+    told = submit(planner_client, page, action="waive", **{"waive-reason": "<b>On loan"})
+    assert told.status_code == 404
+    assert "no longer planned" in told.text
+    assert "<dd>&lt;b&gt;On loan<" in told.text
+
+
+def test_a_visit_that_was_waived_offers_no_change(planner_client, draft):
+    editing.waive(visits(draft)[0], "other", "On loan", anyway=True)
+    page = visit_page(planner_client, visits(draft)[0]).text
+    assert "Waived (other): On loan." in page
+    assert 'name="action"' not in page

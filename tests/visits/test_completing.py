@@ -3,6 +3,7 @@ from uuid import uuid4
 import pytest
 
 from fleet.models import Event, Inspection
+from reliability.models import Visit
 from tests import factories
 from tests.fixtures.accounts import logged_in
 from tests.visits.conftest import NOW, TODAY, day, state, visit
@@ -112,3 +113,12 @@ def test_a_long_day_is_paged_with_whole_jobs_and_counted_in_full(staff_client):
     assert ">B31<" in first.text
     assert ">B10<" not in first.text
     assert ">B10<" in staff_client.get("/today/", {"vehicle": "b10"}).text
+
+
+def test_a_visit_that_a_new_schedule_removed_gives_back_what_was_entered(staff_client):
+    planned = visit()
+    Visit.objects.all().delete()
+    page = send(staff_client, planned, faults=ids("CB"), description="<b>Cracked", odometer=1200)
+    assert (page.status_code, Inspection.objects.count()) == (404, 0)
+    for said in ("no longer planned", "<dd>1200<", "<dd>CB<", "<dd>&lt;b&gt;Cracked<"):
+        assert said in page.text

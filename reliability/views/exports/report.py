@@ -9,6 +9,7 @@ from reliability import wording
 from reliability.charts import intervals
 from reliability.charts.style import Chart
 from reliability.models import Result, Run
+from reliability.results import CostCurve
 from reliability.views.scoped import ScopedPage
 
 
@@ -23,10 +24,15 @@ class ReportPage(ScopedPage):
         for result in results:
             parts.setdefault(_part(result), []).append(result)
         changes = parts.get("changes", [])
+        charted = run.results.filter(pk__in=[result.pk for result in changes])
+        curves = dict(charted.values_list("pk", "details__cost_curve"))
         return {
             **parts,
             "results": results,
-            "charted": [(result.recommendation, _cost_chart(result)) for result in changes],
+            "charted": [
+                (result.recommendation, _cost_chart(result, curves[result.pk]))
+                for result in changes
+            ],
             "priced": [result for result in results if result.recommendation["costs"]],
         }
 
@@ -41,8 +47,8 @@ def _part(result: Result) -> str:
     return "unclear" if wording.is_unclear(row) else "kept"
 
 
-def _cost_chart(result: Result) -> Chart | None:
-    row, curve = result.recommendation, result.details["cost_curve"]
+def _cost_chart(result: Result, curve: CostCurve | None) -> Chart | None:
+    row = result.recommendation
     if not curve:
         return None
     mark = intervals.Mark(_("Recommended"), row["recommended_interval_days"])

@@ -3,13 +3,14 @@ from typing import Any
 
 from django.contrib.auth.mixins import PermissionRequiredMixin
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_list_or_404, get_object_or_404, render
 from django.urls import reverse
 from django.views import View
 
 from fleet.models import Depot
 from reliability.models import Plan
 from reliability.schedule.queue import draft_of, published_plan
+from reliability.views.last_depot import last_depot, remember_depot
 
 
 def schedule_query(depot: Depot, draft: bool) -> str:
@@ -32,7 +33,7 @@ class PlanPage(PermissionRequiredMixin, View):
     @cached_property
     def depot(self) -> Depot:
         if not (asked := self.request.GET.get("depot")):
-            return get_object_or_404(Depot.objects.order_by("pk")[:1])
+            return last_depot(self.request, get_list_or_404(Depot.objects.order_by("pk")))
         if not (asked.isdecimal() and len(asked) < 18):
             raise Http404
         return get_object_or_404(Depot, pk=asked)
@@ -66,4 +67,6 @@ class PlanPage(PermissionRequiredMixin, View):
             "may_plan": self.may_plan,
             "query": schedule_query(self.depot, bool(self.plan and not self.plan.is_published)),
         }
-        return render(self.request, self.template_name, shared | context)
+        response = render(self.request, self.template_name, shared | context)
+        remember_depot(response, self.depot)
+        return response

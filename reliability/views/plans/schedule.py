@@ -21,7 +21,7 @@ from reliability.schedule.entries import published_visits, visits_of
 from reliability.schedule.load import load_by_day
 from reliability.schedule.months import Month, month_of
 from reliability.schedule.queue import request_plan
-from reliability.schedule.sentences import Account
+from reliability.schedule.sentences import PlanInWords
 from reliability.schedule.summary import changed_types
 from reliability.schedule.versions import draft_version, unchanged_draft
 from reliability.views.plans.base import PlanPage, schedule_url
@@ -98,15 +98,15 @@ class SchedulePage(PlanPage):
 
     def contents(self, plan: Plan) -> dict[str, Any]:
         loads = load_by_day(visits_of(plan))
-        account = Account(plan, loads)
+        in_words = PlanInWords(plan, loads)
         try:
             month = date.fromisoformat(f"{self.request.GET.get('month')}-01")
         except ValueError:
             month = None
         return {
-            "account": account,
+            "in_words": in_words,
             "month": _from_first_week(month_of(plan, loads, month), plan.since),
-            "chart": daily_load(account.loads, plan.minutes_per_day),
+            "chart": daily_load(in_words.loads, plan.minutes_per_day),
             "changed": changed_types(plan.summary),
             "has_ended": plan.until < self.depot.today(),
             "obstacle": "" if plan.is_published else publishing.obstacle(plan),

@@ -1,7 +1,8 @@
 from django.urls import path
 
-from reliability.views.plans.day import DayPage, VisitPage
+from reliability.views.plans.day import DayPage
 from reliability.views.plans.schedule import Discard, Progress, Publish, SchedulePage
+from reliability.views.plans.visit import VisitPage
 
 urlpatterns = [
     path("schedule/", SchedulePage.as_view(), name="schedule"),

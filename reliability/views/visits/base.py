@@ -8,8 +8,7 @@ from django.views import View
 
 from fleet.models import Depot
 from reliability.forms.visit import ScheduleChoiceForm
-
-_COOKIE = "depot"
+from reliability.views.last_depot import last_depot, remember_depot
 
 
 class DepotPage(PermissionRequiredMixin, View):
@@ -26,12 +25,9 @@ class DepotPage(PermissionRequiredMixin, View):
         if not self.choice.is_valid() or not self.depots:
             status = 400 if self.choice.errors else 200
             return render(request, "visits/nothing.html", {"choice": self.choice}, status=status)
-        last = [each for each in self.depots if str(each.pk) == request.COOKIES.get(_COOKIE)]
-        self.depot: Depot = self.choice.cleaned_data["depot"] or (last or self.depots)[0]
+        self.depot: Depot = self.choice.cleaned_data["depot"] or last_depot(request, self.depots)
         response = super().dispatch(request, *args, **kwargs)
-        response.set_cookie(
-            _COOKIE, str(self.depot.pk), timedelta(days=365), httponly=True, samesite="Lax"
-        )
+        remember_depot(response, self.depot)
         return response
 
     def period(self, days: int) -> tuple[date, date]:

@@ -1,10 +1,10 @@
-from typing import cast
+from typing import Any, cast
 
 from django.contrib import messages
 from django.contrib.auth.mixins import PermissionRequiredMixin
 from django.contrib.auth.models import User
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
@@ -12,7 +12,7 @@ from django.views import View
 
 from fleet.odometers import doubt_about
 from fleet.views.routes import record_url
-from reliability.forms.visit import CompletionForm
+from reliability.forms.visit import CompletionForm, as_entered
 from reliability.models.plan import Visit, VisitState
 from reliability.visits.completing import with_overdue
 from reliability.visits.gaps import gap_warnings
@@ -23,11 +23,18 @@ from reliability.visits.published import published
 class CompletePage(PermissionRequiredMixin, View):
     permission_required = ("fleet.add_inspection", "fleet.add_event")
 
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        try:
+            return super().dispatch(request, *args, **kwargs)
+        except Visit.DoesNotExist:
+            context = {"entered": as_entered(request.POST)}
+            return render(request, "visits/gone.html", context, status=404)
+
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return self._show(CompletionForm(get_object_or_404(published(), pk=pk)))
+        return self._show(CompletionForm(published().get(pk=pk)))
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
-        visit = get_object_or_404(published(), pk=pk)
+        visit = published().get(pk=pk)
         form = CompletionForm(visit, request.POST)
         inspection = form.store(cast(User, request.user))
         visit.refresh_from_db()

@@ -1,0 +1,92 @@
+"""The page that moves, pins or waives one visit."""
+
+from functools import cached_property
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from fleet.models import Depot, EquipmentType
+from reliability.forms.plan import MoveForm, WaiveForm
+from reliability.models import Plan, Visit
+from reliability.schedule import editing
+from reliability.schedule.advice import is_withheld
+from reliability.schedule.versions import visit_version
+from reliability.views.plans.base import PlanPage, schedule_query
+
+
+class VisitPage(PlanPage):
+    template_name = "plans/visit.html"
+
+    def get_permission_required(self) -> list[str]:
+        return ["reliability.change_plan"]
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        try:
+            return super().dispatch(request, *args, **kwargs)
+        except Visit.DoesNotExist:
+            reason = request.POST.get("move-reason") or request.POST.get("waive-reason")
+            context = {"planning": True, "entered": reason and [(_("Reason"), reason)]}
+            return render(request, "visits/gone.html", context, status=404)
+
+    @cached_property
+    def visit(self) -> Visit:
+        visit = Visit.objects.get(pk=self.kwargs["pk"])
+        if is_withheld(visit.draft):
+            raise Visit.DoesNotExist
+        return visit
+
+    @cached_property
+    def depot(self) -> Depot:
+        return self.visit.vehicle.depot
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.visit.draft or self.published
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return self.show_forms()
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
+        action, seen = request.POST.get("action", ""), request.POST.get("seen", "")
+        if action not in ("move", "waive", "pin", "unpin"):
+            return self.show_forms(refusal=_("Choose to move, pin or waive the visit."))
+        kind = {"move": MoveForm, "waive": WaiveForm}.get(action)
+        form = kind(request.POST) if kind else None
+        sent: dict[str, Any] = {action: form} if form else {}
+        if form and not form.is_valid():
+            return self.show_forms(**sent)
+        try:
+            if form:
+                change: Any = editing.move if action == "move" else editing.waive
+                change(self.visit, who=self.who, seen=seen, **form.cleaned_data)
+            else:
+                editing.pin(self.visit, action == "pin", self.who, seen)
+        except ValidationError as error:
+            if error.code == editing.CHANGED_MEANWHILE:
+                del self.visit
+                sent["seen"] = visit_version(self.visit)
+            overrule = action if error.code == editing.BREAKS_A_LIMIT else ""
+            return self.show_forms(refusal=error.messages[0], overrule=overrule, **sent)
+        self.visit.refresh_from_db()
+        said = {
+            "move": _("The visit of vehicle %s is moved to this day, and pinned."),
+            "waive": _("The visit of vehicle %s is waived."),
+            "pin": _("The visit of vehicle %s is pinned."),
+            "unpin": _("The visit of vehicle %s is no longer pinned."),
+        }
+        messages.success(request, said[action] % self.visit.vehicle)
+        query = schedule_query(self.depot, self.visit.draft_id is not None)
+        return redirect(reverse("schedule-day", args=[self.visit.date]) + query)
+
+    def show_forms(self, **context: Any) -> HttpResponse:
+        blank = {"move": MoveForm(initial={"day": self.visit.date}), "waive": WaiveForm()}
+        visit = self.visit
+        equipment = EquipmentType.objects.filter(pk__in=visit.equipment_ids)
+        # A form that comes back for another reason must not hide a change.
+        seen = self.request.POST.get("seen") or visit_version(visit)
+        return self.show(visit=visit, equipment=equipment, **blank | {"seen": seen} | context)
