@@ -57,13 +57,27 @@ def kaplan_meier(
     """
     times, failed, entry = checks.runs(times, failed, entry)
     tail = checks.tail_probability(confidence)
-    steps, failures = np.unique(times.compress(failed), return_counts=True)
-    censored = np.sort(times.compress(~failed))
-    ended = np.cumsum(failures) - failures + np.searchsorted(censored, steps)
+    steps, failures, ended = _steps(times, failed)
     at_risk = _entered(steps, times, failed, entry) - ended
     survival = np.cumprod(1 - failures / at_risk, dtype=np.float64)
     lower, upper = _limits(survival, failures, at_risk, tail)
     return SurvivalCurve(steps, survival, lower, upper, at_risk)
+
+
+def _steps(times: Floats, failed: Bools) -> tuple[Floats, Ints, Ints]:
+    """Each distinct failure time, its failures, and the runs that ended before it."""
+    # Times of 0 or more sort as their bits do. Shifting out the sign makes room for a last bit
+    # that puts failures before the censored runs of the same time, so one sort does it all.
+    keys = times.view(np.uint64) << np.uint64(1)
+    keys |= ~failed
+    keys.sort()
+    places = np.flatnonzero(keys.astype(np.uint8) & 1 == 0)
+    keys = keys[places]
+    opens = np.ones(len(keys), bool)
+    opens[1:] = keys[1:] != keys[:-1]
+    firsts = np.flatnonzero(opens)
+    steps = (keys[firsts] >> np.uint64(1)).view(np.float64)
+    return steps, np.diff(firsts, append=len(keys)), places[firsts]
 
 
 def _entered(steps: Floats, times: Floats, failed: Bools, entry: Floats) -> Ints:

@@ -44,6 +44,13 @@ def test_failure_at_time_zero_counts_against_every_run():
     assert_allclose(curve.survival, [3 / 4, 1 / 2])
 
 
+def test_a_negative_zero_ties_with_zero_in_columns_cut_from_a_table():
+    table = np.array([[3, 0], [-0.0, 1], [3, 1], [0, 0], [0, 1], [8, 0]])
+    curve = kaplan_meier(table[:, 0], table[:, 1])
+    assert (curve.times.tolist(), curve.at_risk.tolist()) == ([0, 3], [6, 3])
+    assert_allclose(curve.survival, [4 / 6, 4 / 9])
+
+
 def test_failure_at_entry_counts_against_all_that_enter_with_it():
     curve = kaplan_meier([5, 9, 9, 9], [1, 0, 0, 0], entry=[5, 5, 0, 6])
     assert curve.at_risk.tolist() == [3]
