@@ -4,6 +4,8 @@ import re
 import unicodedata
 from datetime import date, time
 
+from fleet.importing.errors import quoted
+
 # Text is trimmed, and an empty cell is "". Only workbooks and profiles give the other types.
 Cell = str | float | date | time
 
@@ -11,7 +13,14 @@ _PUNCTUATION = re.compile(r"[\W_]+")
 
 
 class CellError(ValueError):
-    """Why a cell cannot be read, as the rest of a sentence that starts with its text."""
+    """Why a cell cannot be read. The sentence has `%(cell)s` where its text goes."""
+
+    def __init__(self, sentence: str, **details: str) -> None:
+        super().__init__(sentence)
+        self.details = details
+
+    def about(self, cell: Cell) -> str:
+        return str(self) % {"cell": quoted(cell_text(cell)), **self.details}
 
 
 def cell_text(cell: Cell) -> str:

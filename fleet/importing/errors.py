@@ -3,12 +3,25 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from django.utils.translation import gettext as _
+
 MOST_SHOWN = 20
 LONGEST_QUOTE = 60
 
 
 class ImportRefusedError(Exception):
-    """Nothing was stored. The message is written for the person who gave the files."""
+    """Nothing was stored. The message is written for the person who gave the files.
+
+    It suits the browser and the command alike. `hint` adds the option or the profile's key that
+    settles the matter, which only the command shows.
+    """
+
+    def __init__(self, message: str, hint: str = "") -> None:
+        super().__init__(message)
+        self.hint = hint
+
+    def with_replaced(self, old: str, new: str) -> "ImportRefusedError":
+        return ImportRefusedError(str(self).replace(old, new), self.hint)
 
 
 class Place(NamedTuple):
@@ -20,14 +33,14 @@ class Place(NamedTuple):
     def __str__(self) -> str:
         parts = (
             self.file,
-            self.sheet and f"sheet {quoted(self.sheet)}",
-            self.row and f"row {self.row}",
-            self.column and f"column {quoted(self.column)}",
+            self.sheet and _("sheet %s") % quoted(self.sheet),
+            self.row and _("row %d") % self.row,
+            self.column and _("column %s") % quoted(self.column),
         )
         return ", ".join(part for part in parts if part)
 
-    def refusal(self, cause: str) -> ImportRefusedError:
-        return ImportRefusedError(f"{self}: {cause}")
+    def refusal(self, cause: str, hint: str = "") -> ImportRefusedError:
+        return ImportRefusedError(f"{self}: {cause}", hint)
 
 
 class Remark(NamedTuple):
@@ -46,12 +59,16 @@ def quoted(text: str) -> str:
     return f"“{shown}…”" if len(text) > LONGEST_QUOTE else f"“{shown}”"
 
 
-def listed(texts: Iterable[str], joint: str = ", ") -> str:
-    return joint.join(map(quoted, texts))
+def listed(texts: Iterable[str]) -> str:
+    return ", ".join(map(quoted, texts))
 
 
-def first_few(remarks: Sequence[Remark], rest: str) -> list[str]:
+def either(texts: Iterable[str]) -> str:
+    return _(" or ").join(texts)
+
+
+def first_few(remarks: Sequence[Remark]) -> list[str]:
     lines = [str(remark) for remark in remarks[:MOST_SHOWN]]
     if len(remarks) > MOST_SHOWN:
-        lines.append(f"… and {len(remarks) - MOST_SHOWN:,} more {rest}.")
+        lines.append(_("… and %s more like these.") % f"{len(remarks) - MOST_SHOWN:,}")
     return lines

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from fleet.importing.collector import collector_paused
 from fleet.importing.errors import ImportRefusedError
@@ -48,7 +50,7 @@ def import_files(
         whole.part(_READ * at / len(sources), _READ, f"Reading {name}")
         files.append(read_source(path, name, profile or Profile(), summary))
     batches = checked_batches(files, whole.part(_READ, _CHECKED, "Checking the rows"))
-    with one_import_at_a_time("Nothing was stored"):
+    with one_import_at_a_time(_("Nothing was stored")):
         if record and not dry_run:
             stored = Import.objects.select_for_update().get(pk=record.pk)
             if stored.state in _STORED_ONCE:
@@ -85,10 +87,12 @@ def _finish(record: Import, summary: ImportSummary, journal: Journal) -> None:
 
 
 def _bad_rows(summary: ImportSummary) -> ImportRefusedError:
-    count = "1 row is" if summary.rejected == 1 else f"{summary.rejected:,} rows are"
-    lines = [
-        f"Nothing was stored, because {count} bad.",
-        *summary.problem_lines,
+    cause = ngettext(
+        "Nothing was stored, because %s row is bad.",
+        "Nothing was stored, because %s rows are bad.",
+        summary.rejected,
+    )
+    return ImportRefusedError(
+        "\n".join([cause % f"{summary.rejected:,}", *summary.problem_lines]),
         "Correct the file, or load the other rows with --skip-bad-rows.",
-    ]
-    return ImportRefusedError("\n".join(lines))
+    )

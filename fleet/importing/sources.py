@@ -16,7 +16,7 @@ def read_source(path: Path, name: str, profile: Profile, summary: ImportSummary)
     try:
         tables = read_tables(path, profile, own)
     except ImportRefusedError as error:
-        raise ImportRefusedError(str(error).replace(str(path), name)) from error
+        raise error.with_replaced(str(path), name) from error
     summary.take_warnings(own, name)
     # A table does not hold the rows that do not fit under its header.
     sheets = read_sheets(path, profile) if any(table.broken for table in tables) else []

@@ -45,6 +45,8 @@ class ImportSummary:
     problems: list[Remark] = field(default_factory=list)
     # What was assumed where the files are silent.
     notes: list[str] = field(default_factory=list)
+    # For the command alone, as `ImportRefusedError.hint`.
+    hints: set[str] = field(default_factory=set)
     _warnings: dict[str, list[Remark]] = field(default_factory=dict, repr=False)
     _rejected_cells: dict[Place, tuple[list[str], list[Cell]]] = field(
         default_factory=dict, repr=False
@@ -62,16 +64,17 @@ class ImportSummary:
     @property
     def warnings(self) -> list[str]:
         """The first few on each topic, and a count of the rest."""
-        return [line for topic, all_ in self._warnings.items() for line in first_few(all_, topic)]
+        return [line for remarks in self._warnings.values() for line in first_few(remarks)]
 
     @property
     def problem_lines(self) -> list[str]:
-        return first_few(self.problems, "problems")
+        return first_few(self.problems)
 
     def warn(self, topic: str, place: Place, cause: str) -> None:
         self._warnings.setdefault(topic, []).append(Remark(place, cause))
 
     def take_warnings(self, other: "ImportSummary", file: str) -> None:
+        self.hints |= other.hints
         for topic, remarks in other._warnings.items():
             for place, cause in remarks:
                 self.warn(topic, place._replace(file=file), cause)

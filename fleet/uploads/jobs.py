@@ -40,7 +40,7 @@ def run(import_id: int, revision: int) -> None:
                 _STEPS[record.state](record, paths, report)
             except ImportRefusedError as error:
                 folder = f"{paths[0].parent}{os.sep}" if paths else ""
-                raise ImportRefusedError(str(error).replace(folder, "")) from error
+                raise error.with_replaced(folder, "") from error
     except ImportRefusedError as error:
         logger.warning(
             "Import %d was refused while %s. Its page says why.", import_id, record.state

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet import spreadsheets
 from fleet.importing.cells import word_key
-from fleet.importing.errors import MOST_SHOWN
+from fleet.importing.errors import MOST_SHOWN, Place
 from fleet.importing.summary import ImportSummary
 from fleet.models import Import
 from fleet.uploads import files
@@ -30,8 +30,7 @@ def rejected_workbook(summary: ImportSummary) -> bytes:
     for row in summary.rejected_rows()[:MOST_REJECTED_ROWS]:
         is_second_time = row.headers[0] == REASON_HEADER
         cells = [str(cell) if isinstance(cell, time) else cell for cell in row.cells]
-        place = ", ".join(filter(None, [row.file, row.sheet, _("row %d") % row.number]))
-        reason = f"{' '.join(row.reasons)} ({place})"
+        reason = f"{' '.join(row.reasons)} ({Place(row.file, row.sheet, row.number)})"
         headers = (REASON_HEADER, *row.headers[is_second_time:])
         sheets.setdefault(headers, []).append([reason, *cells[is_second_time:]])
     return spreadsheets.workbook(

@@ -37,3 +37,26 @@ def test_a_refusal_lists_the_first_rows_and_counts_the_rest(write, capsys):
     assert str(caught.value).count("is not a date") == 20
     assert "5 more" in str(caught.value)
     assert capsys.readouterr().out == ""
+
+
+@pytest.mark.parametrize(
+    ("content", "hint"),
+    [
+        (events("1,TED,soon"), "--skip-bad-rows"),
+        (events("1,TED,03/04/2024"), 'date_order = "dmy"'),
+        ("Nr,Was\n1,TED", "[columns]"),
+        ("vehicle,date\n1,2024-01-31", "`table`"),
+        ("code,name\nA,Tür Tür".encode() + b"\xff", "encoding = "),
+    ],
+)
+def test_only_the_command_speaks_of_options_and_profiles(write, refusal, content, hint):
+    with pytest.raises(CommandError) as caught:
+        call_command("import", write(content))
+    assert hint in str(caught.value)
+    cause = refusal(content).rpartition(".csv")[2]
+    assert "profile" not in cause and "--" not in cause
+
+
+def test_a_guessed_encoding_comes_with_the_way_to_change_it(write, capsys):
+    call_command("import", write("code,name\nA,Тяговый двигатель".encode("cp1251")))
+    assert "A profile file says encoding = " in capsys.readouterr().err

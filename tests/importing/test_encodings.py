@@ -25,7 +25,7 @@ def test_one_name_is_enough_to_guess_the_code_page(write, encoding):
 def test_a_guess_is_reported(load, encoding):
     summary = load(events("1,Тяговый двигатель,2024-01-31").encode(encoding))
     assert stored()[0][1] == "Тяговый двигатель"
-    assert warned(summary, encoding, "`encoding`")
+    assert warned(summary, encoding, "choose another")
 
 
 def test_the_profile_replaces_the_guess(load):

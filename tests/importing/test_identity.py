@@ -19,7 +19,7 @@ def test_without_kinds_and_returns_events_are_failures_and_not_open(load):
     summary = load(events(ROW))
     event = Event.objects.get()
     assert (event.kind, event.is_open) == ("failure", False)
-    assert "Without a kind column" in summary.notes[0]
+    assert "each new event is a failure" in summary.notes[0]
 
 
 def test_an_empty_kind_is_a_failure_with_a_warning(load):

@@ -57,7 +57,7 @@ def test_the_whole_column_settles_the_date_order(load, other, meant):
 
 
 def test_an_open_date_order_comes_from_the_profile_then_the_depot(load, refusal):
-    assert "date_order" in refusal(dated("03/04/2024"), skip_bad_rows=True)
+    assert "day or the month" in refusal(dated("03/04/2024"), skip_bad_rows=True)
     Depot.objects.create(name="Main", date_order="dmy")
     load(dated("03/04/2024"))
     load(dated("03/04/2024"), profile='date_order = "mdy"')
@@ -113,7 +113,7 @@ def test_the_whole_column_settles_the_decimal_mark(load, texts, delimiter, meant
 @pytest.mark.parametrize("delimiter", ";,")
 def test_an_open_decimal_mark_needs_a_profile(load, refusal, delimiter):
     text = readings("184.230", delimiter=delimiter)
-    assert "decimal_mark" in refusal(text)
+    assert "settles the decimal mark" in refusal(text)
     load(text, profile='decimal_mark = ","')
     assert OdometerReading.objects.get().odometer_km == 184230
 

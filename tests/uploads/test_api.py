@@ -66,3 +66,8 @@ def test_bad_fields_are_named(rest, fields):
 @pytest.mark.parametrize("url", [IMPORTS, PROFILES])
 def test_staff_are_refused(api, staff, url):
     assert api(staff).get(url).status_code == api(staff).post(url).status_code == 403
+
+
+def test_names_that_look_alike_are_listed(rest):
+    summary = rest.get(upload(rest, "vehicle\n42\n0042\n")).data["summary"]
+    assert summary["near_duplicates"] == ["“0042” is new, yet close to “42”."]

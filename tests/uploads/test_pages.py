@@ -145,3 +145,8 @@ def test_staff_cannot_import(pages, staff_client):
     assert staff_client.get(reverse("imports")).status_code == 403
     for name in ("status", "columns", "rejected", "start", "undo", "discard", "profile-delete"):
         assert staff_client.post(reverse(f"import-{name}", args=[pages.pk])).status_code == 403
+
+
+def test_names_that_look_alike_are_pointed_out(pages):
+    notice = pages.upload(file("v.csv", "vehicle\n42\n0042\n")).text.partition("looks like")[2]
+    assert "“0042” is new, yet close to “42”." in notice.partition("</div>")[0]

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -32,12 +33,12 @@ class ImportCheckSerializer(StrictSerializer):
     def validate_saved_profile(self, name: str) -> SavedProfile:
         if saved := SavedProfile.objects.filter(name=name).first():
             return saved
-        raise serializers.ValidationError("No saved profile has this name.")
+        raise serializers.ValidationError(_("No saved profile has this name."))
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if saved := attrs.pop("saved_profile", None):
             if "profile" in attrs:
-                raise serializers.ValidationError("Give profile or saved_profile, not both.")
+                raise serializers.ValidationError(_("Give profile or saved_profile, not both."))
             attrs |= {"profile": saved.text, "profile_name": saved.name}
         return attrs
 
@@ -50,12 +51,6 @@ class ImportUploadSerializer(ImportCheckSerializer):
 
 class ImportStartSerializer(StrictSerializer):
     skip_bad_rows = serializers.BooleanField(default=False)
-
-
-class NearDuplicateSerializer(serializers.Serializer[Any]):
-    kind = serializers.CharField(help_text="vehicle, equipment, depot or vehicle_model.")
-    name = serializers.CharField(help_text="The new name.")
-    like = serializers.CharField(help_text="The name that it resembles.")
 
 
 class ImportUndoSerializer(serializers.Serializer[Any]):
@@ -76,7 +71,7 @@ class ImportSummarySerializer(serializers.Serializer[Any]):
     new_equipment_types = _texts()
     new_depots = _texts()
     new_vehicle_models = _texts()
-    near_duplicates = NearDuplicateSerializer(many=True, default=list)
+    near_duplicates = _texts("A sentence for each new name that looks like another.")
     undo = ImportUndoSerializer(required=False)
     notes = _texts()
     warnings = _texts()

@@ -7,9 +7,10 @@ from itertools import filterfalse
 from typing import Any
 
 from django.db import models
+from django.utils.translation import gettext as _
 
 from fleet.importing import synonyms
-from fleet.importing.cells import Cell, CellError, cell_text, word_key
+from fleet.importing.cells import Cell, CellError, word_key
 from fleet.importing.checking import plain, texts
 from fleet.importing.checking.conventions import DATE_ORDER, DECIMAL_MARK, Convention
 from fleet.importing.checking.dates import is_serial, read_clock, read_moment
@@ -46,7 +47,7 @@ class Column:
                 if isinstance(by_choice := self.values.get(cell), dict):
                     self.readings[cell] = by_choice
         if name in table.layout.definition.required:
-            self.causes[""] = "The cell is empty."
+            self.causes[""] = _("The cell is empty.")
 
     def finish(self, choice: str) -> None:
         """Leaves every filled cell in either `values` or `causes`."""
@@ -102,7 +103,7 @@ class Column:
             self.values[cell] = step(value)
         except CellError as error:
             self.values.pop(cell, None)
-            self.causes[cell] = f"{quoted(cell_text(cell))} {error}"
+            self.causes[cell] = error.about(cell)
 
     def _restore_midnights(self) -> None:
         """A workbook gives midnight as a date, even among times, and so does a serial number."""
@@ -117,5 +118,5 @@ class Column:
 
 def _chosen(choice: str, by_choice: Any) -> Any:
     if choice not in by_choice:
-        raise CellError(f"does not fit the choice of {quoted(choice)}.")
+        raise CellError(_("%(cell)s does not fit the choice of %(choice)s."), choice=quoted(choice))
     return by_choice[choice]

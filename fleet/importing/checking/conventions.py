@@ -3,8 +3,12 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+from django.utils.functional import Promise
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
 from fleet.importing.cells import Cell, cell_text
-from fleet.importing.errors import Place, quoted
+from fleet.importing.errors import Place, either, quoted
 
 # For each cell that depends on the convention: its value under each one that fits.
 Readings = Mapping[Cell, Mapping[str, Cell]]
@@ -12,21 +16,26 @@ Readings = Mapping[Cell, Mapping[str, Cell]]
 
 @dataclass(frozen=True)
 class Convention:
-    name: str
+    name: Promise
     key: str  # in a profile
-    advice: str
+    advice: Promise
+    hint: str
 
 
 DATE_ORDER = Convention(
-    "date order",
+    gettext_lazy("date order"),
     "date_order",
-    "Choose whether the day or the month comes first, for this import or in the depot's settings. "
+    gettext_lazy(
+        "Choose whether the day or the month comes first, for this import or in the depot's "
+        "settings."
+    ),
     'A profile file says date_order = "dmy" or "mdy".',
 )
 DECIMAL_MARK = Convention(
-    "decimal mark",
+    gettext_lazy("decimal mark"),
     "decimal_mark",
-    'Choose the mark for this import. A profile file says decimal_mark = "." or ",".',
+    gettext_lazy("Choose the mark for this import."),
+    'A profile file says decimal_mark = "." or ",".',
 )
 
 
@@ -40,33 +49,36 @@ def settle(
     convention: Convention,
     readings: Readings,
     stated: str,
-    hints: Iterable[Collection[str]],
+    clues: Iterable[Collection[str]],
     locate: Callable[[Cell], Place],
 ) -> str:
-    """Each hint in turn narrows what the column's own cells leave open."""
+    """Each clue in turn narrows what the column's own cells leave open."""
     fits = fitting(readings.values())
     if stated and (stated in fits or not fits):
         return stated
     if stated:
         odd = _first_against(stated, readings)
-        cause = f"{_shown(odd)} contradicts the chosen {convention.name} {quoted(stated)}."
-        raise locate(odd).refusal(cause)
+        cause = _("%(cell)s contradicts the chosen %(convention)s %(choice)s.")
+        details = {"cell": _shown(odd), "convention": convention.name, "choice": quoted(stated)}
+        raise locate(odd).refusal(cause % details)
     if not fits:
         first = min(readings, key=lambda cell: len(readings[cell]))
         odd = _first_against(min(readings[first]), readings)
-        raise locate(odd).refusal(
-            f"{_shown(odd)} has another {convention.name} than {_shown(first)} in row "
-            f"{locate(first).row}. Write the whole column in one way."
+        cause = _(
+            "%(cell)s has another %(convention)s than %(other)s in row %(row)d. "
+            "Write the whole column in one way."
         )
-    remaining_hints = iter(hints)
+        details = {"cell": _shown(odd), "convention": convention.name, "other": _shown(first)}
+        raise locate(odd).refusal(cause % (details | {"row": locate(first).row}))
+    remaining_clues = iter(clues)
     while unclear := next((c for c, by in readings.items() if len({by[f] for f in fits}) > 1), ""):
-        if (hint := next(remaining_hints, None)) is None:
-            values = " or ".join(cell_text(readings[unclear][fit]) for fit in sorted(fits))
-            raise locate(unclear).refusal(
-                f"{_shown(unclear)} could be {values}, and nothing in the file settles the "
-                f"{convention.name}. {convention.advice}"
-            )
-        fits = fits.intersection(hint) or fits
+        if (clue := next(remaining_clues, None)) is None:
+            values = either(cell_text(readings[unclear][fit]) for fit in sorted(fits))
+            cause = _(
+                "%(cell)s could be %(values)s, and nothing in the file settles the %(convention)s."
+            ) % {"cell": _shown(unclear), "values": values, "convention": convention.name}
+            raise locate(unclear).refusal(f"{cause} {convention.advice}", convention.hint)
+        fits = fits.intersection(clue) or fits
     return min(fits)
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from fleet.importing.cells import Cell, CellError, cell_text
 from fleet.importing.checking.date_words import FILLER, MONTHS, WEEKDAY, plain_words
@@ -56,8 +57,8 @@ def read_moment(cell: Cell, counts_from_1904: bool = False) -> date | dict[str, 
     if readings:
         return readings.get(_ANY_ORDER, readings)
     if text.replace(".", "", 1).isdecimal():
-        raise CellError("is a number, not a date. Format the column as dates.")
-    raise CellError("is not a date. Write it as 2024-01-31 or 2024-01-31 08:30.")
+        raise CellError(_("%(cell)s is a number, not a date. Format the column as dates."))
+    raise CellError(_("%(cell)s is not a date. Write it as 2024-01-31 or 2024-01-31 08:30."))
 
 
 def is_serial(cell: Cell) -> bool:
@@ -81,7 +82,7 @@ def read_clock(cell: Cell) -> time:
         moment = next(iter(moment.values())) if isinstance(moment, dict) else moment
         if isinstance(moment, datetime):
             return moment.timetz()
-    raise CellError("is not a time of day. Write it as 08:30.")
+    raise CellError(_("%(cell)s is not a time of day. Write it as 08:30."))
 
 
 def _plain(text: str) -> str:
@@ -92,7 +93,7 @@ def _plain(text: str) -> str:
 
 def _plausible(moment: date) -> date:
     if moment.year not in _YEARS:
-        raise CellError("is not a date of our time. Check the year.")
+        raise CellError(_("%(cell)s is not a date of our time. Check the year."))
     return moment
 
 
@@ -105,7 +106,7 @@ def _clock(match: re.Match[str]) -> time:
             raise ValueError
         minutes = f"{match['minute'] or '00'}{match['seconds'] or ''}"
         return time.fromisoformat(f"{hour:02}:{minutes}{'Z' if offset.isalpha() else offset}")
-    raise CellError("has a time of day that does not exist.")
+    raise CellError(_("%(cell)s has a time of day that does not exist."))
 
 
 def _days(text: str) -> dict[str, date]:

@@ -2,6 +2,8 @@
 
 import re
 
+from django.utils.translation import gettext as _
+
 from fleet.importing.cells import Cell, CellError
 
 # By decimal mark. Thousands are set off by the other mark, a space or an apostrophe.
@@ -28,5 +30,5 @@ def read_number(cell: Cell) -> float | dict[str, float]:
         if form.fullmatch(text)
     }
     if not readings:
-        raise CellError("is not a number.")
+        raise CellError(_("%(cell)s is not a number."))
     return readings

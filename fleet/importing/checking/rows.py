@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 from itertools import repeat
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext as _
 
 from fleet.importing.checking.columns import Column
 from fleet.importing.checking.conventions import DATE_ORDER, fitting, settle
@@ -16,8 +16,6 @@ from fleet.importing.definitions import CLOCK_COLUMN, is_distance
 from fleet.importing.errors import Place
 from fleet.importing.reading.tables import Table
 from fleet.rules import Problem
-
-_TWO_TIMES = _("The date has another time of its own. Rename this column, or choose the columns.")
 
 Values = dict[str, Any]
 # The date orders set by the depots of the rows, given their distinct (vehicle, depot) names.
@@ -71,13 +69,13 @@ def check_tables(tables: list[Table], depot_orders: DepotOrders) -> list[Checked
             choice = ""
             if column.readings and (convention := column.convention):
                 stated = getattr(column.profile, convention.key)
-                hints = _hints(column, every, columns, depot_orders)
-                choice = settle(convention, column.readings, stated, hints, column.locate)
+                clues = _clues(column, every, columns, depot_orders)
+                choice = settle(convention, column.readings, stated, clues, column.locate)
             column.finish(choice)
     return [_checked(table, columns) for table, columns in zip(tables, read, strict=True)]
 
 
-def _hints(
+def _clues(
     column: Column, every: list[Column], beside: dict[str, Column], depot_orders: DepotOrders
 ) -> Iterator[Collection[str]]:
     alike = [other for other in every if other.convention is column.convention]
@@ -108,9 +106,12 @@ def _checked(table: Table, columns: dict[str, Column]) -> CheckedTable:
     values = {name: _values(column) for name, column in columns.items()}
     if CLOCK_COLUMN in values and (moment := table.layout.definition.moment):
         if CLOCK_COLUMN in table.layout.by_synonym:
+            cause = _(
+                "The date has another time of its own. Rename this column, or choose the columns."
+            )
             for index, pair in enumerate(zip(values[moment], values[CLOCK_COLUMN], strict=True)):
                 if _disagree(*pair):
-                    problems.setdefault(index, []).append(Problem(CLOCK_COLUMN, str(_TWO_TIMES)))
+                    problems.setdefault(index, []).append(Problem(CLOCK_COLUMN, cause))
         values[moment] = list(map(_joined, values[moment], values.pop(CLOCK_COLUMN)))
     return CheckedTable(table, values, problems, filtered_rows(table))
 

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from fleet.importing.cells import Cell, CellError, cell_text, word_key
 from fleet.names import tidy_name
 
@@ -22,25 +24,25 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 def read_text(cell: Cell) -> str:
     text = cell_text(cell)
     if "\0" in text:
-        raise CellError("holds a NUL character.")
+        raise CellError(_("%(cell)s holds a NUL character."))
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def read_name(cell: Cell) -> str:
     name = tidy_name(_INVISIBLE.sub("", read_text(cell)))
     if _CONTROL.search(name):
-        raise CellError("holds a control character.")
+        raise CellError(_("%(cell)s holds a control character."))
     if not name or _PLACEHOLDER.fullmatch(name):
-        raise CellError("stands for a missing value. Fill in the cell or empty it.")
+        raise CellError(_("%(cell)s stands for a missing value. Fill in the cell or empty it."))
     if _REFORMATTED.fullmatch(name):
-        raise CellError("was formatted as a quantity. Format the column as text.")
+        raise CellError(_("%(cell)s was formatted as a quantity. Format the column as text."))
     return name
 
 
 def read_names(cell: Cell) -> tuple[str, ...]:
     names = tuple(read_name(part) for part in re.split("[;|]", cell_text(cell)) if part.strip())
     if not names:
-        raise CellError("holds no name.")
+        raise CellError(_("%(cell)s holds no name."))
     return names
 
 
@@ -54,5 +56,5 @@ def read_keyword(cell: Cell, meanings: Mapping[str, Any], choices: str) -> Any:
     """`meanings` is keyed by `word_key`."""
     text = read_text(cell)
     if word_key(text) not in meanings or text.startswith("-"):
-        raise CellError(f"is not one of {choices}.")
+        raise CellError(_("%(cell)s is not one of %(choices)s."), choices=choices)
     return meanings[word_key(text)]

@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxLengthValidator
 from django.db import models
+from django.utils.translation import gettext as _
 
 from fleet.importing.cells import CellError
 from fleet.models import NamedRecord
@@ -35,10 +36,10 @@ def validated(rules: "models.Field[Any, Any]", value: Any) -> Any:
         for part in value if isinstance(value, tuple) else [value]:
             rules.run_validators(part)
     except ValidationError as error:
-        raise CellError(f"is not allowed. {error.messages[0]}") from None
+        raise CellError(_("%(cell)s is not allowed. %(rule)s"), rule=error.messages[0]) from None
     if isinstance(rules, models.IntegerField):
         if not value.is_integer():
-            raise CellError("is not a whole number.")
+            raise CellError(_("%(cell)s is not a whole number."))
         return int(value)
     return value
 

@@ -16,6 +16,7 @@ MARKS = {
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
     (codecs.BOM_UTF8,): "utf-8-sig",
 }
+ENCODING_HINT = 'A profile file says encoding = "cp1252", for example.'
 _SAMPLE_LENGTH = 4096
 
 # What UTF-8's trailing bytes look like when taken for Latin-1 or Windows-1252.
@@ -74,11 +75,8 @@ def _strictly(place: Place, data: bytes, encoding: str) -> str:
     except UnicodeError as error:
         before = data[: getattr(error, "start", 0)].decode(encoding, "replace")
         row = 1 + max(before.count("\n"), before.count("\r"))
-    cause = _(
-        "The text is not valid %(encoding)s. Save the file as UTF-8, or name its encoding. "
-        'A profile file says encoding = "cp1252", for example.'
-    )
-    raise place._replace(row=row).refusal(cause % {"encoding": encoding.removesuffix("-sig")})
+    cause = _("The text is not valid %s. Save the file as UTF-8, or name its encoding.")
+    raise place._replace(row=row).refusal(cause % encoding.removesuffix("-sig"), ENCODING_HINT)
 
 
 def _unmarked_utf16(data: bytes) -> str:

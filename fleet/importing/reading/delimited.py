@@ -8,6 +8,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from fleet.importing.cells import word_key
 from fleet.importing.errors import Place
 from fleet.importing.reading.decoding import decode, repaired
@@ -69,12 +71,12 @@ def _split(place: Place, text: str, delimiter: str) -> Sheet:
             rows.append([])
             # Past one line, there is no telling where the next row starts.
             if reader.line_num > lines_done + 1:
-                cause = "A quotation mark in this row is not closed where its cell ends."
+                cause = _("A quotation mark in this row is not closed where its cell ends.")
                 raise place._replace(row=len(rows)).refusal(cause) from error
             unreadable[len(rows)] = (
-                "A cell is far too long."
+                _("A cell is far too long.")
                 if "field limit" in str(error)
-                else 'A quotation mark is out of place. Inside a quoted cell, write it as "".'
+                else _('A quotation mark is out of place. Inside a quoted cell, write it as "".')
             )
         else:
             _tidy(rows, tidied)

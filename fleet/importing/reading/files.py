@@ -9,8 +9,9 @@ from fleet.importing.collector import collector_paused
 from fleet.importing.errors import Place, listed, quoted
 from fleet.importing.profile import Profile
 from fleet.importing.reading import limits
+from fleet.importing.reading.decoding import ENCODING_HINT
 from fleet.importing.reading.delimited import DELIMITERS, read_delimited
-from fleet.importing.reading.headers import known_header_keys
+from fleet.importing.reading.headers import COLUMNS_HINT, known_header_keys
 from fleet.importing.reading.layout import Layout
 from fleet.importing.reading.sheet import Sheet, filled
 from fleet.importing.reading.tables import Table, find_tables
@@ -26,7 +27,7 @@ def read_tables(path: Path, profile: Profile, summary: ImportSummary) -> list[Ta
     for sheet in sheets:
         tables += (found := find_tables(sheet, profile))
         if not found:
-            summary.warn("sheets", sheet.place, "It has no known header, so it is not read.")
+            summary.warn("sheets", sheet.place, _("It has no known header, so it is not read."))
     if not tables:
         raise _unrecognised(sheets[0])
     _warn_of_decoding(sheets, summary)
@@ -46,7 +47,7 @@ def read_sheets(path: Path, profile: Profile) -> list[Sheet]:
         if sheet.unreadable or any(map(filled, sheet.rows))
     ]
     if not sheets:
-        raise place.refusal("The file is empty.")
+        raise place.refusal(_("The file is empty."))
     return sheets
 
 
@@ -59,7 +60,7 @@ def _every_sheet(place: Place, path: Path, profile: Profile) -> list[Sheet]:
             limits.check_text_file(place, path, DELIMITERS)
         data = path.read_bytes()
     except OSError as error:
-        raise place.refusal(f"It cannot be read: {error.strerror}.") from error
+        raise place.refusal(_("It cannot be read: %s.") % error.strerror) from error
     if zipped_or_xls:
         return read_workbook(place, data)
     return [read_delimited(place, data, profile.encoding, known_header_keys(profile))]
@@ -67,10 +68,11 @@ def _every_sheet(place: Place, path: Path, profile: Profile) -> list[Sheet]:
 
 def _unrecognised(sheet: Sheet) -> Exception:
     first = next(filter(None, map(filled, sheet.rows)), [])
-    return sheet.place.refusal(
-        f"The table is not recognised. It starts with {listed(map(cell_text, first[:30]))}, and "
-        "has no header such as “vehicle” or “code”. Rename the headers, or map them in a profile."
+    cause = _(
+        "The table is not recognised. It starts with %s, and has no header such as “vehicle” or "
+        "“code”. Rename the headers, or choose the columns."
     )
+    return sheet.place.refusal(cause % listed(map(cell_text, first[:30])), COLUMNS_HINT)
 
 
 def _warn_of_decoding(sheets: list[Sheet], summary: ImportSummary) -> None:
@@ -78,9 +80,10 @@ def _warn_of_decoding(sheets: list[Sheet], summary: ImportSummary) -> None:
         if sheet.encoding_guessed:
             cause = _(
                 "It does not name its encoding, and is read as %s. If letters look wrong, "
-                "choose another (`encoding` in a profile file)."
+                "choose another."
             )
             summary.warn("encodings", sheet.place, cause % sheet.encoding)
+            summary.hints.add(ENCODING_HINT)
         if sheet.repaired:
             cause = _("Some of its text had been encoded as UTF-8 twice, and is repaired.")
             summary.warn("encodings", sheet.place, cause)
@@ -98,15 +101,15 @@ def _readings(layout: Layout) -> list[str]:
 def _warn_of_unread(place: Place, tables: list[Table], summary: ImportSummary) -> None:
     unknown = dict.fromkeys(text for table in tables for text in table.layout.unknown_headers)
     if unknown:
-        summary.warn("files", place, f"These columns are not read: {listed(unknown)}.")
+        summary.warn("files", place, _("These columns are not read: %s.") % listed(unknown))
     for table in tables:
         layout = table.layout
         for remark in table.passed_over:
             summary.warn("rows that are not read", *remark)
         if layout.absent:
-            cause = f"It lacks the chosen column {layout.wanted(layout.absent)}."
+            cause = _("It lacks the chosen column %s.") % layout.wanted(layout.absent)
             summary.warn("sheets", table.place, cause)
         for at in (at for at, header in enumerate(layout.headers) if not header):
             if any(filled(row[at : at + 1]) for row in table.rows):
-                cause = f"Column number {at + 1} has no header, so it is not read."
+                cause = _("Column number %d has no header, so it is not read.") % (at + 1)
                 summary.warn("columns", table.place, cause)

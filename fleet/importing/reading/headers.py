@@ -1,9 +1,11 @@
 """Which table a row of headers stands for."""
 
+from django.utils.translation import gettext as _
+
 from fleet.importing import synonyms
 from fleet.importing.cells import Cell, cell_text, word_key
 from fleet.importing.definitions import DEFINITIONS
-from fleet.importing.errors import listed, quoted
+from fleet.importing.errors import either, listed, quoted
 from fleet.importing.profile import Profile
 from fleet.importing.reading.layout import Layout, match_columns
 
@@ -14,8 +16,11 @@ _SYNONYM_KEYS = {key for keys in synonyms.HEADERS.values() for key in keys}.unio
 )
 
 
+COLUMNS_HINT = "A profile file chooses the table with `table`, and the columns under [columns]."
+
+
 class HeaderError(ValueError):
-    pass
+    """Why a row of headers stands for no table."""
 
 
 def known_header_keys(profile: Profile) -> set[str]:
@@ -56,26 +61,31 @@ def _choose(headers: list[str], profile: Profile) -> Layout:
     )
     if not logs:
         fitting = [it for it in complete if profile.table or _is_plain_list(it, layouts)]
-    found = f"Its headers are {listed(filter(None, headers[:30]))}."
+    found = _("Its headers are %s.") % listed(filter(None, headers[:30]))
     if len(fitting) == 1:
         if fitting[0].doubt:
-            raise HeaderError(f"{fitting[0].doubt} Rename one, or map them in a profile.")
+            raise HeaderError(f"{fitting[0].doubt} {_('Rename one, or choose the columns.')}")
         return _with_distinct_headers(fitting[0])
     if len(open_ := fitting or logs) > 1:
-        names = " or ".join(layout.definition.name for layout in open_)
-        raise HeaderError(f"The table could be {names}. Set `table` in a profile. {found}")
+        names = either(layout.definition.name for layout in open_)
+        cause = _("The table could be %s. Choose which it is.") % names
+        raise HeaderError(f"{cause} {found}")
     if logs:
-        raise HeaderError(
+        cause = _(
             "The table is not recognised: nothing says what happened on its dates. Rename that "
-            f"column to occurred_at, performed_at or read_at, or map it in a profile. {found}"
+            "column to occurred_at, performed_at or read_at, or choose the columns."
         )
+        raise HeaderError(f"{cause} {found}")
     nearest = max((layout for layout in layouts if layout.missing), key=_nearness, default=None)
     if nearest and (len(layouts) == 1 or len(nearest.positions) > 1):
         lacking = nearest.wanted(nearest.missing)
-        cause = f"As a table of {nearest.definition.name}, it lacks the column {lacking}."
+        cause = _("As a table of %(table)s, it lacks the column %(column)s.") % {
+            "table": nearest.definition.name,
+            "column": lacking,
+        }
     else:
-        cause = "The table is not recognised."
-    raise HeaderError(f"{cause} {found} Rename them, or map them in a profile.")
+        cause = _("The table is not recognised.")
+    raise HeaderError(f"{cause} {found} {_('Rename them, or choose the columns.')}")
 
 
 def _nearness(layout: Layout) -> tuple[int, int]:
@@ -86,7 +96,8 @@ def _with_distinct_headers(layout: Layout) -> Layout:
     keys = [word_key(header) for header in layout.headers]
     for at in layout.positions.values():
         if (count := keys.count(keys[at])) > 1:
-            raise HeaderError(f"There are {count} columns named {quoted(layout.headers[at])}.")
+            cause = _("There are %(count)d columns named %(header)s.")
+            raise HeaderError(cause % {"count": count, "header": quoted(layout.headers[at])})
     return layout
 
 

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from django.utils.translation import gettext as _
+
 from fleet.importing import synonyms
 from fleet.importing.cells import word_key
 from fleet.importing.definitions import CLOCK_COLUMN, Definition, is_distance
-from fleet.importing.errors import listed
+from fleet.importing.errors import either, quoted
 from fleet.importing.profile import Profile
 
 # Without one of these, rows would be read as other records than the profile means.
@@ -57,7 +59,7 @@ class Layout:
         return is_distance(column) and synonyms.says_miles(self.header(column))
 
     def wanted(self, columns: list[str]) -> str:
-        return ", ".join(listed(self.profile.columns.get(c, (c,)), " or ") for c in columns)
+        return ", ".join(either(map(quoted, self.profile.columns.get(c, (c,)))) for c in columns)
 
 
 def match_columns(definition: Definition, headers: list[str], profile: Profile) -> Layout:
@@ -72,7 +74,8 @@ def match_columns(definition: Definition, headers: list[str], profile: Profile) 
     # Whoever maps columns in a profile has also chosen which to leave out.
     others = {} if profile.columns else _by_synonym(definition, keys, positions, profile)
     doubts = [
-        f"Each of {listed((headers[at] for at in places), ' and ')} could be {column}."
+        _("Each of %(headers)s could be %(column)s.")
+        % {"headers": _(" and ").join(quoted(headers[at]) for at in places), "column": column}
         for column, places in others.items()
         if len({keys[at] for at in places}) > 1
     ]

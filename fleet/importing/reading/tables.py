@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from operator import itemgetter
 
+from django.utils.translation import gettext as _
+
 from fleet.importing.cells import Cell, cell_text, word_key
 from fleet.importing.errors import Place, Remark
 from fleet.importing.profile import Profile
 from fleet.importing.reading.headers import (
+    COLUMNS_HINT,
     HeaderError,
     exact_header_keys,
     known_header_keys,
@@ -78,13 +81,13 @@ def _tables_under(sheet: Sheet, best: int, profile: Profile) -> list[Table]:
     try:
         layout = recognise(top[best], profile)
     except HeaderError as error:
-        raise sheet.place._replace(row=best + 1).refusal(str(error)) from None
+        raise sheet.place._replace(row=best + 1).refusal(str(error), COLUMNS_HINT) from None
     start = next((at for at in range(best) if _as_header(top[at], layout)), best)
     tables = list(_split(sheet, start, _as_header(top[start], layout) or layout))
     for table in tables:
         _set_aside_ragged(table)
     tables[0].passed_over += [
-        Remark(tables[0].at(number), "This row is above the header, so it is not read.")
+        Remark(tables[0].at(number), _("This row is above the header, so it is not read."))
         for number, row in enumerate(top[:start], 1)
         if len(filled(row)) > 2 or number in sheet.unreadable
     ]
@@ -115,7 +118,7 @@ def _split(sheet: Sheet, start: int, layout: Layout) -> Iterator[Table]:
                 yield table
                 table = Table(sheet.place, again, sheet.delimiter, sheet.counts_from_1904)
         elif _is_total(row, cells, table.layout):
-            table.passed_over.append(Remark(table.at(number), "This row of totals is not read."))
+            table.passed_over.append(Remark(table.at(number), _("This row of totals is not read.")))
         elif not (suspect and cells in titles):
             table.numbers.append(number)
             table.rows.append(row)
@@ -163,8 +166,10 @@ def _set_aside_ragged(table: Table) -> None:
 
 def _ragged_cause(row: list[Cell], named: int, table: Table) -> str:
     if not table.delimiter:
-        return "A cell to the right of the last header is filled, so the columns may have shifted."
-    return (
-        f"The header has {named} cells and this row has {len(row)}. "
+        return _(
+            "A cell to the right of the last header is filled, so the columns may have shifted."
+        )
+    return _(
+        "The header has %(header)d cells and this row has %(row)d. "
         "Text that holds a delimiter or a line break must be in quotation marks."
-    )
+    ) % {"header": named, "row": len(row)}

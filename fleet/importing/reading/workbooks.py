@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import datetime, time, timedelta
 from pathlib import PurePath
 
+from django.utils.translation import gettext as _
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from fleet.importing.cells import Cell
@@ -42,7 +43,7 @@ def read_workbook(place: Place, data: bytes) -> list[Sheet]:
     except (KeyboardInterrupt, SystemExit, ImportRefusedError):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
-        cause = f"It cannot be read as a workbook, and may be damaged or locked ({error})."
+        cause = _("It cannot be read as a workbook, and may be damaged or locked (%s).") % error
         raise place.refusal(cause) from error
     return [
         Sheet(place._replace(sheet=name), rows, repaired=_repair(rows), counts_from_1904=from_1904)
@@ -66,7 +67,7 @@ def _rows(sheet: CalamineSheet, extent: Extent | None) -> list[list[Cell]]:
         extent.end_sheet()
     rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     # A cell merged over several rows belongs to each of them.
-    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+    for (top, column), (bottom, _right) in sheet.merged_cell_ranges or ():
         for row in rows[top + 1 : bottom + 1]:
             if column < len(row) and any(cell != "" for cell in row):
                 row[column] = rows[top][column]

@@ -4,8 +4,10 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from fleet.importing.checking.rows import Row, Values
-from fleet.importing.errors import Place, Remark
+from fleet.importing.errors import Remark
 from fleet.importing.reading.tables import Table
 from fleet.importing.sources import keep_rejected_cells
 from fleet.importing.summary import ImportSummary
@@ -63,9 +65,8 @@ def merge(entry: Entry, row: Row, values: Values, rules: Rules, summary: ImportS
     if entry.table is None:
         entry.table, entry.row_number = row.table, row.number
     elif entry.table.place.file == row.table.place.file:
-        cause = (
-            f"It repeats {_beside(entry.table.at(entry.row_number))}, so the two are one record."
-        )
+        earlier = entry.table.at(entry.row_number)._replace(file="")
+        cause = _("It repeats %s, so the two are one record.") % str(earlier)
         summary.warn("repeated rows", row.at(), cause)
     entry.given = (entry.given or {}) | values
     if changes:
@@ -82,7 +83,7 @@ def _differing(values: Values, other: Values) -> dict[str, Any]:
 def _without_corrected(entry: Entry, row: Row, values: Values, summary: ImportSummary) -> Values:
     for name in _differing(values, entry.stored or {}):
         if name in entry.corrected and name not in _TIME_FLAGS:
-            cause = "This differs from a correction made in Depotcast, which stays."
+            cause = _("This differs from a correction made in Depotcast, which stays.")
             summary.warn("cells that differ from corrections", row.at(name), cause)
     return {name: value for name, value in values.items() if name not in entry.corrected}
 
@@ -92,12 +93,8 @@ def _conflicts(entry: Entry, changes: Values) -> list[Problem]:
     if entry.table is None or entry.given is None:
         return []
     names = [name for name in changes if name in entry.given]
-    cause = f"The same record has another value in {entry.table.at(entry.row_number)}."
+    cause = _("The same record has another value in %s.") % str(entry.table.at(entry.row_number))
     return [Problem(name, cause) for name in names if name not in _TIME_FLAGS]
-
-
-def _beside(place: Place) -> str:
-    return str(place._replace(file=""))
 
 
 def _reject(row: Row, problems: Iterable[Problem], summary: ImportSummary) -> bool:

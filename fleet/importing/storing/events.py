@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 import pandas as pd
+from django.utils.translation import gettext as _
 
 from fleet import rules
 from fleet.importing.checking.rows import CheckedTable, Row, Values
@@ -25,11 +26,9 @@ class EventLoader(WorkLoader):
 
     def start_file(self, tables: list[CheckedTable]) -> None:
         self._seen = {}
-        file = tables[0].table.place.file
         if any("kind" not in table.columns for table in tables):
-            self.summary.notes.append(
-                f"{file}: Without a kind column, each new event is a failure."
-            )
+            note = _("No column tells failures from faults, so each new event is a failure.")
+            self.summary.notes.append(f"{tables[0].table.place.file}: {note}")
 
     def add_row(self, row: Row) -> None:
         usable = is_usable(row, self.summary)
@@ -84,20 +83,18 @@ class EventLoader(WorkLoader):
 
     def _warn(self, row: Row, values: Values, is_new: bool) -> None:
         if twin := self._twin(values, is_new):
-            cause = (
-                f"Possible duplicate: {twin} has this vehicle, equipment and time. Both are kept."
-            )
-            self.summary.warn("possible duplicates", row.at(), cause)
+            cause = _("Possible duplicate: %s has this vehicle, equipment and time. Both are kept.")
+            self.summary.warn("possible duplicates", row.at(), cause % twin)
         if is_new and "kind" not in values and "kind" in row.table.layout.positions:
-            cause = "The cell is empty, so the event is a failure."
+            cause = _("The cell is empty, so the event is a failure.")
             self.summary.warn("events with no kind", row.at("kind"), cause)
 
     def _twin(self, values: Values, is_new: bool) -> str | None:
         if "reference" not in values:
-            return "an earlier row" if values["sequence"] else None
+            return _("an earlier row") if values["sequence"] else None
         # Perhaps the reference was filled in since the last import.
         if is_new and identity(values | {"reference": ""}, self.moment) in self.entries:
-            return "an event with no reference"
+            return _("an event with no reference")
         return None
 
 

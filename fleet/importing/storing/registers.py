@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Generic, TypeVar
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
 from fleet.importing.errors import Place, quoted
 from fleet.importing.lookalikes import lookalikes
@@ -47,7 +48,10 @@ class Register(Generic[Named]):
         """About the names that were asked for."""
         for name, record in self._by_spelling.items():
             if name_key(name) != record.key:
-                yield f"{quoted(name)} is read as {quoted(record.identifier)}, its corrected name."
+                yield _("%(name)s is read as %(corrected)s, its corrected name.") % {
+                    "name": quoted(name),
+                    "corrected": quoted(record.identifier),
+                }
 
     def lookalikes(self) -> Iterable[tuple[str, str]]:
         new = [record.identifier for record in self.created]
@@ -106,7 +110,8 @@ class Registers:
         for register in (self.depots, self.models, self.vehicles, self.equipment):
             self.journal.added(register.model, [record.pk for record in register.created])
             alike = [
-                f"{quoted(name)} is new, yet close to {quoted(twin)}."
+                _("%(name)s is new, yet close to %(other)s.")
+                % {"name": quoted(name), "other": quoted(twin)}
                 for name, twin in register.lookalikes()
             ]
             self.summary.near_duplicates += alike

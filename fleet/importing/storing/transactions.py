@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.db import IntegrityError, OperationalError, connection, transaction
+from django.utils.translation import gettext as _
 
 from fleet.importing.errors import ImportRefusedError
 from fleet.importing.storing.sqlite import roomy_memory
@@ -21,8 +22,8 @@ def one_import_at_a_time(if_refused: str) -> Iterator[None]:
                     cursor.execute("SELECT pg_advisory_xact_lock(%s)", [IMPORT_LOCK])
             yield
     except IntegrityError as error:
-        raise ImportRefusedError(
-            f"{if_refused}: someone changed the same records during the import. Run it again."
-        ) from error
+        cause = _("someone changed the same records during the import. Try again.")
+        raise ImportRefusedError(f"{if_refused}: {cause}") from error
     except OperationalError as error:
-        raise ImportRefusedError(f"{if_refused}: the database says “{error}”.") from error
+        cause = _("the database says “%s”.") % error
+        raise ImportRefusedError(f"{if_refused}: {cause}") from error

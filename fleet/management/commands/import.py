@@ -37,11 +37,13 @@ class Command(DatabaseCommand):
                 on_share=meter.show if options["verbosity"] == 1 else None,
             )
         except ImportRefusedError as error:
-            raise CommandError(str(error)) from error
+            raise CommandError(f"{error}\n{error.hint}".strip()) from error
         finally:
             meter.clear()
         for line in summary.warnings:
             self._tell(f"Warning: {line}")
+        for line in summary.hints:
+            self._tell(line)
         for line in summary.problem_lines:
             self._tell(f"Skipped: {line}")
         if options["json"]:
