@@ -11,15 +11,34 @@ Array = NDArray[Any]
 def order_by(owner: Array, value: Array, *ties: Array) -> Array:
     """The stable order by a whole number, then by a finite value, then by each of `ties`.
 
-    `np.lexsort` gives the same in several times as long. Here it only settles what one sort of a
-    rounded key leaves equal.
+    `np.lexsort` gives the same in several times as long. Here it only mends what one sort of a
+    rounded key leaves wrong.
     """
     if not len(value):
         return np.zeros(0, np.int64)
-    rough = owner * (2.0 * np.ptp(value) + 1) + (value - value.min())
-    order = np.argsort(rough)
-    equal = np.diff(rough[order]) == 0
-    tied = np.flatnonzero(np.append(equal, False) | np.append(False, equal))
-    rows = np.sort(order[tied])
-    order[tied] = rows[np.lexsort([key[rows] for key in (*reversed(ties), value, owner)])]
+    order, rough = _roughly_sorted(owner, value)
+    keys = owner, value, *ties
+    tied = np.flatnonzero(rough[1:] == rough[:-1])
+    wrong = tied[_comes_after(keys, order[tied], order[tied + 1])]
+    group = np.cumsum(np.diff(rough, prepend=rough[0]) != 0)
+    places = np.flatnonzero(np.isin(group, group[wrong], kind="table"))
+    rows = order[places]
+    order[places] = rows[np.lexsort([key[rows] for key in reversed(keys)])]
     return order
+
+
+def _roughly_sorted(owner: Array, value: Array) -> tuple[Array, Array]:
+    """Sorting numbers is much quicker than `argsort`, so each key's last bits name its row."""
+    joined = (owner - owner.min()) * (2.0 * np.ptp(value) + 1) + (value - value.min())
+    bits = len(value).bit_length()
+    # Floats of 0 or more sort as their bits do.
+    packed = np.sort(joined.view(np.int64) >> bits << bits | np.arange(len(value)))
+    return packed & ((1 << bits) - 1), packed >> bits
+
+
+def _comes_after(keys: tuple[Array, ...], rows: Array, others: Array) -> Array:
+    after = np.zeros(len(rows), bool)
+    for key in reversed(keys):
+        own, other = key[rows], key[others]
+        after = (own > other) | ((own == other) & after)
+    return after

@@ -1,12 +1,23 @@
 """Reads the three long logs as columns of numbers, whole or in slices."""
 
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from django.db import connection
-from django.db.models import Case, Expression, FloatField, Func, Max, Min, QuerySet, When
+from django.db.models import (
+    Case,
+    Expression,
+    FloatField,
+    Func,
+    IntegerField,
+    Max,
+    Min,
+    QuerySet,
+    When,
+)
+from django.db.models.functions import Cast
 
 from fleet.models import Event, Inspection, OdometerReading
 from fleet.models.event import FoundAt, Kind
@@ -31,17 +42,24 @@ class _Seconds(Func):
     output_field = FloatField()
 
     def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
-        template = "round((julianday(%(expressions)s) - 2440587.5) * 86400, 3)"
+        # To the millisecond. SQLite's own `round` goes through text, which takes longer.
+        julian = "CAST(julianday(%(expressions)s) * 86400000 + 0.5 AS integer)"
+        template = f"({julian} - 210866760000000) / 1000.0"
         return self.as_sql(compiler, connection, template=template, **extra)
+
+
+def _flag(name: str) -> Expression:
+    """As a number, since Django has SQLite call Python to convert each boolean."""
+    return Cast(name, IntegerField())
 
 
 _COLUMNS: dict[str, dict[str, str | Expression]] = {
     "events": {
         "id": "id",
-        "tracks_return": "tracks_return",
+        "tracks_return": _flag("tracks_return"),
         "vehicle": "vehicle",
         "time": _Seconds("occurred_at"),
-        "time_known": "time_known",
+        "time_known": _flag("time_known"),
         "equipment": "equipment",
         "kind": _KIND_NUMBER,
         "found_at": _PLACE_NUMBER,
@@ -52,7 +70,7 @@ _COLUMNS: dict[str, dict[str, str | Expression]] = {
         "id": "id",
         "vehicle": "vehicle",
         "time": _Seconds("performed_at"),
-        "time_known": "time_known",
+        "time_known": _flag("time_known"),
         "equipment": "equipment",
         "km": "odometer_km",
     },
@@ -61,7 +79,7 @@ _COLUMNS: dict[str, dict[str, str | Expression]] = {
         "vehicle": "vehicle",
         "time": _Seconds("read_at"),
         "km": "odometer_km",
-        "new_odometer": "new_odometer",
+        "new_odometer": _flag("new_odometer"),
         "old_km": "old_odometer_km",
     },
 }
@@ -75,14 +93,14 @@ def read_log(log: str, depot_id: int | None, ids: list[int] | None = None) -> pd
     if ids:
         records = records.filter(pk__range=ids)
     sql, parameters = records.values_list(*columns.values()).query.sql_with_params()
-    blocks = [np.empty((0, len(columns)))]
     with connection.cursor() as cursor:
         cursor.execute(sql, parameters)
         # Short blocks, since each row is a Python object for the garbage collector to walk.
-        while rows := cursor.fetchmany(500):
-            blocks.append(np.array(rows, dtype=np.float64))
-    numbers = np.concatenate(blocks)
-    return pd.DataFrame(numbers[np.argsort(numbers[:, 0], kind="stable")], columns=list(columns))
+        rows = chain.from_iterable(iter(lambda: cursor.fetchmany(500), []))
+        numbers = np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, len(columns))
+    if (np.diff(numbers[:, 0]) < 0).any():
+        numbers = numbers[np.argsort(numbers[:, 0])]
+    return pd.DataFrame(numbers, columns=list(columns))
 
 
 def has_more_records(depot_id: int | None, than: int) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from copy import copy
 from dataclasses import asdict, dataclass
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from reliability.stats.life.sample import NoEstimateError, Sample
 
 # Bounds of the search, in standard units: the offset is the centre over the spread.
 _OFFSET, _LOG_SPREAD, _FARTHEST = 30.0, 12.0, 1e4
+_COARSE_POINTS = 1000
 
 
 class Likelihood:
@@ -36,6 +38,19 @@ class Likelihood:
         self._ends, rows = np.unique((ends - self.origin) / self.unit, return_inverse=True)
         self._signs = np.bincount(rows, np.concatenate([weights[~failed], -weights[late]]))
         self.constant = LOG_ROOT_TWO_PI + math.log(self.unit) + logarithmic * self.origin
+
+    def coarse(self) -> "Likelihood":
+        """With each end shared between two points of a grid: a quick guide to the best fit."""
+        rough = copy(self)
+        if len(self._ends) > _COARSE_POINTS:
+            rough._ends = np.linspace(self._ends[0], self._ends[-1], _COARSE_POINTS)
+            place = np.interp(self._ends, rough._ends, np.arange(_COARSE_POINTS))
+            below = np.minimum(place.astype(np.int64), _COARSE_POINTS - 2)
+            above = self._signs * (place - below)
+            rough._signs = np.bincount(
+                np.append(below, below + 1), np.append(self._signs - above, above)
+            )
+        return rough
 
     def loss(self, offset: float, log_spread: float) -> tuple[float, Floats]:
         """Minus the log-likelihood for each failure, less `constant`, and its gradient."""
@@ -94,24 +109,26 @@ def fit(law: type[Normal | Lognormal], sample: Sample, confidence: float) -> Lif
     if not likelihood.unit > 1e-12 * abs(likelihood.origin):
         raise NoEstimateError("no estimate exists: the times are all but equal")
 
-    def loss(point: Floats) -> tuple[float, Floats]:
-        return likelihood.loss(point[0], point[1])
-
-    found = optimize.minimize(
-        loss,
-        np.zeros(2),
-        jac=True,
-        method="SLSQP",
-        bounds=[(-_OFFSET, _OFFSET), (-_LOG_SPREAD, _LOG_SPREAD)],
-        tol=1e-14,
-    )
-    offset, log_spread = found.x.tolist()
+    point = np.zeros(2)
+    if len(sample.times) > 2 * _COARSE_POINTS:
+        point = _least_loss(likelihood.coarse(), point)
+    offset, log_spread = _least_loss(likelihood, point).tolist()
+    loss, slope = likelihood.loss(offset, log_spread)
     spread = likelihood.unit * math.exp(log_spread)
     centre = likelihood.origin + offset * spread
     if law is Lognormal:
         centre = math.exp(centre) if abs(centre) < 600 else 0
-    if centre <= 0 or not np.abs(likelihood.loss(offset, log_spread)[1]).max() < 1e-4:
+    if centre <= 0 or not np.abs(slope).max() < 1e-4:
         raise NoEstimateError("no estimate exists: the runs do not settle a typical life above 0")
-    height = -sample.failures * (float(found.fun) + likelihood.constant)
+    height = -sample.failures * (loss + likelihood.constant)
     fitted = law(centre, float(spread))
     return NormalFit(fitted, height, sample, confidence, likelihood, offset, log_spread)
+
+
+def _least_loss(likelihood: Likelihood, start: Floats) -> Floats:
+    def loss(point: Floats) -> tuple[float, Floats]:
+        return likelihood.loss(point[0], point[1])
+
+    bounds = [(-_OFFSET, _OFFSET), (-_LOG_SPREAD, _LOG_SPREAD)]
+    found = optimize.minimize(loss, start, jac=True, method="SLSQP", bounds=bounds, tol=1e-14)
+    return np.asarray(found.x, np.float64)

@@ -61,9 +61,9 @@ class UnequalVehicles:
         shape, level, log_gamma = point.tolist()
         gamma, count, logs = math.exp(log_gamma), stretches.count, stretches.logs
         powers = stretches.powers(shape)
-        own, first, second = (
-            np.bincount(owner, terms) for terms in (powers, powers * logs, powers * logs * logs)
-        )
+        own = np.bincount(owner, powers)
+        first = np.bincount(owner, np.multiply(powers, logs, out=powers))
+        second = np.bincount(owner, np.multiply(powers, logs, out=powers))
         total = float(own.sum())
         mean, square = float(first.sum()) / total, float(second.sum()) / total
         rate = math.exp(level) * len(own) / total
