@@ -9,7 +9,7 @@ MOST_ROWS = 20_000
 AGES = Column(
     "times",
     gettext_lazy("Ages"),
-    gettext_lazy("The age, in any unit."),
+    gettext_lazy("The age, in the unit chosen below."),
     most=MOST_ROWS,
     headers=("time", "age", "life", "days", "hours", "km", "miles", "distance"),
 )

@@ -18,8 +18,8 @@ WHOLE = "non_field_errors"
 CONFIDENCE = Value(
     "confidence",
     gettext_lazy("Confidence level"),
-    gettext_lazy("0.9 means 90%."),
-    kind=Range(0.5, 0.9999),
+    gettext_lazy("How sure to be. 0.9 means 90%."),
+    kind=Range(0.5, 0.9999, share=True),
     default=0.9,
 )
 

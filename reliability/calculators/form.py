@@ -50,7 +50,7 @@ class CalculatorForm(forms.Form):
             pasted = {each.name: each.headers[0] for each in self.columns}
             for name, cause in refusal.problems.items():
                 if name in pasted:
-                    self.add_error("table", f"{pasted[name]}: {cause}")
+                    self.add_error("table", _of_column(name, pasted[name], cause))
                 else:
                     self.add_error(name if name in self.fields else None, self._labelled(cause))
         return None
@@ -70,6 +70,12 @@ class CalculatorForm(forms.Form):
         values = ((each, example.get(each.name, each.default)) for each in self.others)
         texts = {each.name: each.as_text(value) for each, value in values if value is not None}
         return texts | {"table": pasting.as_table(self.columns, example)}
+
+
+def _of_column(name: str, header: str, cause: str) -> str:
+    if cause.startswith(f"{name} "):
+        return _("The column “%s”") % header + cause.removeprefix(name)
+    return f"{header}: {cause}"
 
 
 def _field(source: Input) -> forms.Field:

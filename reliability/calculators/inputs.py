@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -36,21 +37,24 @@ class Input:
         raise NotImplementedError
 
     def as_text(self, value: Any) -> str:
+        if isinstance(value, float):
+            return f"{Decimal(repr(value)):f}"
         return value if isinstance(value, str) else json.dumps(value)
 
 
 @dataclass(frozen=True)
 class Range:
-    """Both ends are allowed, unless it is `open`."""
+    """Both ends are allowed, unless it is `open`. A `share` may be typed as a percentage."""
 
     low: float = 0
     high: float = LARGEST
     whole: bool = False
     open: bool = False
+    share: bool = False
 
     def read(self, value: Any) -> float:
         if isinstance(value, str):
-            value = text.number(value)
+            value = text.share(value) if self.share else text.number(value)
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(_("%s is not a number.") % text.quoted(value))
         inside = self.low < value < self.high if self.open else self.low <= value <= self.high
@@ -82,7 +86,7 @@ class Range:
 
 
 POSITIVE, NOT_NEGATIVE = Range(open=True), Range()
-PROBABILITY, SHARE = Range(high=1, open=True), Range(high=1)
+PROBABILITY, SHARE = Range(high=1, open=True, share=True), Range(high=1, share=True)
 COUNT = Range(high=1e9, whole=True)
 
 

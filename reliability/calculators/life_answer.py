@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from reliability.calculators import life_words
 from reliability.calculators.definition import Answer, RefusalError
 from reliability.calculators.life_chart import survival_chart
+from reliability.calculators.time_units import unit_named
 from reliability.stats import checks, life
 from reliability.stats.estimate import Estimate
 from reliability.stats.rates import poisson_rate
@@ -27,8 +28,10 @@ def answer(
     law: str,
     reliability: float,
     confidence: float,
+    time_unit: str,
 ) -> Answer:
     """Valid rows that give no estimate are answered with nulls and the reason."""
+    unit = unit_named(time_unit)
     _refuse_late_entry(times, entry or [])
     ends, flags, starts = checks.runs(times, failed or [True] * len(times), entry)
     weights = np.array(counts or [1] * len(times))
@@ -65,13 +68,13 @@ def answer(
             for each in ranking.fits
         ],
     }
-    notes = life_words.cautions(ranking, fit, age, recorded.median)
+    notes = life_words.cautions(ranking, fit, age, recorded.median, unit)
     if failed is None:
         notes.append(_("With no failed column, every row counts as a failure."))
     if fit is None or age is None:
-        return Answer(outputs, life_words.no_fit(law, ranking.refused[law], rate), notes)
-    conclusion = life_words.conclusion(fit, age, reliability)
-    return Answer(outputs, conclusion, notes, lambda: [survival_chart(fit, recorded)])
+        return Answer(outputs, life_words.no_fit(law, ranking.refused[law], rate, unit), notes)
+    conclusion = life_words.conclusion(fit, age, reliability, unit)
+    return Answer(outputs, conclusion, notes, lambda: [survival_chart(fit, recorded, unit)])
 
 
 def _refuse_late_entry(times: list[float], entry: list[float]) -> None:

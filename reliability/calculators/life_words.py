@@ -1,12 +1,11 @@
 """The sentences of the life-fit calculator."""
 
-from dataclasses import asdict
-
 import numpy as np
 from django.utils.translation import gettext as _
 
 from reliability import wording
-from reliability.calculators.showing import as_given, figure, sentence
+from reliability.calculators.showing import as_given, sentence
+from reliability.calculators.time_units import Unit
 from reliability.charts.laws import LAW_NAMES
 from reliability.stats.estimate import Estimate
 from reliability.stats.life import LifeFit, Ranking
@@ -15,7 +14,7 @@ _FEW_FAILURES = 5
 _CLEARLY_BETTER = 2.0
 
 
-def conclusion(fit: LifeFit, age: Estimate, reliability: float) -> str:
+def conclusion(fit: LifeFit, age: Estimate, reliability: float, unit: Unit) -> str:
     if age.value <= 0:
         return _(
             "Choose another law: by this one, fewer than %s of the parts work even when new."
@@ -33,18 +32,18 @@ def conclusion(fit: LifeFit, age: Estimate, reliability: float) -> str:
     )
     share, level = as_given(reliability), wording.percent(fit.confidence)
     # The normal law allows ages below 0.
-    ages = asdict(age) | {"lower": max(age.lower, 0.0)}
+    ages = {"value": unit.amount(age.value), "lower": max(age.lower, 0.0), "upper": age.upper}
     return f"{_ageing(fit)} {sentence(template, share=share, level=level, **ages)}".strip()
 
 
-def no_fit(law: str, reason: str, rate: Estimate | None) -> str:
+def no_fit(law: str, reason: str, rate: Estimate | None, unit: Unit) -> str:
     said = _("%(law)s law: %(reason)s.") % {"law": LAW_NAMES[law], "reason": reason}
-    limit = _("The failure rate may be as high as %s per unit of age.")
-    return f"{said} {limit % figure(rate.upper)}" if rate else said
+    limit = _("The failure rate may be as high as %(upper)s per %(unit)s.")
+    return f"{said} {sentence(limit, upper=rate.upper, unit=unit.one)}" if rate else said
 
 
 def cautions(
-    ranking: Ranking, fit: LifeFit | None, age: Estimate | None, median: float | None
+    ranking: Ranking, fit: LifeFit | None, age: Estimate | None, median: float | None, unit: Unit
 ) -> list[str]:
     notes = []
     if fit and fit.sample.failures < _FEW_FAILURES:
@@ -55,7 +54,7 @@ def cautions(
         template = _(
             "No part was watched before an age of %s, so earlier failures rest on the law."
         )
-        notes.append(template % figure(first))
+        notes.append(template % unit.amount(first))
     if fit and fit.aic - ranking.fits[0].aic > _CLEARLY_BETTER:
         notes.append(_("Another law fits better: %s.") % LAW_NAMES[ranking.fits[0].law.name])
     if median is None:

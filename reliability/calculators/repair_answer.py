@@ -11,6 +11,7 @@ from reliability import wording
 from reliability.calculators.definition import Answer
 from reliability.calculators.showing import sentence
 from reliability.calculators.text import quoted
+from reliability.calculators.time_units import unit_named
 from reliability.charts.recurrence import mean_cumulative
 from reliability.stats import recurrence
 from reliability.stats.recurrence import Histories, KijimaFit
@@ -20,7 +21,9 @@ _FEWEST_FAILURES = 5
 _AGE_MATTERS = 6.0
 
 
-def answer(units: list[str], times: list[float], failed: list[bool], confidence: float) -> Answer:
+def answer(
+    units: list[str], times: list[float], failed: list[bool], confidence: float, time_unit: str
+) -> Answer:
     histories = recurrence.histories(units, times, failed)
     mean = recurrence.mean_cumulative(histories, confidence)
     power = recurrence.fit_power_law(histories, confidence)
@@ -41,7 +44,8 @@ def answer(units: list[str], times: list[float], failed: list[bool], confidence:
         "kijima_1": first and _kijima(first),
         "kijima_2": second and _kijima(second),
     }
-    chart = partial(mean_cumulative, outputs["mcf"], outputs["power_law"], confidence, _("Age"))
+    age = unit_named(time_unit).titled(_("Age"))
+    chart = partial(mean_cumulative, outputs["mcf"], outputs["power_law"], confidence, age)
     scores = [score for score in (classic, robust) if score is not None]
     return Answer(
         outputs,

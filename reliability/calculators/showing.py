@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
+from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 
 from reliability import wording
@@ -12,6 +13,8 @@ from reliability.charts import style
 from reliability.charts.style import Chart, Json
 
 _COLOURS = (style.BLUE, style.ORANGE, style.PURPLE, style.GREY, style.GREEN)
+# Plotly would write 0.00002 as 20µ.
+_PLAIN = {"exponentformat": "none"}
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
@@ -38,10 +41,13 @@ def as_given(share: float) -> str:
 
 def sentence(template: str, **values: Any) -> str:
     """Floats are rounded, and whole numbers are grouped."""
-    return template % {
-        name: each if isinstance(each, str) else f"{each:,}" if type(each) is int else figure(each)
-        for name, each in values.items()
-    }
+    return template % {name: _shown(each) for name, each in values.items()}
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, str | Promise):
+        return str(value)
+    return f"{value:,}" if type(value) is int else figure(value)
 
 
 def curves(
@@ -61,12 +67,17 @@ def curves(
     if mark:
         traces.append(style.marker(_("This answer"), *mark))
     across, up = (style.axis(each) if isinstance(each, str) else each for each in axes)
-    drawn = style.figure(traces, {"hoverformat": ".3~r", **across}, up, showlegend=True)
+    drawn = style.figure(traces, {"hoverformat": ".3~r", **across}, up | _PLAIN, showlegend=True)
     return Chart(name, title, caption, drawn)
 
 
 def bars(
-    title: str, caption: str, unit: str, names: Sequence[str], series: Mapping[str, Any]
+    title: str,
+    caption: str,
+    unit: str,
+    names: Sequence[str],
+    series: Mapping[str, Any],
+    across: str = "",
 ) -> Chart:
     traces = [
         {
@@ -78,5 +89,5 @@ def bars(
         }
         for (label, values), colour, pattern in zip(series.items(), _COLOURS, cycle(("", "/")))
     ]
-    drawn = style.figure(traces, style.axis("", type="category"), style.axis(unit))
+    drawn = style.figure(traces, style.axis(across, type="category"), style.axis(unit, **_PLAIN))
     return Chart("bars", title, caption, drawn)

@@ -60,6 +60,12 @@ def number(text: str, mark: str | None = None) -> float:
     return float(plain)
 
 
+def share(text: str) -> float:
+    digits = text.strip()
+    # Rounded, because 99.99 / 100 falls a hair short of 0.9999.
+    return float(f"{number(digits[:-1]) / 100:.15g}") if digits.endswith("%") else number(text)
+
+
 def flag(text: str) -> bool:
     word = text.strip().lower()
     if word not in _YES | _NO:

@@ -6,6 +6,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from reliability import calculators
 from reliability.calculators import tables
 from reliability.calculators.form import CalculatorForm
+from reliability.calculators.time_units import unit_named
 from reliability.calculators.topics import TOPICS
 
 
@@ -27,6 +28,7 @@ def page(request: HttpRequest, name: str) -> HttpResponse:
     if answer := form.answer():
         context |= {
             "answer": answer,
+            "unit": (chosen := form.cleaned_data.get("time_unit")) and unit_named(chosen),
             "charts": calculator.draw(answer),
             "facts": tables.facts(answer.outputs, calculator.outputs),
             "tables": tables.tables(answer.outputs, calculator.outputs),

@@ -25,8 +25,16 @@ def test_pages_need_an_account_and_a_known_name(client, staff_client):
 
 
 def test_an_empty_field_is_solved_for(staff_client):
-    typed = {"interval": "", "mtbf": "476", "reliability": "0,95"}
-    assert "every 49.3 time" in staff_client.post("/calculators/group-reliability/", typed).text
+    typed = {"interval": "", "mtbf": "476", "reliability": "0,95", "time_unit": "days"}
+    assert "every 49.3 days." in staff_client.post("/calculators/group-reliability/", typed).text
+
+
+def test_the_chosen_unit_words_the_conclusion_the_chart_and_the_figures(staff_client):
+    typed = {"shape": "1", "scale": "1000", "reliability": "90%", "time_unit": "miles"}
+    page = staff_client.post("/calculators/weibull/", typed).text
+    assert "90% of the parts last at least 105 miles." in page  # -1000 ln 0.9
+    assert "Age, miles" in page
+    assert "any rate is per mile." in page
 
 
 def test_a_refusal_marks_the_field_and_keeps_what_was_typed_as_text(staff_client):
@@ -46,6 +54,7 @@ def test_a_refusal_marks_the_field_and_keeps_what_was_typed_as_text(staff_client
         ),
         ("conditions", {"base_rate": "1", "humidity": "70"}, "“Air temperature, °C” must be"),
         ("availability", {"uptime": "9", "planned_downtime": "1", "mission": "2"}, "the mission."),
+        ("recurrence", {"table": "A,5,0\nA,7,1"}, "The column “time” has a failure of unit A"),
         ("rate", {"events": "1, exposure", "exposure": "1"}, "“1, exposure” is not a number."),
         ("allocation", {"reliability": "0.9", "time": "1", "rates": "0,25"}, "Put a space after"),
     ],
@@ -67,6 +76,7 @@ def test_pasting_lives_on_a_phone_gives_the_fit_and_its_chart(live_server, staff
     page.get_by_role("button", name="Log in").click()
     page.get_by_label("Columns pasted").fill("Age;Failed\n40,0;yes\n95;no\n130;no")
     page.get_by_role("button", name="Calculate").click()
+    page.get_by_text("All the figures").click()
     expect(page.locator(".facts")).to_contain_text("1.105")
     expect(page.locator(".plot .scatterlayer .trace").first).to_be_attached(timeout=30_000)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -24,7 +24,10 @@ def _answer(failure_rate: float | None, mission: float | None, **times: float) -
     )
     if mission is None:
         return Answer(asdict(shares) | {"readiness": None}, conclusion)
-    note = _("The chance that it is available and then finishes the mission is %s.")
+    note = _(
+        "Counting only planned downtime, the chance that it is available and "
+        "then finishes the mission is %s."
+    )
     return Answer(asdict(shares), conclusion, [note % chance(shares.readiness)])
 
 
@@ -58,9 +61,9 @@ CALCULATOR = Calculator(
         ),
     ],
     outputs={
-        "availability": gettext_lazy("Availability"),
+        "availability": gettext_lazy("Availability, with planned downtime only"),
         "readiness": gettext_lazy("Readiness"),
-        "operational": gettext_lazy("Operational availability"),
+        "operational": gettext_lazy("Availability, with all downtime"),
     },
     example={
         "uptime": 6000,
@@ -71,8 +74,8 @@ CALCULATOR = Calculator(
     },
     story=gettext_lazy("A tram's year in hours, with 18 hours on the line each day."),
     method=gettext_lazy(
-        "Availability is uptime over uptime and planned downtime. The operational figure adds "
-        "unplanned downtime. Readiness is availability times the chance of no failure in a mission."
+        "Availability is uptime over uptime and planned downtime. Operational availability adds "
+        "unplanned downtime. Readiness is the first times the chance of no failure in a mission."
     ),
     function=_answer,
 )

@@ -20,9 +20,10 @@ def _answer(base_rate: float, **given: Any) -> Answer:
         return [bars(title, caption, _("Factor"), names, {_("Factor"): factors})]
 
     template = _(
-        "In these conditions, expect %(rate)s failures an hour: %(ratio)s times the handbook rate."
+        "In these conditions, expect one failure in %(hours)s hours: "
+        "%(ratio)s times the handbook rate."
     )
-    conclusion = sentence(template, rate=outputs["rate"], ratio=outputs["rate"] / base_rate)
+    conclusion = sentence(template, hours=1 / outputs["rate"], ratio=outputs["rate"] / base_rate)
     return Answer(
         outputs, conclusion, [_("This is a handbook estimate, not a measured rate.")], charts
     )
@@ -44,7 +45,7 @@ _SETTINGS = {
     "rail": gettext_lazy("On rails"),
     "air": gettext_lazy("In the air"),
 }
-_CELSIUS, _OWN = Range(-273, 1000), gettext_lazy("Replaces the paper's table.")
+_CELSIUS, _OWN = Range(-273, 1000), gettext_lazy("Optional. It replaces the built-in one.")
 CALCULATOR = Calculator(
     title=gettext_lazy("Operating conditions"),
     question=gettext_lazy("What does a handbook failure rate become in real service?"),
@@ -71,11 +72,16 @@ CALCULATOR = Calculator(
             "cycle_hours", gettext_lazy("Wear of one cycle, hours"), kind=NOT_NEGATIVE, default=0
         ),
         Value("age_hours", gettext_lazy("Age, hours"), kind=NOT_NEGATIVE, default=0),
-        Value("ageing_shape", gettext_lazy("Ageing exponent"), default=1),
+        Value(
+            "ageing_shape",
+            gettext_lazy("Ageing exponent"),
+            gettext_lazy("The higher, the more age counts."),
+            default=1,
+        ),
         Value("altitude_km", gettext_lazy("Altitude, km"), kind=Range(-10, 100), default=0),
-        Value("k_humidity", gettext_lazy("Your own k_humidity"), _OWN, optional=True),
-        Value("k_altitude", gettext_lazy("Your own k_altitude"), _OWN, optional=True),
-        Value("k_load", gettext_lazy("Your own k_load"), _OWN, optional=True),
+        Value("k_humidity", gettext_lazy("Your own humidity factor"), _OWN, optional=True),
+        Value("k_altitude", gettext_lazy("Your own altitude factor"), _OWN, optional=True),
+        Value("k_load", gettext_lazy("Your own load factor"), _OWN, optional=True),
     ],
     outputs={**_FACTORS, "rate": gettext_lazy("Rate, per hour")},
     example={

@@ -27,7 +27,8 @@ def _answer(confidence: float, **given: Any) -> Answer:
         runs = [str(run + 1) for run in range(len(fit.rates))]
         series = {_("Recorded"): fit.rates, _("Fitted"): fit.fitted}
         caption = _("The closer each pair, the more the factors explain.")
-        return [bars(_("Failure rate in each run"), caption, _("Failure rate"), runs, series)]
+        unit = _("Failures per unit of time")
+        return [bars(_("Failure rate in each run"), caption, unit, runs, series, _("Run"))]
 
     outputs = {"coefficients": fit.coefficients, "f": fit.f, "p": fit.p, "terms": terms}
     return Answer(outputs, _conclusion(fit, names, confidence), charts=charts)
@@ -62,12 +63,15 @@ def _conclusion(fit: Factorial, names: list[str], confidence: float) -> str:
 
 CALCULATOR = Calculator(
     title=gettext_lazy("Factorial trial"),
-    question=gettext_lazy("Which of several two-level factors change the failure rate?"),
+    question=gettext_lazy("Which of several changes, tried together, affect the failure rate?"),
     inputs=[
         Levels(
             "levels",
             gettext_lazy("Levels"),
-            gettext_lazy("A line for each run, with -1 or 1 for the factors A, B, C and so on."),
+            gettext_lazy(
+                "A line for each run, such as a group of vehicles. For each factor A, B, C and so "
+                "on, put 1 if the run had it and -1 if not."
+            ),
             most_rows=1000,
             most_columns=15,
         ),
@@ -79,7 +83,7 @@ CALCULATOR = Calculator(
         ),
         Column(
             "exposure",
-            gettext_lazy("Exposure"),
+            gettext_lazy("Time in service"),
             gettext_lazy("Of each run, in any unit."),
             kind=POSITIVE,
         ),

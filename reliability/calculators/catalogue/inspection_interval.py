@@ -5,14 +5,16 @@ from django.utils.translation import gettext_lazy
 from reliability.calculators.definition import Answer, Calculator
 from reliability.calculators.inputs import NOT_NEGATIVE, Range, Value
 from reliability.calculators.showing import chance, curves, sentence
+from reliability.calculators.time_units import TIME_UNIT, unit_named
 from reliability.charts.style import Chart
 from reliability.stats.delay_time import Costs
 from reliability.stats.known_delay import KnownDelay
 
 
 def _answer(
-    inspection_cost: float, fault_cost: float, failure_cost: float, **given: float
+    inspection_cost: float, fault_cost: float, failure_cost: float, time_unit: str, **given: float
 ) -> Answer:
+    unit = unit_named(time_unit)
     model, costs = KnownDelay(**given), Costs(inspection_cost, fault_cost, failure_cost)
     interval = model.best_interval(costs)
     cost, untended = model.cost(interval, costs), model.cost(None, costs)
@@ -23,7 +25,7 @@ def _answer(
             _("With inspections"): [model.cost(time, costs) for time in times],
             _("With none"): [untended] * len(times),
         }
-        axes = (_("Time between inspections"), _("Cost per unit of time"))
+        axes = (unit.titled(_("Interval")), _("Cost per %s") % unit.one)
         caption = _("Inspections, faults and failures together, for one vehicle. Lower is better.")
         mark = (interval, cost) if interval else None
         return [curves(_("Cost at each interval"), caption, axes, times, lines, mark)]
@@ -33,10 +35,11 @@ def _answer(
         conclusion = _("Inspecting does not pay: at every interval it costs more than it saves.")
     else:
         template = _(
-            "Inspect every %(interval)s time units: that costs %(saving)s "
-            "less than never inspecting."
+            "Inspect every %(interval)s: that costs %(saving)s less than never inspecting."
         )
-        conclusion = sentence(template, interval=interval, saving=chance(1 - cost / untended))
+        conclusion = sentence(
+            template, interval=unit.amount(interval), saving=chance(1 - cost / untended)
+        )
     return Answer(outputs, conclusion, [_("A mandatory inspection still applies.")], charts)
 
 
@@ -44,16 +47,17 @@ CALCULATOR = Calculator(
     title=gettext_lazy("Inspection interval"),
     question=gettext_lazy("Which inspection interval costs least?"),
     inputs=[
+        TIME_UNIT,
         Value(
             "fault_rate",
             gettext_lazy("Rate of new faults"),
-            gettext_lazy("Per vehicle and unit of time."),
+            gettext_lazy("Per vehicle. 0.02 a day is one in 50 days."),
             kind=NOT_NEGATIVE,
         ),
         Value(
             "mean_delay",
             gettext_lazy("Time from fault to failure"),
-            gettext_lazy("The mean, in the same unit."),
+            gettext_lazy("On average."),
         ),
         Value(
             "sudden_rate",
@@ -72,25 +76,25 @@ CALCULATOR = Calculator(
         Value(
             "detection",
             gettext_lazy("Chance of finding a fault"),
-            gettext_lazy("1 means always."),
-            kind=Range(0.01, 1),
+            gettext_lazy("0.8 means 80%."),
+            kind=Range(0.01, 1, share=True),
             default=1,
         ),
         Value(
             "inspection_cost",
             gettext_lazy("Cost of an inspection"),
-            gettext_lazy("In money or hours."),
+            gettext_lazy("All three costs in money, or all in hours of work."),
         ),
         Value(
             "fault_cost",
             gettext_lazy("Cost of a fault"),
-            gettext_lazy("In the same unit."),
+            gettext_lazy("Mended in the depot."),
             kind=NOT_NEGATIVE,
         ),
         Value(
             "failure_cost",
             gettext_lazy("Cost of a failure"),
-            gettext_lazy("In the same unit."),
+            gettext_lazy("On the line."),
             kind=NOT_NEGATIVE,
         ),
     ],
@@ -106,6 +110,7 @@ CALCULATOR = Calculator(
         "inspection_cost": 0.1,
         "fault_cost": 1,
         "failure_cost": 10,
+        "time_unit": "days",
     },
     story=gettext_lazy(
         "A fault arises every 50 days and becomes a failure about 12 "

@@ -4,12 +4,14 @@ from reliability.calculators import columns, life_answer
 from reliability.calculators.definition import CONFIDENCE, Calculator
 from reliability.calculators.inputs import PROBABILITY, Choice, Range, Value
 from reliability.calculators.lists import Column
+from reliability.calculators.time_units import TIME_UNIT
 from reliability.charts.laws import LAW_NAMES
 
 CALCULATOR = Calculator(
     title=gettext_lazy("Fit a law of life"),
     question=gettext_lazy("Does this part wear out, and how long does it last?"),
     inputs=[
+        TIME_UNIT,
         columns.AGES,
         columns.failed(optional=True),
         Column(
@@ -29,11 +31,17 @@ CALCULATOR = Calculator(
             headers=("count", "quantity", "qty"),
             optional=True,
         ),
-        Choice("law", gettext_lazy("Law"), options=LAW_NAMES, default="weibull"),
+        Choice(
+            "law",
+            gettext_lazy("Law"),
+            gettext_lazy("If unsure, keep Weibull."),
+            options=LAW_NAMES,
+            default="weibull",
+        ),
         Value(
             "reliability",
             gettext_lazy("Share that must last"),
-            gettext_lazy("0.9 gives the B10 life."),
+            gettext_lazy("0.9 means 90%, the B10 life."),
             kind=PROBABILITY,
             default=0.9,
         ),
@@ -65,8 +73,9 @@ CALCULATOR = Calculator(
     example={
         "times": [131, 258, 277, 290, 320, 345, 364, 400, 412, 455, 470, 500, 500, 500],
         "failed": [1, 1, 0, 1, 1, 1, 0, 1, 1, 1, 1, 0, 0, 0],
+        "time_unit": "days",
     },
-    story=gettext_lazy("The ages in days of 14 made-up contactors, of which five still work."),
+    story=gettext_lazy("The ages of 14 made-up contactors, of which five still work."),
     method=gettext_lazy(
         "Maximum likelihood, with censoring and late entry. Without a failed column every row is a "
         "failure. A failure at the moment of entry counts, and one at age 0 is placed at half of "

@@ -8,12 +8,14 @@ from reliability import wording
 from reliability.calculators.definition import Answer, Calculator
 from reliability.calculators.inputs import NOT_NEGATIVE, Value
 from reliability.calculators.showing import curves, sentence
+from reliability.calculators.time_units import TIME_UNIT, unit_named
 from reliability.charts import style
 from reliability.charts.style import Chart
 from reliability.stats.published import published_intervals, state_curves
 
 
-def _answer(failures: float, faults: float, exposure: float) -> Answer:
+def _answer(failures: float, faults: float, exposure: float, time_unit: str) -> Answer:
+    unit = unit_named(time_unit)
     outputs = asdict(published_intervals(failures, faults, exposure))
     intervals = [outputs[name] for name in wording.PUBLISHED_NAMES]
     if None in intervals:
@@ -25,23 +27,27 @@ def _answer(failures: float, faults: float, exposure: float) -> Answer:
         times = np.linspace(0, 4 * outputs["peak_time"], 100)
         states = state_curves((failures + faults) / exposure, faults / (failures + faults), times)
         lines = {_("Sound"): states.sound, _("Faulty"): states.faulty, _("Failed"): states.failed}
-        axes = (_("Time since a repair"), style.probability_axis())
+        axes = (unit.titled(_("Time since a repair")), style.probability_axis())
         caption = _("An inspection can help only while the equipment is faulty.")
         return [curves(_("Sound, faulty or failed"), caption, axes, times, lines)]
 
-    template = _("The four published formulas give intervals from %(low)s to %(high)s time units.")
+    template = _("The four published formulas give intervals from %(low)s to %(high)s.")
     note = _("None of them uses a cost, so none shows which interval is cheapest.")
     return Answer(
-        outputs, sentence(template, low=min(intervals), high=max(intervals)), [note], charts
+        outputs,
+        sentence(template, low=min(intervals), high=unit.amount(max(intervals))),
+        [note],
+        charts,
     )
 
 
 CALCULATOR = Calculator(
     title=gettext_lazy("Published intervals"),
     question=gettext_lazy(
-        "Which inspection intervals do the paper's formulas give for these counts?"
+        "Which inspection intervals do four published formulas give for these counts?"
     ),
     inputs=[
+        TIME_UNIT,
         Value(
             "failures", gettext_lazy("Failures"), gettext_lazy("On the line."), kind=NOT_NEGATIVE
         ),
@@ -53,8 +59,8 @@ CALCULATOR = Calculator(
         ),
         Value(
             "exposure",
-            gettext_lazy("Exposure"),
-            gettext_lazy("Vehicle-days give intervals in days."),
+            gettext_lazy("Time in service"),
+            gettext_lazy("Added up over all vehicles."),
         ),
     ],
     outputs={
@@ -62,7 +68,7 @@ CALCULATOR = Calculator(
         "peak_probability": gettext_lazy("Highest chance of being faulty"),
         "rho": gettext_lazy("Faults per failure"),
     },
-    example={"failures": 178, "faults": 63, "exposure": 3100},
+    example={"failures": 178, "faults": 63, "exposure": 3100, "time_unit": "days"},
     story=gettext_lazy("100 vehicles had 178 failures and 63 faults in 31 days."),
     method=gettext_lazy("Equations 16 to 27 of Malozyomov et al. 2023."),
     function=_answer,

@@ -5,10 +5,12 @@ from reliability import wording
 from reliability.calculators.definition import CONFIDENCE, Answer, Calculator
 from reliability.calculators.inputs import COUNT, Value
 from reliability.calculators.showing import sentence
+from reliability.calculators.time_units import TIME_UNIT, unit_named
 from reliability.stats.rates import poisson_rate
 
 
-def _answer(events: int, exposure: float, confidence: float) -> Answer:
+def _answer(events: int, exposure: float, confidence: float, time_unit: str) -> Answer:
+    unit = unit_named(time_unit)
     rate = poisson_rate(events, exposure, confidence)
     outputs = {
         "rate": rate.value,
@@ -18,19 +20,21 @@ def _answer(events: int, exposure: float, confidence: float) -> Answer:
         "mtbf_lower": 1 / rate.upper,
         "mtbf_upper": 1 / rate.lower if events else None,
     }
-    template = (
-        _(
-            "The rate is %(rate)s per unit of exposure, with %(level)s "
-            "limits of %(lower)s to %(upper)s."
-        )
-        if events
-        else _("With no events, the rate may still be as high as %(upper)s per unit of exposure.")
+    if not events:
+        template = _("With no events so far, there may still be one in every %s in service.")
+        note = _("The rate may be as high as %(upper)s per %(unit)s.")
+        conclusion = template % unit.amount(1 / rate.upper)
+        return Answer(outputs, conclusion, [sentence(note, unit=unit.one, **outputs)])
+    template = _(
+        "That is one event in every %(gap)s in service "
+        "(%(level)s limits: %(mtbf_lower)s to %(mtbf_upper)s)."
     )
-    cautious = _("To be cautious, plan on one event in every %(mtbf_lower)s units of exposure.")
+    note = _("The rate is %(rate)s per %(unit)s (%(level)s limits: %(lower)s to %(upper)s).")
+    gap, level = unit.amount(1 / rate.value), wording.percent(confidence)
     return Answer(
         outputs,
-        sentence(template, level=wording.percent(confidence), **outputs),
-        [sentence(cautious, **outputs)],
+        sentence(template, gap=gap, level=level, **outputs),
+        [sentence(note, unit=unit.one, level=level, **outputs)],
     )
 
 
@@ -38,11 +42,12 @@ CALCULATOR = Calculator(
     title=gettext_lazy("Failure rate"),
     question=gettext_lazy("How often does it fail, and how sure is that?"),
     inputs=[
+        TIME_UNIT,
         Value("events", gettext_lazy("Events"), gettext_lazy("How many were counted."), kind=COUNT),
         Value(
             "exposure",
-            gettext_lazy("Exposure"),
-            gettext_lazy("In any unit, such as vehicle-days or km."),
+            gettext_lazy("Time in service"),
+            gettext_lazy("Added up over all vehicles."),
         ),
         CONFIDENCE,
     ],
@@ -54,11 +59,11 @@ CALCULATOR = Calculator(
         "mtbf_lower": gettext_lazy("MTBF, lower limit"),
         "mtbf_upper": gettext_lazy("MTBF, upper limit"),
     },
-    example={"events": 12, "exposure": 120},
-    story=gettext_lazy("12 door failures in 120 vehicle-months."),
+    example={"events": 12, "exposure": 120, "time_unit": "months"},
+    story=gettext_lazy("Ten vehicles had 12 door failures in 12 months."),
     method=gettext_lazy(
-        "Events over exposure, with exact two-sided Poisson limits. They assume equal vehicles and "
-        "steady conditions."
+        "Events over time in service, with exact two-sided Poisson limits. They assume equal "
+        "vehicles and steady conditions."
     ),
     function=_answer,
 )

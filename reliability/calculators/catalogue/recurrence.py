@@ -6,6 +6,7 @@ from reliability.calculators import columns, repair_answer
 from reliability.calculators.definition import CONFIDENCE, Calculator
 from reliability.calculators.inputs import Name
 from reliability.calculators.lists import Column
+from reliability.calculators.time_units import TIME_UNIT
 
 _GAPS = {
     "Bus 1": (410, 330, 190, 150, 90, 30),
@@ -19,6 +20,7 @@ CALCULATOR = Calculator(
     title=gettext_lazy("Repeated failures"),
     question=gettext_lazy("Do failures come faster with age, and how much does a repair restore?"),
     inputs=[
+        TIME_UNIT,
         Column(
             "units",
             gettext_lazy("Units"),
@@ -53,9 +55,10 @@ CALCULATOR = Calculator(
         "units": [bus for bus, gaps in _GAPS.items() for _gap in gaps],
         "times": [age for gaps in _GAPS.values() for age in accumulate(gaps)],
         "failed": [int(age < sum(gaps)) for gaps in _GAPS.values() for age in accumulate(gaps)],
+        "time_unit": "days",
     },
     story=gettext_lazy(
-        "The ages in days at which six made-up buses had a compressor repaired, up to day 1,200."
+        "The ages at which six made-up buses had a compressor repaired, up to day 1,200."
     ),
     method=gettext_lazy(
         "A row without a failure ends a unit's observation; lacking one, its last failure does. "

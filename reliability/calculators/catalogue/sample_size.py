@@ -1,10 +1,10 @@
 import numpy as np
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, ngettext
 
 from reliability import wording
 from reliability.calculators.definition import CONFIDENCE, WHOLE, Answer, Calculator, RefusalError
-from reliability.calculators.inputs import PROBABILITY, Value
+from reliability.calculators.inputs import PROBABILITY, Range, Value
 from reliability.calculators.showing import as_given, curves, sentence
 from reliability.charts import style
 from reliability.charts.style import Chart
@@ -14,16 +14,22 @@ from reliability.stats.sample_size import error_with, failures_needed, units_nee
 def _answer(relative_error: float | None, reliability: float | None, confidence: float) -> Answer:
     if relative_error and not reliability:
         units, share = failures_needed(relative_error, confidence), as_given(relative_error)
-        template = _(
+        template = ngettext(
+            "Observe %(units)s failure to be %(level)s sure that the mean life is at "
+            "most %(share)s above your estimate.",
             "Observe %(units)s failures to be %(level)s sure that the mean life is at "
-            "most %(share)s above your estimate."
+            "most %(share)s above your estimate.",
+            units,
         )
         axes = (_("Failures observed"), style.axis(_("Relative error"), tickformat=".0%"))
     elif reliability and not relative_error:
         units, share = units_needed(reliability, confidence), as_given(reliability)
-        template = _(
+        template = ngettext(
+            "Test %(units)s unit, and see it pass, to be %(level)s sure of a "
+            "reliability of at least %(share)s.",
             "Test %(units)s units, and see none fail, to be %(level)s sure of a "
-            "reliability of at least %(share)s."
+            "reliability of at least %(share)s.",
+            units,
         )
         axes = (_("Units that all pass"), style.probability_axis(_("Reliability shown")))
     else:
@@ -39,7 +45,9 @@ def _answer(relative_error: float | None, reliability: float | None, confidence:
         return [curves(title, caption, axes, counts, lines, (units, reached(units)))]
 
     conclusion = sentence(template, units=units, level=wording.percent(confidence), share=share)
-    return Answer({"units": units}, conclusion, charts=charts)
+    slip = _("An error this large says little. For 10%, enter 0.1.")
+    notes = [slip] if relative_error and relative_error >= 1 else []
+    return Answer({"units": units}, conclusion, notes, charts)
 
 
 CALCULATOR = Calculator(
@@ -50,6 +58,7 @@ CALCULATOR = Calculator(
             "relative_error",
             gettext_lazy("Error in the mean life"),
             gettext_lazy("0.1 means 10%."),
+            kind=Range(open=True, share=True),
             optional=True,
         ),
         Value(

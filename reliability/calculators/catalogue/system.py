@@ -24,8 +24,9 @@ CALCULATOR = Calculator(
             "structure",
             gettext_lazy("Structure"),
             gettext_lazy(
-                "JSON. A series needs all of its parts, and a parallel group needs one. A part is "
-                "a reliability from 0 to 1, or another group."
+                "Write it as in the example (JSON). A series needs all of its parts, and a "
+                "parallel group needs one. A part is its chance of working, from 0 to 1, or "
+                "another group."
             ),
             most_characters=100_000,
         )

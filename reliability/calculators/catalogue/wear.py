@@ -9,12 +9,14 @@ from reliability.calculators.definition import Answer, Calculator
 from reliability.calculators.inputs import NOT_NEGATIVE, SHARE, Range, Value
 from reliability.calculators.lists import Column
 from reliability.calculators.showing import chance, curves, sentence
+from reliability.calculators.time_units import TIME_UNIT, unit_named
 from reliability.charts import style
 from reliability.charts.style import Chart
 from reliability.stats.wear import wear
 
 
-def _answer(time: float, **given: Any) -> Answer:
+def _answer(time: float, time_unit: str, **given: Any) -> Answer:
+    unit = unit_named(time_unit)
     left = wear(time=time, **given)
 
     def charts() -> list[Chart]:
@@ -22,17 +24,17 @@ def _answer(time: float, **given: Any) -> Answer:
         times = np.linspace(0, max(time, 2 * given["resource"] / pace if pace else 1), 50)
         points = [asdict(wear(time=each, **given)) for each in times]
         lines = {str(label): [point[name] for point in points] for name, label in _OUTPUTS.items()}
-        axes = (_("Time"), style.probability_axis())
+        axes = (unit.titled(_("Time")), style.probability_axis())
         caption = _("Assuming even wear overstates the early reliability.")
         return [
             curves(_("Chance of no failure"), caption, axes, times, lines, (time, left.reliability))
         ]
 
-    template = _("The chance of no failure in %(time)s time units is %(share)s.")
+    template = _("The chance of no failure in %(time)s is %(share)s.")
     note = _("From wear alone it is %(uneven)s, where even wear would give %(uniform)s.")
     return Answer(
         asdict(left),
-        sentence(template, time=time, share=chance(left.reliability)),
+        sentence(template, time=unit.amount(time), share=chance(left.reliability)),
         [sentence(note, uneven=chance(left.uneven), uniform=chance(left.uniform))],
         charts,
     )
@@ -47,13 +49,14 @@ CALCULATOR = Calculator(
     title=gettext_lazy("Uneven wear"),
     question=gettext_lazy("How long does a part last when shocks of several sizes wear it?"),
     inputs=[
+        TIME_UNIT,
         Value(
             "resource",
-            gettext_lazy("Resource"),
-            gettext_lazy("Steps of wear until it fails."),
+            gettext_lazy("Wear that it can take"),
+            gettext_lazy("In steps, until it fails."),
             kind=Range(1, 1000, whole=True),
         ),
-        Value("time", gettext_lazy("Time"), gettext_lazy("In any unit."), kind=NOT_NEGATIVE),
+        Value("time", gettext_lazy("Time"), kind=NOT_NEGATIVE),
         Column(
             "steps",
             gettext_lazy("Sizes of shock"),
@@ -90,6 +93,7 @@ CALCULATOR = Calculator(
         "time": 3,
         "initial": 0.997,
         "sudden_rate": 0.02,
+        "time_unit": "years",
     },
     story=gettext_lazy(
         "A part can take 20 steps of wear, and meets shocks of three sizes for 3 years."
