@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import date, time
 
 from fleet.importing.errors import quoted
@@ -31,3 +32,8 @@ def word_key(cell: Cell) -> str:
     """For headers and keywords: ignores case, accents, spacing and punctuation."""
     text = unicodedata.normalize("NFKD", cell_text(cell)).casefold()
     return _PUNCTUATION.sub("", text) or text
+
+
+def distinct_headers(headers: Iterable[str]) -> list[str]:
+    """Each once, however it is spelt."""
+    return list({word_key(header): header for header in headers if header}.values())

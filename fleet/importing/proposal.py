@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fleet.importing import synonyms
-from fleet.importing.cells import Cell, cell_text, word_key
+from fleet.importing.cells import Cell, cell_text, distinct_headers, word_key
 from fleet.importing.definitions import CLOCK_COLUMN, DEFINITIONS, Definition
 from fleet.importing.profile import Profile
 from fleet.importing.reading.files import read_sheets
@@ -15,14 +15,13 @@ from fleet.importing.reading.sheet import HEADER_SEARCH_ROWS, Sheet, filled
 from fleet.importing.reading.side_by_side import separate
 from fleet.importing.reading.tables import names_codes
 
-FIRST_ROWS = 10
+FIRST_ROWS = 5
 _NO_VEHICLE = ("0", "")
 
 
 @dataclass(frozen=True)
 class SheetSample:
     name: str  # "" in a text file
-    header_row: int  # as a spreadsheet shows it
     headers: list[str]  # "" over a column that has none
     rows: list[list[Cell]] = field(repr=False)  # under the header, without the empty ones
 
@@ -30,11 +29,13 @@ class SheetSample:
     def first_rows(self) -> list[list[str]]:
         return [[cell_text(cell) for cell in row] for row in self.rows[:FIRST_ROWS]]
 
-    def cells(self, headers: Iterable[str]) -> list[Cell]:
-        """The column under the first of these headers that the sheet has."""
+    def position(self, headers: Iterable[str]) -> int | None:
+        """Of the first of these headers that the sheet has."""
         keys = [word_key(header) for header in self.headers]
-        at = next((keys.index(key) for key in map(word_key, headers) if key in keys), None)
-        if at is None:
+        return next((keys.index(key) for key in map(word_key, headers) if key in keys), None)
+
+    def cells(self, headers: Iterable[str]) -> list[Cell]:
+        if (at := self.position(headers)) is None:
             return []
         return [row[at] for row in self.rows if at < len(row) and row[at] != self.headers[at]]
 
@@ -42,15 +43,13 @@ class SheetSample:
 @dataclass(frozen=True)
 class Examination:
     encoding: str  # "" for a workbook
-    encoding_guessed: bool
     sheets: list[SheetSample]
     profile: Profile
 
     @property
     def headers(self) -> list[str]:
         """Those of all the sheets, each once."""
-        every = (header for sheet in self.sheets for header in sheet.headers if header)
-        return list({word_key(header): header for header in every}.values())
+        return distinct_headers(header for sheet in self.sheets for header in sheet.headers)
 
     def distinct_values(self, headers: str | Iterable[str]) -> list[tuple[str, int]]:
         """A column's texts and their counts, commonest first. Takes a header or alternatives."""
@@ -61,6 +60,16 @@ class Examination:
                 counts[cell_text(cell)] += count
         return counts.most_common()
 
+    def code_names(self) -> dict[str, str]:
+        """What each code stands for, if the file is a list of equipment types."""
+        names: dict[str, str] = {}
+        for sheet in self.sheets:
+            code, name = (sheet.position(self.profile.columns.get(c, ())) for c in ("code", "name"))
+            if code is not None and name is not None:
+                whole = (row for row in sheet.rows if len(row) > max(code, name) and row[name])
+                names |= {cell_text(row[code]): cell_text(row[name]) for row in whole}
+        return names
+
 
 def examine(path: str | Path, profile: Profile | None = None) -> Examination:
     """Keeps what `profile` says, and proposes the table and the columns where it is silent.
@@ -70,7 +79,7 @@ def examine(path: str | Path, profile: Profile | None = None) -> Examination:
     given = profile or Profile()
     sheets = read_sheets(Path(path), given)
     samples = [sample for sheet in sheets for sample in _samples(sheet, given)]
-    found = Examination(sheets[0].encoding, sheets[0].encoding_guessed, samples, given)
+    found = Examination(sheets[0].encoding, samples, given)
     return replace(found, profile=_proposed(found))
 
 
@@ -85,7 +94,6 @@ def _samples(sheet: Sheet, profile: Profile) -> list[SheetSample]:
     return [
         SheetSample(
             sheet.place.sheet,
-            at + 1,
             [cell_text(cell) for cell in part.rows[at]],
             list(filter(any, part.rows[at + 1 :])),
         )

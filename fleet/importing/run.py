@@ -8,8 +8,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fleet.importing.collector import collector_paused
 from fleet.importing.errors import ImportRefusedError
+from fleet.importing.garbage_collection import collector_paused
 from fleet.importing.profile import Profile
 from fleet.importing.progress import Progress
 from fleet.importing.sources import read_source
@@ -33,17 +33,17 @@ def import_files(
     *,
     dry_run: bool = False,
     skip_bad_rows: bool = False,
-    progress: Callable[[str], None] | None = None,
+    on_step: Callable[[str], None] | None = None,
     on_share: Callable[[float, str], None] | None = None,
     record: Import | None = None,
 ) -> ImportSummary:
     """Stores all of the files or, raising `ImportRefusedError`, nothing.
 
-    `progress` is called with a few words as each step starts, and `on_share` more often, with the
+    `on_step` is called with a few words as each step starts, and `on_share` more often, with the
     share that is done too. `record` becomes done in the transaction that stores the rows, and is
     never stored twice. Without it, an import that changes anything makes its own.
     """
-    summary, journal, whole = ImportSummary(), Journal(), Progress(progress, on_share)
+    summary, journal, whole = ImportSummary(), Journal(), Progress(on_step, on_share)
     sources, files = list(map(Path, paths)), []
     for at, path in enumerate(sources):
         name = path.name if record else str(path)

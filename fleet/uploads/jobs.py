@@ -16,7 +16,7 @@ from fleet.importing import ImportRefusedError, ImportSummary, import_files
 from fleet.importing.profile import parse_profile
 from fleet.importing.undo import undo_import
 from fleet.models.imports import WAITING, Import, ImportState
-from fleet.uploads import files, queue, reading
+from fleet.uploads import files, intake, queue
 from fleet.uploads.preview import understood
 from fleet.uploads.progress import reporting
 from fleet.uploads.results import rejected_workbook, shown
@@ -52,10 +52,10 @@ def run(import_id: int, revision: int) -> None:
 
 
 def _read(record: Import, paths: list[Path], report: Report) -> None:
-    changes, strangers = reading.read(record, paths, report)
+    changes, other_tables = intake.read(record, paths, report)
     with transaction.atomic():
-        if _answer(record, **changes) and strangers:
-            reading.split_off(record, strangers)
+        if _answer(record, **changes) and other_tables:
+            intake.split_off(record, other_tables)
 
 
 def _check(record: Import, paths: list[Path], report: Report) -> None:

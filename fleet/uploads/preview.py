@@ -10,11 +10,12 @@ from django.utils.formats import date_format
 from fleet.importing.cells import cell_text
 from fleet.importing.checking.rows import check_tables
 from fleet.importing.profile import Profile
+from fleet.importing.proposal import FIRST_ROWS
 from fleet.importing.reading.files import read_tables
 from fleet.importing.storing.journal import Journal
 from fleet.importing.storing.registers import Registers
 from fleet.importing.summary import ImportSummary
-from fleet.uploads.survey import LONGEST_TEXT, SHOWN_ROWS
+from fleet.uploads.survey import LONGEST_TEXT
 
 
 def understood(paths: list[Path], profile: Profile) -> dict[str, Any]:
@@ -26,7 +27,7 @@ def understood(paths: list[Path], profile: Profile) -> dict[str, Any]:
         alike = [table for table in tables if table.layout.definition is definition]
         checked = check_tables(alike, Registers(unused, Journal()).date_orders)
         good = (row for t in checked for row in t.rows() if not (row.filtered or row.problems))
-        if rows := [row.values for row in islice(good, SHOWN_ROWS)]:
+        if rows := [row.values for row in islice(good, FIRST_ROWS)]:
             columns = [name for name in definition.columns if any(name in row for row in rows)]
             return {
                 "file": path.name,

@@ -23,18 +23,18 @@ from fleet.models.imports import Import, ImportProgress
 SECONDS_BETWEEN_NOTES = 0.3
 
 
-class Progress(NamedTuple):
+class Note(NamedTuple):
     share: float
     noted_at: datetime
 
 
-def progress_of(import_id: int) -> Progress | None:
+def progress_of(import_id: int) -> Note | None:
     if connection.vendor != "sqlite":
         row = ImportProgress.objects.filter(pk=import_id).first()
-        return Progress(row.share, row.noted_at) if row else None
+        return Note(row.share, row.noted_at) if row else None
     path = _path(import_id)
     try:
-        return Progress(float(path.read_text()), datetime.fromtimestamp(path.stat().st_mtime, UTC))
+        return Note(float(path.read_text()), datetime.fromtimestamp(path.stat().st_mtime, UTC))
     except (OSError, ValueError):
         return None
 

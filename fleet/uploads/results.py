@@ -7,7 +7,6 @@ from django.http import Http404, HttpResponseBase
 from django.utils.translation import gettext as _
 
 from fleet import spreadsheets
-from fleet.importing.cells import word_key
 from fleet.importing.errors import MOST_SHOWN, Place
 from fleet.importing.summary import ImportSummary
 from fleet.models import Import
@@ -15,7 +14,6 @@ from fleet.uploads import files
 
 # Not translated, so that it is known again when the corrected file comes back.
 REASON_HEADER = "Rejected because"
-ADDED_HEADERS = {word_key(REASON_HEADER)}
 MOST_REJECTED_ROWS = 100_000
 
 

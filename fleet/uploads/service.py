@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from functools import partial
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.db.models import F, QuerySet
@@ -12,7 +11,6 @@ from django.utils.translation import gettext as _
 
 from fleet.models.imports import OPEN, Import, ImportState
 from fleet.uploads import files
-from fleet.uploads.limits import MOST_BYTES, MOST_FILES, MOST_MEGABYTES
 
 
 class WrongStateError(Exception):
@@ -21,15 +19,6 @@ class WrongStateError(Exception):
     def __init__(self, record: Import, cause: str = "") -> None:
         usual = _("Nothing was done: the import has changed, or is at another step. Its state: %s.")
         super().__init__(cause or usual % record.get_state_display())
-
-
-def check_uploads(uploads: Sequence["UploadedFile[Any]"]) -> None:
-    if len(uploads) > MOST_FILES:
-        raise ValidationError(_("Upload at most %d files at a time.") % MOST_FILES)
-    if sum(upload.size or 0 for upload in uploads) > MOST_BYTES:
-        raise ValidationError(
-            _("The files come to more than %d MB. Upload fewer at a time.") % MOST_MEGABYTES
-        )
 
 
 @transaction.atomic
@@ -52,7 +41,8 @@ def upload(
 
 def read_again(record: Import, asked: str) -> None:
     """`asked` is a profile with a table and an encoding. The other choices start again."""
-    survey = {"asked": asked}
+    # The list that named the codes has become another import by now.
+    survey = {"asked": asked, "code_names": record.survey.get("code_names", {})}
     _move(record, OPEN, ImportState.READING, survey=survey, profile="", profile_name="", summary={})
 
 

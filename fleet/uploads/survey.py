@@ -3,17 +3,19 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from fleet.importing.cells import word_key
+from fleet.importing.cells import distinct_headers, word_key
 from fleet.importing.profile import Profile
 from fleet.importing.proposal import examine
+from fleet.names import name_key
 
 MOST_VALUES = 250
 MOST_COLUMNS = 200
 MOST_LAYOUTS = 12
-SHOWN_ROWS = 5
+MOST_CODE_NAMES = 5000
 LONGEST_TEXT = 200
 
 
@@ -23,6 +25,8 @@ class Survey:
     layouts: list[dict[str, Any]] = field(default_factory=list)
     # By the header's key: the commonest texts with their counts.
     values: dict[str, dict[str, int]] = field(default_factory=dict)
+    # By the code's key: its name in a list of equipment types that was uploaded too.
+    code_names: dict[str, str] = field(default_factory=dict)
     encodings: dict[str, str] = field(default_factory=dict)  # by file name
     set_aside: list[str] = field(default_factory=list)  # files that became another import
     proposal: str = ""  # TOML
@@ -30,8 +34,7 @@ class Survey:
 
     @property
     def headers(self) -> list[str]:
-        every = (header for layout in self.layouts for header in layout["headers"] if header)
-        return list({word_key(header): header for header in every}.values())
+        return distinct_headers(header for layout in self.layouts for header in layout["headers"])
 
     def counts(self, headers: Iterable[str]) -> list[tuple[str, int]]:
         """Commonest first."""
@@ -58,7 +61,7 @@ def survey_file(path: Path, given: Profile) -> tuple[Survey, Profile]:
         layout = {
             "place": ", ".join(filter(None, [path.name, sheet.name])),
             "headers": _short(sheet.headers),
-            "rows": [_short(row) for row in sheet.first_rows[:SHOWN_ROWS]],
+            "rows": [_short(row) for row in sheet.first_rows],
         }
         survey.add(Survey(layouts=[layout]))
     for header in survey.headers:
@@ -66,6 +69,9 @@ def survey_file(path: Path, given: Profile) -> tuple[Survey, Profile]:
         survey.values[word_key(header)] = {
             text: count for text, count in commonest if _short([text]) == [text]
         }
+    for pair in islice(found.code_names().items(), MOST_CODE_NAMES):
+        code, name = _short(list(pair))
+        survey.code_names[name_key(code)] = name
     return survey, found.profile
 
 

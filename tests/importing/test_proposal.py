@@ -41,11 +41,11 @@ def test_unknown_headers_are_found_by_their_look(write):
     text = "Hlášení, leden\n\nVůz;Díl;Kdy\n7;Dveře;1.2.2024\n8;Dveře;2.2.2024\n8;Měnič;2.2.2024"
     path = write(text.encode("cp1250"))
     found = examine(path)
-    assert (found.encoding, found.encoding_guessed) == ("cp1250", True)
-    assert (found.sheets[0].header_row, found.headers) == (3, ["Vůz", "Díl", "Kdy"])
+    assert found.encoding == "cp1250"
+    assert found.headers == ["Vůz", "Díl", "Kdy"]
     assert found.sheets[0].first_rows[0] == ["7", "Dveře", "1.2.2024"]
     assert found.distinct_values("Díl") == [("Dveře", 2), ("Měnič", 1)]
-    assert not examine(path, Profile(encoding="cp1252")).encoding_guessed
+    assert examine(path, Profile(encoding="cp1252")).encoding == "cp1252"
 
 
 def test_each_sheet_adds_its_own_word_for_a_column(workbook):

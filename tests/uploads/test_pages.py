@@ -8,7 +8,7 @@ from fleet.importing.profile import parse_profile
 from fleet.models import EquipmentType, Event, Import, Vehicle
 from fleet.models.imports import FilePiece, SavedProfile
 from fleet.spreadsheets import workbook
-from fleet.uploads import service
+from fleet.uploads import limits
 from tests.uploads.conftest import STANDARD, file
 
 OWN = "Bus,Code,Date,Lost\n7,EU1,03/04/2024,0\n8,EU2,05/04/2024,9\n8,MU1,06/04/2024,9\n"
@@ -48,7 +48,7 @@ def test_choices_become_a_profile_that_is_offered_again(pages):
     assert parse_profile(text).keep == {"equipment": ("EU*",)}
 
     page = pages.upload(file("later.csv", OWN + "9,EU1,07/04/2024,0\n"))
-    assert "“log” was used" in page.text and "(4), 1 would be added" in page.text
+    assert "“log” were used" in page.text and "(4), 1 would be added" in page.text
     pages.send("columns")
     pages.send("values")
     assert parse_profile(pages.record.profile) == parse_profile(text)
@@ -135,7 +135,7 @@ def test_an_unreadable_file_is_refused_by_its_name_and_can_be_discarded(pages, c
 
 
 def test_too_large_an_upload_is_refused(planner_client, monkeypatch):
-    monkeypatch.setattr(service, "MOST_BYTES", len(STANDARD) - 1)
+    monkeypatch.setattr(limits, "MOST_BYTES", len(STANDARD) - 1)
     reply = planner_client.post(reverse("imports"), {"uploads": [file("e.csv", STANDARD)]})
     assert "more than 500 MB" in str(reply.context["form"].errors) and not Import.objects.exists()
 
@@ -150,3 +150,45 @@ def test_staff_cannot_import(pages, staff_client):
 def test_names_that_look_alike_are_pointed_out(pages):
     notice = pages.upload(file("v.csv", "vehicle\n42\n0042\n")).text.partition("looks like")[2]
     assert "“0042” is new, yet close to “42”." in notice.partition("</div>")[0]
+
+
+def test_a_saved_profile_is_replaced_only_when_that_is_asked_for(pages):
+    map_own_layout(pages)
+    first = SavedProfile.objects.get().text
+    pages.upload(file("later.csv", OWN))
+    for replaces in ("", "another"):
+        page = pages.send("values", date_order="mdy", replaces=replaces)
+        assert "Other choices are saved under this name" in page.text
+        assert SavedProfile.objects.get().text == pages.record.profile == first
+    assert "Replace the choices saved as “log”" in page.text
+
+    assert "4 Mar 2024" in pages.send("values", date_order="mdy", name="").text
+    assert "Other choices are saved" in pages.send("values", name="log").text
+    assert SavedProfile.objects.get().text == first
+    pages.send("values", name="log", replaces="log")
+    assert parse_profile(SavedProfile.objects.get().text).date_order == "mdy"
+
+
+def test_a_family_of_codes_is_explained_by_their_list_and_kept_with_one_tick(pages):
+    codes = [f"{start}{letter}" for start in ("EL", "ES", "PA") for letter in "ABCDEF"]
+    log = "\n".join(["Bus,Code,Date", *(f"7,{code},2024-03-01" for code in [*codes, "ELF"])])
+    pages.upload(file("log.csv", log), file("list.csv", "Code,Description\nelf,Horn\nELA,Fan\n"))
+    pages.send("read", table="events")
+    pages.send("columns")
+
+    def first_family():
+        return pages.look("import-values").context["form"].filters[0].families()[0]
+
+    family = first_family()
+    assert (family["text"], family["rows"], family["meaning"]) == ("EL…", 7, "Horn; Fan")
+    pages.send("values", equipment__keep=[family["at"]])
+    assert sorted(pages.record.summary["new_equipment_types"]) == codes[:6]
+    assert parse_profile(pages.record.profile).keep == {"equipment": ("EL*",)}
+    assert first_family()["keep"]
+
+
+def test_codes_are_explained_by_the_stored_equipment_types_too(pages):
+    EquipmentType.objects.create(code="eu1", name="Door <motor>")
+    pages.upload(file("log.csv", OWN))
+    pages.send("columns")
+    assert "Door &lt;motor&gt;" in pages.look("import-values").text

@@ -8,7 +8,7 @@ from fleet.api.strict import StrictSerializer
 from fleet.importing import ImportRefusedError
 from fleet.importing.profile import parse_profile
 from fleet.models.imports import Import, ImportState, SavedProfile
-from fleet.uploads import service
+from fleet.uploads.limits import check_uploads
 from fleet.uploads.progress import share_done
 from fleet.uploads.results import shown
 
@@ -45,7 +45,7 @@ class ImportCheckSerializer(StrictSerializer):
 
 class ImportUploadSerializer(ImportCheckSerializer):
     files = serializers.ListField(
-        child=serializers.FileField(), allow_empty=False, validators=[service.check_uploads]
+        child=serializers.FileField(), allow_empty=False, validators=[check_uploads]
     )
 
 

@@ -30,5 +30,7 @@ def read_number(cell: Cell) -> float | dict[str, float]:
         if form.fullmatch(text)
     }
     if not readings:
-        raise CellError(_("%(cell)s is not a number."))
+        raise CellError(
+            _("%(cell)s is not a number. Write the number alone, with no unit or remark.")
+        )
     return readings

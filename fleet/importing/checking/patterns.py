@@ -1,5 +1,6 @@
 """A profile's [keep], [drop] and [kind]."""
 
+import re
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
@@ -8,6 +9,13 @@ from fleet.importing.checking.texts import vehicle_text
 from fleet.importing.profile import Profile
 from fleet.importing.reading.tables import Table
 from fleet.names import name_key
+
+_WILDCARD = re.compile(r"[*?[]")
+
+
+def literal(text: str) -> str:
+    """The pattern that matches this text alone."""
+    return _WILDCARD.sub(r"[\g<0>]", text)
 
 
 def filtered_rows(table: Table) -> set[int]:

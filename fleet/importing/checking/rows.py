@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from fleet.importing.checking.columns import Column
 from fleet.importing.checking.conventions import DATE_ORDER, fitting, settle
 from fleet.importing.checking.patterns import filtered_rows
-from fleet.importing.collector import collector_paused
 from fleet.importing.definitions import CLOCK_COLUMN, is_distance
 from fleet.importing.errors import Place
+from fleet.importing.garbage_collection import collector_paused
 from fleet.importing.reading.tables import Table
 from fleet.rules import Problem
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from django.utils.translation import gettext as _
 
 from fleet.importing.cells import cell_text
-from fleet.importing.collector import collector_paused
 from fleet.importing.errors import Place, listed, quoted
+from fleet.importing.garbage_collection import collector_paused
 from fleet.importing.profile import Profile
 from fleet.importing.reading import limits
 from fleet.importing.reading.decoding import ENCODING_HINT

@@ -33,7 +33,7 @@ class Command(DatabaseCommand):
                 load_profile(options["profile"]) if options["profile"] else None,
                 dry_run=options["dry_run"],
                 skip_bad_rows=options["skip_bad_rows"],
-                progress=self._tell if options["verbosity"] > 1 else None,
+                on_step=self._tell if options["verbosity"] > 1 else None,
                 on_share=meter.show if options["verbosity"] == 1 else None,
             )
         except ImportRefusedError as error:

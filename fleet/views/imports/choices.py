@@ -3,15 +3,17 @@
 from pathlib import PurePath
 from typing import Any
 
+from django.db import transaction
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 
-from fleet.forms.imports import TABLES, ColumnsForm, ReadingForm
-from fleet.forms.imports_values import ValuesForm
+from fleet.forms.imports.columns import ColumnsForm
+from fleet.forms.imports.upload import TABLES, ReadingForm
+from fleet.forms.imports.values import ValuesForm
 from fleet.importing.profile import Profile, profile_text
-from fleet.models.imports import SavedProfile
 from fleet.uploads import service
-from fleet.uploads.profiles import free_name, profile_of
+from fleet.uploads.profiles import NameTakenError, free_name, profile_of, save_profile
 from fleet.views.imports.base import ImportPage
 
 
@@ -57,19 +59,25 @@ class ReadAgain(ImportPage):
 class Values(_ChoicesPage):
     def show(self, data: Any) -> HttpResponseBase:
         record = self.record
-        form = ValuesForm(data, self.survey, profile_of(record), record.profile_name)
+        form = ValuesForm(data, self.survey, profile_of(record))
         if form.is_valid():
-            self._check(profile_text(form.chosen()), form.cleaned_data["name"])
-            return self.go("import")
-        stem = PurePath(record.file_names[0]).stem[:90]
+            try:
+                self._save_and_check(form)
+                return self.go("import")
+            except NameTakenError:
+                cause = _(
+                    "Other choices are saved under this name. Give another name or none, "
+                    "or tick the box to replace them."
+                )
+                form.add_error("name", cause)
+        stem = PurePath(record.file_names[0]).stem[:90].strip()
         form.initial["name"] = record.profile_name or free_name(stem)
         return render(self.request, "imports/values.html", {"record": record, "form": form})
 
-    def _check(self, text: str, name: str) -> None:
-        service.choose(self.record, text, name)
-        service.check(self.record)
+    @transaction.atomic
+    def _save_and_check(self, form: ValuesForm) -> None:
+        profile, name = form.chosen(), form.cleaned_data["name"]
         if name:
-            saved = SavedProfile.objects.filter(name=name).first() or SavedProfile(name=name)
-            saved.text = text
-            saved.headers = list(dict.fromkeys([*saved.headers, *self.survey.headers]))
-            saved.save()
+            save_profile(name, profile, self.survey.headers, form.cleaned_data["replaces"] == name)
+        service.choose(self.record, profile_text(profile), name)
+        service.check(self.record)

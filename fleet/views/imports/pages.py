@@ -8,7 +8,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from fleet.forms.imports import ReadingForm, UploadForm, column_label
+from fleet.forms.imports.columns import column_label
+from fleet.forms.imports.upload import ReadingForm, UploadForm
 from fleet.importing.definitions import DEFINITIONS
 from fleet.models.imports import OPEN, Import, ImportState, SavedProfile
 from fleet.uploads import files, limits, service
@@ -17,7 +18,7 @@ from fleet.uploads.results import rejected_download, shown
 from fleet.views.base import PAGE_SIZE
 from fleet.views.imports.base import ImportingPage, ImportPage
 
-_PAGES = {"checked": "checked", "done": "done", "undone": "undone"}
+_WITH_OWN_PAGE = (ImportState.CHECKED, ImportState.DONE, ImportState.UNDONE)
 
 
 class Imports(ImportingPage):
@@ -59,7 +60,8 @@ class Step(ImportPage):
             "reading": ReadingForm(),
             "labels": self._labels(),
         }
-        return render(request, f"imports/{_PAGES.get(record.state, 'failed')}.html", context)
+        page = record.state if record.state in _WITH_OWN_PAGE else ImportState.FAILED
+        return render(request, f"imports/{page}.html", context)
 
     def _labels(self) -> list[str]:
         rows = self.record.summary.get("understood") or {}

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from fleet.importing.profile import Profile, parse_profile, profile_text
 from fleet.models.imports import Import, ImportState
 from fleet.uploads.profiles import fitting_profile
-from fleet.uploads.results import ADDED_HEADERS
 from fleet.uploads.survey import Survey, is_standard, merged, survey_file
 
 
@@ -25,7 +24,8 @@ def read(
 
     A profile describes one table. Only files in the standard layout can come along with it.
     """
-    asked = Survey(**record.survey).asked
+    earlier = Survey(**record.survey)
+    asked = earlier.asked
     given = parse_profile(record.profile or asked)
     tables: dict[str, list[_File]] = {}
     for number, path in enumerate(paths):
@@ -39,12 +39,15 @@ def read(
     survey = Survey(asked=asked, proposal=profile_text(merged([file.proposed for file in lead])))
     for file in lead:
         survey.add(file.survey)
+    survey.code_names = earlier.code_names
+    for file in (file for group in others for file in group):
+        survey.code_names |= file.survey.code_names
     apart = [group for group in others if not (record.profile or _are_standard(group))]
     survey.set_aside = [paths[file.number].name for group in apart for file in group]
     changes = {"survey": asdict(survey), "state": ImportState.CHECKING}
     if record.profile:
         return changes, []
-    if not asked and (saved := fitting_profile(survey, ADDED_HEADERS)):
+    if not asked and (saved := fitting_profile(survey)):
         changes |= {"profile": saved.text, "profile_name": saved.name}
     elif asked or not _are_standard(lead):
         changes |= {"profile": survey.proposal, "state": ImportState.UPLOADED}

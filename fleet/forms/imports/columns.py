@@ -1,4 +1,4 @@
-"""Uploading files, and saying which column is which."""
+"""Which of a file's columns is which."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,24 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from fleet.importing.cells import cell_text, word_key
 from fleet.importing.definitions import CLOCK_COLUMN, TWIN_COLUMN, Definition
 from fleet.importing.profile import Profile
-from fleet.uploads import service
 from fleet.uploads.survey import Survey
 
-TABLES = {
-    "events": _("Failures and faults"),
-    "inspections": _("Inspections"),
-    "odometer": _("Odometer readings"),
-    "vehicles": _("Vehicles"),
-    "equipment": _("Equipment types"),
-}
-ENCODINGS = {
-    "": _("Work it out"),
-    "utf-8": "UTF-8",
-    "utf-16": "UTF-16",
-    "cp1252": _("Windows-1252 (Western European)"),
-    "cp1250": _("Windows-1250 (Central European)"),
-    "cp1251": _("Windows-1251 (Cyrillic)"),
-}
 _LABELS = {
     CLOCK_COLUMN: _("Time of day, if separate"),
     "kind": _("Failure or fault"),
@@ -39,29 +23,6 @@ _LABELS = {
 
 def column_label(definition: Definition, column: str) -> str:
     return str(_LABELS.get(column) or capfirst(definition.model_field(column).verbose_name))
-
-
-class FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class FilesField(forms.FileField):
-    widget = FilesInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx,.xls,.ods"})
-
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        clean_one = super().clean
-        uploads = [clean_one(upload) for upload in data or [None]]
-        service.check_uploads(uploads)
-        return uploads
-
-
-class UploadForm(forms.Form):
-    uploads = FilesField(label=_("Files"))
-
-
-class ReadingForm(forms.Form):
-    table = forms.ChoiceField(label=_("The rows are"), choices=TABLES.items(), required=False)
-    encoding = forms.ChoiceField(label=_("Encoding"), choices=ENCODINGS.items(), required=False)
 
 
 class ColumnsForm(forms.Form):

@@ -8,15 +8,15 @@ from django import forms
 from django.db.models import DateField, FloatField
 from django.utils.translation import gettext_lazy as _
 
-from fleet.forms.imports import column_label
-from fleet.forms.imports_filters import FilterForm
+from fleet.forms.imports.columns import column_label
+from fleet.forms.imports.filters import FilterForm, Option, family_options, value_options
+from fleet.importing.checking.patterns import literal
 from fleet.importing.definitions import CLOCK_COLUMN, EQUIPMENT, is_distance
 from fleet.importing.profile import Profile
 from fleet.models import EquipmentType
 from fleet.models.event import Kind
 from fleet.models.imports import SavedProfile
 from fleet.names import name_key
-from fleet.uploads.profiles import literal
 from fleet.uploads.survey import Survey
 
 MOST_KINDS = 40
@@ -35,32 +35,38 @@ _SETTINGS = {
 class ValuesForm(forms.Form):
     name = forms.CharField(
         label=_("Save these choices as"),
-        help_text=_("They are offered again for a file with the same headers. Empty saves none."),
+        help_text=_(
+            "They are used again for files with the same headers. Leave it empty to save nothing."
+        ),
         max_length=100,
         required=False,
     )
+    # Holds the name that the planner was asked about, so that it cannot replace another.
+    replaces = forms.CharField(required=False)
 
-    def __init__(self, data: Any, survey: Survey, profile: Profile, own_name: str) -> None:
+    def __init__(self, data: Any, survey: Survey, profile: Profile) -> None:
         super().__init__(data)
-        self.profile, self.definition, self.own_name = profile, profile.definitions[0], own_name
+        self.profile, self.definition, self.survey = profile, profile.definitions[0], survey
         self.counts = {name: survey.counts(headers) for name, headers in profile.columns.items()}
         self.settings = [self._add(key, *_SETTINGS[key]) for key in _SETTINGS if self._matters(key)]
         self.kinds = self._add_kinds() if "kind" in self.counts else []
         self.known_codes = self._add_known_codes() if self.definition is EQUIPMENT else ()
         shown = replace(profile, keep={}) if profile.keep == {"code": self.known_codes} else profile
         self.filters = [
-            FilterForm(data, column, column_label(self.definition, column), counts, shown)
-            for column, counts in self.counts.items()
+            FilterForm(
+                data, column, column_label(self.definition, column), self._options(column), shown
+            )
+            for column in sorted(self.counts, key=lambda column: column != "equipment")
         ]
 
     def is_valid(self) -> bool:
         return all([super().is_valid(), *(form.is_valid() for form in self.filters)])
 
-    def clean_name(self) -> str:
-        name: str = self.cleaned_data["name"]
-        if name != self.own_name and SavedProfile.objects.filter(name=name).exists():
-            raise forms.ValidationError(_("Another saved profile has this name."))
-        return name
+    @property
+    def taken_name(self) -> str:
+        """The name in the form, if a saved profile has it."""
+        name = str(self["name"].value() or "").strip()
+        return name if "\0" not in name and SavedProfile.objects.filter(name=name).exists() else ""
 
     def chosen(self) -> Profile:
         keep, drop = (
@@ -71,6 +77,13 @@ class ValuesForm(forms.Form):
             keep["code"] = tuple(dict.fromkeys(self.known_codes + keep.get("code", ())))
         settings = {field.name: self.cleaned_data[field.name] for field in self.settings}
         return replace(self.profile, keep=keep, drop=drop, kind=self._chosen_kinds(), **settings)
+
+    def _options(self, column: str) -> list[Option]:
+        if column != "equipment":
+            return value_options(self.counts[column], {})
+        stored = dict(EquipmentType.objects.exclude(name="").values_list("key", "name"))
+        values = value_options(self.counts[column], stored | self.survey.code_names)
+        return values + family_options(values)
 
     def _add(self, name: str, label: Any, choices: Any, initial: str = "") -> forms.BoundField:
         self.fields[name] = forms.ChoiceField(

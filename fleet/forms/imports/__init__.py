@@ -1,0 +1,1 @@
+"""The forms of an import in the browser, a module for each step."""
