@@ -37,6 +37,16 @@ def test_mean_cumulative_limits_cover_with_very_unequal_vehicles(count, spread):
     assert_nine_in_ten(held)
 
 
+def test_mean_cumulative_limits_miss_on_neither_side_of_a_skewed_fleet():
+    rng, runs, misses = np.random.default_rng(8), 800, []
+    for _ in range(runs):
+        failing = np.repeat(np.arange(20), rng.poisson(rng.gamma(1 / 4, 4 * 15, 20)))
+        time = np.append(rng.random(len(failing)), np.ones(20))
+        curve = mean_cumulative(histories(np.append(failing, np.arange(20)), time, time < 1))
+        misses.append((curve.lower[-1] > 15, curve.upper[-1] < 15))
+    assert np.mean(misses, axis=0) == pytest.approx(0.05, abs=3 * np.sqrt(0.05 * 0.95 / runs))
+
+
 def test_power_law_limits_cover_with_late_entry():
     fits = map(fit_power_law, fleets(400, 10, late=True, shape=1.6, scale=300))
     assert_nine_in_ten([fit.shape.lower <= 1.6 <= fit.shape.upper for fit in fits])

@@ -94,8 +94,13 @@ def _with_limits(
     widened = variance * sample / max(sample - 1, 1) + steps.alone[rows]
     widened = np.where(widened > 1e-9 * poisson, widened, poisson)
     quantile = -(special.stdtrit(_freedom(final), tail) if sample > 1 else special.ndtri(tail))
-    factor = np.exp(np.minimum(quantile * np.sqrt(widened) / value, 50))
-    limits = value / factor, value * factor
+    margin = quantile * np.sqrt(widened) / value
+    # A sample that lacks the worst units has both a low mean and a small spread. The logarithm
+    # allows for the skew of Poisson counts, so only the variance beyond theirs raises the upper
+    # limit. The factor comes from simulated fleets with gamma and lognormal rates.
+    skew = 2 * np.maximum(widened - poisson, 0) / value**2
+    below, above = np.minimum(margin, 50), np.minimum(margin + skew, 50)
+    limits = value * np.exp(-below), value * np.exp(above)
     return MeanCumulative(steps.times[rows], value, *limits, np.sqrt(variance), steps.at_risk[rows])
 
 
