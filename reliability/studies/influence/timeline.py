@@ -38,16 +38,19 @@ def lay_out(logs: list[EquipmentLog]) -> Timeline:
         + np.minimum(np.floor(time).astype(np.int64) + 1 - first_day[span], lengths[span])
         for time in (running.start, running.end)
     )
-    steps = np.bincount(opens, minlength=size) - np.bincount(closes, minlength=size)
+    stretches = np.diff(np.column_stack([opens, closes]).ravel(), prepend=0, append=size)
+    unwatched = np.repeat(np.arange(len(stretches)) % 2 == 0, stretches)
 
-    inspected = np.zeros(size, np.int64)
     visits = np.concatenate([offset, place(fleet.inspections.vehicle, fleet.inspections.time)])
-    inspected[visits] = visits
-    since = np.arange(size) - np.maximum.accumulate(inspected)
+    visits.sort()
+    since = np.arange(size)
+    since -= np.repeat(visits, np.diff(visits, append=size))
     phase_of = np.searchsorted(_PHASES, np.arange(_PHASES[-1] + 1), side="right")
     phases = len(_PHASES) + 1
-    stratum = np.arange(size) // _BLOCK_DAYS * phases + phase_of.take(since, mode="clip")
-    stratum[np.cumsum(steps) == 0] = UNWATCHED
+    blocks = phase_of.take(since, mode="clip").reshape(-1, _BLOCK_DAYS)
+    blocks += phases * np.arange(len(blocks))[:, None]
+    stratum = blocks.ravel()
+    stratum[unwatched] = UNWATCHED
 
     vehicle = np.concatenate([log.failures.vehicle for log in logs])
     time = np.concatenate([log.failures.time for log in logs])
@@ -60,10 +63,12 @@ def lay_out(logs: list[EquipmentLog]) -> Timeline:
 
 def _continues_overnight(fleet: Observation, vehicle: Ints, time: Floats) -> Ints:
     """1 for a failure that comes within hours of an event on the evening before."""
-    events = fleet.events.take(fleet.in_period)
-    keys = order_key(events.vehicle, events.time)
-    midnight, earliest = (order_key(vehicle, t) for t in (np.floor(time), time - _INCIDENT_DAYS))
-    early = np.flatnonzero(earliest < midnight)
+    keys = order_key(fleet.events.vehicle, fleet.events.time)[fleet.in_period]
+    early = np.flatnonzero(time - _INCIDENT_DAYS < np.floor(time))
+    earliest, midnight = (
+        np.searchsorted(keys, order_key(vehicle[early], moment))
+        for moment in (time[early] - _INCIDENT_DAYS, np.floor(time[early]))
+    )
     found = np.zeros(len(time), np.int64)
-    found[early] = np.searchsorted(keys, earliest[early]) < np.searchsorted(keys, midnight[early])
+    found[early] = earliest < midnight
     return found
