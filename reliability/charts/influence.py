@@ -40,8 +40,9 @@ def influence_matrix(findings: Influence) -> Chart | None:
         "influence",
         _("Each type against each other type"),
         _(
-            "A square with a number is an association: so many times the usual rate. A grey one "
-            "could be chance. A blank one has too few failures to test."
+            "A square with a number is an association: so many times the usual rate. One with a "
+            "question mark may come from a shared cause. A plain grey one could be chance. A blank "
+            "one has too few failures to test."
         ),
         style.figure(
             [heatmap],
@@ -54,7 +55,7 @@ def influence_matrix(findings: Influence) -> Chart | None:
 
 def _mark(pair: Pair | None) -> str:
     if not pair or not pair["associated"]:
-        return ""
+        return "?" if pair and pair["may_share_a_cause"] else ""
     ratio = pair["rate_ratio"]
     return (
         wording.rounded(ratio["value"]) if ratio["value"] else f"≥{wording.rounded(ratio['lower'])}"

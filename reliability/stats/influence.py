@@ -41,14 +41,21 @@ class Timeline:
 class Association:
     """`ratio` is the rate of `then` after a `first` over its rate on like days. It may be infinite.
 
-    `p_value` is one-sided, against a raised rate.
+    `p_value` is one-sided, against a raised rate. It sets the failures after a `first` that are no
+    repeats, `fresh_after`, against those that like days would give, `fresh_expected`.
     """
 
     first: int
     then: int
     failures_after: int
     ratio: Estimate
+    fresh_after: int
+    fresh_expected: float
     p_value: float
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.first, self.then
 
 
 def associations(line: Timeline, window: int = 7, confidence: float = 0.9) -> list[Association]:
@@ -84,22 +91,26 @@ def _pairs(line: Timeline, day: Ints, kind: Ints, window: int, z: float) -> Iter
             np.bincount(line.stratum[days] + 1, minlength=len(sizes) + 1)[1:]
             for days in (after, own)
         )
-        share = days_after / np.maximum(sizes - days_out, 1)
-        rows = np.flatnonzero(((share > 0) & (share < 1))[stratum])
+        days_left = sizes - days_out
+        rows = np.flatnonzero(((days_after > 0) & (days_after < days_left))[stratum])
         state[after], state[own] = _AFTER, _SAME_INCIDENT
         seen = state[day[rows]]
         state[after] = state[own] = _OTHER
         rows, hit = rows[seen != _SAME_INCIDENT], seen[seen != _SAME_INCIDENT] == _AFTER
-        chance, kinds = share[stratum[rows]], kind[rows]
+        strata, kinds = stratum[rows], kind[rows]
+        chance = days_after[strata] / days_left[strata]
         for then in np.flatnonzero(np.bincount(kinds[fresh[rows]]) >= _FEWEST_COMPARED).tolist():
             part = slice(*np.searchsorted(kinds, (then, then + 1)))
             tested = fresh[rows[part]]
+            hits, chances = hit[part][tested], chance[part][tested]
             yield Association(
                 first,
                 then,
                 int(hit[part].sum()),
                 _ratio(hit[part], chance[part], block[rows[part]], z),
-                _p_value(hit[part][tested], chance[part][tested]),
+                int(hits.sum()),
+                float(chances.sum()),
+                _p_value(hits, chances),
             )
 
 

@@ -4,7 +4,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.comparisons import INDEPENDENT, independent_depot, linked_depot, links_in, logs_of
+from benchmarks.comparisons import (
+    INDEPENDENT,
+    SEVERAL,
+    TWO_WAY,
+    ends_of,
+    independent_depot,
+    linked_depot,
+    links_in,
+    logs_of,
+    with_links,
+)
 from benchmarks.histories import history_of
 from reliability.stats.influence import UNWATCHED, Timeline, associations
 from reliability.studies.influence.study import study_influence
@@ -42,6 +52,27 @@ def test_a_planted_link_is_found_one_way_and_its_limits_cover():
     ratios = [pairs["GEAR", "TED"]["rate_ratio"] for pairs in found]
     assert sum(ratio["lower"] <= 3 <= ratio["upper"] for ratio in ratios) >= 23
     assert studies[0]["conclusion"].startswith("In the 7 days after a failure of GEAR, TED fails")
+
+
+def test_unlogged_inspections_give_unclear_pairs_and_no_link():
+    depots = (independent_depot("monthly bunching", seed) for seed in range(10))
+    studies = [study_influence(logs_of(history_of(each, inspections=False))) for each in depots]
+    assert not any(study["associations"] for study in studies)
+    doubts = [study["conclusion"] for study in studies if study["unclear_pairs"]]
+    assert doubts
+    assert all("inspections that are not logged" in doubt for doubt in doubts)
+
+
+def test_several_links_do_not_hide_one_another():
+    assert set(links_in(history_of(with_links(SEVERAL, 3, 1)))) >= set(SEVERAL)
+
+
+def test_a_two_way_link_is_listed_as_unclear_beside_a_one_way_link():
+    study = study_influence(logs_of(history_of(with_links([*TWO_WAY, ("HEAT", "COL")], 3, 1))))
+    assert ends_of(study["associations"]) == [("HEAT", "COL")]
+    assert sorted(ends_of(study["unclear_pairs"])) == TWO_WAY
+    assert "after a failure of HEAT, COL fails" in study["conclusion"]
+    assert "Each may bring on the other" in study["conclusion"]
 
 
 def with_echo(lag, repair=np.nan):

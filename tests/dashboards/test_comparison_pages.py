@@ -30,6 +30,18 @@ def test_a_link_is_stated_listed_and_drawn_with_names_as_text(planner_client):
     assert "<b>" not in page.text + json.dumps(figure)
 
 
+def test_a_pair_that_comes_in_both_orders_is_listed_and_drawn_as_unclear(planner_client):
+    factories.vehicle(in_service="2020-01-01")
+    for first, code in (("01-01", "GEAR"), ("01-03", "TED"), ("01-26", "TED"), ("01-28", "GEAR")):
+        log_events(15, first=f"2022-{first}", every=50, code=code)
+    jobs.refresh_scope(Scope(), Part.STUDIES)
+    page = planner_client.get(reverse("influence"))
+    assert "the records cannot tell why" in words(page)
+    assert "Associations found: 0. Unclear: 2." in words(page)
+    assert "Close together, for no clear reason" in words(page)
+    assert figures(page)["influence"]["data"][0]["text"] == [["", "?"], ["?", ""]]
+
+
 def test_a_factor_leads_the_comparisons(planner_client):
     for number in range(12):
         hilly = number % 2

@@ -18,6 +18,7 @@ class Pair(TypedDict):
     rate_ratio: OpenLimits
     adjusted_p_value: float
     associated: bool
+    may_share_a_cause: bool  # Raised, but not told from a shared cause, so not `associated`
 
 
 class Influence(TypedDict):
@@ -28,5 +29,6 @@ class Influence(TypedDict):
     pairs_tested: int
     pairs_untested: int
     associations: list[Pair]  # The surest rise first
+    unclear_pairs: list[Pair]  # Those that may share a cause, in the same order
     matrix_types: list[ComparedType]
     matrix: list[Pair]  # Every tested pair of `matrix_types`
