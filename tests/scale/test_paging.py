@@ -1,4 +1,6 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from fleet import filters, paging
 from fleet.models import Depot, Event
@@ -62,6 +64,19 @@ def test_pages_past_the_cap_stay_in_reach(
     page = planner_client.get("/events/", {"page": asked}).context["page"]
 
     assert (days(page), page.has_next()) == (expected, has_next)
+
+
+def test_counting_the_open_events_uses_their_index(log):
+    factories.event("2024-03-10 08:00", "S1", tracks_return=True)
+    void_record(factories.event("2024-03-11 08:00", "S1", tracks_return=True))
+    rows = filters.EventFilter({"open": "true"}, Event.objects.all()).qs
+
+    with CaptureQueriesContext(connection) as queries:
+        assert paging.exact_count(rows) == 1
+
+    if connection.vendor == "sqlite":
+        plan = connection.cursor().execute(f"EXPLAIN QUERY PLAN {queries[0]['sql']}").fetchall()
+        assert "event_still_out" in str(plan)
 
 
 @pytest.mark.parametrize("few_vehicles", [0, 100])
