@@ -9,12 +9,14 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_filters import rest_framework as filters
+from django_stubs_ext import StrOrPromise
 
 from fleet.forms.fields import DayField, NameField
 from fleet.localtime import to_instant
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
 from fleet.models.event import STILL_OUT, Kind
 from fleet.paging import Unindexed
+from fleet.rules import period_problems
 from fleet.search import holding_words
 
 Rows = QuerySet[Any]
@@ -30,17 +32,21 @@ class DayFilter(filters.DateFilter):  # type: ignore[misc]
     field_class = DayField
 
 
+def _search(label: StrOrPromise) -> filters.CharFilter:
+    return filters.CharFilter(label=label, method="with_words", max_length=200)
+
+
 class PeriodForm(forms.Form):
     def clean(self) -> None:
         since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
-        if since and until and until < since:
-            self.add_error("until", _("The last day is before the first."))
+        for field, message in period_problems(since, until):
+            self.add_error(field, message)
 
 
 class SearchFilter(filters.FilterSet):  # type: ignore[misc]
     search_fields: tuple[str, ...] = ("name",)
 
-    search = filters.CharFilter(label=_("Search"), method="with_words", max_length=200)
+    search = _search(_("Search by name"))
 
     def with_words(self, rows: Rows, name: str, text: str) -> Rows:
         return holding_words(rows, self.search_fields, text)
@@ -52,6 +58,7 @@ class SearchFilter(filters.FilterSet):  # type: ignore[misc]
 class VehicleFilter(SearchFilter):
     search_fields = ("number", "model__name", "depot__name")
 
+    search = _search(_("Search by number, model or depot"))
     vehicle = NameFilter(label=_("Vehicle"), named=Vehicle, method="only")
     depot = NameFilter(label=_("Depot"), named=Depot)
     model = NameFilter(label=_("Vehicle model"), named=VehicleModel)
@@ -60,16 +67,18 @@ class VehicleFilter(SearchFilter):
 class EquipmentTypeFilter(SearchFilter):
     search_fields = ("code", "name", "group")
 
+    search = _search(_("Search by name, code or group"))
     equipment = NameFilter(label=_("Equipment"), named=EquipmentType, method="only")
     model = NameFilter(label=_("Vehicle model"), named=VehicleModel, method="carried_by")
 
     def carried_by(self, rows: Rows, name: str, model: VehicleModel) -> Rows:
-        return rows.filter(Q(vehicle_models=model) | Q(vehicle_models=None))
+        return rows.filter(EquipmentType.carried_by(model))
 
 
 class LogFilter(SearchFilter):
     search_fields: tuple[str, ...] = ("vehicle__number",)
 
+    search = _search(_("Search by vehicle"))
     vehicle = NameFilter(label=_("Vehicle"), named=Vehicle)
     depot = NameFilter(label=_("Depot"), named=Depot, method="of_vehicles")
     model = NameFilter(label=_("Vehicle model"), named=VehicleModel, method="of_vehicles")
@@ -113,6 +122,7 @@ class OdometerReadingFilter(LogFilter):
 class InspectionFilter(LogFilter):
     search_fields = (*LogFilter.search_fields, "equipment__code", "equipment__name")
 
+    search = _search(_("Search by vehicle or equipment"))
     equipment = NameFilter(label=_("Equipment"), named=EquipmentType, method="covering")
 
     def covering(self, rows: Rows, name: str, equipment: EquipmentType) -> Rows:
@@ -127,6 +137,7 @@ class InspectionFilter(LogFilter):
 class EventFilter(LogFilter):
     search_fields = (*InspectionFilter.search_fields, "description", "reference")
 
+    search = _search(_("Search by vehicle, equipment or text"))
     equipment = NameFilter(label=_("Equipment"), named=EquipmentType)
     kind = filters.ChoiceFilter(label=_("Kind"), choices=Kind.choices, empty_label=_("Any"))
     open = filters.ChoiceFilter(

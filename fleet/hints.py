@@ -1,10 +1,9 @@
 """What helps someone who logs an event: the usual equipment, and entries that may be the same."""
 
 from collections import Counter
-from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from fleet.models import EquipmentType, Event, Vehicle
 
@@ -14,13 +13,12 @@ _EVENTS_COUNTED = 500
 
 def usual_first(vehicle: Vehicle | None) -> list[EquipmentType]:
     """What the vehicle carries, by how often it was logged lately for such vehicles."""
-    types: Iterable[EquipmentType] = EquipmentType.objects.all()
+    types = EquipmentType.objects.all()
     events = Event.objects.live()
     if vehicle:
         events = events.filter(vehicle__depot=vehicle.depot_id, vehicle__model=vehicle.model_id)
-    if vehicle and vehicle.model_id:
-        carried = Q(vehicle_models=vehicle.model_id) | Q(vehicle_models=None)
-        types = EquipmentType.objects.filter(carried)
+        if vehicle.model:
+            types = types.filter(EquipmentType.carried_by(vehicle.model))
     counts = Counter(events.values_list("equipment", flat=True)[:_EVENTS_COUNTED])
     return sorted(types, key=lambda each: (-counts[each.pk], each.title.casefold()))
 

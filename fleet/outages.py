@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from fleet.models import Event, Vehicle
@@ -26,9 +26,8 @@ def open_events() -> QuerySet[Event]:
 
 
 def vehicles_out() -> QuerySet[Vehicle]:
-    in_fleet = Q(retired=None) | Q(retired__gte=timezone.now().date())
     # With EXISTS, SQLite would ask about every vehicle. This starts from the few open events.
-    return Vehicle.objects.filter(in_fleet, pk__in=open_events().values("vehicle"))
+    return Vehicle.in_fleet().filter(pk__in=open_events().values("vehicle"))
 
 
 @transaction.atomic

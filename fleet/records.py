@@ -10,19 +10,20 @@ from typing import Any, TypeVar
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import Model, ProtectedError
+from django.db.models import PROTECT, Model
 from django.utils import timezone
+from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
 from fleet.models import (
     Change,
     Depot,
+    EquipmentType,
     Exclusion,
     LogRecord,
     NamedRecord,
     Record,
     Vehicle,
-    VehicleModel,
 )
 from fleet.models.change import Action
 from fleet.rezoning import keep_clock_times
@@ -108,18 +109,25 @@ def restore_record(record: LogRecord, user: User | None = None) -> None:
 
 
 def delete_record(record: NamedRecord | Exclusion, user: User | None = None) -> None:
-    """Only if nothing refers to it."""
-    in_use = ValidationError(_("Other records refer to “%s”, so it stays.") % record)
-    # Losing its only carrier would turn a type into one that every vehicle carries.
-    if isinstance(record, VehicleModel) and record.equipment_types.exists():
-        raise in_use
     with _writing():
+        if refusal := refusal_to_delete(record):
+            raise ValidationError(refusal)
         note_change(record, Action.DELETED, user, readable_values(record), {})
         _announce(record)
-        try:
-            record.delete()
-        except ProtectedError:
-            raise in_use from None
+        record.delete()
+
+
+def refusal_to_delete(record: Record) -> str:
+    """Names the kinds of record that still need this one. Empty if there are none."""
+    kinds = [
+        str(relation.related_model._meta.verbose_name_plural)
+        for relation in record._meta.related_objects
+        # Losing its only carrier would turn a type into one that every vehicle carries.
+        if (relation.on_delete is PROTECT or relation.related_model is EquipmentType)
+        and relation.related_model._base_manager.filter(**{relation.field.name: record}).exists()
+    ]
+    message = _("“%(name)s” cannot be deleted, because it has %(kinds)s.")
+    return message % {"name": record, "kinds": get_text_list(kinds, _("and"))} if kinds else ""
 
 
 @contextmanager

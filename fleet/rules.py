@@ -95,6 +95,11 @@ def vehicle_date_problems(
         yield Problem("in_service", _("The vehicle has an earlier record, on %s.") % first_record)
 
 
+def period_problems(since: date | None, until: date | None) -> Iterator[Problem]:
+    if since and until and until < since:
+        yield Problem("until", _("The last day is before the first."))
+
+
 def interval_limit_problems(shortest: int | None, longest: int | None) -> Iterator[Problem]:
     if shortest and longest and shortest > longest:
         message = _("The minimum interval is longer than the maximum of %d days.") % longest

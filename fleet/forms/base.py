@@ -7,6 +7,7 @@ from django import forms
 from django.contrib.auth.models import User
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
+from django.db.models import BLANK_CHOICE_DASH
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
@@ -24,6 +25,10 @@ class Group:
     folded: bool = False
 
 
+def names_in(groups: Sequence[Group]) -> list[str]:
+    return [name for group in groups for row in group.rows for name in row.split()]
+
+
 class GroupedForm(forms.BaseForm):
     """What the template `fleet/parts/form.html` draws."""
 
@@ -36,6 +41,10 @@ class GroupedForm(forms.BaseForm):
             is_open = any(_holds_something(field) for row in rows for field in row)
             yield {"group": group, "rows": rows, "is_open": is_open}
 
+    def refused_fields(self) -> list[forms.BoundField]:
+        shown = (field for each in self.sections() for row in each["rows"] for field in row)
+        return [field for field in shown if field.errors]
+
 
 class RecordForm(GroupedForm, forms.ModelForm[Any]):
     """Takes its rules from the model, and writes through `fleet.records`."""
@@ -46,6 +55,8 @@ class RecordForm(GroupedForm, forms.ModelForm[Any]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.label_suffix = ""
+        for field in self.fields.values():
+            _name_the_empty_choice(field)
         self.is_new = self.instance.pk is None
         if not self.is_new:
             self._loaded = copy(self.instance)
@@ -54,6 +65,11 @@ class RecordForm(GroupedForm, forms.ModelForm[Any]):
                 required=False,
                 initial=lambda: seal(type(self)(instance=self._loaded)),
             )
+
+    def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
+        """Shows 144089 as it was typed, and not as 144089.0."""
+        value = super().get_initial_for_field(field, field_name)
+        return int(value) if isinstance(value, float) and value.is_integer() else value
 
     def store(self, user: User) -> bool:
         """Whether the record was accepted. If not, the form holds the errors."""
@@ -97,6 +113,17 @@ class RecordForm(GroupedForm, forms.ModelForm[Any]):
         for name, errors in error.error_dict.items():
             place = self.error_places.get(name, name)
             super().add_error(place if place in self.fields else NON_FIELD_ERRORS, errors)
+
+
+def _name_the_empty_choice(field: forms.Field) -> None:
+    """Django offers a row of dashes."""
+    dashes, words = BLANK_CHOICE_DASH[0][1], _("Choose…") if field.required else _("Not given")
+    if isinstance(field, forms.ModelChoiceField):
+        if field.empty_label == dashes:
+            field.empty_label = words
+    elif isinstance(field, forms.ChoiceField):
+        choices: Any = field.choices
+        field.choices = [(value, words if label == dashes else label) for value, label in choices]
 
 
 def _holds_something(field: forms.BoundField) -> bool:

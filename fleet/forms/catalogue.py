@@ -6,18 +6,13 @@ from django import forms
 from django.contrib.auth.models import User
 from django.utils.translation import gettext_lazy as _
 
-from fleet.forms.base import Group, RecordForm
+from fleet.forms.base import Group, RecordForm, names_in
 from fleet.forms.factors import FactorLinesField
 from fleet.forms.fields import DayInput
 from fleet.forms.working_days import HolidaysField, WeekdaysField
 from fleet.localtime import zone_names
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
 from fleet.reach import is_limited
-
-
-def _names_in(groups: list[Group]) -> list[str]:
-    return [name for group in groups for row in group.rows for name in row.split()]
-
 
 VEHICLE_GROUPS = [
     Group(
@@ -71,7 +66,7 @@ class VehicleForm(RecordForm):
 
     class Meta:
         model = Vehicle
-        fields = _names_in(VEHICLE_GROUPS)
+        fields = names_in(VEHICLE_GROUPS)
         widgets = {"in_service": DayInput, "retired": DayInput}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -94,7 +89,7 @@ class EquipmentTypeForm(RecordForm):
 
     class Meta:
         model = EquipmentType
-        fields = _names_in(EQUIPMENT_GROUPS)
+        fields = names_in(EQUIPMENT_GROUPS)
         widgets = {"vehicle_models": forms.CheckboxSelectMultiple}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -119,7 +114,7 @@ class DepotForm(RecordForm):
 
     class Meta:
         model = Depot
-        fields = _names_in(DEPOT_GROUPS)
+        fields = names_in(DEPOT_GROUPS)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

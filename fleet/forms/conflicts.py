@@ -114,6 +114,4 @@ def _worded(field: forms.BoundField, texts: Texts) -> str:
         return _("yes") if texts else _("no")
     labels = {str(value): label for value, label in getattr(field.field, "choices", [])}
     words = (str(labels.get(text, text)) for text in texts or [""])
-    if isinstance(field.field, forms.FloatField):
-        words = (word.removesuffix(".0") for word in words)
     return ", ".join(words) or _("(empty)")

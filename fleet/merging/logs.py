@@ -39,7 +39,7 @@ def move_logs(field: str, source: NamedRecord, target: NamedRecord, user: User) 
         text = _("Events whose reference is taken, and gains “(%(name)s)”: %(count)s.")
         sentences.append(text % {"name": source.identifier, "count": renamed})
     if voided:
-        text = _("Inspections and readings that both have, of which one copy is voided: %s.")
+        text = _("Inspections and readings that both have: %s. One of each pair is voided.")
         sentences.append(text % voided)
     return sentences
 

@@ -22,9 +22,8 @@ def absorb_vehicle(source: Vehicle, target: Vehicle, user: User) -> list[str]:
         keep_clock_times(moving, source.zone, target.zone)
         moving.update(depot=target.depot)
     if target.model:
-        limited = EquipmentType.objects.filter(vehicle_models__isnull=False)
-        not_carried = limited.exclude(vehicle_models=target.model)
-        if strays := source.events.live().filter(equipment__in=not_carried).count():
+        carried = EquipmentType.objects.filter(EquipmentType.carried_by(target.model))
+        if strays := source.events.live().exclude(equipment__in=carried).count():
             text = _("Events that will not count, as %(model)s lacks their equipment: %(count)s.")
             remarks.append(text % {"model": target.model, "count": strays})
     return remarks

@@ -143,6 +143,10 @@ class EquipmentType(NamedRecord):
     def title(self) -> str:
         return self.name or self.code
 
+    @staticmethod
+    def carried_by(model: VehicleModel) -> Q:
+        return Q(vehicle_models=model) | Q(vehicle_models=None)
+
     def carrier_ids(self) -> set[int]:
         return {model.pk for model in self.vehicle_models.all()}
 

@@ -103,7 +103,7 @@ class Event(LogRecord):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()}: {self.equipment}, {self.vehicle}, {self.when}"
+        return self.described(self.get_kind_display(), self.equipment)
 
     @property
     def is_open(self) -> bool:

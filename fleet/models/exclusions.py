@@ -12,7 +12,7 @@ from fleet.models.base import Record
 from fleet.models.depot import Depot
 from fleet.models.equipment import EquipmentType
 from fleet.reach import InReach, ReachManager
-from fleet.rules import Problem
+from fleet.rules import Problem, period_problems
 
 
 class Exclusion(Record):
@@ -66,9 +66,8 @@ class Exclusion(Record):
         return Q(depot=None) | Q(InReach("depot"))
 
     def problems(self) -> Iterator[Problem]:
-        if self.since and self.until and self.until < self.since:
-            yield Problem("until", gettext("The last day is before the first."))
-        elif (
+        yield from period_problems(self.since, self.until)
+        if (
             self.others()
             .filter(equipment=self.equipment, depot=self.depot, since=self.since, until=self.until)
             .exists()

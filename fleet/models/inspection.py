@@ -61,7 +61,7 @@ class Inspection(LogRecord):
         ]
 
     def __str__(self) -> str:
-        return f"{gettext('Inspection')}: {self.vehicle}, {self.when}"
+        return self.described(gettext("Inspection"), self.equipment)
 
     def problems(self) -> Iterator[rules.Problem]:
         if not self.is_placed():

@@ -83,6 +83,10 @@ class LogRecord(Record):
             "%Y-%m-%d %H:%M" if time_known else "%Y-%m-%d"
         )
 
+    def described(self, what: str, equipment: EquipmentType | None = None) -> str:
+        vehicle = _("vehicle %s") % self.vehicle
+        return ", ".join(str(part) for part in (what, equipment, vehicle, self.when) if part)
+
     def affected_depot_id(self) -> int | None:
         return self.vehicle.depot_id
 

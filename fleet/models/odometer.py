@@ -49,7 +49,7 @@ class OdometerReading(LogRecord):
         ]
 
     def __str__(self) -> str:
-        return f"{gettext('Odometer reading')}: {self.vehicle}, {self.when}"
+        return self.described(gettext("Odometer reading"))
 
     def problems(self) -> Iterator[rules.Problem]:
         if not self.is_placed():

@@ -4,6 +4,7 @@ from zoneinfo import ZoneInfo
 
 from django.db import models
 from django.db.models import F, Max, Min, Q
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet import rules, validators
@@ -83,6 +84,11 @@ class Vehicle(NamedRecord):
     @staticmethod
     def in_reach() -> InReach:
         return InReach("depot")
+
+    @classmethod
+    def in_fleet(cls) -> models.QuerySet["Vehicle"]:
+        """All but those whose last day has passed."""
+        return cls.objects.filter(Q(retired=None) | Q(retired__gte=timezone.now().date()))
 
     @property
     def zone(self) -> ZoneInfo:

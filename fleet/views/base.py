@@ -43,8 +43,14 @@ class RecordPage(PermissionRequiredMixin, View):
     def parameter(self, name: str) -> str:
         return self.request.GET.get(name, "").replace("\0", "")
 
-    def page_of(self, rows: QuerySet[Any, Any]) -> Page[Any]:
-        return Paginator(rows, PAGE_SIZE).get_page(self.request.GET.get("page"))
+    def asked_url(self) -> str:
+        """The `next` parameter, if it is a path on this site."""
+        url = self.request.GET.get("next", "")
+        is_local = url.startswith("/") and url_has_allowed_host_and_scheme(url, None)
+        return url if is_local and url.isprintable() else ""
+
+    def page_of(self, rows: QuerySet[Any, Any], size: int = PAGE_SIZE) -> Page[Any]:
+        return Paginator(rows, size).get_page(self.request.GET.get("page"))
 
     def show(self, **context: Any) -> HttpResponse:
         actions = ("add", "change", "delete")
@@ -92,9 +98,3 @@ class FormPage(RecordPage):
 
     def url_after(self, record: Record) -> str:
         return model_url(self.model, "list")
-
-    def asked_url(self) -> str:
-        """The `next` parameter, if it is a path on this site."""
-        url = self.request.GET.get("next", "")
-        is_local = url.startswith("/") and url_has_allowed_host_and_scheme(url, None)
-        return url if is_local and url.isprintable() else ""

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from fleet.models import Record, Vehicle
-from fleet.records import delete_record
+from fleet.records import delete_record, refusal_to_delete
 from fleet.views.base import FormPage, RecordPage
 from fleet.views.changes import history_of
 from fleet.views.routes import model_url, record_url
@@ -25,7 +25,7 @@ class EditPage(FormPage):
 
     def show(self, **context: Any) -> HttpResponse:
         if record := context["record"]:
-            context |= {"in_use": _is_in_use(record), "history": history_of(record)}
+            context |= {"refusal": refusal_to_delete(record), "history": history_of(record)}
         return super().show(**context)
 
 
@@ -34,7 +34,7 @@ class DeletePage(RecordPage):
     template_name = "fleet/delete.html"
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return self.show(record=self.record)
+        return self.show(record=self.record, refusal=refusal_to_delete(self.record))
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         try:
@@ -44,12 +44,3 @@ class DeletePage(RecordPage):
         else:
             messages.success(request, _("Deleted: %s") % self.record)
         return redirect(model_url(self.model, "list"))
-
-
-def _is_in_use(record: Record) -> bool:
-    """Only decides whether to offer deleting: `delete_record` has the last word."""
-    return any(
-        getattr(record, str(relation.get_accessor_name())).exists()
-        for relation in record._meta.related_objects
-        if not relation.hidden
-    )

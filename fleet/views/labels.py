@@ -4,11 +4,8 @@ from ipaddress import ip_address
 from urllib.parse import urlencode, urlsplit
 
 import segno
-from django.core.paginator import Paginator
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.safestring import SafeString, mark_safe
 
 from fleet.filters import VehicleFilter
@@ -23,10 +20,9 @@ class LabelsPage(RecordPage):
     template_name = "fleet/labels.html"
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        in_fleet = Vehicle.objects.filter(Q(retired=None) | Q(retired__gte=timezone.now().date()))
-        chosen = VehicleFilter(request.GET, in_fleet.select_related("depot"))
-        vehicles = chosen.qs if chosen.is_valid() else in_fleet.none()
-        page = Paginator(vehicles, _LABELS_PER_PAGE).get_page(request.GET.get("page"))
+        chosen = VehicleFilter(request.GET, Vehicle.in_fleet().select_related("depot"))
+        vehicles = chosen.qs if chosen.is_valid() else Vehicle.objects.none()
+        page = self.page_of(vehicles, _LABELS_PER_PAGE)
         address = request.build_absolute_uri(reverse("event-add"))
         return self.show(
             form=chosen.form,

@@ -92,14 +92,22 @@ class VoidPage(RecordPage):
     template_name = "fleet/void.html"
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return self.show(record=self.record, form=VoidForm())
+        if self.record.voided_at:
+            return redirect(record_url(self.record, "detail"))
+        return self.show(record=self.record, form=VoidForm(), cancel_url=self._way_back())
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         form = VoidForm(request.POST)
         if not form.is_valid():
-            return self.show(record=self.record, form=form)
+            return self.show(record=self.record, form=form, cancel_url=self._way_back())
         void_record(self.record, self.user, form.cleaned_data["reason"])
-        return redirect(record_url(self.record, "detail"))
+        # The record's own page says so itself.
+        if self.asked_url():
+            messages.success(request, _("Voided: %s") % self.record)
+        return redirect(self._way_back())
+
+    def _way_back(self) -> str:
+        return self.asked_url() or record_url(self.record, "detail")
 
 
 class RestorePage(RecordPage):

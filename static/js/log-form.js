@@ -34,7 +34,16 @@ const showUnit = (unit) => {
   for (const label of form.querySelectorAll("[data-unit]")) label.textContent = unit;
 };
 
+const currentTiles = () => document.getElementById("equipment-tiles");
 let latestTiles;
+
+// A press is lost if its tile is replaced before it ends.
+let isPressed = false;
+for (const type of ["keydown", "pointerdown", "keyup", "click", "pointercancel"]) {
+  addEventListener(type, (event) => {
+    isPressed = type.endsWith("down") && Boolean(currentTiles()?.contains(event.target));
+  });
+}
 
 async function followTheVehicle() {
   const number = vehicle.value;
@@ -46,9 +55,10 @@ async function followTheVehicle() {
     showUnit(form.dataset.anyUnit);
     return;
   }
+  while (isPressed) await new Promise((resolve) => setTimeout(resolve, 100));
   if (number !== vehicle.value) return;
   showUnit(hints.unit);
-  const tiles = document.getElementById("equipment-tiles");
+  const tiles = currentTiles();
   if (!tiles || !("new" in form.dataset) || hints.tiles === latestTiles) return;
   const [chosen, hadFocus] = [chosenEquipment(), tiles.contains(document.activeElement)];
   tiles.outerHTML = latestTiles = hints.tiles;

@@ -109,3 +109,22 @@ def test_markup_stays_text_on_every_page(planner_client):
     for address in pages:
         text = planner_client.get(address).text
         assert door not in text and "&lt;b&gt;door&lt;/b&gt;" in text, address
+
+
+def test_voiding_returns_to_the_page_that_asked_for_it(staff_client):
+    address = url("inspection-void", factories.inspection(code="TED")) + "?next=/inspections/"
+    assert '<a href="/inspections/">Cancel' in staff_client.get(address).text
+    page = staff_client.post(address, {"reason": "Logged twice"}, follow=True)
+    assert page.redirect_chain == [("/inspections/", 302)]
+    assert "Voided: Inspection, TED, vehicle 1001, 2024-03-01 04:00" in page.text
+
+
+def test_a_voided_record_is_not_offered_for_voiding_again(staff_client):
+    void_record(reading := factories.reading())
+    assert staff_client.get(url("reading-void", reading)).url == url("reading-detail", reading)
+
+
+@pytest.mark.parametrize(("km", "shown"), [(144089, "144089"), (12.5, "12.5")])
+def test_a_number_is_shown_as_it_was_typed(staff_client, km, shown):
+    text = staff_client.get(url("reading-edit", factories.reading(km=km))).text
+    assert f'name="odometer_km" value="{shown}"' in text

@@ -50,7 +50,16 @@ def test_an_equipment_type_is_stored_with_its_carriers(planner_client):
 )
 def test_a_bad_value_is_refused_at_its_field(planner_client, page, values, field):
     factories.event()
-    assert list(errors(submit(planner_client, url(page), **values))) == [field]
+    refused = submit(planner_client, url(page), **values)
+    assert list(errors(refused)) == [field]
+    assert f'href="#id_{field}_error"' in refused.text and f'id="id_{field}_error"' in refused.text
+
+
+@pytest.mark.parametrize("page", ["vehicle-add", "depot-add", "event-add"])
+def test_an_empty_choice_is_named(planner_client, page):
+    factories.event()
+    text = planner_client.get(url(page)).text
+    assert ">Not given</option>" in text and "-----" not in text
 
 
 @pytest.mark.parametrize(
@@ -81,8 +90,9 @@ def test_only_what_is_unused_is_deleted(planner_client):
     for vehicle, is_offered in ((used, False), (unused, True)):
         delete = url("vehicle-delete", vehicle)
         assert (delete in planner_client.get(url("vehicle-edit", vehicle)).text) == is_offered
+        assert (">Delete</button>" in planner_client.get(delete).text) == is_offered
         page = planner_client.post(delete, follow=True)
-        assert ("Other records refer to" in page.text) != is_offered
+        assert ("because it has events" in page.text) != is_offered
     assert list(Vehicle.objects.all()) == [used]
 
 

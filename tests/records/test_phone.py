@@ -26,9 +26,20 @@ def test_a_fault_is_logged_from_the_keyboard_and_no_page_is_too_wide(live_server
         page.context.add_cookies([session])
         page.goto(url("event-add"))
         page.get_by_label("Vehicle", exact=True).focus()
-        for key in (*"1001", "Tab", "Space", "Tab", "ArrowDown", "Enter"):
+        # The vehicle's own tiles arrive while one of the first ones is being pressed.
+        held = []
+        page.route("**/hints/?vehicle=1001", lambda route: held.append(route))
+        with page.expect_request("**/hints/?vehicle=1001"):
+            page.keyboard.type("1001")
+        page.keyboard.press("Tab")
+        page.keyboard.down("Space")
+        with page.expect_request_finished(lambda request: request.url.endswith("=1001")):
+            held[0].continue_()
+        page.evaluate("new Promise(requestAnimationFrame)")
+        page.keyboard.up("Space")
+        for key in ("Tab", "ArrowDown", "Enter"):
             page.keyboard.press(key)
-        page.get_by_text("Saved: Fault: TED, 1001").wait_for()
+        page.get_by_text("Saved: Fault, TED, vehicle 1001").wait_for()
         for address in addresses:
             page.goto(address)
             assert page.evaluate("document.documentElement.scrollWidth") <= 360, address

@@ -117,8 +117,14 @@ def test_a_refused_deletion_leaves_no_trace():
     void_record(event)
     tram = create_record(VehicleModel(name="Tram"))
     event.equipment.vehicle_models.add(tram)
-    for record in (event.vehicle, event.vehicle.depot, event.equipment, tram):
-        with pytest.raises(ValidationError, match="Other records refer to"):
+    factories.inspection()
+    for record, users in [
+        (event.vehicle, "events and inspections"),
+        (event.vehicle.depot, "vehicles"),
+        (event.equipment, "events"),
+        (tram, "equipment types"),
+    ]:
+        with pytest.raises(ValidationError, match=rf"cannot be deleted, because it has {users}\."):
             delete_record(record)
     assert not Change.objects.filter(action="deleted").exists()
 
