@@ -41,6 +41,18 @@ _LIMITS = {
     "depot_maximum": _("the depot's maximum"),
     "current": _("no longer than now"),
 }
+_HANDBOOK_FACTORS = {
+    "setting": _("Vibration and shock"),
+    "humidity": _("Humidity and air temperature"),
+    "altitude": _("Altitude"),
+    "load": _("Winding temperature and load"),
+    "by_hand": _("Entered by hand, for what the tables do not cover"),
+}
+
+
+@register.filter
+def factor_label(name: str) -> str:
+    return str(_HANDBOOK_FACTORS[name])
 
 
 @register.filter

@@ -16,8 +16,8 @@ from reliability.forms.visit import CompletionForm, as_entered
 from reliability.models.plan import Visit, VisitState
 from reliability.visits.completing import with_overdue
 from reliability.visits.gaps import gap_warnings
-from reliability.visits.jobs import jobs_of
 from reliability.visits.published import published
+from reliability.visits.work_list import jobs_of
 
 
 class CompletePage(PermissionRequiredMixin, View):

@@ -3,8 +3,8 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from fleet.spreadsheets import download
 from reliability.views.visits.base import DepotPage
 from reliability.visits.exports import schedule_workbook
-from reliability.visits.jobs import grouped, jobs_of, open_visits
 from reliability.visits.published import in_period
+from reliability.visits.work_list import grouped, jobs_of, open_visits
 
 
 class JobSheetsPage(DepotPage):

@@ -3,9 +3,9 @@ from django.http import HttpRequest, HttpResponse
 
 from fleet.names import name_key
 from reliability.views.visits.base import DepotPage
-from reliability.visits.jobs import first_days, grouped, jobs_of, open_visits
 from reliability.visits.on_time import on_time_share
 from reliability.visits.published import finished_vehicles, published
+from reliability.visits.work_list import first_days, grouped, jobs_of, open_visits
 
 # In each of the page's lists. The search finds any other vehicle.
 _ROWS = 20
