@@ -20,7 +20,10 @@ class Day:
 
 @dataclass(frozen=True)
 class Month:
-    """`days` starts on a Monday, with None for the days of other months."""
+    """`days` starts on a Monday, with None for the days of other months.
+
+    Empty weeks before the plan begins are left out.
+    """
 
     first: date
     days: list[Day | None]
@@ -40,10 +43,14 @@ def month_of(plan: Plan, loads: Mapping[date, Load], asked: date | None) -> Mont
         return Day(when, load, not plan.depot.works_on(when), when == today, excess)
 
     dates = Calendar().itermonthdates(first.year, first.month)
+    days = [day(when) if when.month == first.month else None for when in dates]
+    used = (
+        at for at, each in enumerate(days) if each and (each.load.visits or each.date >= plan.since)
+    )
     following = (first + timedelta(days=31)).replace(day=1)
     return Month(
         first,
-        [day(when) if when.month == first.month else None for when in dates],
+        days[next(used, 0) // 7 * 7 :],
         earlier=first - timedelta(days=1) if start < first else None,
         later=following if following <= end else None,
         fullest=plan.minutes_per_day or max((load.minutes for load in loads.values()), default=1),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cached_property
+from statistics import fmean
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -41,12 +42,15 @@ class PlanInWords:
             count,
         ) % {"count": f"{count:,}", "since": self.plan.since, "until": self.plan.until}
 
+    def mean_minutes(self) -> float:
+        return fmean(load.minutes for load in self.loads.values()) if self.loads else 0
+
     def load(self) -> str:
         if not self.loads:
             return ""
-        daily = [load.minutes for load in self.loads.values()]
+        most = max(load.minutes for load in self.loads.values())
         text = _("A day with visits takes %(mean)s minutes on average, and the busiest %(most)s.")
-        return text % {"mean": f"{sum(daily) / len(daily):,.0f}", "most": minutes(max(daily))}
+        return text % {"mean": f"{self.mean_minutes():,.0f}", "most": minutes(most)}
 
     def levels(self) -> list[str]:
         return [
@@ -54,6 +58,18 @@ class PlanInWords:
             + ", ".join(self.equipment(level["checks"]))
             for level in self.plan.summary["levels"]
         ]
+
+    def brought_forward(self) -> str:
+        """Why a level's interval is not the one that was approved."""
+        rules = self.plan.summary.get("rules", {})
+        is_sooner = not self.plan.recommended and any(
+            level["every"] < (rules.get(str(pk), [None])[0] or 0)
+            for level in self.plan.summary["levels"]
+            for pk in level["checks"]
+        )
+        if not is_sooner:
+            return ""
+        return _("Some types come round sooner than approved, to share visits or to keep a limit.")
 
     def shortage(self) -> str:
         breaches = [each for each in self.plan.summary["breaches"] if not each["inherited"]]

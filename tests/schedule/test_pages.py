@@ -5,6 +5,7 @@ from fleet.forms.catalogue import DepotForm, EquipmentTypeForm
 from fleet.models import Depot, EquipmentType
 from reliability.models import Plan
 from reliability.schedule.jobs import run_plan
+from tests import factories
 from tests.schedule.depot import day, drafted, published, small_fleet, visits
 
 pytestmark = pytest.mark.django_db
@@ -40,6 +41,19 @@ def test_a_shorter_draft_warns_that_later_visits_go(planner_client):
     drafted(days=7)
     page = planner_client.get("/schedule/?show=draft").text
     assert f"runs to {day(27)}. Publishing this draft ends it on {day(6)}" in page
+
+
+def test_a_draft_is_set_against_the_published_load_and_explains_a_shorter_level(planner_client):
+    small_fleet(1, interval_days=6, inspection_minutes=20)
+    published()
+    assert "sooner than approved" not in planner_client.get("/schedule/").text
+    factories.equipment("TED", interval_days=7, inspection_minutes=1)
+    Depot.objects.update(visit_cost=100)
+    drafted()
+    page = planner_client.get("/schedule/?show=draft").text
+    assert "Every 6 days: BRK, TED" in page
+    assert "sooner than approved" in page
+    assert "The published schedule averages 20." in page
 
 
 def test_the_schedule_and_todays_list_open_on_the_depot_shown_last(staff_client):

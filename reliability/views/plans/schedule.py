@@ -1,14 +1,12 @@
-"""The calendar, and the buttons that draft and publish it."""
+"""The calendar, and the form that asks for a draft."""
 
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.translation import gettext as _
 
 from fleet.models import Depot
 from reliability.charts.load import daily_load
@@ -19,7 +17,7 @@ from reliability.schedule import publishing, trail
 from reliability.schedule.advice import is_withheld
 from reliability.schedule.entries import published_visits, visits_of
 from reliability.schedule.load import load_by_day
-from reliability.schedule.months import Month, month_of
+from reliability.schedule.months import month_of
 from reliability.schedule.queue import request_plan
 from reliability.schedule.sentences import PlanInWords
 from reliability.schedule.summary import changed_types
@@ -28,14 +26,6 @@ from reliability.views.plans.base import PlanPage, schedule_url
 from reliability.visits.on_time import on_time_share
 
 _CHANGES_SHOWN = 30
-
-
-def _from_first_week(month: Month, since: date) -> Month:
-    """Without the empty weeks before the plan begins."""
-    used = (
-        at for at, day in enumerate(month.days) if day and (day.load.visits or day.date >= since)
-    )
-    return replace(month, days=month.days[next(used, 0) // 7 * 7 :])
 
 
 class SchedulePage(PlanPage):
@@ -105,41 +95,16 @@ class SchedulePage(PlanPage):
             month = None
         return {
             "in_words": in_words,
-            "month": _from_first_week(month_of(plan, loads, month), plan.since),
+            "month": month_of(plan, loads, month),
             "chart": daily_load(in_words.loads, plan.minutes_per_day),
+            "published_mean": self.published_mean(plan),
             "changed": changed_types(plan.summary),
             "has_ended": plan.until < self.depot.today(),
             "obstacle": "" if plan.is_published else publishing.obstacle(plan),
         }
 
-
-class Progress(PlanPage):
-    def get(self, request: HttpRequest) -> HttpResponse:
-        return JsonResponse({"waiting": bool(self.draft and self.draft.state == PlanState.WAITING)})
-
-
-class Publish(PlanPage):
-    def post(self, request: HttpRequest, revision: int) -> HttpResponse:
-        try:
-            with unchanged_draft(self.depot, request.POST.get("seen")):
-                publishing.publish(self.depot, revision, self.who)
-        except ValidationError as refusal:
-            messages.error(request, refusal.messages[0])
-        else:
-            messages.success(request, _("The schedule is published."))
-        return redirect(schedule_url(self.depot, draft=True))
-
-
-class Discard(PlanPage):
-    def post(self, request: HttpRequest) -> HttpResponse:
-        try:
-            with unchanged_draft(self.depot, request.POST.get("seen")):
-                had_one = publishing.discard(self.depot)
-        except ValidationError as refusal:
-            messages.error(request, refusal.messages[0])
-            return redirect(schedule_url(self.depot, draft=True))
-        if had_one:
-            messages.success(request, _("The draft is discarded."))
-        else:
-            messages.warning(request, _("The draft has been published or discarded meanwhile."))
-        return redirect(schedule_url(self.depot, draft=False))
+    def published_mean(self, plan: Plan) -> float | None:
+        """The daily minutes of the schedule that a draft would replace."""
+        if plan.is_published or not self.published:
+            return None
+        return PlanInWords(self.published, load_by_day(visits_of(self.published))).mean_minutes()
