@@ -9,6 +9,7 @@ from reliability.results import GroupReliability
 
 _COLOURS = (style.BLUE, style.ORANGE, style.PURPLE, style.GREY)
 _DASHES = ("solid", "dash", "dot")
+_SOLID_SYMBOLS = {"circle-open": "circle", "star": "diamond"}  # Plotly has no star in 3-D
 
 
 def family(group: GroupReliability, advice_name: str) -> Chart:
@@ -64,7 +65,7 @@ def surface(group: GroupReliability, advice_name: str) -> Chart:
             "y": [days],
             "z": point["y"],
             "marker": point["marker"]
-            | {"size": 7, "symbol": point["marker"]["symbol"].removesuffix("-open")},
+            | {"size": 7, "symbol": _SOLID_SYMBOLS[point["marker"]["symbol"]]},
             "hovertemplate": hover,
         }
         for days, point in _marks(group, advice_name)
@@ -95,7 +96,7 @@ def surface(group: GroupReliability, advice_name: str) -> Chart:
 def _marks(group: GroupReliability, advice_name: str) -> list[tuple[int, Json]]:
     looks = (
         (group["current"], _("Today"), style.RED, "circle-open", 18),
-        (group["recommended"], advice_name, style.GREEN, "diamond", 10),
+        (group["recommended"], advice_name, style.GREEN, "star", 14),
     )
     marks = []
     for point, name, colour, symbol, size in looks:

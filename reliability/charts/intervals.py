@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from reliability import wording
 from reliability.charts import style
 from reliability.charts.style import Chart, Json
-from reliability.results import Band, CostCurve, Recommendation
+from reliability.results import Band, CostCurve, Costs, Recommendation
 
 _PUBLISHED_SYMBOLS = ("triangle-up-open", "triangle-down-open", "square-open", "x-thin-open")
 
@@ -33,7 +33,16 @@ def published_marks(row: Recommendation) -> list[Mark]:
     ]
 
 
-def curves(curve: CostCurve, marks: list[Mark], confidence: float) -> dict[str, Chart]:
+def _cost_title(costs: Costs | None) -> str:
+    """Default costs are hours. A planner's own may be in any unit."""
+    if costs and len(costs["defaults"]) == 3:
+        return _("Cost in a year, hours")
+    return _("Cost in a year, your unit")
+
+
+def curves(
+    curve: CostCurve, marks: list[Mark], costs: Costs | None, confidence: float
+) -> dict[str, Chart]:
     """Today's interval is always marked."""
     marks = [
         Mark(_("Today's interval"), curve["current_days"], style.RED, "circle-open", 18),
@@ -55,7 +64,7 @@ def curves(curve: CostCurve, marks: list[Mark], confidence: float) -> dict[str, 
             "cost",
             _("Cost at each interval"),
             _("Inspections, faults and failures together, for the whole fleet. Lower is better."),
-            draw(curve["cost"], _("Cost in a year")),
+            draw(curve["cost"], _cost_title(costs)),
         ),
         "line_failures": Chart(
             "line-failures",

@@ -39,8 +39,10 @@ def as_text(text: str) -> str:
 
 def axis(title: str, **options: Any) -> Json:
     return {
-        "title": {"text": title, "standoff": 8},
+        "title": {"text": title, "standoff": 8, "font": {"size": 13}},
         "automargin": True,
+        "separatethousands": True,
+        "exponentformat": "none",
         "ticklabelstandoff": 4,
         "gridcolor": "#e6e9ee",
         "zerolinecolor": "#c5cbd4",

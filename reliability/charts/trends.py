@@ -37,17 +37,19 @@ def pareto(rows: list[Recommendation]) -> Chart | None:
         "hovertext": [style.as_text(row["name"]) for row in shown],
         "marker": {"color": style.BLUE},
     }
-    running = style.line(_("Share so far"), codes, shares[:_MOST_BARS], style.RED)
+    running = style.line(_("Share of all failures so far"), codes, shares[:_MOST_BARS], style.RED)
     return Chart(
         "pareto",
         _("Where the failures come from"),
         caption,
         style.figure(
             [bars, running | {"yaxis": "y2", "mode": "lines+markers"}],
-            style.axis(_("Equipment"), type="category", dtick=1),
+            style.axis(
+                _("Equipment"), type="category", dtick=1, tickangle=-90, tickfont={"size": 10}
+            ),
             style.axis(_("Failures"), hoverformat=",d"),
             yaxis2=style.axis(
-                _("Share of all failures"),
+                "",  # The legend names it, which leaves a phone room for the bars.
                 overlaying="y",
                 side="right",
                 range=[0, 1.05],

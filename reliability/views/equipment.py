@@ -10,7 +10,7 @@ from reliability import wording
 from reliability.charts import group, intervals, life, outlook, running_in, trends
 from reliability.group_reliability import place_on_curves
 from reliability.models import Analysis, Part, Result, Run
-from reliability.results import BeforeAfter, Details, Recommendation
+from reliability.results import BeforeAfter, Details, Recommendation, SeasonMonth
 from reliability.studies.life.findings import LifeFindings
 from reliability.views.scoped import ScopedPage
 
@@ -42,9 +42,9 @@ class AdviceTab(EquipmentTab):
         charts = {"trend": trends.monthly_trend(details["months"], confidence)}
         if (curve := details["cost_curve"]) and (days := row["recommended_interval_days"]):
             marks = [intervals.Mark(_advice_name(row), days), *intervals.published_marks(row)]
-            charts |= intervals.curves(curve, marks, confidence)
+            charts |= intervals.curves(curve, marks, row["costs"], confidence)
+        fitted = _fitted_life(result)
         if curves := details["curves"]:
-            fitted = _fitted_life(result)
             charts |= {
                 "survival": life.survival(curves, confidence, fitted),
                 "hazard": life.hazard(curves, confidence, fitted),
@@ -54,7 +54,11 @@ class AdviceTab(EquipmentTab):
         if details["states"]:
             charts["states"] = life.states(details["states"])
         history = _interval_history(result.equipment, details["interval_changes"])
-        return {"charts": charts, "interval_history": history}
+        return {
+            "charts": charts,
+            "interval_history": history,
+            "wears_out": fitted and fitted["verdict"] == "wear",
+        }
 
 
 class RunningInTab(EquipmentTab):
@@ -77,8 +81,11 @@ class SeasonTab(EquipmentTab):
         row: Recommendation = result.recommendation
         details: Details = result.details
         season, confidence = details["season"], row["confidence"]
+        months = season["months"] if season else []
         return {
-            "best_by_month": season and any(m["optimal_interval_days"] for m in season["months"]),
+            "stretches": _stretches_by_rate(months),
+            "best_by_month": any(each["optimal_interval_days"] for each in months),
+            "paper_by_month": any(each["two_stage_days"] for each in months),
             "season_chart": season and outlook.season(season, confidence),
             "backtest_chart": outlook.backtest(details["backtest"], row["forecast"], confidence),
         }
@@ -96,6 +103,16 @@ class GroupTab(EquipmentTab):
                 charts = [group.family(placed, name), group.surface(placed, name)]
                 content[placed["form"]] = {**placed, "charts": charts}
         return content
+
+
+def _stretches_by_rate(months: list[SeasonMonth]) -> list[tuple[int, int]]:
+    """The first and last of each three months in a row, best first. One month is too noisy."""
+    rates = {}
+    for three in zip(months, months[1:] + months[:1], months[2:] + months[:2], strict=True):
+        if days := sum(each["exposure_days"] for each in three):
+            events = sum(each["failures"] + each["faults"] for each in three)
+            rates[three[0]["month"], three[-1]["month"]] = events / days
+    return sorted(rates, key=rates.__getitem__)
 
 
 def _interval_history(

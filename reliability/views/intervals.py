@@ -44,7 +44,7 @@ class IntervalPage(PermissionRequiredMixin, View):
             "every": wording.every(form.cleaned_data["days"]),
         }
         link = reverse("schedule"), _("Plan again to put it on the schedule.")
-        messages.success(request, format_html('{} <a href="{}">{}</a>', said, *link))
+        messages.success(request, format_html('{} <a href="{}">{}</a>', said, *link), "stays")
         if request.POST.get("from") == "overview":
             return redirect(reverse("overview") + query)
         return redirect(reverse("equipment-analysis", args=[pk]) + query)

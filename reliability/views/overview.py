@@ -38,6 +38,7 @@ class OverviewPage(ScopedPage):
             "more_changes": len(changes[_HEADLINES:]),
             "unclear": sum(map(wording.is_unclear, rows)),
             "bases": Counter(row["basis"] for row in rows),
+            "all_fitted": all(row["basis"] == "fitted" for row in rows),
             "any_wider": any(row["failure_rate_wider"] for row in rows),
             "any_priced": any(row["expected_change_per_year"] for row in rows),
             "pareto": trends.pareto(rows),

@@ -19,7 +19,9 @@ class WhatIfTab(EquipmentTab):
         content: dict[str, Any] = {"form": form, "answer": answer}
         if answer and (priced := answer["priced"]):
             marks = [intervals.Mark(_("What if"), priced["interval_days"])]
-            content["charts"] = intervals.curves(priced["cost_curve"], marks, row["confidence"])
+            content["charts"] = intervals.curves(
+                priced["cost_curve"], marks, priced["costs"], row["confidence"]
+            )
         return content
 
 

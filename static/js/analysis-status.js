@@ -7,9 +7,10 @@
   const state = () => banner.firstElementChild.dataset;
   const shownRun = state().run;
   // Someone who is waiting for results gets them at once. Someone who is reading is asked first.
-  let waiting = state().status !== "current";
+  // A reload would also take a message away, and move the next Approve button from under the hand.
+  let waiting = state().status !== "current" && !document.querySelector(".notice.stays");
   let lastReply = "";
-  document.addEventListener("input", () => (waiting = false));
+  for (const sign of ["input", "wheel", "touchmove"]) document.addEventListener(sign, () => (waiting = false));
 
   async function refresh() {
     const reply = await fetch(banner.dataset.url);

@@ -21,6 +21,10 @@ function drawCharts(within) {
       chart.querySelector(".no-webgl").hidden = false;
       continue;
     }
+    // From the usual distance, a surface's labels would fall off the sides of a phone.
+    if (layout.scene && plot.clientWidth < plot.clientHeight) {
+      for (const axis of "xyz") layout.scene.camera.eye[axis] *= 1.3;
+    }
     const modeBarButtons = [layout.scene ? SOLID_BUTTONS : FLAT_BUTTONS];
     Plotly.react(plot, data, layout, { ...CHART_OPTIONS, modeBarButtons });
   }

@@ -3,7 +3,9 @@
 import json
 import re
 from dataclasses import replace
+from datetime import date, timedelta
 
+import numpy as np
 import plotly.graph_objects as go
 import pytest
 from django.db import connection
@@ -11,7 +13,8 @@ from django.test.utils import CaptureQueriesContext
 
 from fleet.models import Event, Vehicle
 from reliability import jobs
-from reliability.models import Analysis
+from reliability.models import Analysis, Part
+from reliability.scope import Scope
 from tests import factories
 from tests.analysis.running import log_events
 from tests.dashboards.depot import COLLECTOR, HOSTILE, store_depot
@@ -44,6 +47,10 @@ def test_a_fitted_type_has_every_finding(db, staff_client, tmp_path):
     assert "Just after a repair it fails about" in said["running-in/"]
     assert "After an inspection None found" in said["running-in/"]
     assert "no clear season" in said["season/"]
+    assert "does not follow the season" not in said["season/"]
+    assert "Every recommendation is fitted" in said["/"]
+    assert "Basis" not in said["/"]
+    assert drawn["cost"]["layout"]["yaxis"]["title"]["text"] == "Cost in a year, your unit"
 
     quarters = [(f"{3 * n + 1:02}", f"{3 * n + 3:02}") for n in range(4)]
     failures = Event.objects.filter(kind="failure", occurred_at__year=2024)
@@ -75,9 +82,31 @@ def test_a_real_season_gets_an_interval_for_each_month(db, staff_client, tmp_pat
     said = words(staff_client.get(address + "season/"))
 
     assert "The season matters" in said
+    # The simulated rate peaks on 1 January.
+    assert re.search("highest from (November to January|December to February)", said)
+    assert re.search("lowest from (May to July|June to August)", said)
+    assert "The forecast does not follow the season" in said
     best = dict(re.findall(r"(January|July) \d+ \d+ (\d+) \(", said))
     assert "Best interval, days" in said
     assert int(best["January"]) < int(best["July"])
+
+
+def test_the_advice_points_to_wear_once_the_study_has_found_it(db, planner_client):
+    draws = np.random.default_rng(1)
+    for number in ("1001", "1002", "1003"):
+        for age in np.cumsum(60 * draws.weibull(4, 12)):
+            factories.event(f"{date(2023, 1, 1) + timedelta(age)} 08:00", number=number)
+    address = f"/equipment/{factories.equipment().pk}/"
+    jobs.refresh_default()
+    assert "wears out" not in words(planner_client.get(address))
+
+    jobs.refresh_scope(Scope(), Part.STUDIES)
+
+    assert "This part wears out" in words(planner_client.get(address))
+    conclusion, folded = planner_client.get(address + "life/").text.split('class="section"', 1)
+    assert "When to replace it" in conclusion
+    assert "Weibull shape" not in conclusion
+    assert "Weibull shape" in folded
 
 
 @pytest.mark.parametrize(("code", "basis"), [("FAN", "target only"), ("TED", "Not enough data")])
@@ -88,6 +117,8 @@ def test_a_log_that_cannot_be_priced_is_told_what_to_record(analysed, staff_clie
     said, drawn = read_all(staff_client, f"/equipment/{factories.equipment(code).pk}/")
 
     assert basis in said[""]
+    assert basis in said["/"]
+    assert "Paper's interval" not in said["season/"]
     assert "What to record" in said[""]
     assert "cost" not in drawn
     assert "Cost of a failure" not in said["what-if/"]
@@ -170,5 +201,6 @@ def test_the_overview_does_not_offer_what_was_just_approved(planner_client, tmp_
     planner_client.post(f"{address}interval/", offer)
 
     page = planner_client.get("/")
-    assert "approved" in words(page)
+    assert "a year. approved" in words(page)
+    assert 'class="notice stays success"' in page.text
     assert 'name="days"' not in page.text

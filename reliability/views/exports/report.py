@@ -52,5 +52,5 @@ def _cost_chart(result: Result, curve: CostCurve | None) -> Chart | None:
     if not curve:
         return None
     mark = intervals.Mark(_("Recommended"), row["recommended_interval_days"])
-    chart = intervals.curves(curve, [mark], row["confidence"])["cost"]
+    chart = intervals.curves(curve, [mark], row["costs"], row["confidence"])["cost"]
     return replace(chart, name=f"cost-{result.equipment_id}")
