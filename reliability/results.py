@@ -6,7 +6,7 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 8
+RESULT_FORMAT = 9
 
 Basis = Literal["fitted", "assumed", "target", "too_few_events"]
 Action = Literal["shorten", "lengthen", "set", "keep", "none"]

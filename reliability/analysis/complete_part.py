@@ -7,6 +7,7 @@ the silent time would show that inspections find nothing, or that nothing fails.
 import numpy as np
 
 from reliability.analysis.equipment_log import EquipmentLog
+from reliability.analysis.observation import Observation
 from reliability.analysis.period import Period, Stretch
 from reliability.analysis.tables import FAILURE, FAULT
 from reliability.stats.arrays import Floats
@@ -19,19 +20,33 @@ _IMPLAUSIBLE, _HARMLESS_SHARE = 1e-4, 0.15
 
 def complete_part(log: EquipmentLog) -> EquipmentLog:
     """The same `log` if it is complete throughout."""
-    fleet = log.fleet
     plain = max(_PLAIN_DAYS, _PLAIN_ROUNDS * (log.equipment.interval_days or 0))
-    start, end = np.zeros((2, len(log.days)))
+    fleet = _recording(log.fleet, (FAILURE, FAULT), plain, log.days)
+    return log if fleet is log.fleet else EquipmentLog(fleet, log.equipment)
+
+
+def while_failures_were_logged(fleet: Observation) -> Observation:
+    """For questions about failures alone. The same `fleet` if they were logged throughout.
+
+    Chosen dates stand: only the planner can tell a new fleet's quiet years from a missing log.
+    """
+    if fleet.has_chosen_dates:
+        return fleet
+    return _recording(fleet, (FAILURE,), _PLAIN_DAYS, fleet.days)
+
+
+def _recording(
+    fleet: Observation, kinds: tuple[int, ...], plain: float, exposure: Floats
+) -> Observation:
+    start, end = np.zeros((2, len(exposure)))
     cut = False
     for depot, period in fleet.periods.items():
         own = fleet.history.vehicles.depot == depot.id
-        starts, ends = zip(
-            *(_kept(fleet.record_days[depot.id, kind], period, plain) for kind in (FAILURE, FAULT)),
-            strict=True,
-        )
-        start[own], end[own] = max(starts), max(*starts, min(ends))
-        cut |= bool(log.days[own].any()) and (max(starts), min(ends)) != (period.start, period.end)
-    return EquipmentLog(fleet.within(start, end), log.equipment) if cut else log
+        kept = [_kept(fleet.record_days[depot.id, kind], period, plain) for kind in kinds]
+        first, last = max(first for first, _ in kept), min(last for _, last in kept)
+        start[own], end[own] = first, max(first, last)
+        cut |= bool(exposure[own].any()) and (first, last) != (period.start, period.end)
+    return fleet.within(start, end) if cut else fleet
 
 
 def _kept(days: Floats, period: Period, plain: float) -> Stretch:

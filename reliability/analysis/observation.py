@@ -44,6 +44,7 @@ class Observation:
 
     history: History
     settings: Settings
+    has_chosen_dates: bool
     periods: dict[DepotFacts, Period]
     logged: Spans
     in_service: Spans
@@ -161,6 +162,7 @@ def observe(history: History, scope: Scope) -> Observation:
     return Observation(
         history=history,
         settings=_settings(history, scope),
+        has_chosen_dates=bool(scope.since or scope.until),
         periods=periods,
         logged=logged,
         in_service=in_service,

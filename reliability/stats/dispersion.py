@@ -24,6 +24,13 @@ class Dispersion:
     p_value: float
     groups: int
 
+    def inflation(self, confidence: float) -> float:
+        """How many of these events tell as much as one of a Poisson count. At least 1."""
+        tail = checks.tail_probability(confidence)
+        # Few groups give a rough factor: pay for that as Student's t does.
+        allowance = float(special.stdtrit(self.groups - 1, tail) / special.ndtri(tail)) ** 2
+        return max(self.factor * allowance, 1.0)
+
 
 def dispersion(counts: ArrayLike, exposures: ArrayLike) -> Dispersion | None:
     """Test whether groups, such as vehicles or months, differ in rate.
@@ -79,10 +86,7 @@ def widened_rate(
     exact = poisson_rate(events, exposure, confidence)
     if dispersion is None:
         return exact
-    tail = checks.tail_probability(confidence)
-    # Few groups give a rough factor: pay for that as Student's t does.
-    allowance = float(special.stdtrit(dispersion.groups - 1, tail) / special.ndtri(tail)) ** 2
-    inflation = max(dispersion.factor * allowance, 1.0)
+    inflation = dispersion.inflation(confidence)
     wide = poisson_rate(events / inflation, exposure / inflation, confidence)
     return Estimate(exact.value, min(wide.lower, exact.lower), max(wide.upper, exact.upper))
 

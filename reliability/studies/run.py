@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from django.utils.translation import gettext as _
 
+from reliability.analysis.complete_part import while_failures_were_logged
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.observation import Observation, observe
 from reliability.analysis.tables import History
@@ -59,7 +61,8 @@ def subjects(equipment_ids: list[int]) -> list[Subject]:
 
 def study(history: History, fleet: Observation, topic: str, equipment_id: int | None) -> object:
     """None where there is nothing to study."""
-    logs = {item.id: EquipmentLog(fleet, item) for item in history.analysed_equipment}
+    recorded = while_failures_were_logged(fleet)
+    logs = {item.id: EquipmentLog(recorded, item) for item in history.analysed_equipment}
     if equipment_id is not None:
         return _OF_A_TYPE[topic](logs[equipment_id])
     if topic in _OF_THE_FLEET:
@@ -70,11 +73,17 @@ def study(history: History, fleet: Observation, topic: str, equipment_id: int | 
 
 
 def combine_studies(fleet: Observation, findings: dict[Subject, object]) -> Studies:
-    since, until = fleet.dates
+    recorded = while_failures_were_logged(fleet)
+    since, until = recorded.dates
+    left_out = _(
+        "Failures seem unrecorded for part of the period, so the studies leave that time out. "
+        "If there really were none, choose the dates yourself."
+    )
     overview = {
         "since": since,
         "until": until,
         "confidence": fleet.settings.confidence,
         "vehicles": int(np.count_nonzero(fleet.days)),
+        "notices": [] if recorded is fleet else [left_out],
     }
     return Studies(overview, {subject: found for subject, found in findings.items() if found})

@@ -95,10 +95,10 @@ def test_an_assumed_interval_stays_unless_a_gain_is_clear_or_a_limit_forbids(fac
     assert ("No change" in found["reason"]) == cause.startswith("No change")
 
 
-def test_equipment_that_only_fails_suddenly_is_not_worth_inspecting():
+def test_a_type_with_no_logged_fault_looks_not_worth_inspecting_but_that_is_never_clear():
     sudden = replace(DOORS, fault_rate=0, sudden_rate=0.01)
     found = advice(history(sudden, others=[replace(DOORS, code="FAN")], vehicles=40))
 
     assert (found["basis"], found["inspection_pays"]) == ("fitted", False)
-    assert (found["optimal_interval_days"]["value"], found["clear_change"]) == (180, True)
+    assert (found["optimal_interval_days"]["value"], found["clear_change"]) == (180, False)
     assert "No fault of this type is recorded" in found["reason"]

@@ -35,7 +35,6 @@ def _priced(log: EquipmentLog, prices: Prices, running_in: float | None) -> resu
     case, decision, costs = prices.case, decide(prices), summarise_costs(prices)
     reason = [
         *sentences.priced_finding(prices, decision),
-        "" if case.doubt else sentences.no_faults(log),
         sentences.look_without_adjusting(decision.interval.days, running_in),
         sentences.assumption() if case.basis == "assumed" else "",
         sentences.default_costs(costs),

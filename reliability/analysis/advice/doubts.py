@@ -17,6 +17,8 @@ def doubt_about_lengthening(log: EquipmentLog, evidence: Evidence | None) -> str
         )
     if np.count_nonzero(kinds == FAULT) < FEWEST_EVENTS:
         return _("Hardly any faults are recorded. If inspections find more, add them first.")
+    if not len(log.faults):
+        return _("No fault of this type is recorded: if inspections do find some, add them first.")
     if evidence and faults_look_misdated(log, evidence):
         return _(
             "Most faults are not dated on the day of an inspection, so check their dates first."

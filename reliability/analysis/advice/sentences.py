@@ -99,12 +99,6 @@ def assumption() -> str:
     )
 
 
-def no_faults(log: EquipmentLog) -> str:
-    if len(log.faults):
-        return ""
-    return _("No fault of this type is recorded: if inspections do find some, record them.")
-
-
 def default_costs(costs: results.Costs) -> str:
     if not costs["defaults"]:
         return ""

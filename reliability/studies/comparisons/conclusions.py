@@ -16,6 +16,11 @@ def conclude(fleet: Subject, types: list[Subject]) -> str:
     depots, models = fleet["depots"], fleet["vehicle_models"]
     if "unclear" in (depots["verdict"], models["verdict"]):
         return _("Depots or vehicle models may differ, but the records do not yet show it clearly.")
+    doubt = _("The records are too few to rule out that one fails twice as often as another.")
+    if depots["test"] and not depots["rules_out_double"]:
+        return _("The depots show no clear difference. %s") % doubt
+    if models["test"] and not models["rules_out_double"]:
+        return _("The vehicle models show no clear difference. %s") % doubt
     if depots["test"] and models["test"]:
         return _("Neither depots nor vehicle models clearly differ, so they can be pooled.")
     if depots["test"]:

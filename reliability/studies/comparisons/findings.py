@@ -29,6 +29,7 @@ class Group(TypedDict):
 
 class Pooling(Judged):
     groups: list[Group]  # The highest rate first
+    rules_out_double: bool  # Their limits leave no room for one rate to be twice another
 
 
 class Effect(Judged):

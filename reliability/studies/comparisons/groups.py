@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -28,9 +29,15 @@ def compare_groups(tally: Tally, ids: Ints, names: Mapping[int, str]) -> Pooling
     groups = [_group(tally, rows & (ids == id), names[id]) for id in np.unique(ids[rows]).tolist()]
     groups.sort(key=lambda group: -group["failure_rate"]["value"])
     if len(groups) < 2:
-        return {"verdict": "one_group", "test": None, "groups": groups}
+        return {"verdict": "one_group", "test": None, "groups": groups, "rules_out_double": False}
     found = pooling_test(tally.failures[rows], tally.days[rows], ids[rows])
-    return {"verdict": "too_little_data", "test": as_test(found), "groups": groups}
+    rates = [group["failure_rate"] for group in groups]
+    return {
+        "verdict": "too_little_data",
+        "test": as_test(found),
+        "groups": groups,
+        "rules_out_double": all(a["upper"] < 2 * b["lower"] for a, b in permutations(rates, 2)),
+    }
 
 
 def as_test(found: Comparison | None) -> Test | None:

@@ -1,5 +1,6 @@
 """The findings in plain words."""
 
+import math
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
@@ -42,6 +43,8 @@ def on_target(systems: list[System], target: Target) -> str:
     """About the worst of the systems: a clear miss first."""
     if not systems:
         return _("No vehicle has time in service yet. Log or import events to see this.")
+    if not any(system["failures"] for system in systems):
+        return _("No line failure is recorded. Log or import them to check the vehicle's target.")
     order = ["misses", "unclear", "meets"]
     worst = min(systems, key=lambda system: order.index(system["verdict"]))
     chance = worst["mission_chance"]
@@ -49,7 +52,7 @@ def on_target(systems: list[System], target: Target) -> str:
         "length": mission_length(target),
         "chance": _with_limits(chance)
         if worst["failures"]
-        else _("at least %s") % _percent(chance["lower"], chance),
+        else _("at least %s") % _rounded_down(chance["lower"]),
         "target": (_("the default target of %s") if target["defaults"] else _("the target of %s"))
         % wording.percent(target["reliability"]),
     }
@@ -99,6 +102,10 @@ def notices(found: Downtime, vehicles: int, targets_differ: bool) -> Iterator[st
 def _with_limits(share: Limits) -> str:
     value, limits = share_of(share), share_range(share)
     return value if value == limits else f"{value} ({limits})"
+
+
+def _rounded_down(share: float) -> str:
+    return f"{math.floor(1000 * share) / 10:g}%"
 
 
 def _percent(value: float, like: Limits) -> str:
