@@ -11,6 +11,7 @@ from reliability.calculators import pasting
 from reliability.calculators.definition import Answer, Calculator, RefusalError
 from reliability.calculators.inputs import Choice, Input, Range, Value, YesOrNo
 from reliability.calculators.lists import Column, Levels, Tree
+from reliability.calculators.time_units import unit_in_header, unit_named
 
 
 class CalculatorForm(forms.Form):
@@ -38,6 +39,11 @@ class CalculatorForm(forms.Form):
         if not self.is_valid():
             return None
         given = dict(self.cleaned_data)
+        named = unit_in_header(given.get("table", ""))
+        if named and given["time_unit"] not in (named, "other", ""):
+            cause = _("The pasted header says %s. Choose that unit, or correct the header.")
+            self.add_error("time_unit", cause % unit_named(named).many)
+            return None
         try:
             if self.columns:
                 given |= pasting.read_table(self.columns, given.pop("table"))

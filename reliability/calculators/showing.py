@@ -13,8 +13,6 @@ from reliability.charts import style
 from reliability.charts.style import Chart, Json
 
 _COLOURS = (style.BLUE, style.ORANGE, style.PURPLE, style.GREY, style.GREEN)
-# Plotly would write 0.00002 as 20µ.
-_PLAIN = {"exponentformat": "none"}
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
@@ -67,7 +65,7 @@ def curves(
     if mark:
         traces.append(style.marker(_("This answer"), *mark))
     across, up = (style.axis(each) if isinstance(each, str) else each for each in axes)
-    drawn = style.figure(traces, {"hoverformat": ".3~r", **across}, up | _PLAIN, showlegend=True)
+    drawn = style.figure(traces, {"hoverformat": ".3~r", **across}, up, showlegend=True)
     return Chart(name, title, caption, drawn)
 
 
@@ -89,5 +87,5 @@ def bars(
         }
         for (label, values), colour, pattern in zip(series.items(), _COLOURS, cycle(("", "/")))
     ]
-    drawn = style.figure(traces, style.axis(across, type="category"), style.axis(unit, **_PLAIN))
+    drawn = style.figure(traces, style.axis(across, type="category"), style.axis(unit))
     return Chart("bars", title, caption, drawn)

@@ -1,5 +1,6 @@
 """The caller's unit of time. It only words the answer, and converts nothing."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,3 +46,9 @@ TIME_UNIT = Choice(
 
 def unit_named(name: str) -> Unit:
     return _UNITS[name]
+
+
+def unit_in_header(pasted: str) -> str | None:
+    """As in "Time (km)"."""
+    words = re.findall(r"[a-z]+", pasted.strip().partition("\n")[0].lower())
+    return next((word for word in words if word in _UNITS and word != "other"), None)

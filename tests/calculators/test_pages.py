@@ -37,6 +37,17 @@ def test_the_chosen_unit_words_the_conclusion_the_chart_and_the_figures(staff_cl
     assert "any rate is per mile." in page
 
 
+def test_pasted_km_are_not_answered_as_days(staff_client):
+    days, km = (
+        staff_client.post(
+            "/calculators/life-fit/", {"table": "Age (km)\n40\n95\n130", "time_unit": unit}
+        ).context["form"]
+        for unit in ("days", "km")
+    )
+    assert days.errors["time_unit"][0].startswith("The pasted header says km.")
+    assert not km.errors
+
+
 def test_a_refusal_marks_the_field_and_keeps_what_was_typed_as_text(staff_client):
     reply = staff_client.post("/calculators/rate/", {"events": "<b>3", "exposure": "77"})
     assert reply.context["form"].errors == {"events": ["“<b>3” is not a number."]}

@@ -22,7 +22,7 @@ def test_the_unit_changes_the_words_and_no_figure(name):
 
 
 def test_one_of_a_thing_is_in_the_singular():
-    assert "every 1 day in" in run("rate", events=5, exposure=5, time_unit="days")["conclusion"]
+    assert "every 1 day (" in run("rate", events=5, exposure=5, time_unit="days")["conclusion"]
     assert run("sample-size", reliability=0.05)["conclusion"].startswith("Test 1 unit,")
 
 

@@ -69,7 +69,7 @@ CALCULATOR = Calculator(
         Value(
             "interval",
             _SOLVED["interval"],
-            gettext_lazy("Leave one of these three empty, to find it."),
+            gettext_lazy("Leave this or one of the next two empty, to find it."),
             optional=True,
         ),
         Value("mtbf", _SOLVED["mtbf"], optional=True),

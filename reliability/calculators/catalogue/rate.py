@@ -21,12 +21,12 @@ def _answer(events: int, exposure: float, confidence: float, time_unit: str) -> 
         "mtbf_upper": 1 / rate.lower if events else None,
     }
     if not events:
-        template = _("With no events so far, there may still be one in every %s in service.")
+        template = _("With no events so far, a vehicle may still have one in every %s.")
         note = _("The rate may be as high as %(upper)s per %(unit)s.")
         conclusion = template % unit.amount(1 / rate.upper)
         return Answer(outputs, conclusion, [sentence(note, unit=unit.one, **outputs)])
     template = _(
-        "That is one event in every %(gap)s in service "
+        "On average, a vehicle has one event in every %(gap)s "
         "(%(level)s limits: %(mtbf_lower)s to %(mtbf_upper)s)."
     )
     note = _("The rate is %(rate)s per %(unit)s (%(level)s limits: %(lower)s to %(upper)s).")
@@ -47,7 +47,7 @@ CALCULATOR = Calculator(
         Value(
             "exposure",
             gettext_lazy("Time in service"),
-            gettext_lazy("Added up over all vehicles."),
+            gettext_lazy("Added up: 10 vehicles for 12 months is 120."),
         ),
         CONFIDENCE,
     ],
