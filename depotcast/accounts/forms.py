@@ -71,7 +71,11 @@ class RoleForm(NewPasswordForm):
         help_text=_("If not, it sees every depot. An admin cannot be limited."),
     )
     depots = forms.ModelMultipleChoiceField(
-        Depot.objects.all(), label=_("Depots"), required=False, widget=forms.CheckboxSelectMultiple
+        Depot.objects.all(),
+        label=_("Depots"),
+        label_suffix="",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
     )
 
     def clean_depots(self) -> list[Depot] | None:

@@ -20,7 +20,7 @@ class NewTokenForm(forms.ModelForm[Token]):
     class Meta:
         model = Token
         fields = ["label", "expires", "read_only"]
-        labels = {"label": _("What a new token is for (optional)")}
+        labels = {"label": _("What it is for (optional)")}
         help_texts = {"read_only": _("It can read and use the calculators, and changes nothing.")}
 
     def clean_expires(self) -> date | None:

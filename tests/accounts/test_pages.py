@@ -4,11 +4,19 @@ from django.contrib.auth.models import User
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
+from depotcast.accounts.models import Token
 from depotcast.accounts.service import create_account, find_account
 from tests.fixtures.accounts import PASSWORD, logged_in
 
 pytestmark = pytest.mark.django_db
 NEW = {"password": "a new password", "password_again": "a new password"}
+
+
+def test_the_list_shows_each_accounts_tokens_and_depots(admin_client, staff):
+    Token.issue(staff)
+    page = admin_client.get("/accounts/").text
+    assert page.count("1 API token<") == 1
+    assert page.count("All depots") == 2
 
 
 def test_logging_in_leads_back_to_the_page_and_out_to_the_login(client, staff):
@@ -39,7 +47,7 @@ def test_the_login_page_says_how_to_start_until_there_is_an_admin(client):
 @pytest.mark.parametrize("demo", [True, False])
 def test_only_the_demo_lists_its_accounts(client, settings, demo):
     settings.DEMO = demo
-    assert ("<code>planner</code>" in client.get("/login/").text) is demo
+    assert ("<b>planner</b>" in client.get("/login/").text) is demo
 
 
 def test_changing_a_password_needs_the_old_one_and_ends_other_sessions(staff, staff_client):
