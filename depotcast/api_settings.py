@@ -23,7 +23,7 @@ SPECTACULAR_SETTINGS = {
         "ImportStateEnum": "fleet.models.imports.ImportState",
         "StateEnum": "reliability.models.plan.VisitState",
     },
-    "SWAGGER_UI_SETTINGS": {"deepLinking": False, "validatorUrl": None},
+    "SWAGGER_UI_SETTINGS": {"deepLinking": False, "validatorUrl": None, "syntaxHighlight": False},
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
