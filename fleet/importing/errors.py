@@ -67,6 +67,18 @@ def either(texts: Iterable[str]) -> str:
     return _(" or ").join(texts)
 
 
+def once_for_all_files(remarks: Iterable[Remark]) -> list[Remark]:
+    """What is said of several whole files is said once, after all their names."""
+    files: dict[str, list[str]] = {}
+    others = []
+    for remark in remarks:
+        if any(remark.place[1:]):
+            others.append(remark)
+        else:
+            files.setdefault(remark.cause, []).append(remark.place.file)
+    return [Remark(Place(", ".join(names)), cause) for cause, names in files.items()] + others
+
+
 def first_few(remarks: Sequence[Remark]) -> list[str]:
     lines = [str(remark) for remark in remarks[:MOST_SHOWN]]
     if len(remarks) > MOST_SHOWN:

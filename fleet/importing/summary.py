@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from fleet.importing.cells import Cell
-from fleet.importing.errors import Place, Remark, first_few
+from fleet.importing.errors import Place, Remark, first_few, once_for_all_files
 
 TOTALS = ("read", "added", "updated", "unchanged", "filtered", "rejected")
 _LISTS = (
@@ -64,7 +64,11 @@ class ImportSummary:
     @property
     def warnings(self) -> list[str]:
         """The first few on each topic, and a count of the rest."""
-        return [line for remarks in self._warnings.values() for line in first_few(remarks)]
+        return [
+            line
+            for remarks in map(once_for_all_files, self._warnings.values())
+            for line in first_few(remarks)
+        ]
 
     @property
     def problem_lines(self) -> list[str]:

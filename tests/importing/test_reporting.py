@@ -97,3 +97,14 @@ def test_progress_is_live_on_a_terminal_and_rare_elsewhere(is_terminal, shown):
     line.show(0.5, "Load")
     line.clear()
     assert stream.getvalue() == shown
+
+
+def test_what_holds_for_several_files_is_said_once(load):
+    summary = load(*(events(f"{number},TED,2024-01-31,x", extra="route") for number in (1, 2)))
+    for (line,) in (summary.notes, summary.warnings):
+        assert "file1.csv, " in line and "file2.csv: " in line
+
+
+def test_columns_are_counted_from_the_edge_of_the_sheet(load):
+    summary = load(",code,name,,code,name\n1,A,Axle,1,B,Brake\n")
+    assert [line.partition("Column number ")[2][0] for line in summary.warnings] == ["1", "4"]

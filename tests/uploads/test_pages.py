@@ -128,7 +128,7 @@ def test_an_old_page_cannot_start_what_it_did_not_show(pages):
 @pytest.mark.parametrize("content", [b"PK\x03\x04broken", b"\n\n", b"\x00\x01\x02\xff"])
 def test_an_unreadable_file_is_refused_by_its_name_and_can_be_discarded(pages, content):
     assert "Nothing was stored" in pages.upload(file("bad.xlsx", content)).text
-    assert pages.record.error.startswith("bad.xlsx")
+    assert pages.record.error.startswith("bad.xlsx") and "Encoding" not in pages.look().text
     assert "Nothing was stored" in pages.look("import-columns").text
     pages.send("discard")
     assert not Import.objects.exists() and not FilePiece.objects.exists()
@@ -192,3 +192,21 @@ def test_codes_are_explained_by_the_stored_equipment_types_too(pages):
     pages.upload(file("log.csv", OWN))
     pages.send("columns")
     assert "Door &lt;motor&gt;" in pages.look("import-values").text
+
+
+def test_a_check_that_leaves_nothing_to_import_says_why(pages):
+    header = STANDARD.partition("\n")[0]
+    assert "no row stands under" in pages.upload(file("e.csv", header)).text
+    assert "left out or rejected" in pages.upload(file("e.csv", f"{header}\n7,DOOR,soon")).text
+    pages.upload(file("e.csv", STANDARD))
+    pages.send("start")
+    assert "has these records already" in pages.upload(file("e.csv", STANDARD)).text
+
+
+def test_the_subway_log_needs_one_tick(pages, shared_data):
+    """The families are those of the operator's list, where EU is the trains' own equipment."""
+    names = ("ttc-subway-delay-data-2022.xlsx", "ttc-subway-delay-codes.xlsx")
+    pages.upload(*(file(name, (shared_data / "toronto" / name).read_bytes()) for name in names))
+    form = pages.look("import-values").context["form"]
+    families = {row["pattern"]: row["meaning"] for row in form.filters[0].families()}
+    assert "Door Problems" in families["EU*"] and "Disorderly Patron" in families["SU*"]

@@ -111,5 +111,5 @@ def _warn_of_unread(place: Place, tables: list[Table], summary: ImportSummary) -
             summary.warn("sheets", table.place, cause)
         for at in (at for at, header in enumerate(layout.headers) if not header):
             if any(filled(row[at : at + 1]) for row in table.rows):
-                cause = _("Column number %d has no header, so it is not read.") % (at + 1)
-                summary.warn("columns", table.place, cause)
+                cause = _("Column number %d has no header, so it is not read.")
+                summary.warn("columns", table.place, cause % (table.columns_before + at + 1))

@@ -19,6 +19,7 @@ class Sheet:
     encoding_guessed: bool = False
     repaired: bool = False  # some of its text had been encoded as UTF-8 twice
     counts_from_1904: bool = False  # its serial dates do
+    columns_before: int = 0  # those of the tables to its left
 
 
 def filled(row: list[Cell]) -> list[Cell]:

@@ -26,4 +26,7 @@ def separate(sheet: Sheet, header_at: int, profile: Profile) -> list[Sheet]:
     # In a text file, a row of another width may have shifted from one table into the next.
     if any(len(row) != len(header) and any(row) for row in sheet.rows[header_at:]):
         return [sheet]
-    return [replace(sheet, rows=[row[span] for row in sheet.rows]) for span in spans]
+    return [
+        replace(sheet, rows=[row[span] for row in sheet.rows], columns_before=span.start)
+        for span in spans
+    ]

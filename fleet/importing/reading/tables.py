@@ -39,6 +39,7 @@ class Table:
     layout: Layout
     delimiter: str
     counts_from_1904: bool = False
+    columns_before: int = 0
     numbers: list[int] = field(default_factory=list)
     rows: list[list[Cell]] = field(default_factory=list)
     broken: list[Remark] = field(default_factory=list)  # rows that do not fit under the header
@@ -102,7 +103,7 @@ def _split(sheet: Sheet, start: int, layout: Layout) -> Iterator[Table]:
     signs.update(case(text) for text in headers for case in (str, str.lower, str.upper, str.title))
     firsts = {row[0] for row in sheet.rows if row} - {""}
     ordinary = {cell for cell in firsts if not (isinstance(cell, str) and _TOTAL.match(cell))}
-    table = Table(sheet.place, layout, sheet.delimiter, sheet.counts_from_1904)
+    table = _empty_table(sheet, layout)
     for number, row in enumerate(sheet.rows[start + 1 :], start + 2):
         # A record starts with something other than a label of totals, and repeats no header.
         if row and row[0] in ordinary and signs.isdisjoint(row):
@@ -116,13 +117,17 @@ def _split(sheet: Sheet, start: int, layout: Layout) -> Iterator[Table]:
         elif (suspect := not signs.isdisjoint(cells)) and (again := _as_header(row, layout)):
             if again.headers != table.layout.headers:
                 yield table
-                table = Table(sheet.place, again, sheet.delimiter, sheet.counts_from_1904)
+                table = _empty_table(sheet, again)
         elif _is_total(row, cells, table.layout):
             table.passed_over.append(Remark(table.at(number), _("This row of totals is not read.")))
         elif not (suspect and cells in titles):
             table.numbers.append(number)
             table.rows.append(row)
     yield table
+
+
+def _empty_table(sheet: Sheet, layout: Layout) -> Table:
+    return Table(sheet.place, layout, sheet.delimiter, sheet.counts_from_1904, sheet.columns_before)
 
 
 def _as_header(row: list[Cell], like: Layout) -> Layout | None:

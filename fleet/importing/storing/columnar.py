@@ -38,9 +38,10 @@ def load_log(
     summary.added += int(new.sum())
     summary.unchanged += int(unchanged.sum())
     summary.filtered += int((rows.filtered & ~singly).sum())
+    summary.notes += loader.notes(files)
     added_singly = {}
     for tables in files:
-        loader.start_file(tables)
+        loader.start_file()
         for position, row in (pair for table in tables for pair in rows.rows(table, singly)):
             added = summary.added
             loader.add_row(row)

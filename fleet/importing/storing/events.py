@@ -24,11 +24,17 @@ class EventLoader(WorkLoader):
     unused_rows_keep_places = True
     _seen: dict[Hashable, int]  # how many reference-less rows of the file had this identity
 
-    def start_file(self, tables: list[CheckedTable]) -> None:
+    def start_file(self) -> None:
         self._seen = {}
-        if any("kind" not in table.columns for table in tables):
-            note = _("No column tells failures from faults, so each new event is a failure.")
-            self.summary.notes.append(f"{tables[0].table.place.file}: {note}")
+
+    def notes(self, files: list[list[CheckedTable]]) -> list[str]:
+        names = [
+            tables[0].table.place.file
+            for tables in files
+            if any("kind" not in table.columns for table in tables)
+        ]
+        note = _("No column tells failures from faults, so each new event is a failure.")
+        return [f"{', '.join(names)}: {note}"] if names else []
 
     def add_row(self, row: Row) -> None:
         usable = is_usable(row, self.summary)

@@ -34,8 +34,12 @@ class LogLoader:
         self.touched: list[Entry] = []
         self._zones: dict[str, ZoneInfo] = {}
 
-    def start_file(self, tables: list[CheckedTable]) -> None:
+    def start_file(self) -> None:
         """Called before the file's first row."""
+
+    def notes(self, files: list[list[CheckedTable]]) -> list[str]:
+        """What is assumed where the files are silent."""
+        return []
 
     def complete_columns(self, rows: LogColumns) -> Array:
         """As `complete`, for new records. Returns the rows that must not be added in bulk."""

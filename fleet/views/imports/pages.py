@@ -11,6 +11,7 @@ from django.utils.text import slugify
 from fleet.forms.imports.columns import column_label
 from fleet.forms.imports.upload import ReadingForm, UploadForm
 from fleet.importing.definitions import DEFINITIONS
+from fleet.importing.reading.workbooks import is_workbook
 from fleet.models.imports import OPEN, Import, ImportState, SavedProfile
 from fleet.uploads import files, limits, service
 from fleet.uploads.progress import share_done
@@ -58,6 +59,7 @@ class Step(ImportPage):
             "has_rejected": files.rejected_file(record).exists(),
             "next": unfinished.filter(pk__gt=pk).last(),
             "reading": ReadingForm(),
+            "has_text_file": not all(is_workbook(name, b"") for name in record.file_names),
             "labels": self._labels(),
         }
         page = record.state if record.state in _WITH_OWN_PAGE else ImportState.FAILED
