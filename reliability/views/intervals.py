@@ -39,7 +39,7 @@ class IntervalPage(PermissionRequiredMixin, View):
             # Whoever sends it again has now been shown the stored interval.
             form.data = {**request.POST.dict(), "seen": form.initial["seen"]}
             return self._show(form)
-        said = _("%(name)s is now inspected %(every)s.") % {
+        said = _("%(name)s: now inspected %(every)s.") % {
             "name": form.equipment.title,
             "every": wording.every(form.cleaned_data["days"]),
         }

@@ -23,7 +23,7 @@ function drawCharts(within) {
     }
     // From the usual distance, a surface's labels would fall off the sides of a phone.
     if (layout.scene && plot.clientWidth < plot.clientHeight) {
-      for (const axis of "xyz") layout.scene.camera.eye[axis] *= 1.3;
+      for (const axis of "xyz") layout.scene.camera.eye[axis] *= 1.55;
     }
     const modeBarButtons = [layout.scene ? SOLID_BUTTONS : FLAT_BUTTONS];
     Plotly.react(plot, data, layout, { ...CHART_OPTIONS, modeBarButtons });

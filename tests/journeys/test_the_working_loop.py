@@ -44,7 +44,9 @@ def test_a_failure_leads_to_a_new_interval_and_to_an_inspection(ready_command, w
         page.get_by_role("button", name="Approve 4 days").click(**PATIENCE)
         expect(page.get_by_text("60 days → 4 days")).to_be_visible()
 
-        follow(page, "Schedule")
+        # The message and its link outlast the analysis that the approval starts.
+        expect(page.locator("#analysis-status .notice")).to_have_count(0, **PATIENCE)
+        page.get_by_role("link", name="Plan again").click()
         page.get_by_role("button", name="Draft a plan").click()
         page.get_by_role("button", name="Publish").click(**PATIENCE)
         expect(page.locator(".lead")).to_contain_text("Published")
