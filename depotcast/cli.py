@@ -1,5 +1,7 @@
 """The `depotcast` command: Django's, with a short help and plain refusals."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -16,6 +18,8 @@ _INTERRUPTED = 130
 
 
 def main() -> None:
+    # A last search for garbage would only delay the exit.
+    atexit.register(gc.freeze)
     try:
         _run(sys.argv[1:])
         sys.stdout.flush()

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -10,6 +11,8 @@ django_stubs_ext.monkeypatch()
 
 # The matrices are small, so more threads would only take cores from other workers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# At Python's 700, much of a start goes on searching the new modules for garbage.
+gc.set_threshold(10_000)
 
 # The demo ignores DATABASE_URL and REDIS_URL, so that it cannot touch real data.
 DEMO = environment.flag("DEPOTCAST_DEMO")
