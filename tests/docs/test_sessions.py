@@ -40,7 +40,7 @@ class Programmer:
     def follow(self, block):
         assert set(re.findall(r"https?://[^/\s]+", block.text)) <= {ADDRESS}
         script = block.text.replace(ADDRESS, self.site.url)
-        script = re.sub(r"(?m)^([A-Z]+)=1 +#.*", lambda line: f"{line[1]}={self._id()}", script)
+        script = re.sub(r"(?m)^([A-Z]+)=ID +#.*", lambda line: f"{line[1]}={self._id()}", script)
         printed = typed(self.command, "\n".join([*self._defined, script]))
         self._defined += re.findall(r"(?m)^(?:API=|call\(\)).*", script)
         self._last = self.replies[block.heading] = list(map(json.loads, printed.splitlines()))
