@@ -43,8 +43,10 @@ def every(count: float) -> str:
     return _("every day") if count == 1 else _("every %s") % days(count)
 
 
-def change_in_failures(change: float) -> str:
-    if abs(change) < 0.5:
+def change_in_failures(limits: Limits) -> str:
+    """A rise is named even if it is unsure, but a fall is not."""
+    change = limits["value"]
+    if abs(change) < 0.5 or change < 0 < limits["upper"]:
         return _("about as many line failures")
     count = max(1, round(abs(change)))
     text = (

@@ -50,4 +50,4 @@ def follow_equipment(source: EquipmentType, target: EquipmentType, **signal: Any
 
 def _said(count: int) -> list[str]:
     text = _("Visits on the schedule that follow: %s. Plan again to fit them in.")
-    return [text % count] if count else []
+    return [text % f"{count:,}"] if count else []

@@ -23,3 +23,11 @@ def test_days_have_their_unit():
     shown = [wording.days(count) for count in (1, 7, 1.46, 0.031, 1086.2)]
 
     assert shown == ["1 day", "7 days", "1.5 days", "0.031 days", "1,086 days"]
+
+
+@pytest.mark.parametrize(
+    ("value", "lower", "upper", "said"),
+    [(-8, -12, -3, "8 fewer"), (-8, -20, 3, "as many"), (8, -3, 20, "8 more")],
+)
+def test_fewer_failures_are_promised_only_if_the_limits_agree(value, lower, upper, said):
+    assert said in wording.change_in_failures({"value": value, "lower": lower, "upper": upper})

@@ -42,11 +42,11 @@ def priced_headline(name: str, current: int, decision: Decision) -> str:
         }
     # A limit may force a longer interval that costs more, and saved hours would hide that.
     if days < current or change["cost"]["value"] > 0:
-        gain = wording.change_in_failures(change["line_failures"]["value"])
+        gain = wording.change_in_failures(change["line_failures"])
     else:
         gain = _("this saves about %(hours)s inspection hours, with %(failures)s") % {
             "hours": wording.rounded(-change["inspection_hours"]),
-            "failures": wording.change_in_failures(change["line_failures"]["value"]),
+            "failures": wording.change_in_failures(change["line_failures"]),
         }
     return _("%(do)s: %(gain)s a year.") % {"do": _instruction(name, days, current), "gain": gain}
 
