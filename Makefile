@@ -9,7 +9,7 @@ demo: .venv/requirements.installed
 	@$(BIN)/python manage.py serve --demo --port $(PORT)
 
 test: .venv/requirements-dev.installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadscope
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder
 
 # mypy loads the settings, which must not touch a real site's data folder.
 lint: .venv/requirements-dev.installed

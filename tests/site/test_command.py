@@ -42,10 +42,9 @@ def test_djangos_commands_run_and_no_migration_is_missing(command):
     assert (result.returncode, result.stdout) == (0, "No changes detected\n")
 
 
-def test_token_ignores_another_projects_settings_and_loads_no_statistics(command):
+def test_token_ignores_another_projects_settings_and_loads_no_statistics(ready_command):
     env = {"DJANGO_SETTINGS_MODULE": "another.settings", "PYTHONPROFILEIMPORTTIME": "1"}
-    command("user", "add", "planner", "--role", "planner", "--no-password")
-    result = command("token", "planner", env=env)
+    result = ready_command("token", "planner", env=env)
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert result.returncode == 0
     assert "django.db" in imported
@@ -75,15 +74,15 @@ def test_an_unreachable_database_is_refused(command, closed_port, subcommand):
     assert "hidden" not in message
 
 
-def test_an_unreachable_redis_is_refused(command, closed_port):
+def test_an_unreachable_redis_is_refused(ready_command, closed_port):
     env = {"REDIS_URL": f"redis://127.0.0.1:{closed_port}"}
-    assert "REDIS_URL" in refusal(command("serve", "--port", 0, env=env))
+    assert "REDIS_URL" in refusal(ready_command("serve", "--port", 0, env=env))
 
 
-def test_a_busy_port_is_refused(command):
+def test_a_busy_port_is_refused(ready_command):
     with socket.create_server(("127.0.0.1", 0)) as other:
         port = other.getsockname()[1]
-        [message] = refusal(command("serve", "--port", port)).splitlines()
+        [message] = refusal(ready_command("serve", "--port", port)).splitlines()
     assert f"port {port}" in message
 
 

@@ -7,9 +7,9 @@ import pytest
 
 from depotcast import hosts
 from depotcast.environment import database, queue_name
-from tests.fixtures.command import CHECKOUT, Command, wait_until
+from tests.fixtures.command import CHECKOUT, wait_until
+from tests.fixtures.remote import query
 
-SHOW_ANALYSED = "from reliability.models import Run; print(Run.objects.exists())"
 MARK_STALE = "from reliability.queue import mark_stale; mark_stale()"
 BREAK = """
 import celery.beat, celery.worker, depotcast.cli
@@ -31,14 +31,11 @@ def test_a_restart_keeps_the_key_and_both_signals_stop_cleanly(command):
     assert list(command.cwd.iterdir()) == []
 
 
-def test_the_worker_finds_work_left_by_another_process(command):
-    def shell(code):
-        return command("shell", "--no-imports", "--command", code)
-
+def test_the_worker_finds_work_left_by_another_process(ready_command):
     # A worker that obeyed this variable would find no such transport.
-    with command.serve(env={"CELERY_BROKER_URL": "another-project://"}) as site:
-        assert shell(MARK_STALE).returncode == 0
-        wait_until(lambda: shell(SHOW_ANALYSED).stdout == "True\n")
+    with ready_command.serve(env={"CELERY_BROKER_URL": "another-project://"}) as site:
+        assert ready_command("shell", "--no-imports", "--command", MARK_STALE).returncode == 0
+        wait_until(lambda: query(ready_command, "SELECT 1 FROM reliability_run"))
     assert site.complaints == ""
 
 
@@ -46,9 +43,9 @@ def test_the_worker_finds_work_left_by_another_process(command):
     ("method", "name"),
     [("celery.beat.Service.start", "beat"), ("celery.worker.WorkController.start", "worker")],
 )
-def test_the_site_stops_with_its_background_work(tmp_path, method, name):
-    command = Command(tmp_path, (sys.executable, "-c", BREAK.format(method)))
-    result = command("serve", "--port", 0, env={"PYTHONPATH": str(CHECKOUT)})
+def test_the_site_stops_with_its_background_work(ready_command, method, name):
+    ready_command.program = sys.executable, "-c", BREAK.format(method)
+    result = ready_command("serve", "--port", 0, env={"PYTHONPATH": str(CHECKOUT)})
     assert result.returncode == 1
     assert f"The Celery {name} has stopped" in result.stderr
 
