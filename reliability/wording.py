@@ -43,10 +43,14 @@ def every(count: float) -> str:
     return _("every day") if count == 1 else _("every %s") % days(count)
 
 
+def is_unsure_fall(change: Limits) -> bool:
+    """A rise in failures is named even if it is unsure, but a fall is not."""
+    return change["value"] < 0 < change["upper"]
+
+
 def change_in_failures(limits: Limits) -> str:
-    """A rise is named even if it is unsure, but a fall is not."""
     change = limits["value"]
-    if abs(change) < 0.5 or change < 0 < limits["upper"]:
+    if abs(change) < 0.5 or is_unsure_fall(limits):
         return _("about as many line failures")
     count = max(1, round(abs(change)))
     text = (

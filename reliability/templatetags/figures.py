@@ -14,6 +14,7 @@ for _filter in (
     wording.days,
     wording.every,
     wording.is_unclear,
+    wording.is_unsure_fall,
     wording.quarter,
     wording.whole_range,
     wording.percent,

@@ -30,6 +30,19 @@ def test_only_a_clear_change_reads_as_an_instruction(analysed, staff_client, cap
     assert (" 9? " in printed) == ("? This may be best" in printed) != clear
 
 
+@pytest.mark.parametrize(("upper", "said"), [(-3, "8 fewer line"), (3, "about as many line")])
+def test_the_table_promises_fewer_failures_only_if_the_limits_agree(
+    analysed, staff_client, upper, said
+):
+    result = Result.objects.get(equipment=analysed)
+    change = {"value": -8, "lower": -12, "upper": upper}
+    result.recommendation |= {"clear_change": True, "headline": "The headline."}
+    result.recommendation["expected_change_per_year"]["line_failures"] = change
+    result.save()
+
+    assert said in words(staff_client.get("/"))
+
+
 def test_every_limit_has_its_own_label():
     assert len({limit_label(limit) for limit in get_args(Limit)} - {""}) == len(get_args(Limit))
 

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -41,6 +43,12 @@ def test_each_finding_has_its_effect_on_the_rates(untidy):
     (conflict,) = found["odometers"]["listed"]
     assert (conflict["previous_km"], conflict["km"], conflict["next_km"]) == (1100, 12000, 1300)
     assert found["open_events"]["vehicle_days"] == pytest.approx(9)
+
+
+def test_a_vehicle_that_has_just_come_in_is_no_finding(untidy):
+    factories.event(Depot.default().today() - timedelta(1), number="4401", tracks_return=True)
+
+    assert findings()["open_events"]["count"] == 1
 
 
 def test_fixed_items_leave_at_once_and_the_counts_follow(

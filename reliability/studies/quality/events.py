@@ -33,7 +33,9 @@ def find_duplicates(history: History, sources: Sources, fleet: Observation) -> D
 
 def find_open_events(history: History, sources: Sources, fleet: Observation) -> OpenEvents:
     rows = _counted_rows(history, fleet)
-    rows = rows[sources.event_open[rows]]
+    # A vehicle that came in yesterday or today is simply in the workshop.
+    yesterday = max(depot.today for depot in history.depots) - 1
+    rows = rows[sources.event_open[rows] & (history.events.time[rows] < yesterday)]
     events, exposure = history.events.take(rows), float(fleet.days.sum())
     end = np.full(len(rows), fleet.present.end.max(initial=0))
     before = fleet.running.without(events.vehicle, events.time, end)
