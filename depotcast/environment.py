@@ -73,7 +73,8 @@ def database(folder: Path, url: str) -> dict[str, Any]:
             "NAME": folder / "depotcast.sqlite3",
             # With SQLite's defaults, concurrent writers fail instead of waiting their turn.
             "OPTIONS": {
-                "init_command": "PRAGMA journal_mode=WAL",
+                # Large pages, which only a new file takes, make an import quicker.
+                "init_command": "PRAGMA page_size=16384; PRAGMA journal_mode=WAL",
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 60,
             },

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import chain, repeat
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -43,39 +43,43 @@ def insert(model: type[Record], records: Sequence[Values]) -> None:
 
 def insert_columns(model: type[Record], columns: dict[str, list[Any]]) -> None:
     """As `insert`, with a list for each field of values that the database takes as they are."""
-    given, defaults = {}, {}
+    # A value that every row has is passed once.
+    given, shared = {}, {}
     for field in model._meta.concrete_fields:
-        if field.name in columns:
-            given[_quoted(field.column)] = columns[field.name]
-        elif (default := field.get_default()) is not None:
-            defaults[_quoted(field.column)] = default
-    target = f"{_quoted(model._meta.db_table)} ({', '.join([*given, *defaults])})"
+        values = columns.get(field.name) or [field.get_default()]
+        if field.primary_key or values[0] != values[-1] or values.count(values[0]) < len(values):
+            given[_quoted(field.column)] = values
+        elif values[0] is not None:
+            shared[_quoted(field.column)] = values[0]
+    target = f"{_quoted(model._meta.db_table)} ({', '.join([*given, *shared])})"
     write = _copy if connection.vendor == "postgresql" else _insert_many
     with connection.wrap_database_errors:
-        write(target, list(given.values()), list(defaults.values()))
+        write(target, list(given.values()), list(shared.values()))
 
 
-def _copy(target: str, columns: list[list[Any]], defaults: list[Any]) -> None:
+def _copy(target: str, columns: list[list[Any]], shared: list[Any]) -> None:
     with connection.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-        for row in zip(*columns, *map(repeat, defaults), strict=False):
+        for row in zip(*columns, *map(repeat, shared), strict=False):
             copy.write_row(row)
 
 
-def _insert_many(target: str, columns: list[list[Any]], defaults: list[Any]) -> None:
+def _insert_many(target: str, columns: list[list[Any]], shared: list[Any]) -> None:
     """SQLite sets up the table's checks anew for each statement, so each takes many rows."""
     for start in range(0, len(columns[0]), _ROWS_PER_STATEMENT):
         part = [column[start : start + _ROWS_PER_STATEMENT] for column in columns]
-        statement = _insertion(target, len(part[0]), len(part), len(defaults))
-        connection.connection.execute(statement, [*defaults, *chain(*zip(*part, strict=True))])
+        values = [*shared, *repeat(None, len(part) * len(part[0]))]
+        for at, column in enumerate(part, len(shared)):
+            values[at :: len(part)] = column
+        statement = _insertion(target, len(part[0]), len(part), len(shared))
+        connection.connection.execute(statement, values)
 
 
 @lru_cache(maxsize=8)
-def _insertion(target: str, rows: int, columns: int, defaults: int) -> str:
+def _insertion(target: str, rows: int, columns: int, shared: int) -> str:
     """An error ends the whole import, so OR FAIL spares SQLite a journal for each statement."""
     marks = ", ".join([f"({', '.join('?' * columns)})"] * rows)
-    shared = "".join(", ?" for _ in range(defaults))
     names = ", ".join(f"column{number}" for number in range(1, columns + 1))
-    return f"INSERT OR FAIL INTO {target} SELECT {names}{shared} FROM (VALUES {marks})"
+    return f"INSERT OR FAIL INTO {target} SELECT {names}{', ?' * shared} FROM (VALUES {marks})"
 
 
 def update(model: type[Record], entries: Sequence[Entry]) -> None:

@@ -13,6 +13,11 @@ FEWEST_ROWS_TO_REBUILD = 20_000
 _ROOMY = {"cache_size": -256_000}  # 256 MB at most
 # SQLite sorts in runs as large as its cache, and runs that fit the processor's are quickest.
 _SORTING = {"cache_size": -2_000, "threads": 2}
+# An import adds few rows to these, and building one would read the whole table.
+_NEARLY_EMPTY = {
+    *("event_submitted_once", "event_voided", "event_still_out"),
+    *("inspection_submitted_once", "inspection_voided"),
+}
 
 
 def roomy_memory() -> AbstractContextManager[None]:
@@ -35,7 +40,7 @@ def indexes_built_afterwards(model: type[Record], new_rows: int) -> Iterator[Non
             "WHERE type IN ('index', 'trigger') AND tbl_name = %s AND sql IS NOT NULL",
             [model._meta.db_table],
         )
-        dropped = cursor.fetchall()
+        dropped = [row for row in cursor.fetchall() if row[1] not in _NEARLY_EMPTY]
         for kind, name, _statement in dropped:
             cursor.execute(f"DROP {kind} {connection.ops.quote_name(name)}")
         yield
