@@ -43,6 +43,11 @@ def first_days(visits: QuerySet[Visit]) -> dict[int, date]:
     return days
 
 
+def soonest(visits: QuerySet[Visit], count: int) -> QuerySet[Visit]:
+    """None has a draft, but PostgreSQL follows the index only if the order starts as it does."""
+    return visits.order_by("draft_id", *Visit._meta.ordering or ())[:count]
+
+
 def grouped(visits: Iterable[Visit], today: date) -> list[list[Visit]]:
     """A vehicle's visits up to today go together, and later ones by their day."""
     groups = defaultdict(list)

@@ -5,7 +5,7 @@ from fleet.names import name_key
 from reliability.views.visits.base import DepotPage
 from reliability.visits.on_time import on_time_share
 from reliability.visits.published import finished_vehicles, published
-from reliability.visits.work_list import first_days, grouped, jobs_of, open_visits
+from reliability.visits.work_list import first_days, grouped, jobs_of, open_visits, soonest
 
 # In each of the page's lists. The search finds any other vehicle.
 _ROWS = 20
@@ -22,7 +22,7 @@ class TodayPage(DepotPage):
         due_since = first_days(due)
         page = Paginator(list(due_since), _ROWS).get_page(request.GET.get("page"))
         shown = grouped(due.filter(vehicle__in=page.object_list), today)
-        later = grouped(visits.filter(date__gt=today)[:_ROWS], today)
+        later = grouped(soonest(visits.filter(date__gt=today), _ROWS), today)
         jobs = jobs_of([*shown, *later], today)
         done = published().filter(vehicle__depot=self.depot, done_on=today, **wanted)
         finished = finished_vehicles(done)
