@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack
 from datetime import timedelta
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +16,14 @@ from django.utils import timezone
 
 from benchmarks.figures import COUNT, MILLISECONDS, TIMES, Figure
 from benchmarks.scale.addresses import addresses
-from benchmarks.scale.sites import Sites
+from benchmarks.scale.sites import Site, Sites
 from fleet.models import Depot
 from reliability.demo import load_demo_depot, publish_demo_plan
 from reliability.jobs import refresh_scope
 from reliability.models import Part
 from reliability.scope import Scope
 
-_REQUESTS, _FEWEST_REQUESTS, _SECONDS_FOR_EACH = 20, 5, 1.5
+_REQUESTS = 20
 
 
 class Timing(NamedTuple):
@@ -36,7 +38,7 @@ def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
     for site in (demo, sites.full):
         site.call(prepare)
         site.call(_vacuum)
-    small, large = demo.call(timings), sites.full.call(timings)
+    small, large = _taking_turns(demo, sites.full)
     ratios = {name: large[name].median_ms / small[name].median_ms for name in large}
     yield "Pages: time ÷ the demo's", [Figure(n, r, TIMES, at_most=2) for n, r in ratios.items()]
     slow = [Figure(n, t.slow_ms, MILLISECONDS, at_most=200) for n, t in large.items()]
@@ -62,24 +64,43 @@ def _vacuum() -> None:
         connection.cursor().execute("VACUUM ANALYZE")
 
 
-def timings() -> dict[str, Timing]:
+def _taking_turns(*sites: Site) -> list[dict[str, Timing]]:
+    """Request by request, so that a slow spell of the machine falls on both sites alike."""
+    found: list[dict[str, Timing]] = [{} for _ in sites]
+    with ExitStack() as stack:
+        processes = [stack.enter_context(site.process()) for site in sites]
+        own = [process.submit(addresses).result() for process in processes]
+        for name in own[0]:
+            asked = [(process, each[name]) for process, each in zip(processes, own, strict=True)]
+            queries = [process.submit(_queries, address).result() for process, address in asked]
+            rounds = [
+                [process.submit(_milliseconds, address).result() for process, address in asked]
+                for _ in range(_REQUESTS)
+            ]
+            for timings, times, count in zip(found, np.transpose(rounds), queries, strict=True):
+                median, slow = np.percentile(times, [50, 95]).tolist()
+                timings[name] = Timing(median, slow, count)
+    return found
+
+
+@cache
+def _client() -> Client:
     planner, client = User.objects.get_or_create(username="planner")[0], Client()
     planner.groups.add(Group.objects.get(name="planner"))
     client.force_login(planner)
-    return {name: _timing(client, address) for name, address in addresses().items()}
+    return client
 
 
-def _timing(client: Client, address: str) -> Timing:
-    def milliseconds() -> float:
-        start = time.perf_counter()
-        if (status := client.get(address, HTTP_HOST="localhost").status_code) != 200:
-            raise RuntimeError(f"{address} answered {status}.")
-        return 1000 * (time.perf_counter() - start)
+def _milliseconds(address: str) -> float:
+    client, start = _client(), time.perf_counter()
+    if (status := client.get(address, HTTP_HOST="localhost").status_code) != 200:
+        raise RuntimeError(f"{address} answered {status}.")
+    return 1000 * (time.perf_counter() - start)
 
-    milliseconds()
+
+def _queries(address: str) -> int:
+    """After a first request, which also warms the caches."""
+    _milliseconds(address)
     with CaptureQueriesContext(connection) as captured:
-        milliseconds()
-    queries, times = len(captured), [milliseconds() for _ in range(_FEWEST_REQUESTS)]
-    while len(times) < _REQUESTS and sum(times) < 1000 * _SECONDS_FOR_EACH:
-        times.append(milliseconds())
-    return Timing(float(np.median(times)), float(np.percentile(times, 95)), queries)
+        _milliseconds(address)
+    return len(captured)

@@ -41,9 +41,12 @@ class Site:
 
     def call(self, work: Callable[..., Answer], *arguments: Any) -> Answer:
         """Runs a module's function in a new process that has this site's settings."""
-        opening = (str(self.folder), self.database_url)
-        with ProcessPoolExecutor(1, get_context("spawn"), open_site, opening) as process:
+        with self.process() as process:
             return process.submit(work, *arguments).result()
+
+    def process(self) -> ProcessPoolExecutor:
+        opening = (str(self.folder), self.database_url)
+        return ProcessPoolExecutor(1, get_context("spawn"), open_site, opening)
 
     @property
     def sqlalchemy_url(self) -> str:
