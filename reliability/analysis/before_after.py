@@ -23,8 +23,9 @@ def compare_changes(log: EquipmentLog) -> list[results.BeforeAfter]:
         return []
     log = EquipmentLog(while_failures_were_logged(log.fleet), log.equipment)
     changes: list[results.BeforeAfter] = []
-    for step, both in zip(log.equipment.interval_steps, pairwise(regimes(log)), strict=True):
-        old, new = (_side(log, regime) for regime in both)
+    steps, periods = log.equipment.interval_steps, regimes(log)
+    sides = pairwise(_side(log, regime) for regime in periods)
+    for step, both, (old, new) in zip(steps, pairwise(periods), sides, strict=True):
         verdict = _verdict(old, new, _swing(log, both), log.confidence)
         changes.append({"change": step.id, "before": old, "after": new, "verdict": verdict})
     return changes

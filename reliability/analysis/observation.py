@@ -79,6 +79,11 @@ class Observation:
         )
 
     @cached_property
+    def records_failures(self) -> bool:
+        """If not, the log may well be one of faults or inspections alone."""
+        return bool((self.in_period & (self.events.kind == FAILURE)).any())
+
+    @cached_property
     def record_days(self) -> dict[tuple[int, int], Floats]:
         """By depot id and kind of event: the days of the period that have one, on any vehicle."""
         events = self.history.events

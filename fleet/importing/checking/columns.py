@@ -40,7 +40,7 @@ class Column:
         distinct: dict[Any, None] = dict.fromkeys(self.cells)
         if read_in_bulk:
             self.values = read_in_bulk([cell for cell in distinct if cell and type(cell) is str])
-        is_read = len(self.values) == len(distinct) - ("" in distinct) and name != "kind"
+        is_read = read_in_bulk and len(self.values) == len(distinct) - ("" in distinct)
         for cell in () if is_read else filterfalse(self.values.__contains__, distinct):
             meant = mapped_kind(cell, self.profile) if name == "kind" else cell
             if meant != "":

@@ -5,17 +5,16 @@ from django.utils.translation import gettext as _
 
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.evidence import FEWEST_EVENTS, Evidence
-from reliability.analysis.tables import ELSEWHERE, FAILURE, FAULT
+from reliability.analysis.tables import ELSEWHERE, FAULT
 
 
 def doubt_about_lengthening(log: EquipmentLog, evidence: Evidence | None) -> str:
     """Why no longer interval can be called clearly better. Empty if nothing speaks against it."""
-    kinds = log.fleet.events.kind[log.fleet.in_period]
-    if not (kinds == FAILURE).any():
+    if not log.fleet.records_failures:
         return _(
             "No line failure of any equipment is recorded. If there were some, add them first."
         )
-    if np.count_nonzero(kinds == FAULT) < FEWEST_EVENTS:
+    if np.count_nonzero(log.fleet.events.kind[log.fleet.in_period] == FAULT) < FEWEST_EVENTS:
         return _("Hardly any faults are recorded. If inspections find more, add them first.")
     if not len(log.faults):
         return _("No fault of this type is recorded: if inspections do find some, add them first.")

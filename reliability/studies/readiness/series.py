@@ -10,7 +10,7 @@ from reliability.analysis.days import DAYS_PER_YEAR
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.handbook import handbook_rate
 from reliability.analysis.rates import as_limits
-from reliability.analysis.tables import FAILURE, DepotFacts
+from reliability.analysis.tables import DepotFacts
 from reliability.stats.allocation import allocate, allowed_rate
 from reliability.stats.arrays import Bools
 from reliability.stats.availability import mission_chance
@@ -85,10 +85,7 @@ def _system(model: str | None, chosen: Bools, logs: list[EquipmentLog], target: 
         for share, own, proportional in zip(types, used, shared, strict=True):
             share["share_of_failures"], share["proportional_rate"] = own / total, proportional
     has_handbook = any(share["handbook_rate"] for share in types)
-    # A log with no failure at all may well be one of faults or inspections alone.
-    fleet = logs[0].fleet
-    logs_failures = (fleet.in_period & (fleet.events.kind == FAILURE)).any()
-    meets = logs_failures and max(rate.upper, total) <= allowed
+    meets = logs[0].fleet.records_failures and max(rate.upper, total) <= allowed
     return {
         "model": model,
         "vehicles": int(chosen.sum()),
