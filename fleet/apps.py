@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 
-from fleet import text_index
+from fleet.db import text_index
 
 
 class FleetConfig(AppConfig):

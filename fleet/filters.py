@@ -11,13 +11,13 @@ from django.utils.translation import gettext_lazy as _
 from django_filters import rest_framework as filters
 from django_stubs_ext import StrOrPromise
 
+from fleet.db.paging import Unindexed
+from fleet.db.search import holding_words
 from fleet.forms.fields import DayField, NameField
 from fleet.localtime import to_instant
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
 from fleet.models.event import STILL_OUT, Kind
-from fleet.paging import Unindexed
 from fleet.rules import period_problems
-from fleet.search import holding_words
 
 Rows = QuerySet[Any]
 # Up to this many vehicles, fetching and sorting all their records is quick.

@@ -78,6 +78,7 @@ def correct_record(
         record.before_correction = replaced | (stored.before_correction or {})
         record.save(update_fields=["before_correction"])
         _follow_zone(stored, record)
+        _keep_former_number(stored, record)
         after = readable_values(record)
         changed = _differing(before, after), _differing(after, before)
         note_change(record, Action.CORRECTED, user, *changed, reason)
@@ -169,6 +170,12 @@ def _follow_zone(stored: Record, record: Record) -> None:
         keep_clock_times(record.vehicles.all(), stored.zone, record.zone)
     elif isinstance(stored, Vehicle) and isinstance(record, Vehicle):
         keep_clock_times(Vehicle.objects.filter(pk=record.pk), stored.zone, record.zone)
+
+
+def _keep_former_number(stored: Record, record: Record) -> None:
+    if isinstance(stored, Vehicle) and isinstance(record, Vehicle) and stored.key != record.key:
+        today = record.depot.today()
+        record.former_numbers.create(key=stored.key, number=stored.number, noted_on=today)
 
 
 def note_change(

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from fleet.uploads import jobs, queue
+from fleet.importing.wizard import jobs, queue
 
 
 @shared_task

@@ -15,11 +15,18 @@ from fleet.models import (
     Record,
     Vehicle,
 )
+from fleet.models.work import AMOUNTS
 
 # What a profile calls the column that holds the clock part of a log's date.
 CLOCK_COLUMN = "time"
 # Our exports number equal events in it, since a filter may leave out the ones before.
 TWIN_COLUMN = "twin_number"
+# A log's date may stand in three columns.
+DATE_PARTS = ("day", "month", "year")
+# Says, row by row, what the odometer counts in.
+UNIT_COLUMN = "odometer_unit"
+# In a log, these place a vehicle that is new.
+PLACING_COLUMNS = ("depot", "model")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +36,7 @@ class Definition:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     field_names: dict[str, str] = field(default_factory=dict)  # where the column's name differs
+    aids: tuple[str, ...] = ()  # columns that help to read a log's rows, and are not exported
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -36,8 +44,7 @@ class Definition:
 
     @property
     def profile_columns(self) -> tuple[str, ...]:
-        twins = (TWIN_COLUMN,) if TWIN_COLUMN in self.field_names else ()
-        return (*self.columns, CLOCK_COLUMN, *twins) if self.moment else self.columns
+        return self.columns + self.aids
 
     @cached_property
     def moment(self) -> str | None:
@@ -45,13 +52,16 @@ class Definition:
         return self.model.time_fields[0] if issubclass(self.model, LogRecord) else None
 
     def model_field(self, column: str) -> "Field[Any, Any]":
-        name = self.field_names.get(column, column)
-        return cast("Field[Any, Any]", self.model._meta.get_field(name))
+        """The parts of a date and its clock have none."""
+        model = Vehicle if column in (UNIT_COLUMN, *PLACING_COLUMNS) else self.model
+        return cast("Field[Any, Any]", model._meta.get_field(self.field_names.get(column, column)))
 
 
 def is_distance(column: str) -> bool:
     return "km" in column.split("_")
 
+
+_LOG_AIDS = (CLOCK_COLUMN, *DATE_PARTS, UNIT_COLUMN)
 
 VEHICLES = Definition(
     "vehicles",
@@ -107,20 +117,24 @@ EVENTS = Definition(
         "found_at",
         "effect",
         "description",
+        *AMOUNTS,
     ),
     field_names={TWIN_COLUMN: "sequence"},
+    aids=(*PLACING_COLUMNS, *_LOG_AIDS, TWIN_COLUMN),
 )
 INSPECTIONS = Definition(
     "inspections",
     Inspection,
     required=("vehicle", "performed_at"),
-    optional=("equipment", "odometer_km"),
+    optional=("equipment", "odometer_km", *AMOUNTS),
+    aids=(*PLACING_COLUMNS, *_LOG_AIDS),
 )
 ODOMETER = Definition(
     "odometer",
     OdometerReading,
     required=("vehicle", "read_at", "odometer_km"),
     optional=("new_odometer", "old_odometer_km"),
+    aids=_LOG_AIDS,
 )
 
 # In the order of loading: each may refer to those before it.

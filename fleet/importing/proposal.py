@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fleet.importing import synonyms
 from fleet.importing.cells import Cell, cell_text, distinct_headers, word_key
-from fleet.importing.definitions import CLOCK_COLUMN, DEFINITIONS, Definition
+from fleet.importing.definitions import CLOCK_COLUMN, DATE_PARTS, DEFINITIONS, Definition
 from fleet.importing.profile import Profile
 from fleet.importing.reading.files import read_sheets
 from fleet.importing.reading.headers import HeaderError, known_header_keys, recognise
@@ -145,7 +145,8 @@ def _columns(definition: Definition, sheets: list[SheetSample]) -> dict[str, tup
 
 
 def _matched(definition: Definition, sheet: SheetSample) -> dict[str, str]:
-    names, moment = definition.profile_columns, definition.moment or ""
+    names = [name for name in definition.profile_columns if name not in DATE_PARTS]
+    moment = definition.moment or ""
     free = {word_key(header): header for header in sheet.headers if header}
     surest_first = [
         *((name, (word_key(name),)) for name in names if name != CLOCK_COLUMN),

@@ -14,6 +14,8 @@ _LISTS = (
     "new_vehicle_models",
     "near_duplicates",
     "notes",
+    "inferred",
+    "without_kind",
 )
 
 
@@ -45,6 +47,10 @@ class ImportSummary:
     problems: list[Remark] = field(default_factory=list)
     # What was assumed where the files are silent.
     notes: list[str] = field(default_factory=list)
+    # The keys of `profile.INFERENCES` that were used, so that a page can offer to turn them off.
+    inferred: list[str] = field(default_factory=list)
+    # Work orders with no kind: each has the `values` that the rules looked at, and its `rows`.
+    without_kind: list[dict[str, Any]] = field(default_factory=list)
     # For the command alone, as `ImportRefusedError.hint`.
     hints: set[str] = field(default_factory=set)
     _warnings: dict[str, list[Remark]] = field(default_factory=dict, repr=False)
@@ -77,8 +83,15 @@ class ImportSummary:
     def warn(self, topic: str, place: Place, cause: str) -> None:
         self._warnings.setdefault(topic, []).append(Remark(place, cause))
 
+    def infer(self, inference: str, place: Place, cause: str) -> None:
+        """Says what was made of a file without being told."""
+        self.warn(inference, place, cause)
+        if inference not in self.inferred:
+            self.inferred.append(inference)
+
     def take_warnings(self, other: "ImportSummary", file: str) -> None:
         self.hints |= other.hints
+        self.inferred = list(dict.fromkeys(self.inferred + other.inferred))
         for topic, remarks in other._warnings.items():
             for place, cause in remarks:
                 self.warn(topic, place._replace(file=file), cause)

@@ -1,4 +1,4 @@
-from fleet.models.aliases import Alias
+from fleet.models.aliases import Alias, FormerNumber
 from fleet.models.base import NamedRecord, Record
 from fleet.models.change import Change
 from fleet.models.depot import Depot
@@ -12,6 +12,7 @@ from fleet.models.journal import JournalPage
 from fleet.models.log import LogRecord
 from fleet.models.odometer import OdometerReading
 from fleet.models.vehicle import Vehicle, VehicleModel
+from fleet.models.work import WorkRecord
 
 LOGS = (Event, Inspection, OdometerReading)
 
@@ -23,6 +24,7 @@ __all__ = [
     "EquipmentType",
     "Event",
     "Exclusion",
+    "FormerNumber",
     "Import",
     "Inspection",
     "IntervalChange",
@@ -33,4 +35,5 @@ __all__ = [
     "Record",
     "Vehicle",
     "VehicleModel",
+    "WorkRecord",
 ]

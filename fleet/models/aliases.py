@@ -1,3 +1,5 @@
+"""Names that records no longer have, but that old files still use."""
+
 from typing import Any
 
 from django.db import models
@@ -47,3 +49,20 @@ class Alias(models.Model):
             return {}
         merged_into: Any = model._default_manager.filter(Q(aliases__isnull=False))
         return dict(merged_into.values_list("aliases__key", "pk"))
+
+
+class FormerNumber(models.Model):
+    """A number that a vehicle had before it was renumbered. Ids follow the order of the changes."""
+
+    vehicle = models.ForeignKey(Vehicle, models.CASCADE, "former_numbers")
+    key = models.TextField(db_index=True)
+    number = models.CharField(max_length=50)
+    replaced_on = models.DateField(null=True)  # the first day under the next number, if known
+    noted_on = models.DateField(null=True)
+
+    class Meta:
+        default_permissions = ()
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.number

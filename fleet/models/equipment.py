@@ -9,6 +9,9 @@ from fleet.models import constraints
 from fleet.models.base import NamedRecord
 from fleet.models.vehicle import VehicleModel
 
+# The code of the type that takes the events of a file that names no equipment.
+WHOLE_VEHICLE = "Whole vehicle"
+
 
 class EquipmentType(NamedRecord):
     name_field = "code"

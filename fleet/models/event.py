@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from fleet import rules, validators
 from fleet.models import constraints
 from fleet.models.equipment import EquipmentType
-from fleet.models.log import LogManager, LogRecord, voided_index
+from fleet.models.log import LogManager, voided_index
 from fleet.models.vehicle import Vehicle
+from fleet.models.work import WorkRecord
 
 
 class Kind(models.TextChoices):
@@ -37,7 +38,7 @@ class Effect(models.TextChoices):
 STILL_OUT = Q(tracks_return=True, returned_at=None, voided_at=None)
 
 
-class Event(LogRecord):
+class Event(WorkRecord):
     time_fields = ("occurred_at", "returned_at")
 
     vehicle = models.ForeignKey(
@@ -68,12 +69,13 @@ class Event(LogRecord):
     reference = models.CharField(
         _("reference"), max_length=100, blank=True, help_text=_("Such as a work order number.")
     )
-    # Tells apart events with no reference that share a vehicle, equipment and time. From 0.
+    # Tells apart a vehicle's events of one equipment type that share a reference, since order
+    # numbers restart, or that have none and share a time. From 0.
     sequence = models.PositiveIntegerField(default=0, editable=False)
 
     objects = LogManager()
 
-    class Meta(LogRecord.Meta):
+    class Meta(WorkRecord.Meta):
         verbose_name = _("event")
         ordering = ["-occurred_at", "-id"]
         indexes = [
@@ -84,7 +86,7 @@ class Event(LogRecord):
             voided_index("occurred_at"),
         ]
         constraints = [
-            *LogRecord.Meta.constraints,
+            *WorkRecord.Meta.constraints,
             constraints.one_of("kind", Kind.values),
             constraints.one_of("found_at", ["", *FoundAt.values]),
             constraints.one_of("effect", ["", *Effect.values]),
@@ -92,7 +94,7 @@ class Event(LogRecord):
             constraints.check("returned_after_leaving", Q(returned_at__gte=F("occurred_at"))),
             models.UniqueConstraint(
                 name="event_reference_once",
-                fields=["vehicle", "equipment", "reference"],
+                fields=["vehicle", "equipment", "reference", "sequence"],
                 condition=Q(voided_at=None) & ~Q(reference=""),
             ),
             models.UniqueConstraint(

@@ -8,11 +8,12 @@ from django.utils.translation import gettext_lazy as _
 from fleet import rules, validators
 from fleet.models import constraints
 from fleet.models.equipment import EquipmentType
-from fleet.models.log import LogManager, LogRecord, voided_index
+from fleet.models.log import LogManager, voided_index
 from fleet.models.vehicle import Vehicle
+from fleet.models.work import WorkRecord
 
 
-class Inspection(LogRecord):
+class Inspection(WorkRecord):
     time_fields = ("performed_at",)
 
     vehicle = models.ForeignKey(Vehicle, models.PROTECT, "inspections", verbose_name=_("vehicle"))
@@ -33,7 +34,7 @@ class Inspection(LogRecord):
 
     objects = LogManager()
 
-    class Meta(LogRecord.Meta):
+    class Meta(WorkRecord.Meta):
         verbose_name = _("inspection")
         ordering = ["-performed_at", "-id"]
         indexes = [
@@ -46,7 +47,7 @@ class Inspection(LogRecord):
             voided_index("performed_at"),
         ]
         constraints = [
-            *LogRecord.Meta.constraints,
+            *WorkRecord.Meta.constraints,
             constraints.not_negative("odometer_km"),
             models.UniqueConstraint(
                 name="inspection_of_one_type_once",

@@ -1,14 +1,11 @@
-from collections.abc import Iterator
 from datetime import datetime
 from typing import ClassVar, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.db import models
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet import rules
 from fleet.models.base import Record
 from fleet.models.equipment import EquipmentType
 from fleet.models.vehicle import Vehicle
@@ -93,17 +90,3 @@ class LogRecord(Record):
     def is_placed(self) -> bool:
         """Whether it has a vehicle and a time, which a half-filled form may lack."""
         return bool(self.vehicle_id and getattr(self, self.time_fields[0]))
-
-    def work_problems(self, equipment: EquipmentType | None) -> Iterator[rules.Problem]:
-        """The rules that events and inspections share."""
-        vehicle = self.vehicle
-        yield from rules.dated_record_problems(
-            self.time_fields[0],
-            self.moment,
-            self.zone,
-            timezone.now(),
-            vehicle.in_service,
-            vehicle.retired,
-        )
-        if equipment:
-            yield from rules.carrier_problems(vehicle.model_id, equipment.carrier_ids())

@@ -33,6 +33,8 @@ class DistanceUnit(models.TextChoices):
 class Vehicle(NamedRecord):
     name_field = "number"
 
+    # Not unique: the number of a retired vehicle may go to another. See `fleet.numbering`.
+    key = models.TextField(db_index=True, editable=False)
     number = models.CharField(_("number"), max_length=50)
     depot = models.ForeignKey(Depot, models.PROTECT, "vehicles", verbose_name=_("depot"))
     model = models.ForeignKey(
@@ -43,7 +45,7 @@ class Vehicle(NamedRecord):
         null=True,
         blank=True,
         validators=validators.CALENDAR_DAY,
-        help_text=_("If empty, the vehicle counts from the start of the records."),
+        help_text=_("If empty, it is worked out from the vehicle's records."),
     )
     joined_new = models.BooleanField(
         _("was new when it joined"),
@@ -73,12 +75,15 @@ class Vehicle(NamedRecord):
 
     class Meta:
         verbose_name = _("vehicle")
-        ordering = ["key"]
+        ordering = ["key", "id"]
         constraints = [
             constraints.has_name(),
             constraints.positive("km_per_day"),
             constraints.one_of("odometer_unit", DistanceUnit.values),
             constraints.check("retired_after_joining", Q(retired__gte=F("in_service"))),
+            models.UniqueConstraint(
+                name="vehicle_number_held_once", fields=["key"], condition=Q(retired=None)
+            ),
         ]
 
     @staticmethod

@@ -6,6 +6,7 @@ from django.forms import BoundField
 from django.http import HttpRequest, HttpResponse
 
 from fleet import filters
+from fleet.db.paging import CappedPaginator
 from fleet.importing.definitions import DEFINITIONS
 from fleet.models import (
     Depot,
@@ -16,7 +17,6 @@ from fleet.models import (
     Vehicle,
     VehicleModel,
 )
-from fleet.paging import CappedPaginator
 from fleet.reach import InReach
 from fleet.views.base import PAGE_SIZE, RecordPage
 from fleet.views.routes import PREFIXES

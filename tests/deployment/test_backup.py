@@ -15,8 +15,8 @@ from django.utils import timezone
 from depotcast.accounts.models import Token
 from depotcast.accounts.service import create_account
 from depotcast.backups import tables
+from fleet.importing.wizard import service
 from fleet.models import Event, Vehicle
-from fleet.uploads import service
 from reliability import jobs, queue
 from reliability.fanout.worker import work_on_drafts
 from reliability.models import Analysis, Draft, Step

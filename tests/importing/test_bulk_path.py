@@ -10,7 +10,8 @@ from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 
 from fleet import records
-from fleet.importing.storing import bulk, columnar, sqlite
+from fleet.db import sqlite
+from fleet.importing.storing import bulk, columnar
 from fleet.importing.storing.identities import stored_entries
 from fleet.importing.storing.instants import as_datetime, instants
 from fleet.importing.storing.logs import LogLoader

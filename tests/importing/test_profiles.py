@@ -70,7 +70,7 @@ def test_filtered_rows_keep_their_place(load):
         ('tabel = "events"', "key “tabel”"),
         ('table = "buses"', "table “buses”"),
         ('table = "events"\n[columns]\nread_at = "Day"', "field “read_at”"),
-        ('[keep]\nroute = ["5*"]', "field “route”"),
+        ('[columns]\nroute = ["5*"]', "field “route”"),
         ('[kind]\nbroken = ["*"]', "kind “broken”"),
         ('distance_unit = "leagues"', "“leagues”"),
         ("date_order = 3", "date_order “3”"),

@@ -2,7 +2,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from fleet import filters, paging
+from fleet import filters
+from fleet.db import paging
 from fleet.models import Depot, Event
 from fleet.records import create_record, void_record
 from fleet.views import lists

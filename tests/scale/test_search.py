@@ -1,12 +1,11 @@
 import pytest
 from django.db import connection
 
-from fleet import search, text_index
+from fleet.db import search, sqlite, text_index
+from fleet.db.paging import exact_count
 from fleet.filters import EventFilter
 from fleet.importing import import_files
-from fleet.importing.storing import sqlite
 from fleet.models import Event
-from fleet.paging import exact_count
 from tests import factories
 
 TEXTS = [

@@ -2,8 +2,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from fleet.importing.wizard import jobs, queue
 from fleet.models import Import
-from fleet.uploads import jobs, queue
 
 STANDARD = "vehicle,equipment,occurred_at\n101,DOOR,2024-03-01\n102,DOOR,2024-03-02\n"
 

@@ -5,10 +5,10 @@ from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
 from fleet.importing.profile import parse_profile
+from fleet.importing.wizard import limits
 from fleet.models import EquipmentType, Event, Import, Vehicle
 from fleet.models.imports import FilePiece, SavedProfile
 from fleet.spreadsheets import workbook
-from fleet.uploads import limits
 from tests.uploads.conftest import STANDARD, file
 
 OWN = "Bus,Code,Date,Lost\n7,EU1,03/04/2024,0\n8,EU2,05/04/2024,9\n8,MU1,06/04/2024,9\n"

@@ -5,10 +5,11 @@ import pytest
 from django.db import connections, transaction
 from django.utils import timezone
 
+from fleet.importing import kept_files
+from fleet.importing.wizard import jobs, queue, service
+from fleet.importing.wizard.progress import progress_of, reporting
 from fleet.models import Event, Import, Vehicle
 from fleet.models.imports import FilePiece
-from fleet.uploads import files, jobs, queue, service
-from fleet.uploads.progress import progress_of, reporting
 from tests import factories
 from tests.uploads.conftest import STANDARD, file, work
 
@@ -32,7 +33,7 @@ def test_a_task_that_comes_twice_or_late_does_nothing(started):
     jobs.run(*request)
     started.refresh_from_db()
     assert (started.summary["added"], Event.objects.count()) == (2, 2)
-    assert files.rejected_file(started).exists()
+    assert kept_files.rejected_file(started).exists()
     service.undo(started, "planner")
     jobs.run(*request)
     assert Event.objects.count() == 2
@@ -86,8 +87,8 @@ def test_only_old_unfinished_uploads_are_removed(started):
 
 
 def test_files_come_back_whole_and_under_distinct_names(db, monkeypatch):
-    monkeypatch.setattr(files, "PIECE_BYTES", 7)
+    monkeypatch.setattr(kept_files, "PIECE_BYTES", 7)
     record = service.upload([file("a.csv", STANDARD), file("A.csv", "x" * 15)], "planner")
-    with files.on_disk(record) as paths:
+    with kept_files.on_disk(record) as paths:
         found = {path.name: path.read_text() for path in paths}
     assert found == {"a.csv": STANDARD, "A (2).csv": "x" * 15}

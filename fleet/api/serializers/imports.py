@@ -7,10 +7,10 @@ from rest_framework import serializers
 from fleet.api.strict import StrictSerializer
 from fleet.importing import ImportRefusedError
 from fleet.importing.profile import parse_profile
+from fleet.importing.wizard.limits import check_uploads
+from fleet.importing.wizard.progress import share_done
+from fleet.importing.wizard.results import shown
 from fleet.models.imports import Import, ImportState, SavedProfile
-from fleet.uploads.limits import check_uploads
-from fleet.uploads.progress import share_done
-from fleet.uploads.results import shown
 
 
 def _check_profile(text: str) -> None:

@@ -14,9 +14,9 @@ from fleet.api.permissions import RolePermissions
 from fleet.api.serializers import imports as serializers
 from fleet.api.strict import StrictSerializer, refuse_unknown_fields, refuse_unknown_parameters
 from fleet.api.versions import DeletingMixin, VersionedViewSet
+from fleet.importing.wizard import service
+from fleet.importing.wizard.results import rejected_download
 from fleet.models.imports import Import, SavedProfile
-from fleet.uploads import service
-from fleet.uploads.results import rejected_download
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _ACCEPTED = {status.HTTP_202_ACCEPTED: serializers.ImportSerializer}

@@ -9,9 +9,9 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from fleet.importing.cells import cell_text, word_key
-from fleet.importing.definitions import CLOCK_COLUMN, TWIN_COLUMN, Definition
+from fleet.importing.definitions import CLOCK_COLUMN, DATE_PARTS, TWIN_COLUMN, Definition
 from fleet.importing.profile import Profile
-from fleet.uploads.survey import Survey
+from fleet.importing.wizard.survey import Survey
 
 _LABELS = {
     CLOCK_COLUMN: _("Time of day, if separate"),
@@ -34,7 +34,9 @@ class ColumnsForm(forms.Form):
         self.headers = {word_key(header): header for header in survey.headers}
         self.selects: dict[str, list[str]] = {}
         choices = [("", _("Not in the file")), *self.headers.items()]
-        for column in (name for name in self.definition.profile_columns if name != TWIN_COLUMN):
+        for column in (
+            n for n in self.definition.profile_columns if n not in (TWIN_COLUMN, *DATE_PARTS)
+        ):
             label = column_label(self.definition, column)
             keys = [word_key(header) for header in profile.columns.get(column, (column,))]
             chosen = [key for key in keys if key in self.headers] or [""]

@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.importing.checking.patterns import literal
 from fleet.importing.profile import Profile
+from fleet.importing.wizard.code_families import code_families
 from fleet.names import name_key
-from fleet.uploads.code_families import code_families
 
 EXAMPLES_PER_FAMILY = 5
 _PATTERN_LABELS = {

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from fleet.uploads.limits import check_uploads
+from fleet.importing.wizard.limits import check_uploads
 
 TABLES = {
     "events": _("Failures and faults"),

@@ -13,11 +13,11 @@ from fleet.forms.imports.filters import FilterForm, Option, family_options, valu
 from fleet.importing.checking.patterns import literal
 from fleet.importing.definitions import CLOCK_COLUMN, EQUIPMENT, is_distance
 from fleet.importing.profile import Profile
+from fleet.importing.wizard.survey import Survey
 from fleet.models import EquipmentType
 from fleet.models.event import Kind
 from fleet.models.imports import SavedProfile
 from fleet.names import name_key
-from fleet.uploads.survey import Survey
 
 MOST_KINDS = 40
 _TWO_WAY_DATE = re.compile(r"\d\d?[-./ ]+\d\d?[-./ ]+\d")

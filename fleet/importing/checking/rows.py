@@ -60,6 +60,8 @@ def check_tables(tables: list[Table], depot_orders: DepotOrders) -> list[Checked
             name: Column(table, name)
             for name in table.layout.definition.profile_columns
             if name in table.layout.columns
+            and name
+            not in ("depot", "model", "odometer_unit") * bool(table.layout.definition.moment)
         }
         for table in tables
     ]

@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from django.utils.translation import gettext as _
 
-from fleet.importing.cells import Cell, cell_text, word_key
+from fleet.importing.cells import Cell, Coded, cell_text, word_key
 from fleet.importing.errors import Place, Remark
 from fleet.importing.profile import Profile
 from fleet.importing.reading.headers import (
@@ -49,6 +49,18 @@ class Table:
         if (at := self.layout.positions.get(column)) is None:
             return [self.layout.profile.constants[column]] * len(self.rows)
         return list(map(itemgetter(at), self.rows))
+
+    def column(self, name: str) -> Coded:
+        """One of `layout.columns`: the file's cells, or else the profile's constant."""
+        if (at := self.layout.positions.get(name)) is None:
+            return Coded.repeating(self.layout.profile.constants[name], len(self.numbers))
+        return self.column_at(at)
+
+    def column_at(self, position: int) -> Coded:
+        return Coded.of(list(map(itemgetter(position), self.rows)))
+
+    def row(self, index: int) -> list[Cell]:
+        return list(self.rows[index])
 
     def at(self, row: int, column: str = "") -> Place:
         return self.place._replace(row=row, column=self.layout.header(column))

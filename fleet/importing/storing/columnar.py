@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from fleet.db.sqlite import indexes_built_afterwards
 from fleet.importing.checking.rows import CheckedTable
 from fleet.importing.progress import Progress
 from fleet.importing.storing import bulk
@@ -16,7 +17,6 @@ from fleet.importing.storing.instants import NEVER, as_texts
 from fleet.importing.storing.log_columns import Columns, LogColumns
 from fleet.importing.storing.logs import LogLoader
 from fleet.importing.storing.screening import sort_out
-from fleet.importing.storing.sqlite import indexes_built_afterwards
 from fleet.models import Event
 
 # The shares of the work that are done before the first row is written, and after the last.

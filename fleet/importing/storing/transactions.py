@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from django.db import IntegrityError, OperationalError, connection, transaction
 from django.utils.translation import gettext as _
 
+from fleet.db.sqlite import roomy_memory
 from fleet.importing.errors import ImportRefusedError
-from fleet.importing.storing.sqlite import roomy_memory
 
 IMPORT_LOCK = 0x4445504F54  # any number that nothing else in the database locks
 

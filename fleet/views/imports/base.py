@@ -7,9 +7,9 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.views import View
 
+from fleet.importing.wizard.service import WrongStateError
+from fleet.importing.wizard.survey import Survey
 from fleet.models import Import
-from fleet.uploads.service import WrongStateError
-from fleet.uploads.survey import Survey
 
 
 class ImportingPage(PermissionRequiredMixin, View):

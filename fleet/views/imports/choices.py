@@ -12,8 +12,8 @@ from fleet.forms.imports.columns import ColumnsForm
 from fleet.forms.imports.upload import TABLES, ReadingForm
 from fleet.forms.imports.values import ValuesForm
 from fleet.importing.profile import Profile, profile_text
-from fleet.uploads import service
-from fleet.uploads.profiles import NameTakenError, free_name, profile_of, save_profile
+from fleet.importing.wizard import service
+from fleet.importing.wizard.profiles import NameTakenError, free_name, profile_of, save_profile
 from fleet.views.imports.base import ImportPage
 
 

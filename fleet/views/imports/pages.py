@@ -10,12 +10,13 @@ from django.utils.text import slugify
 
 from fleet.forms.imports.columns import column_label
 from fleet.forms.imports.upload import ReadingForm, UploadForm
+from fleet.importing import kept_files
 from fleet.importing.definitions import DEFINITIONS
 from fleet.importing.reading.workbooks import is_workbook
+from fleet.importing.wizard import limits, service
+from fleet.importing.wizard.progress import share_done
+from fleet.importing.wizard.results import rejected_download, shown
 from fleet.models.imports import OPEN, Import, ImportState, SavedProfile
-from fleet.uploads import files, limits, service
-from fleet.uploads.progress import share_done
-from fleet.uploads.results import rejected_download, shown
 from fleet.views.base import PAGE_SIZE
 from fleet.views.imports.base import ImportingPage, ImportPage
 
@@ -56,7 +57,7 @@ class Step(ImportPage):
             "record": record,
             "survey": self.survey,
             "summary": shown(record.summary),
-            "has_rejected": files.rejected_file(record).exists(),
+            "has_rejected": kept_files.rejected_file(record).exists(),
             "next": unfinished.filter(pk__gt=pk).last(),
             "reading": ReadingForm(),
             "has_text_file": not all(is_workbook(name, b"") for name in record.file_names),

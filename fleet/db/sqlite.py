@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from django.db import connection
 
-from fleet import text_index
+from fleet.db import text_index
 from fleet.models import Record
 
 FEWEST_ROWS_TO_REBUILD = 20_000

@@ -12,14 +12,14 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from fleet.claims import MOST_CLAIMS
-from fleet.importing import ImportRefusedError, ImportSummary, import_files
+from fleet.importing import ImportRefusedError, ImportSummary, import_files, kept_files
 from fleet.importing.profile import parse_profile
 from fleet.importing.undo import undo_import
+from fleet.importing.wizard import intake, queue
+from fleet.importing.wizard.preview import understood
+from fleet.importing.wizard.progress import reporting
+from fleet.importing.wizard.results import rejected_workbook, shown
 from fleet.models.imports import WAITING, Import, ImportState
-from fleet.uploads import files, intake, queue
-from fleet.uploads.preview import understood
-from fleet.uploads.progress import reporting
-from fleet.uploads.results import rejected_workbook, shown
 
 logger = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ def run(import_id: int, revision: int) -> None:
             raise ImportRefusedError(
                 _("The worker stopped several times during this step. It may lack memory.")
             )
-        with files.on_disk(record) as paths, reporting(import_id) as report:
+        with kept_files.on_disk(record) as paths, reporting(import_id) as report:
             try:
                 _STEPS[record.state](record, paths, report)
             except ImportRefusedError as error:
@@ -72,7 +72,7 @@ def _check(record: Import, paths: list[Path], report: Report) -> None:
     rejected = _rejected(summary)
     with transaction.atomic():
         if _answer(record, state=ImportState.CHECKED, summary=found):
-            files.replace_rejected(record, rejected)
+            kept_files.replace_rejected(record, rejected)
 
 
 def _import(record: Import, paths: list[Path], report: Report) -> None:
@@ -89,7 +89,7 @@ def _import(record: Import, paths: list[Path], report: Report) -> None:
         # A second run of the task gets the totals without the rows.
         is_whole = bool(summary.problems) == bool(summary.rejected)
         if done.update(survey={}, summary=shown(record.summary)) and is_whole:
-            files.replace_rejected(record, rejected)
+            kept_files.replace_rejected(record, rejected)
         record.pieces.exclude(file_number=None).delete()
 
 

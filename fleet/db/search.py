@@ -9,8 +9,8 @@ from django.db import connection
 from django.db.models import Q, QuerySet
 from django.db.models.lookups import In
 
-from fleet import text_index
-from fleet.paging import Unindexed
+from fleet.db import text_index
+from fleet.db.paging import Unindexed
 
 Rows = QuerySet[Any]
 # Up to this many matches are named in the query, so that the database plans for just so few.

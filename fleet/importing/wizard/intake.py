@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fleet.importing.profile import Profile, parse_profile, profile_text
+from fleet.importing.wizard.profiles import fitting_profile
+from fleet.importing.wizard.survey import Survey, is_standard, merged, survey_file
 from fleet.models.imports import Import, ImportState
-from fleet.uploads.profiles import fitting_profile
-from fleet.uploads.survey import Survey, is_standard, merged, survey_file
 
 
 class _File(NamedTuple):

@@ -2,9 +2,9 @@
 
 from fleet.importing.cells import word_key
 from fleet.importing.profile import Profile, parse_profile, profile_text
+from fleet.importing.wizard.results import REASON_HEADER
+from fleet.importing.wizard.survey import Survey
 from fleet.models.imports import Import, SavedProfile
-from fleet.uploads.results import REASON_HEADER
-from fleet.uploads.survey import Survey
 
 
 class NameTakenError(Exception):

@@ -9,8 +9,8 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
+from fleet.importing import kept_files
 from fleet.models.imports import OPEN, Import, ImportState
-from fleet.uploads import files
 
 
 class WrongStateError(Exception):
@@ -28,14 +28,14 @@ def upload(
     record = Import.objects.create(
         state=ImportState.READING,
         revision=1,
-        file_names=files.distinct_names(upload.name or "file" for upload in uploads),
+        file_names=kept_files.distinct_names(upload.name or "file" for upload in uploads),
         made_by=by,
         profile=profile,
         profile_name=profile_name,
     )
     for number, file in enumerate(uploads):
         file.seek(0)
-        files.store(record, number, iter(partial(file.read, files.PIECE_BYTES), b""))
+        kept_files.store(record, number, iter(partial(file.read, kept_files.PIECE_BYTES), b""))
     return record
 
 

@@ -15,7 +15,7 @@ from fleet.importing.reading.files import read_tables
 from fleet.importing.storing.journal import Journal
 from fleet.importing.storing.registers import Registers
 from fleet.importing.summary import ImportSummary
-from fleet.uploads.survey import LONGEST_TEXT
+from fleet.importing.wizard.survey import LONGEST_TEXT
 
 
 def understood(paths: list[Path], profile: Profile) -> dict[str, Any]:

@@ -7,10 +7,10 @@ from django.http import Http404, HttpResponseBase
 from django.utils.translation import gettext as _
 
 from fleet import spreadsheets
+from fleet.importing import kept_files
 from fleet.importing.errors import MOST_SHOWN, Place
 from fleet.importing.summary import ImportSummary
 from fleet.models import Import
-from fleet.uploads import files
 
 # Not translated, so that it is known again when the corrected file comes back.
 REASON_HEADER = "Rejected because"
@@ -37,6 +37,6 @@ def rejected_workbook(summary: ImportSummary) -> bytes:
 
 
 def rejected_download(record: Import) -> HttpResponseBase:
-    if not record.summary or not (content := b"".join(files.read(record, None))):
+    if not record.summary or not (content := b"".join(kept_files.read(record, None))):
         raise Http404(_("This import has no file of rejected rows."))
     return spreadsheets.download(content, f"rejected-rows-{record.pk}.xlsx")

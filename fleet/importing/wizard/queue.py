@@ -6,8 +6,8 @@ from django.db.models import F
 from django.utils import timezone
 
 from fleet.claims import claim, claim_end, claim_length, unclaimed
+from fleet.importing.wizard.progress import progress_of
 from fleet.models.imports import OPEN, WAITING, FilePiece, Import, ImportState
-from fleet.uploads.progress import progress_of
 
 KEPT_UNUSED = timedelta(days=7)
 

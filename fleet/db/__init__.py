@@ -1,0 +1,1 @@
+"""Bulk writes, paging, search, and what differs between SQLite and PostgreSQL."""
