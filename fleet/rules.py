@@ -95,6 +95,44 @@ def vehicle_date_problems(
         yield Problem("in_service", _("The vehicle has an earlier record, on %s.") % first_record)
 
 
+def number_problems(
+    in_service: date | None,
+    retired: date | None,
+    others: Iterable[tuple[date | None, date | None]],
+) -> Iterator[Problem]:
+    """Vehicles hold a number in turn. `others` are the first and last days of its other holders.
+
+    One may take the number on the last day of the one before. A day left empty has no limit.
+    """
+    for first, last in others:
+        follows = in_service and last and in_service >= last
+        precedes = retired and first and retired <= first
+        if not (follows or precedes) or (first and first == in_service):
+            yield _number_clash(in_service, first, last)
+            return
+
+
+def _number_clash(in_service: date | None, first: date | None, last: date | None) -> Problem:
+    if first and in_service and in_service < first:
+        message = _(
+            "Another vehicle has this number from %s. "
+            "Give this one a retirement date on or before that day, or another number."
+        )
+        return Problem("retired", message % first)
+    if last is None:
+        message = _(
+            "A vehicle in the fleet has this number. Retire or renumber that one first, "
+            "or give this one another number."
+        )
+        return Problem("number", message)
+    message = _(
+        "Another vehicle had this number until %(last)s. "
+        "Give the day that this one joined the fleet, %(earliest)s or later."
+    )
+    earliest = last + timedelta(days=1) if first == last else last
+    return Problem("in_service", message % {"last": last, "earliest": earliest})
+
+
 def period_problems(since: date | None, until: date | None) -> Iterator[Problem]:
     if since and until and until < since:
         yield Problem("until", _("The last day is before the first."))
