@@ -1,7 +1,7 @@
 """How an import says what is wrong, and where."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -13,15 +13,17 @@ class ImportRefusedError(Exception):
     """Nothing was stored. The message is written for the person who gave the files.
 
     It suits the browser and the command alike. `hint` adds the option or the profile's key that
-    settles the matter, which only the command shows.
+    settles the matter, which only the command shows. `offer` holds keys of a profile and values
+    that would settle it, for a page to show as a button.
     """
 
-    def __init__(self, message: str, hint: str = "") -> None:
+    def __init__(self, message: str, hint: str = "", offer: dict[str, Any] | None = None) -> None:
         super().__init__(message)
         self.hint = hint
+        self.offer = offer or {}
 
     def with_replaced(self, old: str, new: str) -> "ImportRefusedError":
-        return ImportRefusedError(str(self).replace(old, new), self.hint)
+        return ImportRefusedError(str(self).replace(old, new), self.hint, self.offer)
 
 
 class Place(NamedTuple):
@@ -39,8 +41,8 @@ class Place(NamedTuple):
         )
         return ", ".join(part for part in parts if part)
 
-    def refusal(self, cause: str, hint: str = "") -> ImportRefusedError:
-        return ImportRefusedError(f"{self}: {cause}", hint)
+    def refusal(self, cause: str, hint: str = "", **offer: Any) -> ImportRefusedError:
+        return ImportRefusedError(f"{self}: {cause}", hint, offer)
 
 
 class Remark(NamedTuple):

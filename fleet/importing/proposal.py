@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fleet.importing import synonyms
-from fleet.importing.cells import Cell, cell_text, distinct_headers, word_key
+from fleet.importing.cells import Cell, Coded, cell_text, distinct_headers, word_key
 from fleet.importing.definitions import CLOCK_COLUMN, DATE_PARTS, DEFINITIONS, Definition
 from fleet.importing.profile import Profile
-from fleet.importing.reading.files import read_sheets
+from fleet.importing.reading.files import Source, read_file
 from fleet.importing.reading.headers import HeaderError, known_header_keys, recognise
 from fleet.importing.reading.sheet import HEADER_SEARCH_ROWS, Sheet, filled
 from fleet.importing.reading.side_by_side import separate
@@ -33,6 +33,12 @@ class SheetSample:
         """Of the first of these headers that the sheet has."""
         keys = [word_key(header) for header in self.headers]
         return next((keys.index(key) for key in map(word_key, headers) if key in keys), None)
+
+    def column(self, headers: Iterable[str]) -> Coded:
+        """Under the first of these headers that the sheet has. All empty if it has none."""
+        if (at := self.position(headers)) is None:
+            return Coded.repeating("", len(self.rows))
+        return Coded.of([row[at] if at < len(row) else "" for row in self.rows])
 
     def cells(self, headers: Iterable[str]) -> list[Cell]:
         if (at := self.position(headers)) is None:
@@ -77,7 +83,17 @@ def examine(path: str | Path, profile: Profile | None = None) -> Examination:
     Raises `ImportRefusedError` if the file cannot be read at all.
     """
     given = profile or Profile()
-    sheets = read_sheets(Path(path), given)
+    return _examined(
+        [s for one in read_file(Path(path), str(path), given) for s in one.sheets], given
+    )
+
+
+def examine_source(source: Source, profile: Profile) -> Examination:
+    """As `examine`, for a file that has been read."""
+    return _examined(source.sheets, profile)
+
+
+def _examined(sheets: list[Sheet], given: Profile) -> Examination:
     samples = [sample for sheet in sheets for sample in _samples(sheet, given)]
     found = Examination(sheets[0].encoding, samples, given)
     return replace(found, profile=_proposed(found))

@@ -1,6 +1,10 @@
 """From a file to its tables, with a warning about whatever is left unread."""
 
+import json
+from dataclasses import dataclass
+from datetime import date, datetime, time
 from pathlib import Path
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -18,11 +22,37 @@ from fleet.importing.reading.tables import Table, find_tables
 from fleet.importing.reading.workbooks import is_workbook, read_workbook
 from fleet.importing.summary import ImportSummary
 
+_FORMAT = 0
+_TYPED: dict[str, Any] = {"datetime": datetime, "date": date, "time": time}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that has been read, before anything is made of its headers."""
+
+    name: str
+    sheets: list[Sheet]  # those that are not empty; there is at least one
+    notices: tuple[str, ...] = ()
+
 
 @collector_paused()
-def read_tables(path: Path, profile: Profile, summary: ImportSummary) -> list[Table]:
-    place = Place(str(path))
-    sheets = read_sheets(path, profile)
+def read_file(path: Path, name: str, profile: Profile) -> list[Source]:
+    """One source, or one for each table file in a zip archive. Messages call the file `name`."""
+    place = Place(name)
+    sheets = [
+        sheet
+        for sheet in _every_sheet(place, path, profile)
+        if sheet.unreadable or any(map(filled, sheet.rows))
+    ]
+    if not sheets:
+        raise place.refusal(_("The file is empty."))
+    return [Source(name, sheets)]
+
+
+@collector_paused()
+def tables_of(source: Source, profile: Profile, summary: ImportSummary) -> list[Table]:
+    """There are none only if the source is an archive's file that has no known header."""
+    place, sheets = Place(source.name), source.sheets
     tables = []
     for sheet in sheets:
         tables += (found := find_tables(sheet, profile))
@@ -37,25 +67,36 @@ def read_tables(path: Path, profile: Profile, summary: ImportSummary) -> list[Ta
     return tables
 
 
-@collector_paused()
-def read_sheets(path: Path, profile: Profile) -> list[Sheet]:
-    """Those that are not empty. There is at least one."""
-    place = Place(str(path))
-    sheets = [
-        sheet
-        for sheet in _every_sheet(place, path, profile)
-        if sheet.unreadable or any(map(filled, sheet.rows))
-    ]
-    if not sheets:
-        raise place.refusal(_("The file is empty."))
-    return sheets
+def read_tables(path: Path, profile: Profile, summary: ImportSummary) -> list[Table]:
+    sources = read_file(path, str(path), profile)
+    return [table for source in sources for table in tables_of(source, profile, summary)]
+
+
+def dump_sources(sources: list[Source]) -> bytes:
+    plain = [vars(one) | {"sheets": list(map(vars, one.sheets))} for one in sources]
+    return json.dumps(
+        [_FORMAT, plain], default=lambda cell: {"type": type(cell).__name__, "iso": str(cell)}
+    ).encode()
+
+
+def load_sources(data: bytes) -> list[Source]:
+    """Raises `ValueError` unless this version of `dump_sources` wrote the data."""
+    version, plain = json.loads(
+        data, object_hook=lambda d: _TYPED[d["type"]].fromisoformat(d["iso"]) if "iso" in d else d
+    )
+    if version != _FORMAT:
+        raise ValueError("The sources were kept in another format.")
+    for sheet in (sheet for one in plain for sheet in one["sheets"]):
+        sheet["place"] = Place(*sheet["place"])
+        sheet["unreadable"] = {int(row): cause for row, cause in sheet["unreadable"].items()}
+    return [Source(one["name"], [Sheet(**sheet) for sheet in one["sheets"]]) for one in plain]
 
 
 def _every_sheet(place: Place, path: Path, profile: Profile) -> list[Sheet]:
     try:
         limits.check_file_size(place, path)
         with path.open("rb") as file:
-            zipped_or_xls = is_workbook(path.name, file.read(8))
+            zipped_or_xls = is_workbook(place.file, file.read(8))
         if not zipped_or_xls:
             limits.check_text_file(place, path, DELIMITERS)
         data = path.read_bytes()

@@ -5,7 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from operator import itemgetter
+from typing import Any, NamedTuple
 
+import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.importing.cells import Cell, Coded, cell_text, word_key
@@ -31,6 +33,14 @@ _TOTAL = re.compile(
 _FIGURE = re.compile(r"-?[\d\s.,']*")
 
 
+class BrokenRow(NamedTuple):
+    """A row that does not fit under the header."""
+
+    number: int
+    cause: str
+    cells: list[Cell]
+
+
 @dataclass
 class Table:
     """The data rows under one header."""
@@ -40,9 +50,9 @@ class Table:
     delimiter: str
     counts_from_1904: bool = False
     columns_before: int = 0
-    numbers: list[int] = field(default_factory=list)
+    numbers: Any = field(default_factory=list)
     rows: list[list[Cell]] = field(default_factory=list)
-    broken: list[Remark] = field(default_factory=list)  # rows that do not fit under the header
+    broken: list[BrokenRow] = field(default_factory=list)
     passed_over: list[Remark] = field(default_factory=list)
 
     def cells(self, column: str) -> list[Cell]:
@@ -57,13 +67,13 @@ class Table:
         return self.column_at(at)
 
     def column_at(self, position: int) -> Coded:
-        return Coded.of(list(map(itemgetter(position), self.rows)))
+        return Coded.of([row[position] if position < len(row) else "" for row in self.rows])
 
     def row(self, index: int) -> list[Cell]:
         return list(self.rows[index])
 
     def at(self, row: int, column: str = "") -> Place:
-        return self.place._replace(row=row, column=self.layout.header(column))
+        return self.place._replace(row=int(row), column=self.layout.header(column))
 
 
 def find_tables(sheet: Sheet, profile: Profile) -> list[Table]:
@@ -99,6 +109,7 @@ def _tables_under(sheet: Sheet, best: int, profile: Profile) -> list[Table]:
     tables = list(_split(sheet, start, _as_header(top[start], layout) or layout))
     for table in tables:
         _set_aside_ragged(table)
+        table.numbers = np.array(table.numbers, np.intp)
     tables[0].passed_over += [
         Remark(tables[0].at(number), _("This row is above the header, so it is not read."))
         for number, row in enumerate(top[:start], 1)
@@ -125,7 +136,7 @@ def _split(sheet: Sheet, start: int, layout: Layout) -> Iterator[Table]:
         cells = filled(row)
         if not cells:
             if cause := sheet.unreadable.get(number):
-                table.broken.append(Remark(table.at(number), cause))
+                table.broken.append(BrokenRow(number, cause, []))
         elif (suspect := not signs.isdisjoint(cells)) and (again := _as_header(row, layout)):
             if again.headers != table.layout.headers:
                 yield table
@@ -178,7 +189,7 @@ def _set_aside_ragged(table: Table) -> None:
             table.numbers.append(number)
             table.rows.append(row)
         else:
-            table.broken.append(Remark(table.at(number), _ragged_cause(row, named, table)))
+            table.broken.append(BrokenRow(number, _ragged_cause(row, named, table), list(row)))
 
 
 def _ragged_cause(row: list[Cell], named: int, table: Table) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fleet.importing import definitions
 from fleet.importing.checking.rows import CheckedTable, check_tables
 from fleet.importing.definitions import Definition
-from fleet.importing.errors import Place
+from fleet.importing.errors import Place, Remark
 from fleet.importing.progress import Progress
 from fleet.importing.reading.tables import Table
 from fleet.importing.storing.columnar import load_log
@@ -58,7 +58,8 @@ class Batch:
             for early, tables in zip(self.checked, self.files, strict=True)
         ]
         every = [table for tables in self.files for table in tables]
-        broken, earlier = [mark for table in every for mark in table.broken], len(summary.problems)
+        broken = [Remark(t.at(row.number), row.cause) for t in every for row in t.broken]
+        earlier = len(summary.problems)
         summary.rejected += len(broken)
         if definition in _NAMED:
             _NAMED[definition](definition, registers).load(checked)
