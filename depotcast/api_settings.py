@@ -21,6 +21,8 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
         "ImportStateEnum": "fleet.models.imports.ImportState",
+        "KindEnum": "fleet.models.event.Kind",
+        "MergeKindEnum": "fleet.models.merges.MergeKind",
         "StateEnum": "reliability.models.plan.VisitState",
     },
     "SWAGGER_UI_SETTINGS": {"deepLinking": False, "validatorUrl": None, "syntaxHighlight": False},

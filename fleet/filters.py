@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_filters import rest_framework as filters
 from django_stubs_ext import StrOrPromise
+from drf_spectacular.utils import extend_schema_field
 
 from fleet.db.paging import Unindexed
 from fleet.db.search import holding_words
@@ -17,11 +18,13 @@ from fleet.forms.fields import DayField, NameField
 from fleet.localtime import to_instant
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
 from fleet.models.event import STILL_OUT, Kind
+from fleet.names import name_key
 from fleet.rules import period_problems
 
 Rows = QuerySet[Any]
 # Up to this many vehicles, fetching and sorting all their records is quick.
 FEW_VEHICLES = 100
+_NUMBERS = ("number", "former_numbers__number", "aliases__name")
 
 
 class NameFilter(filters.CharFilter):  # type: ignore[misc]
@@ -30,6 +33,19 @@ class NameFilter(filters.CharFilter):  # type: ignore[misc]
 
 class DayFilter(filters.DateFilter):  # type: ignore[misc]
     field_class = DayField
+
+
+@extend_schema_field(int)
+class VehicleIdFilter(filters.ModelChoiceFilter):  # type: ignore[misc]
+    def __init__(self, field_name: str) -> None:
+        super().__init__(
+            field_name,
+            label=_("Vehicle"),
+            help_text=_("Its id, which tells apart vehicles with one number."),
+            queryset=Vehicle.objects.all(),
+            widget=forms.HiddenInput,
+            method=lambda rows, name, vehicle: rows.filter(**{name: vehicle.pk}),
+        )
 
 
 def _search(label: StrOrPromise) -> filters.CharFilter:
@@ -51,15 +67,23 @@ class SearchFilter(filters.FilterSet):  # type: ignore[misc]
     def with_words(self, rows: Rows, name: str, text: str) -> Rows:
         return holding_words(rows, self.search_fields, text)
 
-    def only(self, rows: Rows, name: str, record: Vehicle | EquipmentType) -> Rows:
+    def only(self, rows: Rows, name: str, record: EquipmentType) -> Rows:
         return rows.filter(pk=record.pk)
+
+    def numbered(self, rows: Rows, name: str, last: Vehicle) -> Rows:
+        """Every vehicle that has the number, and the one that had it on the period's last day."""
+        number = self.data["vehicle"]
+        meant = Vehicle.named(number, self.form.cleaned_data.get("until")) or last
+        bearers = Vehicle.objects.filter(key=name_key(number)).values_list("pk", flat=True)
+        return rows.filter(**{f"{name}__in": {meant.pk, *bearers}})
 
 
 class VehicleFilter(SearchFilter):
-    search_fields = ("number", "model__name", "depot__name")
+    search_fields = (*_NUMBERS, "model__name", "depot__name")
 
     search = _search(_("Search by number, model or depot"))
-    vehicle = NameFilter(label=_("Vehicle"), named=Vehicle, method="only")
+    vehicle = NameFilter("pk", label=_("Vehicle"), named=Vehicle, method="numbered")
+    vehicle_id = VehicleIdFilter("pk")
     depot = NameFilter(label=_("Depot"), named=Depot)
     model = NameFilter(label=_("Vehicle model"), named=VehicleModel)
 
@@ -76,10 +100,11 @@ class EquipmentTypeFilter(SearchFilter):
 
 
 class LogFilter(SearchFilter):
-    search_fields: tuple[str, ...] = ("vehicle__number",)
+    search_fields: tuple[str, ...] = tuple(f"vehicle__{name}" for name in _NUMBERS)
 
     search = _search(_("Search by vehicle"))
-    vehicle = NameFilter(label=_("Vehicle"), named=Vehicle)
+    vehicle = NameFilter(label=_("Vehicle"), named=Vehicle, method="numbered")
+    vehicle_id = VehicleIdFilter("vehicle")
     depot = NameFilter(label=_("Depot"), named=Depot, method="of_vehicles")
     model = NameFilter(label=_("Vehicle model"), named=VehicleModel, method="of_vehicles")
     since = DayFilter(label=_("First day"), method="from_day")

@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import accumulate
 from typing import NamedTuple
 
 from fleet.models import Alias, FormerNumber, Vehicle
 from fleet.names import name_key
+from fleet.reach import current_reach
 
 _DAY = timedelta(days=1)
 
@@ -21,23 +22,40 @@ class Claim(NamedTuple):
     given_up: date | None = None  # its first day under another number, if that is known
     noted_on: date | None = None  # when the change was entered: it took effect no later
     is_former: bool = False
+    given_by: date | None = None  # for an unknown `since`: it had the number by this day
+    is_merged: bool = False  # the holder was merged into `vehicle`, whose own dates say nothing
 
     @property
     def start(self) -> date | None:
-        return max(filter(None, (self.since, self.vehicle.in_service)), default=None)
+        """It did not have the number before this day."""
+        joined = None if self.is_merged else self.vehicle.in_service
+        return max(filter(None, (self.since, joined)), default=None)
 
     @property
     def end(self) -> date | None:
         """The first day on which the number was surely free."""
-        retired = self.vehicle.retired and self.vehicle.retired + _DAY
-        return min(filter(None, (self.given_up, self.noted_on, retired)), default=None)
+        retired = None if self.is_merged else self.vehicle.retired
+        ends = (self.given_up, self.noted_on, retired and retired + _DAY)
+        return min(filter(None, ends), default=None)
+
+    @property
+    def span(self) -> tuple[date | None, date | None] | None:
+        """The first and last day on which it surely had the number, where an empty day has no
+        limit. None if it gave the number up on a day that is not known."""
+        if self.is_former and not self.given_up:
+            return None
+        last = min(filter(None, (self.given_up, self.vehicle.retired)), default=None)
+        if not self.given_by:
+            return self.start, last
+        return max(self.start or date.min, min(self.given_by, last or date.max)), last
 
 
 class Succession:
     """The vehicles that held one number in turn, and the days on which it changed hands."""
 
     def __init__(self, claims: Iterable[Claim]) -> None:
-        self.claims = sorted(claims, key=_turn)
+        every = list(claims)
+        self.claims = sorted(every, key=lambda claim: _turn(claim, every))
         self.vehicles = [claim.vehicle for claim in self.claims]
         days = map(_handover, self.claims, self.claims[1:])
         self.handovers: list[date] = list(accumulate(days, max))
@@ -47,18 +65,36 @@ class Succession:
         return self.vehicles[bisect_right(self.handovers, day or date.max)]
 
 
-def _turn(claim: Claim) -> tuple[bool, date, date, int]:
-    """Whoever has the number today is last. The others go by when they got it."""
+def _turn(claim: Claim, every: list[Claim]) -> tuple[bool, date, date, int]:
+    """Whoever has the number today is last. The others go by when they had it."""
     has_it = not (claim.is_former or claim.vehicle.retired)
-    return has_it, claim.start or date.min, claim.end or date.max, claim.vehicle.pk or 0
+    first = claim.span[0] if claim.span else claim.given_by or claim.start
+    end = claim.end or (date.min if claim.is_former else date.max)
+    if first and not claim.span:
+        # Within another's sure span it cannot have had the number: that was a slip of the pen.
+        for began, last in filter(None, (other.span for other in every)):
+            if last and (began or date.min) <= first < last:
+                first, end = began, date.min if began else end
+                break
+    return has_it, first or date.min, end, claim.vehicle.pk or 0
 
 
 def _handover(earlier: Claim, later: Claim) -> date:
-    if later.start and later.start > (earlier.start or date.min):
-        # A vehicle that was in the fleet already cannot have had the number before it was free.
-        is_free_from = earlier.given_up or (not earlier.is_former and earlier.vehicle.retired)
-        return max(later.start, is_free_from or date.min)
-    return earlier.end or later.start or date.min
+    start = later.start or date.min
+    if later.start and not later.given_by:
+        return max(start, (earlier.span and earlier.span[1]) or date.min)
+    # Nothing says when the later one got the number, but it cannot have been before it was free.
+    return max(start, earlier.end or later.given_by or date.min)
+
+
+def own_claims(vehicle: Vehicle, formers: Sequence[FormerNumber]) -> Iterator[tuple[str, Claim]]:
+    """On each number that it has had, oldest first, with the key of that number."""
+    since = given_by = None
+    for former in formers:
+        yield former.key, Claim(vehicle, since, former.replaced_on, former.noted_on, True, given_by)
+        since = former.replaced_on or since
+        given_by = None if former.replaced_on else former.noted_on
+    yield name_key(vehicle.number), Claim(vehicle, since, given_by=given_by)
 
 
 def claims_by_key(
@@ -68,30 +104,61 @@ def claims_by_key(
     formers, aliases = FormerNumber.objects.order_by("pk"), Alias.objects.exclude(vehicle=None)
     if keys is not None:
         formers, aliases = formers.filter(vehicle__in=vehicles), aliases.filter(key__in=keys)
-    claims: dict[str, list[Claim]] = defaultdict(list)
-    since: dict[int, date | None] = {}
+    formers_of: dict[int | None, list[FormerNumber]] = defaultdict(list)
     for former in formers:
-        if vehicle := vehicles.get(former.vehicle_id):
-            began, since[vehicle.pk] = since.get(vehicle.pk), former.replaced_on
-            claims[former.key].append(
-                Claim(vehicle, began, former.replaced_on, former.noted_on, is_former=True)
-            )
+        formers_of[former.vehicle_id].append(former)
+    claims: dict[str, list[Claim]] = defaultdict(list)
     for alias in aliases:
-        if vehicle := vehicles.get(alias.vehicle_id or 0):
-            claims[alias.key].append(Claim(vehicle, is_former=True))
+        if heir := vehicles.get(alias.vehicle_id or 0):
+            claim = Claim(heir, alias.since, None, alias.free_from, True, is_merged=True)
+            claims[alias.key].append(claim)
     for vehicle in vehicles.values():
-        claims[vehicle.key].append(Claim(vehicle, since.get(vehicle.pk)))
+        for key, claim in own_claims(vehicle, formers_of[vehicle.pk]):
+            claims[key].append(claim)
     return {key: held for key, held in claims.items() if keys is None or key in keys}
 
 
+def claims_on(number: str) -> list[Claim]:
+    """In every depot, since a number is held once in the whole fleet."""
+    return _claims(_claimants(number), number)
+
+
+def holders(number: str) -> list[Vehicle]:
+    """The vehicles in reach that have had the number, the last to hold it first."""
+    in_turn = _claimants(number)
+    if len(in_turn) > 1:
+        in_turn = Succession(_claims(in_turn, number)).vehicles
+    return list(dict.fromkeys(filter(_is_in_reach, reversed(in_turn))))
+
+
 def holder(number: str, day: date | None = None) -> Vehicle | None:
-    """The vehicle that had the number on that day or, with no day, the last that had it."""
-    key, every = name_key(number), Vehicle.objects.select_related("depot")
-    ids = FormerNumber.objects.filter(key=key).values("vehicle").order_by()
+    """The vehicle that had the number on that day or, with no day, the last that had it.
+
+    On a day when it belonged to a vehicle out of reach, it means none.
+    """
+    if day is None:
+        return next(iter(holders(number)), None)
+    found = _claimants(number)
+    if len(found) > 1:
+        found = [Succession(_claims(found, number)).on(day)]
+    return next(filter(_is_in_reach, found), None)
+
+
+def _claimants(number: str) -> list[Vehicle]:
+    key, every = name_key(number), Vehicle._base_manager.order_by()
+    ids = every.filter(key=key).values("pk")
     ids = ids.union(
+        FormerNumber.objects.filter(key=key).values("vehicle").order_by(),
         Alias.objects.filter(key=key).exclude(vehicle=None).values("vehicle").order_by(),
-        Vehicle._base_manager.filter(key=key).values("pk").order_by(),
     )
-    vehicles = {vehicle.pk: vehicle for vehicle in every.filter(pk__in=ids)}
-    claims = claims_by_key(vehicles, [key]).get(key) if vehicles else None
-    return Succession(claims).on(day) if claims else None
+    return list(every.filter(pk__in=ids).select_related("depot"))
+
+
+def _claims(vehicles: list[Vehicle], number: str) -> list[Claim]:
+    key, by_id = name_key(number), {vehicle.pk: vehicle for vehicle in vehicles}
+    return claims_by_key(by_id, [key]).get(key, []) if vehicles else []
+
+
+def _is_in_reach(vehicle: Vehicle) -> bool:
+    reach = current_reach()
+    return reach is None or vehicle.depot_id in reach

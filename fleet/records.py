@@ -26,6 +26,7 @@ from fleet.models import (
     Vehicle,
 )
 from fleet.models.change import Action
+from fleet.renumbering import keep_former_number
 from fleet.rezoning import keep_clock_times
 from fleet.signals import announce_change
 from fleet.snapshots import column_values, readable_values
@@ -73,14 +74,15 @@ def correct_record(
         old_columns, before = column_values(stored), readable_values(stored)
         _store(record, related)
         replaced = _differing(old_columns, column_values(record))
-        if not replaced:
+        renumbering = _follow_number(stored, record)
+        if not (replaced or renumbering):
             return record
-        record.before_correction = replaced | (stored.before_correction or {})
+        record.before_correction = (replaced | (stored.before_correction or {})) or None
         record.save(update_fields=["before_correction"])
         _follow_zone(stored, record)
-        _keep_former_number(stored, record)
         after = readable_values(record)
         changed = _differing(before, after), _differing(after, before)
+        reason = f"{reason} {renumbering}".strip()
         note_change(record, Action.CORRECTED, user, *changed, reason)
         _announce(stored, record)
     return record
@@ -172,10 +174,10 @@ def _follow_zone(stored: Record, record: Record) -> None:
         keep_clock_times(Vehicle.objects.filter(pk=record.pk), stored.zone, record.zone)
 
 
-def _keep_former_number(stored: Record, record: Record) -> None:
-    if isinstance(stored, Vehicle) and isinstance(record, Vehicle) and stored.key != record.key:
-        today = record.depot.today()
-        record.former_numbers.create(key=stored.key, number=stored.number, noted_on=today)
+def _follow_number(stored: Record, record: Record) -> str:
+    if isinstance(stored, Vehicle) and isinstance(record, Vehicle):
+        return keep_former_number(stored, record)
+    return ""
 
 
 def note_change(

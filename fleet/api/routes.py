@@ -1,6 +1,6 @@
 from typing import Any
 
-from fleet.api.views import imports, logs, named
+from fleet.api.views import imports, logs, merges, named
 
 ROUTES: list[tuple[str, Any, str]] = [
     ("depots", named.DepotViewSet, "depot"),
@@ -10,6 +10,7 @@ ROUTES: list[tuple[str, Any, str]] = [
     ("events", logs.EventViewSet, "event"),
     ("inspections", logs.InspectionViewSet, "inspection"),
     ("odometer-readings", logs.OdometerReadingViewSet, "odometer-reading"),
+    ("merges", merges.MergeViewSet, "merge"),
     ("imports", imports.ImportViewSet, "import"),
     ("import-profiles", imports.ImportProfileViewSet, "import-profile"),
 ]

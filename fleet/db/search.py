@@ -22,13 +22,16 @@ _ROWS_FOR_EACH_COMMON_MATCH = 20
 def holding_words(rows: Rows, fields: Sequence[str], text: str) -> Rows:
     relations: dict[str, list[str]] = {}
     for field in fields:
-        relation, _joint, name = field.rpartition("__")
+        relation, _joint, name = field.partition("__")
+        if not (name and rows.model._meta.get_field(relation).concrete):
+            relation, name = "", field
         relations.setdefault(relation, []).append(name)
     words = sorted(dict.fromkeys(text.split()), key=len, reverse=True)
     for rank, word in enumerate(words):
         looks_up, anywhere = rank < _MOST_WORDS_LOOKED_UP, Q()
         for relation, names in relations.items():
-            found = _holding(word, names)
+            model = rows.model._meta.get_field(relation).related_model if relation else rows.model
+            found = Q(*(_holding(word, model, name) for name in names), _connector=Q.OR)
             if relation:
                 anywhere |= _in_related(rows, relation, found, looks_up)
             elif looks_up and rows.model._meta.db_table == text_index.TABLE:
@@ -39,11 +42,17 @@ def holding_words(rows: Rows, fields: Sequence[str], text: str) -> Rows:
     return rows
 
 
-def _holding(word: str, names: list[str]) -> Q:
+def _holding(word: str, model: Any, field: str) -> Q:
+    relation, _joint, name = field.rpartition("__")
+    if relation:
+        # A join to the rows that refer to a record would list it once for each.
+        back = model._meta.get_field(relation)
+        found = back.related_model._default_manager.filter(_holding(word, None, name))
+        return Q(pk__in=found.order_by().values(back.field.name))
     # SQLite's LIKE ignores case in ASCII only.
     needs_pattern = connection.vendor == "sqlite" and not word.isascii()
     lookup, term = ("iregex", re.escape(word)) if needs_pattern else ("icontains", word)
-    return Q(*((f"{name}__{lookup}", term) for name in names), _connector=Q.OR)
+    return Q((f"{name}__{lookup}", term))
 
 
 def _in_related(rows: Rows, relation: str, found: Q, looks_up: bool) -> Q:

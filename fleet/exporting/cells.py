@@ -10,8 +10,11 @@ from zoneinfo import ZoneInfo
 from django.db import models
 
 from fleet.importing.definitions import Definition
-from fleet.models import NamedRecord, Vehicle
+from fleet.localtime import local_day
+from fleet.models import Alias, FormerNumber, NamedRecord, Vehicle
 from fleet.models.factors import FactorsField, factor_lines
+from fleet.numbering import Succession, claims_by_key
+from fleet.reach import everywhere
 from fleet.spreadsheets import Cell
 
 Rows = models.QuerySet[Any]
@@ -27,6 +30,8 @@ def cell_writer(definition: Definition, column: str, rows: Rows) -> Writer:
         return _moments(field.name, rows)
     if isinstance(field, FactorsField):
         return lambda values: "; ".join(factor_lines(values[field.name])) or None
+    if field.related_model is Vehicle:
+        return _numbers(rows.model.time_fields[0])
     if isinstance(related := field.related_model, type) and issubclass(related, NamedRecord):
         return _names(definition, field, related)
     if isinstance(field, models.BooleanField):
@@ -47,6 +52,30 @@ def _names(
         if other:
             lists[owner].append(names[other])
     return lambda values: "; ".join(sorted(lists[values["id"]])) or None
+
+
+def _numbers(moment: str) -> Writer:
+    """Today's number or, where that meant another vehicle on the record's date, one of its own."""
+    with everywhere():
+        vehicles = Vehicle.objects.select_related("depot").in_bulk()
+    turns = {key: Succession(claims) for key, claims in claims_by_key(vehicles).items()}
+    others = defaultdict(list)
+    for owner, key, number in (
+        *FormerNumber.objects.values_list("vehicle", "key", "number"),
+        *Alias.objects.exclude(vehicle=None).values_list("vehicle", "key", "name"),
+    ):
+        others[owner].append((key, number))
+
+    def write(values: Values) -> Cell:
+        vehicle = vehicles[values["vehicle_id"]]
+        if turns[vehicle.key].handovers:
+            day = local_day(values[moment], vehicle.zone)
+            for key, number in ((vehicle.key, vehicle.number), *others[vehicle.pk]):
+                if turns[key].on(day) == vehicle:
+                    return number
+        return vehicle.number
+
+    return write
 
 
 def _moments(name: str, rows: Rows) -> Writer:

@@ -30,7 +30,7 @@ def _sections(definition: Definition, rows: Rows, keep_places: bool) -> Iterator
     if definition.moment:
         rows = rows.filter(voided_at=None)
     writers = {column: cell_writer(definition, column, rows) for column in definition.columns}
-    if definition is EVENTS and rows.filter(sequence__gt=0, reference="").exists():
+    if definition is EVENTS and rows.filter(sequence__gt=0).exists():
         writers[TWIN_COLUMN] = lambda values: values["sequence"] or None
     is_first = True
     records = _in_order(definition, rows).values().iterator()

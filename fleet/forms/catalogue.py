@@ -1,5 +1,6 @@
 """The forms for what the fleet consists of."""
 
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -8,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.forms.base import Group, RecordForm, names_in
 from fleet.forms.factors import FactorLinesField
-from fleet.forms.fields import DayInput
+from fleet.forms.fields import DayField, DayInput
 from fleet.forms.working_days import HolidaysField, WeekdaysField
 from fleet.localtime import zone_names
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
@@ -20,6 +21,7 @@ VEHICLE_GROUPS = [
     ),
     Group(["factors"], _("Factors to compare vehicles by"), folded=True),
 ]
+RENUMBERING_GROUP = Group(["renumbered_on"], _("If it is renumbered"), folded=True)
 EQUIPMENT_GROUPS = [
     Group(["name", "code group", "vehicle_models"], _("What it is")),
     Group(
@@ -63,6 +65,14 @@ DEPOT_GROUPS = [
 class VehicleForm(RecordForm):
     groups = VEHICLE_GROUPS
     factors = FactorLinesField()
+    renumbered_on = DayField(
+        label=_("First day under this number"),
+        required=False,
+        help_text=_(
+            "Records dated before it may use the old number. If empty, the old number holds "
+            "until the next vehicle with it joins the fleet."
+        ),
+    )
 
     class Meta:
         model = Vehicle
@@ -71,12 +81,24 @@ class VehicleForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if self.is_new:
+            del self.fields["renumbered_on"]
+        else:
+            self.groups = [VEHICLE_GROUPS[0], RENUMBERING_GROUP, *VEHICLE_GROUPS[1:]]
+            self.initial["renumbered_on"] = self.instance.renumbered_on
         depots = Depot.objects.all()[:2]
         if len(depots) == 1:
             self.initial["depot"] = depots[0].pk
         elif not depots and not is_limited():
             self.fields["depot"].required = False
             self.fields["depot"].help_text = _("There is none yet, so one is made for it.")
+
+    def clean_renumbered_on(self) -> date | None:
+        day: date | None = self.cleaned_data["renumbered_on"]
+        # A day that is left as shown belongs to the last renumbering, and not to a new one.
+        if day != self.initial["renumbered_on"]:
+            self.instance.renumbered_on = day
+        return day
 
     def store(self, user: User) -> bool:
         if self.is_valid() and self.instance.depot_id is None:

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -7,11 +8,12 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.forms.base import Group
 from fleet.forms.fields import ClockField, DayField, EquipmentField
-from fleet.forms.log import LogForm, as_entered, joined
+from fleet.forms.log import AMOUNTS_GROUP, LogForm, as_entered, joined
 from fleet.forms.tiles import EquipmentTiles
 from fleet.localtime import return_instant
 from fleet.models import Event
 from fleet.models.event import Kind
+from fleet.models.work import AMOUNTS
 
 KINDS_IN_PLAIN_WORDS = [
     (Kind.FAILURE, _("It broke down or had to come off the route (failure)")),
@@ -30,6 +32,7 @@ class EventForm(LogForm):
             _("Description, odometer and more"),
             folded=True,
         ),
+        AMOUNTS_GROUP,
     ]
 
     equipment = EquipmentField(None, widget=EquipmentTiles)
@@ -39,6 +42,9 @@ class EventForm(LogForm):
     still_out = forms.BooleanField(label=_("The vehicle is still out of service"), required=False)
     return_date = DayField(label=_("Back in service on"), required=False)
     return_time = ClockField(label=_("Back at"), required=False, help_text=_("Empty if not known."))
+    new_event = forms.BooleanField(
+        label=_("This is a new event: the reference was given out again"), required=False
+    )
 
     class Meta:
         model = Event
@@ -51,6 +57,7 @@ class EventForm(LogForm):
             "effect",
             "odometer_km",
             "reference",
+            *AMOUNTS,
         ]
         widgets = {"description": forms.Textarea({"rows": 3})}
 
@@ -64,6 +71,20 @@ class EventForm(LogForm):
         if event.returned_at:
             day, clock = as_entered(event.returned_at, event.return_time_known, event.zone)
             self.initial.update(return_date=day, return_time=clock)
+
+    def sections(self) -> Iterator[dict[str, Any]]:
+        """The tick is offered only with the refusal that it answers."""
+        event = self.instance
+        is_refused = self.has_error("reference") and event.is_placed() and event.equipment_id
+        offers_tick = self["new_event"].value() or (is_refused and event.repeats_reference())
+        for section in super().sections():
+            if offers_tick and self["reference"] in section["rows"][-1]:
+                section["rows"].append([self["new_event"]])
+            yield section
+
+    def clean_new_event(self) -> bool:
+        self.instance.new_event = self.cleaned_data["new_event"]
+        return bool(self.instance.new_event)
 
     def clean_description(self) -> str:
         # Browsers send every line break as CR LF, which is no correction.

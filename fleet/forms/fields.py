@@ -1,5 +1,6 @@
 """Form fields that the entry forms and the filters share."""
 
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -11,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from fleet import validators
 from fleet.models import EquipmentType, NamedRecord, Vehicle
+from fleet.names import name_key
 
 _MOST_VEHICLES_LISTED = 100
 
@@ -76,3 +78,15 @@ class DayField(forms.DateField):
 
 class ClockField(forms.TimeField):
     widget = forms.TimeInput({"type": "time"}, format="%H:%M")
+
+
+def vehicle_on(name: str, day: date, stored: Vehicle | None = None) -> Vehicle:
+    """The vehicle that a record of that day means. A correction that leaves the number as it
+    is keeps its `stored` vehicle, as long as that was in service."""
+    is_kept = stored and name_key(name) == stored.key
+    if stored and is_kept and stored.is_in_service_on(day):
+        return stored
+    if vehicle := Vehicle.named(name, day):
+        return vehicle
+    message = _("No vehicle of your depots had the number “%(name)s” on %(day)s.")
+    raise ValidationError({"vehicle": message % {"name": name, "day": day}})

@@ -7,19 +7,27 @@ from uuid import uuid4
 from zoneinfo import ZoneInfo
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from fleet.forms.base import Group, RecordForm
-from fleet.forms.fields import ClockField, DayField, EquipmentField, NameField
+from fleet.forms.fields import ClockField, DayField, EquipmentField, NameField, vehicle_on
 from fleet.localtime import clock_time, to_instant
 from fleet.models import Depot, Inspection, LogRecord, OdometerReading, Vehicle
+from fleet.models.work import AMOUNTS
 from fleet.odometers import from_km, to_km, unit_of
 from fleet.snapshots import column_values
 
+Day = date  # in the forms, `date` is a field
+
 # These are stored in km, and typed and shown in the unit of the vehicle's odometer.
 _ODOMETER_LABELS = {"odometer_km": _("Odometer"), "old_odometer_km": _("Last value of the old one")}
+
+AMOUNTS_GROUP = Group(
+    ["delay_minutes downtime_hours", "labour_hours cost"], _("Delay, hours and cost"), folded=True
+)
 
 
 def as_entered(instant: datetime, time_known: bool, zone: ZoneInfo) -> tuple[date, time | None]:
@@ -50,8 +58,8 @@ class LogForm(RecordForm):
         if not self.is_new:
             record = self.instance
             day, clock = as_entered(record.moment, record.time_known, record.zone)
-            self.initial.update(vehicle=record.vehicle.number, date=day, time=clock)
-        self.named_vehicle = Vehicle.named(str(self["vehicle"].value() or "").replace("\0", ""))
+            self.initial.update(vehicle=record.vehicle.unique_name, date=day, time=clock)
+        self.named_vehicle = self._vehicle_named()
         self.odometer_unit = unit_of(self.named_vehicle) if self.named_vehicle else self.any_unit
         self._show_odometers()
         if self.is_new and not self.is_bound:
@@ -61,6 +69,11 @@ class LogForm(RecordForm):
         values = self.cleaned_data
         if self.is_new:
             self.instance.submission = values.get("submission")
+        if {"vehicle", "date"} <= values.keys():
+            try:
+                values["vehicle"] = self._vehicle_on(values["date"])
+            except ValidationError as error:
+                self.add_error(None, error)
         if {"vehicle", "date", "time"} <= values.keys():
             self.place(values["vehicle"].zone)
         for name in _ODOMETER_LABELS:
@@ -99,6 +112,21 @@ class LogForm(RecordForm):
         """The same values as a new submission."""
         return type(self)({**dict(self.data.items()), "submission": uuid4()})
 
+    @property
+    def _number(self) -> str:
+        return str(self["vehicle"].value() or "").replace("\0", "")
+
+    def _vehicle_on(self, day: Day) -> Vehicle:
+        return vehicle_on(self._number, day, None if self.is_new else self.stored.vehicle)
+
+    def _vehicle_named(self) -> Vehicle | None:
+        """As far as the form says before it is checked."""
+        day = (self.data if self.is_bound else self.initial).get("date")
+        try:
+            return self._vehicle_on(self.fields["date"].clean(day))
+        except ValidationError:
+            return Vehicle.named(self._number)
+
     def _show_odometers(self) -> None:
         for name in _ODOMETER_LABELS.keys() & self.fields.keys():
             label = _ODOMETER_LABELS[name], self.odometer_unit
@@ -120,13 +148,13 @@ class LogForm(RecordForm):
 
 
 class InspectionForm(LogForm):
-    groups = [Group(["vehicle", "equipment", "date time", "odometer_km"])]
+    groups = [Group(["vehicle", "equipment", "date time", "odometer_km"]), AMOUNTS_GROUP]
 
     equipment = EquipmentField(_("All of it"), required=False)
 
     class Meta:
         model = Inspection
-        fields = ["vehicle", "equipment", "odometer_km"]
+        fields = ["vehicle", "equipment", "odometer_km", *AMOUNTS]
 
 
 class OdometerReadingForm(LogForm):

@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
+from fleet.merging.journal import Journal
 from fleet.models import Event, Inspection, LogRecord, NamedRecord, OdometerReading
 from fleet.records import void_record
 from fleet.snapshots import column_values
@@ -14,13 +15,18 @@ from fleet.snapshots import column_values
 _IDENTIFYING = {"vehicle", "equipment", "reference"}
 
 
-def move_logs(field: str, source: NamedRecord, target: NamedRecord, user: User) -> list[str]:
+def move_logs(
+    field: str, source: NamedRecord, target: NamedRecord, user: User, journal: Journal
+) -> list[str]:
     """`field` is "vehicle" or "equipment". The sentences say what happened."""
     logs: list[Any] = [Event, Inspection, *([OdometerReading] if field == "vehicle" else [])]
     moved, renamed, voided = [], 0, 0
     for log in logs:
         own = log.objects.filter(**{field: source})
+        first = f"before_correction__{field}_id"
+        journal.watch(log.objects.filter(**{first: source.pk}))
         for record, twins in _clashes(own, field, target):
+            journal.watch([record, *twins])
             live = [twin for twin in twins if not (twin.voided_at or record.voided_at)]
             for each in (record, *twins):
                 _keep_from_imports(each)
@@ -30,11 +36,10 @@ def move_logs(field: str, source: NamedRecord, target: NamedRecord, user: User) 
                 reason = _("A copy, found when “%s” was merged.") % source.identifier
                 void_record(max(record, live[0], key=_says_less), user, reason)
                 voided += 1
-        if count := own.update(**{field: target}):
-            noun = log._meta.verbose_name if count == 1 else log._meta.verbose_name_plural
-            moved.append(f"{count:,} {noun}")
+        journal.moves(own, first_theirs=own.filter(**{first: target.pk}))
+        moved.append((log, own.update(**{field: target})))
         _follow_corrections(log, f"{field}_id", source, target)
-    sentences = [_("Records that move: %s.") % (", ".join(moved) or _("none"))]
+    sentences = [_("Records that move: %s.") % (counted(moved) or _("none"))]
     if renamed:
         text = _("Events whose reference is taken, and gains “(%(name)s)”: %(count)s.")
         sentences.append(text % {"name": source.identifier, "count": renamed})
@@ -42,6 +47,15 @@ def move_logs(field: str, source: NamedRecord, target: NamedRecord, user: User) 
         text = _("Inspections and readings that both have: %s. One of each pair is voided.")
         sentences.append(text % voided)
     return sentences
+
+
+def counted(counts: list[tuple[Any, int]]) -> str:
+    """Such as "3 events, 1 inspection"."""
+    return ", ".join(
+        f"{count:,} {log._meta.verbose_name if count == 1 else log._meta.verbose_name_plural}"
+        for log, count in counts
+        if count
+    )
 
 
 def _clashes(own: QuerySet[Any], field: str, target: NamedRecord) -> list[tuple[Any, list[Any]]]:

@@ -9,28 +9,37 @@ from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
 from fleet.merging.equipment import absorb_equipment
+from fleet.merging.journal import Journal
 from fleet.merging.logs import move_logs
 from fleet.merging.vehicles import absorb_vehicle
-from fleet.models import Alias, EquipmentType, Vehicle
+from fleet.models import EquipmentType, Merge, Vehicle
 from fleet.models.change import Action
-from fleet.names import name_key
 from fleet.records import delete_record, note_change
 from fleet.signals import announce_change
 from fleet.snapshots import column_values, readable_values
 
 Mergeable = TypeVar("Mergeable", Vehicle, EquipmentType)
 
-# Sent with `source` and `target` while both exist. Each receiver moves what it keeps about the
-# source, and returns sentences that say so.
+# Sent with `source`, `target` and `journal` while both exist. Each receiver has the journal watch
+# what it keeps about the source, moves that, and returns sentences that say so.
 records_merging = Signal()
 
 
 @dataclass(frozen=True)
 class Outcome:
     sentences: list[str]
+    merge: Merge
     # The values of the record that stays, where they change.
     before: dict[str, Any]
     after: dict[str, Any]
+
+    @classmethod
+    def of(
+        cls, sentences: list[str], merge: Merge, before: dict[str, Any], after: dict[str, Any]
+    ) -> "Outcome":
+        changed = [name for name in before if before[name] != after[name]]
+        was, now = ({name: values[name] for name in changed} for values in (before, after))
+        return cls(sentences, merge, was, now)
 
 
 def merge(source: Mergeable, target: Mergeable, user: User) -> Outcome:
@@ -61,9 +70,20 @@ def _merge(source: Mergeable, target: Mergeable, user: User) -> Outcome:
     field: str = "vehicle" if is_vehicle else "equipment"
     absorb: Callable[..., list[str]] = absorb_vehicle if is_vehicle else absorb_equipment
     merged, before = readable_values(source), readable_values(target)
-    remarks: list[str] = absorb(source, target, user)
-    sentences = [*move_logs(field, source, target, user), *remarks]
-    for _receiver, said in records_merging.send(type(source), source=source, target=target):
+    record = Merge(
+        kind=field,
+        source_id=source.pk,
+        target_id=target.pk,
+        source_name=source.unique_name,
+        target_name=target.unique_name,
+        source_depot=getattr(source, "depot", None),
+        made_by=user.get_username(),
+    )
+    journal: Journal = Journal(source, target)
+    remarks: list[str] = absorb(source, target, user, journal)
+    sentences = [*move_logs(field, source, target, user, journal), *remarks]
+    told = {"source": source, "target": target, "journal": journal}
+    for _receiver, said in records_merging.send(type(source), **told):
         sentences += said or []
     after = readable_values(target)
     note_change(
@@ -74,21 +94,12 @@ def _merge(source: Mergeable, target: Mergeable, user: User) -> Outcome:
         after={source.name_field: target.identifier, "kept": after},
         reason=" ".join(sentences),
     )
-    _leave_aliases(field, source, target)
     _keep_own_values(source, target)
     delete_record(source, user)
+    record.journal = journal.closed()
+    record.save()
     announce_change()
-    changed = [name for name in before if before[name] != after[name]]
-    return Outcome(sentences, *({name: v[name] for name in changed} for v in (before, after)))
-
-
-def _leave_aliases(field: str, source: Mergeable, target: Mergeable) -> None:
-    """Files know a renamed record by its first name too."""
-    source.aliases.update(**{field: target})
-    first_name = (source.before_correction or {}).get(source.name_field, source.identifier)
-    of_this_kind = Alias.objects.exclude(**{field: None})
-    for name in (first_name, source.identifier):
-        of_this_kind.update_or_create(key=name_key(name), defaults={"name": name, field: target})
+    return Outcome.of(sentences, record, before, after)
 
 
 def _keep_own_values(source: Mergeable, target: Mergeable) -> None:

@@ -2,6 +2,7 @@ import datetime
 
 import django.core.validators
 import django.db.models.deletion
+import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -198,6 +199,92 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.CASCADE,
                 related_name="former_numbers",
                 to="fleet.vehicle",
+            ),
+        ),
+        migrations.CreateModel(
+            name="Merge",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("vehicle", "Vehicles"), ("equipment", "Equipment codes")],
+                        max_length=12,
+                    ),
+                ),
+                ("source_id", models.BigIntegerField(null=True)),
+                ("target_id", models.BigIntegerField()),
+                ("source_name", models.TextField()),
+                ("target_name", models.TextField()),
+                ("made_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("made_by", models.CharField(blank=True, max_length=150)),
+                ("journal", models.JSONField(null=True)),
+                ("undone_at", models.DateTimeField(null=True)),
+                ("undone_by", models.CharField(blank=True, max_length=150)),
+            ],
+            options={
+                "ordering": ["-id"],
+                "default_permissions": (),
+            },
+        ),
+        migrations.RemoveConstraint(
+            model_name="alias",
+            name="one_vehicle_by_alias",
+        ),
+        migrations.AddField(
+            model_name="alias",
+            name="free_from",
+            field=models.DateField(null=True),
+        ),
+        migrations.AddField(
+            model_name="alias",
+            name="since",
+            field=models.DateField(null=True),
+        ),
+        migrations.AlterField(
+            model_name="change",
+            name="action",
+            field=models.CharField(
+                choices=[
+                    ("corrected", "Corrected"),
+                    ("voided", "Voided"),
+                    ("restored", "Restored"),
+                    ("deleted", "Deleted"),
+                    ("merged", "Merged"),
+                    ("unmerged", "Merge undone"),
+                    ("moved", "Moved"),
+                    ("pinned", "Pinned"),
+                    ("unpinned", "Unpinned"),
+                    ("waived", "Waived"),
+                    ("published", "Published"),
+                ],
+                max_length=12,
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="alias",
+            index=models.Index(fields=["key"], name="alias_by_key"),
+        ),
+        migrations.AddField(
+            model_name="merge",
+            name="source_depot",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to="fleet.depot",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="merge",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("kind", "vehicle"), ("kind", "equipment"), _connector="OR"),
+                name="merge_kind_known",
             ),
         ),
     ]

@@ -10,6 +10,7 @@ from fleet.models.inspection import Inspection
 from fleet.models.interval import IntervalChange
 from fleet.models.journal import JournalPage
 from fleet.models.log import LogRecord
+from fleet.models.merges import Merge
 from fleet.models.odometer import OdometerReading
 from fleet.models.vehicle import Vehicle, VehicleModel
 from fleet.models.work import WorkRecord
@@ -30,6 +31,7 @@ __all__ = [
     "IntervalChange",
     "JournalPage",
     "LogRecord",
+    "Merge",
     "NamedRecord",
     "OdometerReading",
     "Record",

@@ -14,25 +14,27 @@ from fleet.models.vehicle import Vehicle
 class Alias(models.Model):
     """A former name, and the vehicle or equipment type that it was merged into.
 
-    A record's own name comes before any alias. Merging again moves the alias along.
+    A type's own code comes before any alias, and a vehicle's number goes by `fleet.numbering`.
+    Merging again moves the alias along.
     """
 
     key = models.TextField()
     name = models.CharField(max_length=100)
     vehicle = models.ForeignKey(Vehicle, models.CASCADE, "aliases", null=True)
     equipment = models.ForeignKey(EquipmentType, models.CASCADE, "aliases", null=True)
+    # For a vehicle: when the number came to the one that was merged, and when it was surely free.
+    since = models.DateField(null=True)
+    free_from = models.DateField(null=True)
 
     class Meta:
         default_permissions = ()
         ordering = ["key"]
+        indexes = [models.Index(fields=["key"], name="alias_by_key")]
         constraints = [
             constraints.check(
                 "one_target",
                 Q(vehicle__isnull=True, equipment__isnull=False)
                 | Q(vehicle__isnull=False, equipment__isnull=True),
-            ),
-            models.UniqueConstraint(
-                fields=["key"], condition=Q(vehicle__isnull=False), name="one_vehicle_by_alias"
             ),
             models.UniqueConstraint(
                 fields=["key"], condition=Q(equipment__isnull=False), name="one_equipment_by_alias"

@@ -59,6 +59,11 @@ class NamedRecord(Record):
     def identifier(self) -> str:
         return str(getattr(self, self.name_field))
 
+    @property
+    def unique_name(self) -> str:
+        """What `named` finds this record by, and no other."""
+        return self.identifier
+
     @classmethod
     def named(cls, name: str) -> Self | None:
         """The record with this name, or the one that a record of this name was merged into."""
@@ -74,6 +79,9 @@ class NamedRecord(Record):
         return cls._default_manager.filter(aliases__key=key).first() if cls.has_aliases() else None
 
     def problems(self) -> Iterator[Problem]:
+        yield from self.name_problems()
+
+    def name_problems(self) -> Iterator[Problem]:
         key = name_key(self.identifier)
         # A name is taken in every depot, but another depot's record is not named.
         with everywhere():

@@ -11,6 +11,7 @@ class Action(models.TextChoices):
     RESTORED = "restored", _("Restored")
     DELETED = "deleted", _("Deleted")
     MERGED = "merged", _("Merged")
+    UNMERGED = "unmerged", _("Merge undone")
     MOVED = "moved", _("Moved")
     PINNED = "pinned", _("Pinned")
     UNPINNED = "unpinned", _("Unpinned")

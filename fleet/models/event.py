@@ -75,6 +75,9 @@ class Event(WorkRecord):
 
     objects = LogManager()
 
+    # Set by whoever says that it is another event than those that have its reference.
+    new_event = False
+
     class Meta(WorkRecord.Meta):
         verbose_name = _("event")
         ordering = ["-occurred_at", "-id"]
@@ -123,20 +126,41 @@ class Event(WorkRecord):
             yield from rules.return_problems(
                 self.occurred_at, self.returned_at, self.zone, timezone.now()
             )
-        if self.reference and self._alike().filter(voided_at=None).exists():
-            message = gettext("This vehicle and equipment have an event with this reference.")
+        if self.reference:
+            yield from self._reference_problems()
+
+    def _reference_problems(self) -> Iterator[rules.Problem]:
+        message = gettext("This vehicle and equipment have an event with this reference.")
+        if self.repeats_reference():
+            if not self.new_event:
+                hint = gettext("If the number was given out again, say that this is a new event.")
+                yield rules.Problem("reference", f"{message} {hint}")
+        elif self._alike().filter(voided_at=None, sequence=self.sequence).exists():
             yield rules.Problem("reference", message)
+
+    def repeats_reference(self) -> bool:
+        """Whether saving would give it a reference that a live event like it has."""
+        if not (self.reference and self._alike().filter(voided_at=None).exists()):
+            return False
+        return not self._with_its_reference().filter(pk=self.pk).exists()
 
     def prepare_to_save(self) -> None:
         # Browsers send line breaks as CR LF, and files are read with LF.
         self.description = self.description.replace("\r\n", "\n")
         if self.returned_at:
             self.tracks_return = True
-        twins = self._alike().filter(occurred_at=self.occurred_at)
-        if not self.reference and twins.filter(sequence=self.sequence).exists():
+        if self.reference:
+            twins, is_taken = self._alike(), self.new_event and self.repeats_reference()
+        else:
+            twins = self._alike().filter(occurred_at=self.occurred_at)
+            is_taken = twins.filter(sequence=self.sequence).exists()
+        if is_taken:
             self.sequence = twins.aggregate(last=Max("sequence"))["last"] + 1
 
     def _alike(self) -> models.QuerySet["Event"]:
-        return self.others().filter(
+        return self._with_its_reference().exclude(pk=self.pk)
+
+    def _with_its_reference(self) -> models.QuerySet["Event"]:
+        return Event.objects.filter(
             vehicle=self.vehicle, equipment=self.equipment, reference=self.reference
         )

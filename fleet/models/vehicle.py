@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 from datetime import date
 from zoneinfo import ZoneInfo
@@ -5,6 +6,7 @@ from zoneinfo import ZoneInfo
 from django.db import models
 from django.db.models import F, Max, Min, Q
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fleet import rules, validators
@@ -13,7 +15,11 @@ from fleet.models import constraints
 from fleet.models.base import NamedRecord
 from fleet.models.depot import Depot
 from fleet.models.factors import FactorsField, factor_lines
+from fleet.names import name_key
 from fleet.reach import InReach, ReachManager
+
+# "12 (retired 2020-05-01)", in any language.
+_WITH_LAST_DAY = re.compile(r"(?P<number>.+) \([^()]*(?P<day>\d{4}-\d\d-\d\d)[^()]*\)")
 
 
 class VehicleModel(NamedRecord):
@@ -73,6 +79,10 @@ class Vehicle(NamedRecord):
 
     objects = ReachManager["Vehicle"]()
 
+    # Whether `renumbered_on` was set since the vehicle was read or saved.
+    dates_renumbering = False
+    _renumbered_on: date | None = None
+
     class Meta:
         verbose_name = _("vehicle")
         ordering = ["key", "id"]
@@ -85,6 +95,51 @@ class Vehicle(NamedRecord):
                 name="vehicle_number_held_once", fields=["key"], condition=Q(retired=None)
             ),
         ]
+
+    def __str__(self) -> str:
+        return self.unique_name
+
+    @property
+    def unique_name(self) -> str:
+        """The number, with the last day of a retired vehicle that shares it with another."""
+        if not (self.pk and self.retired and self.namesakes()):
+            return self.number
+        return gettext("%(number)s (retired %(day)s)") % {
+            "number": self.number,
+            "day": self.retired,
+        }
+
+    def namesakes(self) -> list["Vehicle"]:
+        """The other vehicles that have or had its number."""
+        from fleet.numbering import holders  # which imports the models
+
+        return [vehicle for vehicle in holders(self.number) if vehicle != self]
+
+    @classmethod
+    def named(cls, name: str, day: date | None = None) -> "Vehicle | None":
+        """The holder of this number on that day, or else its last. Takes a `unique_name` too."""
+        from fleet.numbering import holder
+
+        if (found := holder(name, day)) or not (parts := _WITH_LAST_DAY.fullmatch(name_key(name))):
+            return found
+        bearers = cls.objects.filter(key=parts["number"])
+        return next((each for each in bearers if str(each.retired) == parts["day"]), None)
+
+    @property
+    def renumbered_on(self) -> date | None:
+        """Its first day under this number, if it had another before and the day is known."""
+        if self.dates_renumbering or self.pk is None:
+            return self._renumbered_on
+        formers = list(self.former_numbers.all())
+        return formers[-1].replaced_on if formers else None
+
+    @renumbered_on.setter
+    def renumbered_on(self, day: date | None) -> None:
+        """Dates the change of number that is saved with it or, with none, the latest one."""
+        self._renumbered_on, self.dates_renumbering = day, True
+
+    def is_in_service_on(self, day: date) -> bool:
+        return (self.in_service or day) <= day <= (self.retired or day)
 
     @staticmethod
     def in_reach() -> InReach:
@@ -109,6 +164,11 @@ class Vehicle(NamedRecord):
     def problems(self) -> Iterator[rules.Problem]:
         yield from super().problems()
         yield from rules.vehicle_date_problems(self.in_service, self.retired, *self.record_span())
+
+    def name_problems(self) -> Iterator[rules.Problem]:
+        from fleet.renumbering import numbering_problems
+
+        return numbering_problems(self)
 
     def record_span(self) -> tuple[date | None, date | None]:
         if self.pk is None:

@@ -1,10 +1,11 @@
 from django import template
 
 from fleet.odometers import distance_text
-from fleet.views.routes import record_url
+from fleet.views.routes import record_url, vehicle_query
 
 register = template.Library()
 register.filter("page_url", record_url)
+register.filter("as_query", vehicle_query)
 register.filter("distance", distance_text)
 
 

@@ -15,8 +15,9 @@ class VehicleNumbers(RecordPage):
 
     def get(self, request: HttpRequest) -> HttpResponse:
         vehicles = Vehicle.objects.filter(key__contains=name_key(self.parameter("text")))
-        numbers = vehicles.values_list("number", flat=True)[:_MOST_SUGGESTIONS]
-        return JsonResponse({"numbers": list(numbers)})
+        return JsonResponse(
+            {"numbers": [each.unique_name for each in vehicles[:_MOST_SUGGESTIONS]]}
+        )
 
 
 class VehicleHints(RecordPage):
@@ -25,5 +26,5 @@ class VehicleHints(RecordPage):
     model = Event
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        form = EventForm(initial={"vehicle": self.parameter("vehicle")})
+        form = EventForm(initial={name: self.parameter(name) for name in ("vehicle", "date")})
         return JsonResponse({"tiles": str(form["equipment"]), "unit": form.odometer_unit})

@@ -1,7 +1,7 @@
 """Printable QR labels that open the event form with the vehicle filled in."""
 
 from ipaddress import ip_address
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlsplit
 
 import segno
 from django.http import HttpRequest, HttpResponse
@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 from fleet.filters import VehicleFilter
 from fleet.models import Vehicle
 from fleet.views.base import RecordPage
+from fleet.views.routes import vehicle_query
 
 _LABELS_PER_PAGE = 120
 
@@ -35,7 +36,7 @@ class LabelsPage(RecordPage):
 
 def _qr_code(address: str, vehicle: Vehicle) -> SafeString:
     # Level Q still scans with a quarter of the label scratched or dirty.
-    code = segno.make_qr(f"{address}?{urlencode({'vehicle': vehicle.number})}", error="q")
+    code = segno.make_qr(f"{address}?{vehicle_query(vehicle)}", error="q")
     return mark_safe(code.svg_inline(omitsize=True))
 
 

@@ -22,7 +22,7 @@ from fleet.views.base import PAGE_SIZE, RecordPage
 from fleet.views.routes import PREFIXES
 
 # These stay chosen from one tab of the records to the next.
-SHARED_FILTERS = ("vehicle", "depot", "model", "since", "until")
+SHARED_FILTERS = ("vehicle", "vehicle_id", "depot", "model", "since", "until")
 FILTER_ORDER = ("vehicle", "equipment", "kind", "since", "until", "depot", "model", "open")
 _TABLES = {definition.model: definition.name for definition in DEFINITIONS}
 
@@ -47,7 +47,7 @@ class ListPage(RecordPage):
             form=form,
             page=CappedPaginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
             is_filtered=bool(given),
-            more_filters=[field for field in form if field.name != "search"],
+            more_filters=[field for field in form.visible_fields() if field.name != "search"],
             filters_in_use=[_worded(form[name]) for name in given if name != "search"],
             tab_query=urlencode({name: given[name] for name in SHARED_FILTERS if name in given}),
             # Exports leave voided records out, so they would not match a list that shows them.
@@ -57,6 +57,8 @@ class ListPage(RecordPage):
 
 
 def _worded(field: BoundField) -> tuple[str, str]:
+    if field.is_hidden:
+        return str(field.label), str(field.form.cleaned_data.get(field.name, field.data))
     choices = dict(getattr(field.field, "choices", ()))
     return str(field.label), choices.get(field.data, field.data)
 

@@ -11,6 +11,8 @@ from django.utils.translation import gettext as _
 from fleet.forms.log import VoidForm
 from fleet.hints import similar_to
 from fleet.models import EquipmentType, Event, LogRecord, Record, Vehicle
+from fleet.models.work import AMOUNTS
+from fleet.numbering import holders
 from fleet.odometers import doubt_about
 from fleet.records import find_submission, restore_record, void_record
 from fleet.views.base import FormPage, RecordPage
@@ -30,7 +32,17 @@ class LogPage(LogFormPage):
     action = "add"
 
     def initial(self) -> dict[str, str]:
-        return {"vehicle": self.parameter("vehicle")}
+        """A label that was printed before a renumbering opens the form with today's number."""
+        vehicle_id, number = self.parameter("vehicle_id"), self.parameter("vehicle")
+        if vehicle_id.isdecimal() and len(vehicle_id) < 19:
+            vehicle = Vehicle.objects.filter(pk=int(vehicle_id)).first()
+        else:
+            vehicle = Vehicle.named(number)
+        return {"vehicle": vehicle.unique_name if vehicle else number}
+
+    def _former_holders(self) -> list[Vehicle]:
+        """Those in whose cab a label with this number may still be."""
+        return [each for each in holders(self.parameter("vehicle"))[1:] if not each.retired]
 
     def answer(self, form: Any, accepted: bool) -> HttpResponse:
         earlier = find_submission(form.instance)
@@ -59,6 +71,7 @@ class LogPage(LogFormPage):
     def show(self, **context: Any) -> HttpResponse:
         needs_equipment = getattr(context["form"].fields.get("equipment"), "required", False)
         return super().show(
+            former_holders=[] if context["form"].is_bound else self._former_holders(),
             lacks_vehicles=not Vehicle.objects.exists(),
             lacks_equipment=needs_equipment and not EquipmentType.objects.exists(),
             **context,
@@ -81,6 +94,11 @@ class DetailPage(RecordPage):
         record = self.record
         return self.show(
             record=record,
+            amounts=[
+                (record._meta.get_field(name).verbose_name, value)
+                for name in AMOUNTS
+                if (value := getattr(record, name, None)) is not None
+            ],
             history=history_of(record),
             doubt=doubt_about(record),
             similar=similar_to(record) if isinstance(record, Event) else None,

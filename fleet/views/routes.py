@@ -1,5 +1,7 @@
 """Each kind of record has pages named `<prefix>-list`, `<prefix>-add` and so on."""
 
+from urllib.parse import urlencode
+
 from django.urls import reverse
 
 from fleet.models import (
@@ -30,3 +32,10 @@ def model_url(model: type[Record], page: str) -> str:
 
 def record_url(record: Record, page: str) -> str:
     return reverse(f"{PREFIXES[type(record)]}-{page}", args=[record.pk])
+
+
+def vehicle_query(vehicle: Vehicle) -> str:
+    """Names the vehicle to a list or a log form: by its id, if its number alone would not do."""
+    return urlencode(
+        {"vehicle_id": vehicle.pk} if vehicle.namesakes() else {"vehicle": vehicle.number}
+    )

@@ -46,17 +46,20 @@ for (const type of ["keydown", "pointerdown", "keyup", "click", "pointercancel"]
 }
 
 async function followTheVehicle() {
-  const number = vehicle.value;
+  // A number means the vehicle that had it on that date.
+  const [number, day] = [vehicle.value, date.value];
+  const query = new URLSearchParams({ vehicle: number });
+  if (!offered.value.startsWith(day)) query.set("date", day);
   let hints;
   try {
-    const reply = await fetch(`${form.dataset.hints}?${new URLSearchParams({ vehicle: number })}`);
+    const reply = await fetch(`${form.dataset.hints}?${query}`);
     hints = await reply.json();
   } catch {
     showUnit(form.dataset.anyUnit);
     return;
   }
   while (isPressed) await new Promise((resolve) => setTimeout(resolve, 100));
-  if (number !== vehicle.value) return;
+  if (number !== vehicle.value || day !== date.value) return;
   showUnit(hints.unit);
   const tiles = currentTiles();
   if (!tiles || !("new" in form.dataset) || hints.tiles === latestTiles) return;
@@ -72,5 +75,6 @@ async function followTheVehicle() {
 
 if ("fresh" in form.dataset) followTheClock();
 vehicle.addEventListener("input", followTheVehicle);
+date.addEventListener("change", followTheVehicle);
 form.addEventListener("change", pointOutSimilar);
 pointOutSimilar();

@@ -3,6 +3,9 @@
 from datetime import timedelta
 from types import SimpleNamespace
 
+from django.contrib.auth.models import User
+
+from fleet.merging import merge
 from fleet.models import Depot, Exclusion, Import, VehicleModel
 from fleet.models.imports import SavedProfile
 from fleet.records import correct_record, create_record
@@ -55,6 +58,9 @@ def _depot(name, numbers, model):
         inspection = factories.inspection(ago(8), number)
         reading = factories.reading(ago(5), 1000, number)
     event = factories.event(ago(20), numbers[0], "DOOR", tracks_return=True, reference=name)
+    mistyped = factories.vehicle(f"{numbers[0]}x", depot=depot)
+    merged = merge(mistyped, vehicles[0], User(username="planner")).merge
+    vehicles[0].refresh_from_db()
     exclusion = create_record(Exclusion(depot=depot, since=ago(70), until=ago(69), reason=name))
     plan = request_plan(depot, today, 7)
     run_plan(plan.pk)
@@ -66,6 +72,7 @@ def _depot(name, numbers, model):
         inspection=inspection,
         reading=reading,
         exclusion=exclusion,
+        merge=merged,
         visit=Visit.objects.filter(vehicle__depot=depot).first(),
         secret=issue_feed(depot, "planner"),
         feed=Feed.objects.get(depot=depot),

@@ -88,6 +88,11 @@ EXPECTED = {
     # Data quality
     **_each(_form("planner"), "merge-vehicles"),
     **_each(_form("fleet"), "merge-codes exclude-period exclude-code"),
+    **_each(READ, "merges"),
+    **_each(_form("planner"), "merge-undo", "merge"),
+    **_each(RESULTS, "api:merge-list"),
+    **_each(READ, "api:merge-detail", "merge"),
+    **_each("POST:planner", "api:merge-undo", "merge"),
     **_each("POST:fleet", "put-back", "exclusion"),
     **_each(_form("fleet"), "repeat-reports", "depot"),
     # Schedules

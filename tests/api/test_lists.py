@@ -41,8 +41,8 @@ def test_a_list_takes_a_fixed_number_of_queries(rest, route):
             assert rest.get(f"/api/v1/{route}/").json()["count"] >= number
         counts.append(len(queries))
     # The token, two for permissions, the count and the page. Equipment also reads its models,
-    # and a log counts its voided records apart.
-    assert counts == [5 if route in ("depots", "vehicle-models", "vehicles") else 6] * 4
+    # vehicles their former numbers, and a log counts its voided records apart.
+    assert counts == [5 if route in ("depots", "vehicle-models") else 6] * 4
 
 
 @pytest.mark.parametrize(

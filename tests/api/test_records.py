@@ -11,6 +11,7 @@ def test_an_event_comes_back_whole_with_names_as_stored(rest):
     assert event == {
         "id": Event.objects.get().pk,
         "vehicle": "T-7",
+        "vehicle_id": factories.vehicle("T-7").pk,
         "equipment": "TED",
         "kind": "failure",
         "occurred_at": "2024-03-01T08:30:00+01:00",
@@ -23,6 +24,10 @@ def test_an_event_comes_back_whole_with_names_as_stored(rest):
         "effect": "",
         "description": "<b>=1+1</b>",
         "reference": "",
+        "delay_minutes": None,
+        "downtime_hours": None,
+        "labour_hours": None,
+        "cost": None,
         "logged_by": "planner",
         "voided_at": None,
     }

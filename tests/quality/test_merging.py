@@ -96,14 +96,15 @@ def test_a_vehicle_of_another_zone_keeps_its_clock_times_and_widens_the_dates(me
     )
 
 
-def test_former_names_follow_every_merge_and_cannot_be_taken(merge, send):
+def test_former_names_follow_every_merge_and_a_code_cannot_be_taken(merge, send):
     for number in "abc":
         factories.vehicle(number)
     merge("a", "b")
     merge("b", "c")
     assert Vehicle.named("A") == Vehicle.named("b") == Vehicle.objects.get()
     assert EquipmentType.named("a") is None
-    assert "was merged into" in send("vehicle-add", number="a", depot=Depot.default().pk).text
+    merge(factories.equipment("TDE").code, factories.equipment("TED").code, "merge-codes")
+    assert "was merged into" in send("equipment-add", code="tde", inspection_minutes=5).text
     assert "These are the same" in send("merge-vehicles", source="a", target="c").text
 
 

@@ -37,7 +37,7 @@ def test_the_form_opens_with_the_vehicle_and_its_depots_clock(staff_client, set_
     vehicle_in("Pacific/Auckland", "A1")
     set_now("2024-06-30 20:15:42")
     text = staff_client.get(ADD, {"vehicle": "a1"}).text
-    for part in ('value="a1"', 'value="2024-07-01"', 'value="08:15"', '<option value="A1">'):
+    for part in ('value="A1"', 'value="2024-07-01"', 'value="08:15"', '<option value="A1">'):
         assert part in text
     assert "<details open" not in text
 

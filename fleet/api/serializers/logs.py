@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -9,8 +10,12 @@ from fleet.api.idempotency import refuse_other_values, submission_of
 from fleet.api.serializers.base import RecordSerializer
 from fleet.api.strict import StrictSerializer
 from fleet.api.times import flags_of, set_times, written_times
+from fleet.forms.fields import vehicle_on
+from fleet.localtime import local_day, to_instant
 from fleet.models import EquipmentType, Event, Inspection, OdometerReading, Vehicle
 from fleet.models.log import Entry
+from fleet.models.work import AMOUNTS
+from fleet.numbering import holders
 from fleet.odometers import doubt_about
 from fleet.records import create_record
 
@@ -18,7 +23,11 @@ _BOOKKEEPING = ("logged_by", "voided_at", "warnings")
 
 
 class LogSerializer(RecordSerializer[Entry]):
-    vehicle = NameField(Vehicle)
+    vehicle = NameField(Vehicle, help_text="The number that it had on the record's date, or now.")
+    vehicle_id = serializers.IntegerField(
+        required=False,
+        help_text="Tells apart vehicles with one number. Ignored unless it has the number sent.",
+    )
     logged_by = serializers.CharField(read_only=True, allow_null=True)
     voided_at = MomentField(read_only=True, allow_null=True)
     warnings = serializers.ListField(
@@ -42,6 +51,7 @@ class LogSerializer(RecordSerializer[Entry]):
 
     def fill(self, record: Entry, changes: dict[str, Any]) -> None:
         changes.pop("warnings", None)
+        self._choose_vehicle(record, changes)
         flags = flags_of(type(record))
         times = written_times(record)
         super().fill(record, changes)
@@ -54,6 +64,24 @@ class LogSerializer(RecordSerializer[Entry]):
                     times[name] = getattr(record, name)
             set_times(record, times | changes)
 
+    def _choose_vehicle(self, record: Entry, changes: dict[str, Any]) -> None:
+        """So far the number means its last holder."""
+        chosen = changes.pop("vehicle_id", None)
+        if not (last := self.validated_data.get("vehicle")):
+            if chosen is not None:
+                raise ValidationError({"vehicle_id": _("Send the vehicle's number too.")})
+            return
+        number, stored = str(self.initial_data["vehicle"]), record.vehicle if record.pk else None
+        moment = changes.get(record.time_fields[0]) or record.moment
+        vehicle = next((each for each in holders(number) if each.pk == chosen), None)
+        # `set_times` refuses a time that is out of range.
+        with suppress(OverflowError):
+            day = local_day(to_instant(moment, last.zone), last.zone)
+            vehicle = vehicle or vehicle_on(number, day, stored)
+        changes["vehicle"] = vehicle or last
+        if changes["vehicle"] == stored:
+            del changes["vehicle"]
+
 
 class EventSerializer(LogSerializer[Event]):
     equipment = NameField(EquipmentType)
@@ -62,13 +90,18 @@ class EventSerializer(LogSerializer[Event]):
     open = serializers.BooleanField(
         source="is_open", required=False, help_text="Whether the vehicle is still out of service."
     )
+    new_event = serializers.BooleanField(
+        write_only=True,
+        required=False,
+        help_text="True if another event has this reference, since the number was given out again.",
+    )
 
     class Meta:
         model = Event
         fields = [
-            *("id", "vehicle", "equipment", "kind", "occurred_at", "time_known"),
+            *("id", "vehicle", "vehicle_id", "equipment", "kind", "occurred_at", "time_known"),
             *("returned_at", "return_time_known", "open", "odometer_km", "found_at", "effect"),
-            *("description", "reference", *_BOOKKEEPING),
+            *("description", "reference", "new_event", *AMOUNTS, *_BOOKKEEPING),
         ]
 
     def fill(self, record: Event, changes: dict[str, Any]) -> None:
@@ -90,8 +123,8 @@ class InspectionSerializer(LogSerializer[Inspection]):
     class Meta:
         model = Inspection
         fields = [
-            *("id", "vehicle", "equipment", "performed_at", "time_known"),
-            *("odometer_km", *_BOOKKEEPING),
+            *("id", "vehicle", "vehicle_id", "equipment", "performed_at", "time_known"),
+            *("odometer_km", *AMOUNTS, *_BOOKKEEPING),
         ]
 
 
@@ -101,7 +134,7 @@ class OdometerReadingSerializer(LogSerializer[OdometerReading]):
     class Meta:
         model = OdometerReading
         fields = [
-            *("id", "vehicle", "read_at", "time_known", "odometer_km"),
+            *("id", "vehicle", "vehicle_id", "read_at", "time_known", "odometer_km"),
             *("new_odometer", "old_odometer_km", *_BOOKKEEPING),
         ]
 

@@ -1,11 +1,12 @@
 from typing import Any
 
-from rest_framework.serializers import DictField
+from rest_framework.serializers import DateField, DictField, ModelSerializer
 
 from fleet.api.fields import NameField, NameListField
 from fleet.api.serializers.base import RecordSerializer
 from fleet.intervals import correct_equipment
-from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
+from fleet.models import Depot, EquipmentType, FormerNumber, Vehicle, VehicleModel
+from fleet.validators import CALENDAR_DAY
 
 
 class DepotSerializer(RecordSerializer[Depot]):
@@ -26,16 +27,30 @@ class VehicleModelSerializer(RecordSerializer[VehicleModel]):
         fields = ["id", "name"]
 
 
+class FormerNumberSerializer(ModelSerializer[FormerNumber]):
+    class Meta:
+        model = FormerNumber
+        fields = ["number", "replaced_on"]
+
+
 class VehicleSerializer(RecordSerializer[Vehicle]):
     depot = NameField(Depot, required=False, help_text="By default the oldest depot.")
     model = NameField(VehicleModel, required=False, allow_null=True)
     factors = DictField(required=False, help_text='Text by name, such as {"route": "hilly"}.')
+    renumbered_on = DateField(
+        required=False,
+        allow_null=True,
+        validators=CALENDAR_DAY,
+        help_text="Its first day under this number, if it had another before.",
+    )
+    former_numbers = FormerNumberSerializer(many=True, read_only=True)
 
     class Meta:
         model = Vehicle
         fields = [
             *("id", "vehicle", "depot", "model"),
             *("in_service", "joined_new", "retired", "km_per_day", "odometer_unit", "factors"),
+            *("renumbered_on", "former_numbers"),
         ]
         extra_kwargs = {"vehicle": {"source": "number"}}
 

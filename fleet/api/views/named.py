@@ -34,7 +34,7 @@ class VehicleModelViewSet(NamedViewSet[VehicleModel]):
 class VehicleViewSet(NamedViewSet[Vehicle]):
     """Vehicles, by number. One with no records can be deleted."""
 
-    queryset = Vehicle.objects.select_related("depot", "model")
+    queryset = Vehicle.objects.select_related("depot", "model").prefetch_related("former_numbers")
     serializer_class = named.VehicleSerializer
     filterset_class = VehicleFilter
 

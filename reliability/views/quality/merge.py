@@ -35,9 +35,9 @@ class MergePage(RecordPage):
     def _answer(self, form: MergeForm, source: Any, target: Any) -> HttpResponse:
         pair = f"{source.pk}-{target.pk}"
         names = {"source": source, "target": target}
+        said = _("“%(source)s” is merged into “%(target)s”.") % names
         if self.request.POST.get("confirmed") == pair:
             merge(source, target, self.user)
-            said = _("“%(source)s” is merged into “%(target)s”.") % names
             messages.success(self.request, said)
             return redirect("data-quality")
         outcome = preview(source, target, self.user)

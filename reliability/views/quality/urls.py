@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from fleet.models import EquipmentType, Vehicle
 from reliability.views.quality import choices
@@ -9,6 +9,7 @@ urlpatterns = [
     path("data-quality/", QualityPage.as_view(), name="data-quality"),
     path("data-quality/merge-vehicles/", MergePage.as_view(model=Vehicle), name="merge-vehicles"),
     path("data-quality/merge-codes/", MergePage.as_view(model=EquipmentType), name="merge-codes"),
+    path("data-quality/merges/", include("reliability.views.quality.past_merges")),
     path("data-quality/leave-out-period/", choices.PeriodPage.as_view(), name="exclude-period"),
     path("data-quality/leave-out-code/", choices.CodePage.as_view(), name="exclude-code"),
     path("data-quality/put-back/<int:pk>/", choices.PutBackPage.as_view(), name="put-back"),
