@@ -57,6 +57,11 @@ class Coded:
         return cls(objects([value][:rows]), np.zeros(rows, np.intp))
 
     @classmethod
+    def each(cls, values: Array) -> "Coded":
+        """A value for each row, where few would be alike."""
+        return cls(values, np.arange(len(values)))
+
+    @classmethod
     def joined(cls, parts: Sequence["Coded"]) -> "Coded":
         """One after the other."""
         if len(parts) == 1:

@@ -81,8 +81,8 @@ def once_for_all_files(remarks: Iterable[Remark]) -> list[Remark]:
     return [Remark(Place(", ".join(names)), cause) for cause, names in files.items()] + others
 
 
-def first_few(remarks: Sequence[Remark]) -> list[str]:
+def first_few(remarks: Sequence[Remark], unshown: int = 0) -> list[str]:
     lines = [str(remark) for remark in remarks[:MOST_SHOWN]]
-    if len(remarks) > MOST_SHOWN:
-        lines.append(_("… and %s more like these.") % f"{len(remarks) - MOST_SHOWN:,}")
+    if more := len(remarks) - len(lines) + unshown:
+        lines.append(_("… and %s more like these.") % f"{more:,}")
     return lines

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PurePath
 from tempfile import TemporaryDirectory
 
@@ -30,6 +31,16 @@ def distinct_names(names: Iterable[str]) -> list[str]:
 def store(record: Import, file_number: int | None, pieces: Iterable[bytes]) -> None:
     for piece in pieces:
         record.pieces.create(file_number=file_number, content=piece)
+
+
+def keep(record: Import, paths: Iterable[Path]) -> None:
+    for number, path in enumerate(paths):
+        with path.open("rb") as file:
+            store(record, number, iter(partial(file.read, PIECE_BYTES), b""))
+
+
+def has_files(record: Import) -> bool:
+    return record.pieces.exclude(file_number=None).exists()
 
 
 def read(record: Import, file_number: int | None) -> Iterator[bytes]:

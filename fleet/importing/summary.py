@@ -1,5 +1,7 @@
 """What an import did."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -7,6 +9,7 @@ from fleet.importing.cells import Cell
 from fleet.importing.errors import Place, Remark, first_few, once_for_all_files
 
 TOTALS = ("read", "added", "updated", "unchanged", "filtered", "rejected")
+_MOST_GROUPS = 200
 _LISTS = (
     "new_vehicles",
     "new_equipment_types",
@@ -51,9 +54,14 @@ class ImportSummary:
     inferred: list[str] = field(default_factory=list)
     # Work orders with no kind: each has the `values` that the rules looked at, and its `rows`.
     without_kind: list[dict[str, Any]] = field(default_factory=list)
+    # The first rows as they were understood, so that a misread date or kind is seen in time.
+    first_rows: dict[str, Any] = field(default_factory=dict)
+    # When rules are applied again: the records that were taken out first.
+    removed: int = 0
     # For the command alone, as `ImportRefusedError.hint`.
     hints: set[str] = field(default_factory=set)
     _warnings: dict[str, list[Remark]] = field(default_factory=dict, repr=False)
+    _unshown: Counter[str] = field(default_factory=Counter, repr=False)
     _rejected_cells: dict[Place, tuple[list[str], list[Cell]]] = field(
         default_factory=dict, repr=False
     )
@@ -72,8 +80,8 @@ class ImportSummary:
         """The first few on each topic, and a count of the rest."""
         return [
             line
-            for remarks in map(once_for_all_files, self._warnings.values())
-            for line in first_few(remarks)
+            for topic, remarks in self._warnings.items()
+            for line in first_few(once_for_all_files(remarks), self._unshown[topic])
         ]
 
     @property
@@ -86,15 +94,35 @@ class ImportSummary:
     def infer(self, inference: str, place: Place, cause: str) -> None:
         """Says what was made of a file without being told."""
         self.warn(inference, place, cause)
+        self.note_inference(inference)
+
+    def note_inference(self, inference: str) -> None:
         if inference not in self.inferred:
             self.inferred.append(inference)
 
-    def take_warnings(self, other: "ImportSummary", file: str) -> None:
-        self.hints |= other.hints
-        self.inferred = list(dict.fromkeys(self.inferred + other.inferred))
+    def count_unshown(self, topic: str, count: int) -> None:
+        self._unshown[topic] += count
+
+    def count_without_kind(self, groups: Iterable[dict[str, Any]]) -> None:
+        counts: Counter[tuple[tuple[str, str], ...]] = Counter()
+        for group in (*self.without_kind, *groups):
+            counts[tuple(group["values"].items())] += group["rows"]
+        self.without_kind = [
+            {"values": dict(values), "rows": rows}
+            for values, rows in counts.most_common(_MOST_GROUPS)
+        ]
+
+    def include(self, other: "ImportSummary") -> None:
+        """Adds what another import did."""
+        for name in (*TOTALS[1:], *_LISTS[:-2], "problems", "_unshown"):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
         for topic, remarks in other._warnings.items():
-            for place, cause in remarks:
-                self.warn(topic, place._replace(file=file), cause)
+            self._warnings.setdefault(topic, []).extend(remarks)
+        for inference in other.inferred:
+            self.note_inference(inference)
+        self.count_without_kind(other.without_kind)
+        self._rejected_cells |= other._rejected_cells
+        self.first_rows = self.first_rows or other.first_rows
 
     def keep_cells(self, row: Place, headers: list[str], cells: list[Cell]) -> None:
         self._rejected_cells[row] = headers, cells
@@ -110,6 +138,8 @@ class ImportSummary:
 
     def as_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in (*TOTALS, *_LISTS)} | {
+            "removed": self.removed,
+            "understood": self.first_rows,
             "warnings": self.warnings,
             "problems": [str(problem) for problem in self.problems],
         }

@@ -1,18 +1,24 @@
 """Takes an import back as a whole, and loses nobody's later work."""
 
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from typing import Any
 
 import numpy as np
 from django.apps import apps
 from django.contrib.auth.models import User
-from django.db.models import Model
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.db.models import DO_NOTHING, ForeignObjectRel, Model, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.db.bulk import Ids, in_batches
 from fleet.importing.errors import ImportRefusedError, listed
-from fleet.importing.storing.journal import Ids, from_runs
-from fleet.importing.storing.reverting import put_back, remove_log_records, remove_unused
-from fleet.importing.storing.transactions import one_import_at_a_time
+from fleet.importing.storing.journal import from_runs, records_of
+from fleet.importing.storing.load import one_import_at_a_time
+from fleet.localtime import to_instant
 from fleet.models import (
     LOGS,
     Depot,
@@ -21,15 +27,28 @@ from fleet.models import (
     IntervalChange,
     JournalPage,
     LogRecord,
+    NamedRecord,
     Record,
     Vehicle,
     VehicleModel,
 )
 from fleet.models.imports import ImportState
+from fleet.rezoning import keep_clock_times
 from fleet.signals import announce_change
+from fleet.snapshots import column_values
+
+Pages = dict[type[Model], JournalPage]
 
 # Each may refer to those after it.
 _NAMED = (EquipmentType, Vehicle, VehicleModel, Depot)
+# These rows refer to a record but are nobody's work: they are worked out again, or are part of it.
+_NO_USE = {
+    ("reliability.analysis", "depot"): Q(pk__isnull=False),
+    ("reliability.analysis", "vehicle_model"): Q(pk__isnull=False),
+    ("reliability.plan", "depot"): Q(pk__isnull=False),
+    ("reliability.visit", "vehicle"): Q(draft__isnull=False),
+    ("fleet.equipmenttype_vehicle_models", "equipmenttype"): Q(pk__isnull=False),
+}
 
 
 @dataclass
@@ -70,37 +89,52 @@ def undo_import(record: Import, user: User | None = None) -> UndoSummary:
     return UndoSummary(**{name: stored.summary["undo"][name] for name in asdict(UndoSummary())})
 
 
+def pages_of(record: Import) -> Pages:
+    return {apps.get_model("fleet", page.record_type): page for page in record.journal.all()}
+
+
 def _undo(record: Import) -> UndoSummary:
-    pages = {apps.get_model("fleet", page.record_type): page for page in record.journal.all()}
+    pages, summary = pages_of(record), UndoSummary()
     _refuse_if_built_on(pages)
-    summary = UndoSummary()
+    take_back_logs(pages, summary)
+    _take_back_updates(_NAMED, pages, summary)
+    if history := pages.get(IntervalChange):
+        IntervalChange.objects.filter(pk__in=from_runs(history.added).tolist()).delete()
+    remove_unused_names(pages, summary)
+    return summary
+
+
+def take_back_logs(pages: Pages, summary: UndoSummary) -> None:
     for log in (log for log in LOGS if log in pages):
-        removed, kept = remove_log_records(log, from_runs(pages[log].added))
+        removed, kept = _remove_log_records(log, from_runs(pages[log].added))
         summary.removed += removed
         summary.keep(log, kept, _("Kept %(records)s that someone has corrected or voided since."))
-    changed: tuple[type[Record], ...] = (*LOGS, *_NAMED)
-    for model in (model for model in changed if model in pages):
-        restored, kept = put_back(model, pages[model].updated)
+    _take_back_updates(LOGS, pages, summary)
+
+
+def _take_back_updates(
+    models: Collection[type[Record]], pages: Pages, summary: UndoSummary
+) -> None:
+    for model in (model for model in models if model in pages):
+        restored, kept = _put_back(model, pages[model].updated)
         summary.restored += restored
         summary.keep(
             model, kept, _("Kept %(records)s with newer values, because of later changes.")
         )
-    if history := pages.get(IntervalChange):
-        IntervalChange.objects.filter(pk__in=from_runs(history.added).tolist()).delete()
-    for named in (named for named in _NAMED if named in pages):
-        added = from_runs(pages[named].added)
+
+
+def remove_unused_names(
+    pages: Pages, summary: UndoSummary, spared: Collection[type[Model]] = ()
+) -> None:
+    note = _("Kept %(records)s that other records use, or that someone has edited since.")
+    for named in (named for named in _NAMED if named in pages and named not in spared):
         listed_later = [pk for page in _later(pages[named]) for pk in from_runs(page.matched)]
-        removed, kept = remove_unused(named, added, set(listed_later))
+        removed, kept = _remove_unused(named, from_runs(pages[named].added), set(listed_later))
         summary.removed += removed
-        summary.keep(
-            named,
-            kept,
-            _("Kept %(records)s that other records use, or that someone has edited since."),
-        )
-    return summary
+        summary.keep(named, kept, note)
 
 
-def _refuse_if_built_on(pages: dict[type[Model], JournalPage]) -> None:
+def _refuse_if_built_on(pages: Pages) -> None:
     """Otherwise a later import would be left without some of its own rows or values."""
     blocking: dict[Import, None] = {}
     for model, page in pages.items():
@@ -122,3 +156,80 @@ def _later(page: JournalPage) -> list[JournalPage]:
     """Pages are written under the import lock, so their ids follow the order of storing."""
     later = JournalPage.objects.filter(record_type=page.record_type, pk__gt=page.pk)
     return list(later.defer("added", "updated").order_by("-pk"))
+
+
+def _remove_log_records(log: type[LogRecord], ids: Ids) -> tuple[int, int]:
+    """How many were removed, and how many kept."""
+    removed = kept = 0
+    for batch in in_batches(log, ids):
+        removed += batch.filter(before_correction__isnull=True, voided_at=None).delete()[0]
+        kept += batch.count()
+    return removed, kept
+
+
+def _remove_unused(model: type[NamedRecord], ids: Ids, wanted: Collection[int]) -> tuple[int, int]:
+    """How many were removed, and how many kept."""
+    removed = kept = 0
+    for batch in in_batches(model, ids):
+        corrections = dict(batch.select_for_update().values_list("pk", "before_correction"))
+        unused = {pk for pk, before in corrections.items() if not before and pk not in wanted}
+        for link in model._meta.get_fields(include_hidden=True):
+            if isinstance(link, ForeignObjectRel) and link.on_delete not in (None, DO_NOTHING):
+                unused -= _used_through(link, unused)
+        batch.filter(pk__in=unused).delete()
+        removed, kept = removed + len(unused), kept + len(corrections) - len(unused)
+    return removed, kept
+
+
+def _used_through(link: ForeignObjectRel, ids: set[int]) -> set[int]:
+    users, name = link.field.model, link.field.name
+    rows = users._base_manager.filter(**{f"{name}__in": ids})
+    rows = rows.exclude(_NO_USE.get((users._meta.label_lower, name), Q()))
+    return set(rows.order_by().values_list(name, flat=True).distinct())
+
+
+def _put_back(model: type[Record], updates: list[list[Any]]) -> tuple[int, int]:
+    """How many records have all of their old values again, and how many do not."""
+    by_id = {pk: (before, after) for pk, before, after in updates}
+    restored = kept = 0
+    for record in records_of(model, sorted(by_id), lock=True):
+        before, after = by_id[record.pk]
+        now = column_values(record)
+        stay = {name for name in after if now.get(name) != after[name]}
+        # A return and its flags make sense only together.
+        if isinstance(record, LogRecord) and stay & set(record.time_fields):
+            stay |= {*record.time_fields, "time_known", "return_time_known", "tracks_return"}
+        if _restore(record, {name: before[name] for name in before.keys() - stay}) and not stay:
+            restored += 1
+        else:
+            kept += 1
+    return restored, kept
+
+
+def _restore(record: Record, values: dict[str, Any]) -> bool:
+    """False if the old values break a rule by now, or refer to something that is gone."""
+    members = {f.name: values.pop(f.name) for f in record._meta.many_to_many if f.name in values}
+    zone = record.zone if isinstance(record, LogRecord | Vehicle) else None
+    for name, plain in values.items():
+        field: Any = record._meta.get_field(name)
+        value = None if plain is None else field.to_python(plain)
+        if field.is_relation and value and not field.related_model.objects.filter(pk=value):
+            return False
+        if zone and isinstance(value, datetime):
+            value = to_instant(value, zone)
+        setattr(record, name, value)
+    for name, ids in members.items():
+        if getattr(record, name).model.objects.filter(pk__in=ids).count() < len(ids):
+            return False
+    try:
+        with transaction.atomic():
+            record.clean()
+            record.save(update_fields=list(values))
+            for name, ids in members.items():
+                getattr(record, name).set(ids)
+            if isinstance(record, Vehicle) and zone and "depot_id" in values:
+                moved = Vehicle.objects.filter(pk=record.pk)
+                keep_clock_times(moved, zone, Depot.objects.get(pk=record.depot_id).zone)
+    except (ValidationError, IntegrityError):
+        return False
+    return True

@@ -4,7 +4,7 @@ from itertools import count
 import pytest
 from django.core.management.base import OutputWrapper
 
-from fleet.importing.lookalikes import lookalikes
+from fleet.importing.storing.names import lookalikes
 from fleet.management.progress import ProgressLine
 from fleet.models import Event, Import, Vehicle
 from fleet.models.aliases import Alias

@@ -118,7 +118,7 @@ def test_an_open_decimal_mark_needs_a_profile(load, refusal, delimiter):
     assert OdometerReading.objects.get().odometer_km == 184230
 
 
-@pytest.mark.parametrize("text", ["nan", "inf", "1e999", "-1", "12 km", "1,2,3", "1_000", ""])
+@pytest.mark.parametrize("text", ["nan", "inf", "1e999", "-1", "12 kg", "1,2,3", "1_000", ""])
 def test_bad_numbers_are_refused(refusal, text):
     assert "row 2, column “odometer_km”" in refusal(readings(text))
 

@@ -82,4 +82,4 @@ def read_back(path, profile=None, date_order=""):
     tables = read_tables(path, profile or Profile(), ImportSummary())
     checked = check_tables(tables, lambda vehicles: {date_order})
     assert not any(one.problems or one.table.broken for one in checked), checked
-    return [row.values for one in checked for row in one.rows()]
+    return [one.values(index) for one in checked for index in range(len(one))]

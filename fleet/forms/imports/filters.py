@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from fleet.importing.checking.patterns import literal
+from fleet.importing.checking.rules import literal
 from fleet.importing.profile import Profile
 from fleet.importing.wizard.code_families import code_families
 from fleet.names import name_key

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.forms.imports.columns import column_label
 from fleet.forms.imports.filters import FilterForm, Option, family_options, value_options
-from fleet.importing.checking.patterns import literal
+from fleet.importing.checking.rules import literal
 from fleet.importing.definitions import CLOCK_COLUMN, EQUIPMENT, is_distance
 from fleet.importing.profile import Profile
 from fleet.importing.wizard.survey import Survey

@@ -1,14 +1,53 @@
 """Dates and times as people write them. A `date` stands for a day whose time is not known."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
+from typing import NamedTuple
 
-from django.utils import timezone
+import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.importing.cells import Cell, CellError, cell_text
-from fleet.importing.checking.date_words import FILLER, MONTHS, WEEKDAY, plain_words
+from fleet.importing import stamps
+from fleet.importing.cells import Array, Cell, CellError, cell_text
+
+# Not from `calendar`, which follows the machine's locale.
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
+    "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "jänner feber maerz",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+)
+_WEEKDAYS = """(mon|tue|wed|thu|fri|sat|sun)[a-z]* (diens|donners|frei|sams|sonn)tag mittwoch
+    mo di mi do fr sa so (lun|mar|mercre|jeu|vendre|same)di dimanche lunes martes miercoles jueves
+    viernes sabado domingo понедельник вторник среда четверг пятница суббота воскресенье
+    пн вт ср чт пт сб вс"""
+_WEEKDAY = re.compile(rf"^({'|'.join(_WEEKDAYS.split())})[.,]* ")
+# “31st”, “1er”, “31 de enero”, “2024 г.”
+_FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er|o)\b|\b(del?|of|den|le)\b ?|(?<=\d) ?(года|г)\b\.?")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+
+
+def plain_words(text: str) -> str:
+    """In lower case, without accents, and with single spaces."""
+    if not text.isascii():
+        text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+    return " ".join(text.lower().split())
+
+
+MONTHS = {
+    spelling: number
+    for names in _MONTH_NAMES
+    for number, name in enumerate(plain_words(names).split(), 1)
+    for spelling in (name, name[:3], name[:4])
+    if spelling != "jui"  # June or July
+} | {"mrz": 3, "set": 9, "setiembre": 9}
 
 LAST_CENTURY_FROM = 69  # as in POSIX: 69 is 1969, and 68 is 2068
 # Outside these years, a change of zone could leave the calendar.
@@ -24,14 +63,32 @@ _EPOCHS = {False: datetime.fromisoformat("1899-12-30"), True: datetime.fromisofo
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?|\d{8}(T\d{4}.*)?")
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?=:| ?[ap])(:(?P<minute>\d\d)(?P<seconds>:\d\d([.,]\d+)?)?)?"
-    r" ?((?P<half>[ap])\.? ?m\.?)? ?(?P<offset>z|utc|gmt|[-+]\d\d(:?\d\d)?)?"
+    r" ?((?P<half>[ap])\.? ?m\.?)? ?(?P<offset>z|utc|gmt|(utc|gmt)?[-+]\d\d(:?\d\d)?)?"
 )
 _DAY_AND_CLOCK = re.compile(
-    rf"(?P<day>.+?)(,? (at|um|a|a las?|в) |,? |, ?|t)(?P<clock>{_CLOCK.pattern})"
+    rf"(?P<day>.+?)(,? (at|um|a|a las?|в|-) |,? |, ?|t)(?P<clock>{_CLOCK.pattern})"
 )
-_HOURS_SIGN = re.compile(r"(?<=\d) ?h ?(?=\d\d$)")
+_HOURS_SIGN = re.compile(r"(?<=\d) ?[hч]\.? ?(?=\d\d$)")
+_WHOLE_HOURS = re.compile(r"(?<![\d:.,])(\d\d?) ?(h|uhr)$")
+_HOURS_WORD = re.compile(r"(?<=\d) ?(uhr|hrs?|hours|h|ч)\.?$")
+# 8.30, 08.30.15 and 0830, alone or after a whole date.
+_LOOSE = r"(\d\d?)(?:[.,](\d\d)(?:\.(\d\d))?|(\d\d))(?= ?[ap]\.?m\.?$|$)"
+_LOOSE_CLOCK = re.compile(_LOOSE)
+_LOOSE_AFTER_DAY = re.compile(rf"(\d{{8}}|\S+[-./]\S+[-./]\d+,?) {_LOOSE}")
+_DIGITS_ONLY = re.compile(r"((?:19|20)\d{6})(\d\d)(\d\d)(\d\d)?")
+_DOTTED = re.compile(r"\d\d?[.,](\d+)")
 _DAY_PARTS = re.compile(r"[-/., ]+")
 _LONGEST = 80
+_ORDER_IN_LABEL = re.compile(r"(dd|tt|jj|дд)\W?(mm|мм)|(mm|мм)\W?(dd|tt|jj|дд)(?!j)")
+_ZONE_IN_LABEL = re.compile(r"(?<![a-z])(?:utc|gmt|zulu)(?![a-z]) ?(?:([-+])(\d\d?):?(\d\d)?)?")
+
+
+class Clock(NamedTuple):
+    since_midnight: timedelta  # a whole day for 24:00
+    zone: tzinfo | None = None
+
+    def on(self, day: date) -> datetime:
+        return datetime.combine(day, time.min, self.zone) + self.since_midnight
 
 
 def read_moment(cell: Cell, counts_from_1904: bool = False) -> date | dict[str, date]:
@@ -48,11 +105,15 @@ def read_moment(cell: Cell, counts_from_1904: bool = False) -> date | dict[str, 
         if moment.year in _SERIAL_YEARS:
             return moment.date() if days.is_integer() else moment
     text, clock = _plain(text), None
+    if digits := _DIGITS_ONLY.fullmatch(text):
+        text = f"{digits[1]} {':'.join(filter(None, digits.groups()[1:]))}"
+    elif loose := _LOOSE_AFTER_DAY.match(text):
+        text = f"{loose[1]} {':'.join(filter(None, loose.groups()[1:]))}{text[loose.end() :]}"
     if timed := _DAY_AND_CLOCK.fullmatch(text):
         text, clock = timed["day"], _clock(timed)
     readings = {
-        order: _plausible(day if clock is None else datetime.combine(day, clock))
-        for order, day in _days(text).items()
+        order: _plausible(day) if clock is None else clock.on(_plausible(day))
+        for order, day in _days(text, datetime.now(UTC).year).items()
     }
     if readings:
         return readings.get(_ANY_ORDER, readings)
@@ -61,34 +122,111 @@ def read_moment(cell: Cell, counts_from_1904: bool = False) -> date | dict[str, 
     raise CellError(_("%(cell)s is not a date. Write it as 2024-01-31 or 2024-01-31 08:30."))
 
 
+def plain_moments(texts: Array) -> Array:
+    """The stamps of those written as 2024-01-31, perhaps with a time. `NEVER` for the rest."""
+    found = np.full(len(texts), stamps.NEVER)
+    lengths = np.fromiter(map(len, texts), np.intp, len(texts))
+    for form in (b"0000-00-00", b"0000-00-00 00:00", b"0000-00-00 00:00:00"):
+        if not len(chosen := np.flatnonzero(lengths == len(form))):
+            continue
+        letters = np.frombuffer("".join(texts[chosen]).encode("ascii", "replace"), np.uint8)
+        offsets = (letters.reshape(-1, len(form)) - np.frombuffer(form, np.uint8)).T.copy()
+        offsets[10:11][offsets[10:11] == ord("T") - ord(" ")] = 0
+        largest = np.array([[9 if letter == ord("0") else 0] for letter in form])
+        century, year, month, day, hour, minute, second = (
+            offsets[at].astype(np.int64) * 10 + offsets[at + 1] if at < len(form) else np.int64(0)
+            for at in (0, 2, 5, 8, 11, 14, 17)
+        )
+        months = ((century * 100 + year - 1970) * 12 + month - 1).astype("M8[M]")
+        days = months.astype("M8[D]") + (day - 1)
+        exists = (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months)
+        exists &= (century >= 10) & (century < 90) & (hour < 24) & (minute < 60) & (second < 60)
+        exists &= (offsets <= largest).all(axis=0)
+        seconds = ((days.astype(np.int64) * 24 + hour) * 60 + minute) * 60 + second
+        found[chosen[exists]] = stamps.pack(seconds[exists] * stamps.SECOND, len(form) > 10)
+    return found
+
+
 def is_serial(cell: Cell) -> bool:
     return bool(_SERIAL.fullmatch(cell_text(cell)))
 
 
-def read_clock(cell: Cell) -> time:
-    """The clock part of a cell. A workbook gives midnight as a date."""
-    if isinstance(cell, time):
-        return cell
-    if isinstance(cell, date):
-        return cell.timetz() if isinstance(cell, datetime) else time.min
-    if _DAY_FRACTION.fullmatch(text := cell_text(cell)):
-        seconds = min(round(float(text.replace(",", ".")) * 86_400), 86_399)
-        return (_EPOCHS[False] + timedelta(seconds=seconds)).time()
-    # On its own, 08:00-09:00 is more likely a span than a time with an offset.
-    if (clock := _CLOCK.fullmatch(_plain(cell_text(cell)))) and "-" not in clock[0]:
-        return _clock(clock)
-    with suppress(CellError):
-        moment = read_moment(cell)
-        moment = next(iter(moment.values())) if isinstance(moment, dict) else moment
-        if isinstance(moment, datetime):
-            return moment.timetz()
-    raise CellError(_("%(cell)s is not a time of day. Write it as 08:30."))
+def order_in(label: str) -> set[str]:
+    """The date order that a header spells out, as in “Date (dd/mm/yyyy)”."""
+    text = label.casefold()
+    if re.search(r"(yy|aa|гг)\W?(mm|мм)\W?(dd|jj|дд)|jj\W?mm\W?tt", text):
+        return {"ymd"}
+    return {"dmy" if found[1] else "mdy"} if (found := _ORDER_IN_LABEL.search(text)) else set()
+
+
+def zone_in(label: str) -> tzinfo | None:
+    """The clock that a header names, as in “Date (UTC)”."""
+    if not (found := _ZONE_IN_LABEL.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).casefold())):
+        return None
+    offset = timedelta(hours=min(int(found[2] or 0), 14), minutes=int(found[3] or 0))
+    return timezone(-offset if found[1] == "-" else offset)
+
+
+class ClockReader:
+    """Reads a column of times of day. The column as a whole shows what 8.30 and 30 mean."""
+
+    def __init__(self, cells: Iterable[Cell]) -> None:
+        texts = [cell_text(cell) for cell in cells]
+        dotted = (_DOTTED.fullmatch(text) for text in texts if not _DAY_FRACTION.fullmatch(text))
+        fractions = {found[1] for found in dotted if found}
+        self._may_be_hours = any(len(part) > 2 or part >= "6" for part in fractions) or (
+            "5" in fractions and fractions <= {"0", "25", "5"}
+        )
+        self._has_four_digits = any(text.isdecimal() and len(text) in (3, 4) for text in texts)
+        self._has_points = bool(fractions)
+
+    def __call__(self, cell: Cell) -> Clock:
+        """The clock part of a cell. A workbook gives midnight as a date."""
+        if isinstance(cell, time | date):
+            return _clock_of(cell)
+        if _DAY_FRACTION.fullmatch(text := cell_text(cell)):
+            return Clock(
+                timedelta(seconds=min(round(float(text.replace(",", ".")) * 86_400), 86_399))
+            )
+        # On its own, 08:00-09:00 is more likely a span than a time with an offset.
+        if (clock := _CLOCK.fullmatch(self._with_colon(cell))) and "-" not in clock[0]:
+            return _clock(clock)
+        with suppress(CellError):
+            moment = read_moment(cell)
+            moment = next(iter(moment.values())) if isinstance(moment, dict) else moment
+            if isinstance(moment, datetime):
+                return _clock_of(moment)
+        raise CellError(_("%(cell)s is not a time of day. Write it as 08:30."))
+
+    def _with_colon(self, cell: Cell) -> str:
+        text = _plain(cell_text(cell)).replace("1 day, 0:00:00", "24:00")
+        if _DOTTED.fullmatch(text):
+            if self._may_be_hours:
+                raise CellError(_("%(cell)s may be a number of hours. Write a time as 08:30."))
+            # As a number, 8.30 has lost its last zero, and 0030 its first two.
+            text += "0" * (text[-2] in ".,")
+        elif text.isdecimal() and len(text) < 3:
+            if self._has_four_digits:
+                text = text.zfill(4)
+            elif self._has_points and not self._may_be_hours:
+                text += ":00"
+        if loose := _LOOSE_CLOCK.match(text):
+            return ":".join(filter(None, loose.groups())) + text[loose.end() :]
+        return text
+
+
+def _clock_of(value: time | date) -> Clock:
+    if not isinstance(value, time | datetime):
+        return Clock(timedelta())
+    seconds = (value.hour * 60 + value.minute) * 60 + value.second
+    return Clock(timedelta(seconds=seconds, microseconds=value.microsecond), value.tzinfo)
 
 
 def _plain(text: str) -> str:
     if len(text) > _LONGEST:
         return ""
-    return _HOURS_SIGN.sub(":", plain_words(text).removesuffix(" uhr"))
+    text = _WHOLE_HOURS.sub(r"\1:00", _HOURS_SIGN.sub(":", plain_words(text)))
+    return _HOURS_WORD.sub("", text)
 
 
 def _plausible(moment: date) -> date:
@@ -97,26 +235,30 @@ def _plausible(moment: date) -> date:
     return moment
 
 
-def _clock(match: re.Match[str]) -> time:
+def _clock(match: re.Match[str]) -> Clock:
     hour, offset = int(match["hour"]), match["offset"] or ""
+    rest = f"{match['minute'] or '00'}{match['seconds'] or ''}"
+    zone = "Z" if offset.isalpha() else offset.lstrip("utcgm")
     with suppress(ValueError):
         if match["half"] and hour <= 12:
             hour = hour % 12 + (12 if match["half"] == "p" else 0)
         elif match["half"]:
             raise ValueError
-        minutes = f"{match['minute'] or '00'}{match['seconds'] or ''}"
-        return time.fromisoformat(f"{hour:02}:{minutes}{'Z' if offset.isalpha() else offset}")
+        if hour == 24 and not rest.strip("0:.,"):
+            return Clock(timedelta(days=1), time.fromisoformat(f"00:00{zone}").tzinfo)
+        return _clock_of(time.fromisoformat(f"{hour:02}:{rest}{zone}"))
     raise CellError(_("%(cell)s has a time of day that does not exist."))
 
 
-def _days(text: str) -> dict[str, date]:
-    parts = _DAY_PARTS.split(FILLER.sub("", WEEKDAY.sub("", text)).rstrip(".,"))
+@lru_cache(maxsize=16_384)
+def _days(text: str, this_year: int) -> dict[str, date]:
+    parts = _DAY_PARTS.split(_FILLER.sub("", _WEEKDAY.sub("", text)).rstrip(".,"))
     days = {}
     for order, (year, month, day) in _arrangements(parts).items():
         with suppress(ValueError, OverflowError):
             days[order] = date(_year(year), MONTHS.get(month) or int(month), int(day))
     # 31/01/24 is not a day in 2031.
-    if len(days) > 1 and "ymd" in days and days["ymd"].year > timezone.now().year:
+    if len(days) > 1 and "ymd" in days and days["ymd"].year > this_year:
         del days["ymd"]
     return days
 

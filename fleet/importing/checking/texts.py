@@ -5,20 +5,21 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.importing.cells import Cell, CellError, cell_text, word_key
+from fleet.importing.cells import Array, Cell, CellError, cell_text, word_key
+from fleet.importing.checking.words import is_missing_mark
 from fleet.names import tidy_name
 
-# As a name, one of these would gather unrelated rows under one vehicle, type or reference.
-_PLACEHOLDER = re.compile(
-    r"n/a|nan|null|-?inf(inity)?|[-–—?]+|#+|#(n/a|(ref|value|num|null|div/0)!|name\?)",
-    re.IGNORECASE,
-)
-_REFORMATTED = re.compile(r"\d(\.\d+)?e[-+]\d\d+|\d{1,3}(,\d{3})+", re.IGNORECASE)
-_WHOLE_NUMBER = re.compile(r"(\d+)\.0")
+_ERROR = re.compile(r"-?inf(inity)?|#+|#((ref|value|num|null|div/0)!|name\?)", re.IGNORECASE)
+_EXPONENT = re.compile(r"\d(\.\d+)?e[-+]\d\d+", re.IGNORECASE)
+_GROUPED = re.compile(r"\d{1,3}(,\d{3})+")
+_WHOLE_NUMBER = re.compile(r"'(\d+)|(\d+)[.,]0{1,2}")
 _INVISIBLE = re.compile("[\u200b\ufeff]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+# A name with a digit in it is no word for “not known”.
+_PLAIN_NAME = re.compile(r"(?!\d[.\d]*[eE][-+]|\d+\.0)[A-Za-z_-]*\d[-\w./]*", re.ASCII)
 
 
 def read_text(cell: Cell) -> str:
@@ -28,15 +29,26 @@ def read_text(cell: Cell) -> str:
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
+def are_plain(texts: Array) -> bool:
+    """Whether `read_text` would leave them all as they are."""
+    joined = "\n".join(texts)
+    return not ("\0" in joined or "\r" in joined) and unicodedata.is_normalized("NFC", joined)
+
+
 def read_name(cell: Cell) -> str:
     name = tidy_name(_INVISIBLE.sub("", read_text(cell)))
     if _CONTROL.search(name):
         raise CellError(_("%(cell)s holds a control character."))
-    if not name or _PLACEHOLDER.fullmatch(name):
-        raise CellError(_("%(cell)s stands for a missing value. Fill in the cell or empty it."))
-    if _REFORMATTED.fullmatch(name):
+    if not name or is_missing_mark(name) or _ERROR.fullmatch(name):
+        raise CellError(_("%(cell)s stands for a missing value. Fill in the cell."))
+    if _EXPONENT.fullmatch(name) or _GROUPED.fullmatch(name):
         raise CellError(_("%(cell)s was formatted as a quantity. Format the column as text."))
     return name
+
+
+def plain_names(texts: Array) -> Array:
+    """Which of them `read_name` and `read_vehicle` would surely leave as they are."""
+    return np.fromiter(map(bool, map(_PLAIN_NAME.fullmatch, texts)), bool, len(texts))
 
 
 def read_names(cell: Cell) -> tuple[str, ...]:
@@ -46,10 +58,16 @@ def read_names(cell: Cell) -> tuple[str, ...]:
     return names
 
 
+def read_vehicle(cell: Cell) -> str:
+    """Whether 204,205 is one number or two depends on the fleet, so it stays for now."""
+    text = vehicle_text(cell)
+    return text if _GROUPED.fullmatch(text) else read_name(text)
+
+
 def vehicle_text(cell: Cell) -> str:
-    """A column of numbers with a gap in it is often exported as 1042.0."""
+    """A column of numbers is often exported as 1042.0, or kept as text by an apostrophe."""
     text = cell_text(cell)
-    return whole[1] if (whole := _WHOLE_NUMBER.fullmatch(text)) else text
+    return whole[1] or whole[2] if (whole := _WHOLE_NUMBER.fullmatch(text)) else text
 
 
 def read_keyword(cell: Cell, meanings: Mapping[str, Any], choices: str) -> Any:

@@ -5,20 +5,18 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from django.db.models import Model, QuerySet
-from numpy.typing import ArrayLike, NDArray
+from django.db import IntegrityError
+from django.db.models import Model
+from numpy.typing import ArrayLike
 
-from fleet.importing.storing.entries import Entry
+from fleet.db.bulk import Ids, in_batches
 from fleet.models import Import, JournalPage, LogRecord, Record
 from fleet.snapshots import column_values
 
-IDS_PER_QUERY = 10_000
-Ids = NDArray[np.int64]
-
 
 class Journal:
-    def __init__(self) -> None:
-        self._pages: dict[type[Model], JournalPage] = {}
+    def __init__(self, begun: dict[type[Model], JournalPage] | None = None) -> None:
+        self._pages = dict(begun or {})
 
     def added(self, model: type[Model], ids: ArrayLike) -> None:
         self._page(model).added += as_runs(ids)
@@ -27,12 +25,15 @@ class Journal:
         self._page(model).matched += as_runs(ids)
 
     @contextmanager
-    def updating(self, model: type[Record], entries: Iterable[Entry]) -> Iterator[None]:
-        """Notes how the block changes the stored records among the entries."""
-        stored = {entry.stored["id"]: entry for entry in entries if entry.stored}
-        self.matched(model, list(stored))
-        changing = [pk for pk, entry in stored.items() if entry.changes]
-        earlier = {record.pk: column_values(record) for record in records_of(model, changing)}
+    def updating(self, model: type[Record], corrections: dict[int, Any]) -> Iterator[None]:
+        """Notes how the block changes some records. Takes each one's `before_correction` by id."""
+        changing, earlier = sorted(corrections), {}
+        for record in records_of(model, changing, lock=True):
+            # On PostgreSQL, people go on correcting records while an import runs.
+            if record.before_correction == corrections[record.pk]:
+                earlier[record.pk] = column_values(record)
+        if len(earlier) < len(changing):
+            raise IntegrityError("A record was corrected during the import.")
         yield
         for record in records_of(model, changing):
             old, new = earlier.pop(record.pk), column_values(record)
@@ -44,7 +45,7 @@ class Journal:
         pages = [page for page in self._pages.values() if page.added or page.matched]
         for page in pages:
             page.source = source
-        JournalPage.objects.bulk_create(pages)
+            page.save()
 
     def _page(self, model: type[Model]) -> JournalPage:
         return self._pages.setdefault(model, JournalPage(record_type=str(model._meta.model_name)))
@@ -60,14 +61,8 @@ def as_runs(ids: ArrayLike) -> list[list[int]]:
 
 
 def from_runs(runs: Iterable[Sequence[int]]) -> Ids:
-    return np.array([pk for first, last in runs for pk in range(first, last + 1)], dtype=np.int64)
-
-
-def in_batches(model: type[Model], ids: ArrayLike) -> Iterator[QuerySet[Any]]:
-    every = np.asarray(ids, dtype=np.int64)
-    for start in range(0, len(every), IDS_PER_QUERY):
-        batch = every[start : start + IDS_PER_QUERY].tolist()
-        yield model._default_manager.filter(pk__in=batch).order_by("pk")
+    parts = [np.arange(first, last + 1) for first, last in runs]
+    return np.concatenate([np.zeros(0, np.int64), *parts])
 
 
 def records_of(model: type[Record], ids: ArrayLike, lock: bool = False) -> Iterator[Any]:

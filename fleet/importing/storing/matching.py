@@ -1,80 +1,182 @@
-"""Matches a log's rows with its stored records in bulk, where the answer is plain."""
+"""Finds the stored event, inspection or reading that each row stands for."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fleet.importing.storing.instants import NEVER, Array
-from fleet.importing.storing.log_columns import Columns, LogColumns
+from fleet.importing import stamps
+from fleet.importing.cells import Array
+from fleet.importing.storing.merging import Columns, first_of, take
+
+# Order numbers restart, so a reference further away than this may be another event's.
+SAME_EVENT_DAYS = 90
+_NEAR = SAME_EVENT_DAYS * stamps.DAY
+
+
+def grouped(*columns: Array) -> Array:
+    """A number from 0 for each distinct combination of values."""
+    groups, count = np.zeros(len(columns[0]), np.int64), 1
+    for column in columns:
+        if not len(column) or (column == column[:1]).all():
+            continue
+        codes, values = pd.factorize(column)
+        if count * len(values) >= 2**62:
+            groups, count = pd.factorize(groups)[0], len(groups)
+        groups, count = groups * len(values) + codes, count * len(values)
+    return np.asarray(pd.factorize(groups)[0] if count > len(groups) else groups)
+
+
+def places_in(groups: Array) -> Array:
+    """For each row, how many earlier rows are of its group."""
+    places = np.zeros(len(groups), np.int64)
+    rows = np.flatnonzero(np.bincount(groups)[groups] > 1)
+    places[rows] = pd.Series(rows).groupby(groups[rows]).cumcount()
+    return places
+
+
+class _Use(NamedTuple):
+    """A row or a stored record, among those with one vehicle, equipment and reference."""
+
+    at: int
+    ticks: int
+    sequence: int
 
 
 class Matches:
-    """Groups the rows and the records by `identities.identity`, less the sequence."""
+    """`rows` and `stored` are identities. A row's `sequence` is 0 unless its file gives one.
 
-    def __init__(self, rows: LogColumns, stored: Columns) -> None:
-        self.rows, self.stored = rows, stored
-        self.owners = self._both("vehicle", 0) << 32 | self._both("equipment", 0)
-        references = self._both("reference", None)
-        referenced = pd.notna(references) & (references != "")
-        self._moments = self._groups = _pairs(self.owners, self._both(rows.moment, NEVER))
-        if referenced.any():
-            by_reference = len(referenced) + _pairs(self.owners, references)
-            self._groups = np.where(referenced, by_reference, self._moments)
-        size = 2 * len(referenced)
-        own, others = np.split(self._groups, [rows.size])
-        record_of = np.full(size, -1)
-        record_of[others] = np.arange(len(others))
-        # For each row, the index of a stored record with its identity, or -1.
-        self.records: Array = record_of[own]
-        repeated = np.bincount(own[rows.placed], minlength=size) > 1
-        repeated |= np.bincount(others, minlength=size) > 1
-        # A row with a reference may be the twin of one without.
-        moments = self._moments[: rows.size]
-        mixed = np.isin(moments, moments[referenced[: rows.size]])
-        mixed &= np.isin(moments, self._moments[~referenced])
-        self.entangled: Array = repeated[own] | mixed
+    A record with a reference is known by its vehicle, equipment and reference. One without is
+    known by its vehicle, equipment, time and sequence.
+    """
 
-    def owned_by(self, owners: Iterable[tuple[int, int]]) -> Array:
-        """The rows of these (vehicle, equipment) codes."""
-        codes = [vehicle << 32 | equipment for vehicle, equipment in owners]
-        return np.isin(self.owners[: self.rows.size], codes)
+    def __init__(self, rows: Columns, stored: Columns, files: Array, reused: str) -> None:
+        """`reused` is the profile's choice for a reference that is far from its stored event."""
+        self.rows, self.stored, self.files, self.reused = rows, stored, files, reused
+        self.size = len(files)
+        self.referenced = rows["reference"] != ""
+        # The rows with a reference from long before or after, by what was made of them.
+        self.redated, self.reusing = np.zeros(self.size, bool), np.zeros(self.size, bool)
+        keys, stored_keys = self._keys(rows)
+        # For each row, the index of its stored record or -1, and a number that it shares with
+        # the other rows of its record.
+        self.stored_at = self._look_up(keys, stored_keys)
+        self._groups = keys
+        self._untangle_references(keys, stored_keys)
 
-    def unchanged(self) -> Array:
-        """The rows that say nothing but what their live record holds."""
-        found = np.flatnonzero(self.records >= 0)
-        records, values = self.records[found], self.rows.values
-        same = ~self.stored["voided"][records]
-        if "sequence" in self.stored:
-            same &= (self.stored["sequence"][records] == 0) | (
-                self.stored["reference"][records] != ""
-            )
-        for name, column in values.items():
-            given = column[found]
-            if name in ("returned_at", "return_time_known"):
-                silent = values["returned_at"][found] == NEVER
-            else:
-                silent = ~given if name == "tracks_return" else pd.isna(given)
-            same &= silent | (given == self.stored[name][records])
-        result = np.zeros(self.rows.size, bool)
-        result[found[same]] = True
-        return result
+    @property
+    def groups(self) -> Array:
+        return np.where(self.stored_at < 0, len(self.stored["at"]) + self._groups, self.stored_at)
 
-    def ids_near(self, chosen: Array) -> Array:
-        """Of every record that one of these rows could stand for, or be the twin of."""
-        near = self.stored["corrected"].copy()
-        for keys in (self._groups, self._moments):
-            own, others = np.split(keys, [self.rows.size])
-            near |= np.isin(others, own[chosen])
-        ids: Array = self.stored["id"][near]
-        return ids
+    def under_other_vehicle(self, chosen: Array, vehicles: Array) -> Array:
+        """The records that these rows would find on those vehicles, if no row has them yet."""
+        rows = take(self.rows, chosen) | {"vehicle": vehicles}
+        found = Matches(rows, self.stored, self.files[chosen], "new").stored_at
+        return np.where(np.isin(found, self.stored_at), -1, found)
 
-    def _both(self, name: str, missing: int | None) -> Array:
-        sides = (self.rows.values, self.rows.size), (self.stored, len(self.stored["id"]))
-        return np.concatenate([s[name] if name in s else np.full(n, missing) for s, n in sides])
+    def twins_without_reference(self) -> Array:
+        """The rows with a reference whose vehicle, equipment and time are also had by none."""
+        plain = np.append(~self.referenced, self.stored["reference"] == "")
+        if not (self.referenced.any() and plain.any()):
+            return np.zeros(self.size, bool)
+        moments = grouped(
+            *(self._both(self.rows, name) for name in ("vehicle", "equipment", "ticks"))
+        )
+        return np.asarray(self.referenced & np.isin(moments[: self.size], moments[plain]))
+
+    def _both(self, rows: Columns, name: str) -> Array:
+        return np.concatenate([rows[name], self.stored[name]])
+
+    def _keys(self, rows: Columns) -> list[Array]:
+        both = {name: self._both(rows, name) for name in rows}
+        by_time = both["reference"] == ""
+        parts = (both[name] * by_time for name in ("ticks", "sequence"))
+        keys = grouped(both["vehicle"], both["equipment"], both["reference"], *parts)
+        return np.split(keys, [self.size])
+
+    def _look_up(self, keys: Array, stored_keys: Array) -> Array:
+        both = np.concatenate([stored_keys, keys])
+        first = first_of(both, np.arange(len(both)) < len(stored_keys))[len(stored_keys) :]
+        return np.asarray(np.append(self.stored["at"], -1)[first])
+
+    def _untangle_references(self, keys: Array, stored_keys: Array) -> None:
+        """Looks closer at each reference that may stand for more than one event."""
+        if not self.referenced.any():
+            return
+        both, ticks = np.concatenate([keys, stored_keys]), self._both(self.rows, "ticks")
+        size = both.max() + 1
+        first, last = np.full(size, ticks.max()), np.full(size, ticks.min())
+        np.minimum.at(first, both, ticks)
+        np.maximum.at(last, both, ticks)
+        tangled = (last - first > _NEAR) | (np.bincount(stored_keys, minlength=size) > 1)
+        tangled[keys[self.rows["sequence"] > 0]] = True
+        tangled &= np.bincount(keys[self.referenced], minlength=size) > 0
+        rows, records = defaultdict(list), defaultdict(list)
+        for uses, own, side, indexes in (
+            (rows, keys, self.rows, np.arange(self.size)),
+            (records, stored_keys, self.stored, self.stored["at"]),
+        ):
+            chosen = tangled[own]
+            columns = (own, indexes, side["ticks"], side["sequence"])
+            for key, *use in zip(*(column[chosen].tolist() for column in columns), strict=True):
+                uses[key].append(_Use(*use))
+        self._periods = (
+            pd.Series(self.rows["ticks"]).groupby(self.files).agg(["min", "max"]).T.to_dict()
+        )
+        self._next_group = int(size)
+        for key, own_rows in rows.items():
+            self._untangle(own_rows, records[key])
+
+    def _untangle(self, rows: list[_Use], records: list[_Use]) -> None:
+        left, held = self._pair_with_nearest(rows, records)
+        sequences = {record.sequence for record in records}
+        for event in _events_among(left):
+            first, indexes = event[0], [row.at for row in event]
+            free = [r for r in records if r.at not in held and self._could_be_redated(r, first)]
+            if free:
+                held.add(at := min(free, key=lambda record: abs(record.ticks - first.ticks)).at)
+                self.stored_at[indexes], self.redated[first.at] = at, True
+                continue
+            self.reusing[first.at] = bool(sequences) and not first.sequence
+            sequence = max(sequences) + 1 if first.sequence in sequences else first.sequence
+            sequences.add(sequence)
+            self.stored_at[indexes], self.rows["sequence"][indexes] = -1, sequence
+            self._groups[indexes], self._next_group = self._next_group, self._next_group + 1
+
+    def _pair_with_nearest(
+        self, rows: list[_Use], records: list[_Use]
+    ) -> tuple[list[_Use], set[int]]:
+        """The rows that are near no record, and the records that some row holds."""
+        pairs = [
+            (row, one) for row in rows for one in records if abs(row.ticks - one.ticks) <= _NEAR
+        ]
+        pairs.sort(key=lambda p: (abs(p[0].ticks - p[1].ticks), p[0].sequence != p[1].sequence))
+        holders: dict[int, _Use] = {}
+        left = dict.fromkeys(rows)
+        for row, record in pairs:
+            if row in left and _are_one_event(holders.setdefault(record.at, row), row):
+                self.stored_at[row.at] = record.at
+                del left[row]
+        return list(left), set(holders)
+
+    def _could_be_redated(self, record: _Use, row: _Use) -> bool:
+        """A file that covers the old date would still hold that event, if it were another."""
+        if self.reused or row.sequence:
+            return self.reused == "correction" and not row.sequence
+        period = self._periods[self.files[row.at]]
+        return bool(period["min"] - stamps.DAY < record.ticks < period["max"] + stamps.DAY)
 
 
-def _pairs(first: Array, second: Array) -> Array:
-    """A number from 0 for each distinct pair."""
-    left, right = pd.factorize(first)[0], pd.factorize(second)[0] + 1
-    return pd.factorize(left << 32 | right)[0]
+def _are_one_event(row: _Use, other: _Use) -> bool:
+    return row.sequence == other.sequence and abs(row.ticks - other.ticks) <= _NEAR
+
+
+def _events_among(rows: list[_Use]) -> list[list[_Use]]:
+    events: list[list[_Use]] = []
+    for row in sorted(rows, key=lambda row: (row.sequence, row.ticks)):
+        if events and _are_one_event(events[-1][0], row):
+            events[-1].append(row)
+        else:
+            events.append([row])
+    return events

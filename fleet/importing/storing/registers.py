@@ -1,88 +1,184 @@
 """The depots, models, vehicles and equipment types, found by name without a query."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
+from zoneinfo import ZoneInfo
 
+import numpy as np
+import pandas as pd
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from fleet.db import bulk
+from fleet.importing.cells import Array
 from fleet.importing.errors import Place, quoted
-from fleet.importing.lookalikes import lookalikes
 from fleet.importing.storing.journal import Journal
+from fleet.importing.storing.names import lookalikes
 from fleet.importing.summary import ImportSummary
-from fleet.models import Depot, EquipmentType, NamedRecord, Vehicle, VehicleModel
-from fleet.models.aliases import Alias
+from fleet.models import Alias, Depot, EquipmentType, NamedRecord, Vehicle, VehicleModel
+from fleet.models.depot import DEFAULT_NAME
 from fleet.names import name_key
+from fleet.numbering import Claim, Succession, claims_by_key
 
 Named = TypeVar("Named", bound=NamedRecord)
 
 
 class Register(Generic[Named]):
+    """Each record, stored or not yet, has a `code`: its index in `records`. 0 is no record."""
+
     def __init__(self, stored: QuerySet[Named], new_names: list[str]) -> None:
         self.model, self.new_names = stored.model, new_names
         self.by_id = {record.pk: record for record in stored.order_by("pk")}
-        # The original name comes before the current one, and the older record before the newer.
-        # A name that was merged into another record comes last.
-        self._by_key = {key: self.by_id[pk] for key, pk in Alias.targets(self.model).items()}
-        self._by_key |= {record.key: record for record in self.by_id.values()}
-        for record in reversed(self.by_id.values()):
-            original = (record.before_correction or {}).get(record.name_field, record.identifier)
-            self._by_key[name_key(original)] = record
+        self.records: list[Any] = [None, *self.by_id.values()]
+        self._codes = {id(record): code for code, record in enumerate(self.records)}
+        self._by_key = self._index()
         self._by_spelling: dict[str, Named] = {}
         self.created: list[Named] = []
 
+    def _index(self) -> dict[str, Named]:
+        """An original name comes before a current one, and that before one that was merged."""
+        by_key = {key: self.by_id[pk] for key, pk in Alias.targets(self.model).items()}
+        by_key |= {record.key: record for record in self.by_id.values()}
+        for record in reversed(self.by_id.values()):
+            original = (record.before_correction or {}).get(record.name_field, record.identifier)
+            by_key[name_key(original)] = record
+        return by_key
+
     def known(self, name: str) -> Named | None:
-        return self._by_key.get(name_key(name))
+        """A stored record, or one that an earlier table of this import has stored."""
+        record = self._by_key.get(name_key(name))
+        return record if record and record.pk else None
 
     def find(self, name: str) -> Named:
         """An unknown name gives an unsaved record, the same one each time."""
         if (record := self._by_spelling.get(name)) is None:
-            key = name_key(name)
-            if key not in self._by_key:
-                self._by_key[key] = self.model(key=key, **{self.model.name_field: name})
-            record = self._by_spelling[name] = self._by_key[key]
+            record = self._by_spelling[name] = self._by_key.get(name_key(name)) or self.add(name)
         return record
 
-    def doubts(self) -> Iterator[str]:
-        """About the names that were asked for."""
-        for name, record in self._by_spelling.items():
-            if name_key(name) != record.key:
-                yield _("%(name)s is read as %(corrected)s, its corrected name.") % {
-                    "name": quoted(name),
-                    "corrected": quoted(record.identifier),
-                }
+    def add(self, name: str) -> Named:
+        record = self.model(key=name_key(name), **{self.model.name_field: name})
+        self._by_key.setdefault(record.key, record)
+        self._codes[id(record)] = len(self.records)
+        self.records.append(record)
+        return record
 
-    def lookalikes(self) -> Iterable[tuple[str, str]]:
-        new = [record.identifier for record in self.created]
-        return lookalikes(new, (record.identifier for record in self.by_id.values())) if new else ()
+    def code(self, record: Named | None) -> int:
+        return self._codes[id(record)]
+
+    def among(self, codes: Array) -> list[Named]:
+        return [self.records[code] for code in pd.unique(codes).tolist() if code > 0]
+
+    def ids(self) -> Array:
+        """By code, and None where there is no stored record."""
+        return np.array([record and record.pk for record in self.records], object)
+
+    def codes_of(self, ids: Array) -> Array:
+        """0 for a record that someone has added since the register was read."""
+        own = pd.Index([pk or -code for code, pk in enumerate(self.ids())])
+        return np.asarray(np.maximum(own.get_indexer(pd.Index(ids)), 0))
 
     def store_new(self, records: Iterable[Named | None]) -> None:
-        new = {record.key: record for record in records if record and record.pk is None}
-        self.model._default_manager.bulk_create(new.values())
-        self.created += new.values()
-        self.new_names += [record.identifier for record in new.values()]
+        new = list({id(one): one for one in records if one and one.pk is None}.values())
+        bulk.insert_instances(self.model, new)
+        self.created += new
+        self.new_names += [record.identifier for record in new]
+
+    def former_names(self) -> Iterator[str]:
+        """A sentence for each name that was asked for and has been changed."""
+        for name, record in self._by_spelling.items():
+            if name_key(name) != record.key:
+                names = {"name": quoted(name), "corrected": quoted(record.identifier)}
+                yield _("%(name)s is read as %(corrected)s, its corrected name.") % names
+
+    def lookalikes(self) -> Iterator[str]:
+        new = dict.fromkeys(record.identifier for record in self.created)
+        known = (record.identifier for record in self.by_id.values())
+        for name, twin in lookalikes(new, known) if new else ():
+            if name_key(name) != name_key(twin):
+                names = {"name": quoted(name), "other": quoted(twin)}
+                yield _("%(name)s is new, yet close to %(other)s.") % names
+
+
+class VehicleRegister(Register[Vehicle]):
+    """A number may have had several holders. By name alone, it gives the last."""
+
+    def _index(self) -> dict[str, Vehicle]:
+        self._claims = claims_by_key(self.by_id)
+        return {
+            key: claims[0].vehicle if len(claims) == 1 else Succession(claims).on(None)
+            for key, claims in self._claims.items()
+        }
+
+    def holders(self, name: str) -> Succession:
+        """The stored vehicles that have had this number."""
+        return Succession(self._claims.get(name_key(name), ()))
+
+    def is_reused(self, name: str) -> bool:
+        return len(self._claims.get(name_key(name), ())) > 1
+
+    def was_merged(self, name: str) -> bool:
+        return name_key(name) in self._merged
+
+    @cached_property
+    def _merged(self) -> Collection[str]:
+        return Alias.targets(Vehicle)
+
+    def asked_as(self, name: str, vehicle: Vehicle) -> Vehicle:
+        """Notes the name for `former_names`, unless the vehicle is not the number's last holder."""
+        if vehicle is self.known(name):
+            self.find(name)
+        return vehicle
+
+    def namesakes(self, vehicle: Vehicle) -> list[tuple[date | None, date | None]]:
+        """The first and last days of the others that have its number."""
+        claims = self._claims.get(vehicle.key, ())
+        others = (c for c in claims if not c.is_former and c.vehicle is not vehicle)
+        return [(claim.start, claim.vehicle.retired) for claim in others]
+
+    def reused_among(self, codes: Array) -> Iterator[tuple[int, list[Vehicle]]]:
+        """Each of these vehicles whose number others have had, with all who had it."""
+        for vehicle in self.among(codes):
+            if self.is_reused(vehicle.key):
+                yield self.code(vehicle), self.holders(vehicle.key).vehicles
+
+    def store_new(self, records: Iterable[Vehicle | None]) -> None:
+        before = len(self.created)
+        super().store_new(records)
+        for vehicle in self.created[before:]:
+            self._claims.setdefault(vehicle.key, []).append(Claim(vehicle))
+            self._by_key[vehicle.key] = self.holders(vehicle.key).on(None)
+        self._by_spelling = {name: self._by_key[name_key(name)] for name in self._by_spelling}
 
 
 class Registers:
-    """As the database stands when one table starts to load."""
-
     def __init__(self, summary: ImportSummary, journal: Journal) -> None:
         self.summary, self.journal = summary, journal
         self.depots = Register(Depot.objects.all(), summary.new_depots)
         self.models = Register(VehicleModel.objects.all(), summary.new_vehicle_models)
-        self.vehicles = Register(Vehicle.objects.prefetch_related("depot"), summary.new_vehicles)
+        self.vehicles = VehicleRegister(Vehicle.objects.all(), summary.new_vehicles)
         self.equipment = Register(
             EquipmentType.objects.prefetch_related("vehicle_models"), summary.new_equipment_types
         )
+        for vehicle in self.vehicles.by_id.values():
+            vehicle.depot = self.depots.by_id.get(vehicle.depot_id) or vehicle.depot
 
     @cached_property
-    def _default_depot(self) -> Depot:
+    def _stand_in(self) -> Depot:
         """Unsaved if there is none yet, since a row may still be rejected."""
-        return Depot.default() if self.depots.by_id else Depot()
+        return Depot.oldest()
 
     def depot_of(self, vehicle: Vehicle | None) -> Depot:
-        return vehicle.depot if vehicle and vehicle.pk else self._default_depot
+        return vehicle.depot if vehicle and Vehicle.depot.is_cached(vehicle) else self._stand_in
+
+    def zones(self, vehicles: Array) -> Iterator[tuple[ZoneInfo, Array]]:
+        """Each time zone of these vehicles, given by code, with the rows that are in it."""
+        names = [self.depot_of(vehicle).time_zone for vehicle in self.vehicles.records]
+        codes, zones = pd.factorize(np.array(names, object))
+        of_rows = codes[vehicles]
+        for code in pd.unique(of_rows):
+            yield ZoneInfo(zones[code]), of_rows == code
 
     def date_orders(self, names: set[tuple[str | None, str | None]]) -> set[str]:
         """The one date order that the depots of these (vehicle, depot) names have set, if any."""
@@ -95,25 +191,38 @@ class Registers:
         return orders if len(orders) == 1 else set()
 
     def store_new_vehicles(self, vehicles: Iterable[Vehicle]) -> None:
-        new = list({vehicle.key: vehicle for vehicle in vehicles if vehicle.pk is None}.values())
-        if homeless := [vehicle for vehicle in new if vehicle.depot_id is None]:
-            is_first = not Depot.objects.exists()
-            depot = Depot.default()
-            if is_first:
-                self.journal.added(Depot, [depot.pk])
-            for vehicle in homeless:
-                vehicle.depot = depot
+        """With the depots and models that they have been given."""
+        new = [vehicle for vehicle in vehicles if vehicle.pk is None]
+        placed = [vehicle for vehicle in new if Vehicle.depot.is_cached(vehicle)]
+        self.depots.store_new(vehicle.depot for vehicle in placed)
+        self.models.store_new(vehicle.model for vehicle in new)
+        default = self._default_depot() if len(placed) < len(new) else None
+        for vehicle in new:
+            # Again, since they had no ids when they were assigned.
+            vehicle.depot = vehicle.depot if Vehicle.depot.is_cached(vehicle) else default
+            vehicle.model = vehicle.model
         self.vehicles.store_new(new)
+
+    def _default_depot(self) -> Depot:
+        """The oldest, made if need be."""
+        if stored := [depot for depot in self.depots.records if depot and depot.pk]:
+            return cast(Depot, min(stored, key=lambda depot: depot.pk))
+        depot = self.depots.find(DEFAULT_NAME)
+        depot.save()
+        self.journal.added(Depot, [depot.pk])
+        return depot
 
     def close(self, place: Place) -> None:
         """Notes the new names in the journal, and the doubtful ones in the summary."""
-        for register in (self.depots, self.models, self.vehicles, self.equipment):
+        registers: tuple[Register[Any], ...] = (
+            self.depots,
+            self.models,
+            self.vehicles,
+            self.equipment,
+        )
+        for register in registers:
             self.journal.added(register.model, [record.pk for record in register.created])
-            alike = [
-                _("%(name)s is new, yet close to %(other)s.")
-                % {"name": quoted(name), "other": quoted(twin)}
-                for name, twin in register.lookalikes()
-            ]
+            alike = list(register.lookalikes())
             self.summary.near_duplicates += alike
-            for doubt in (*register.doubts(), *alike):
+            for doubt in (*register.former_names(), *alike):
                 self.summary.warn("names", place, doubt)

@@ -16,7 +16,6 @@ from fleet.importing import ImportRefusedError, ImportSummary, import_files, kep
 from fleet.importing.profile import parse_profile
 from fleet.importing.undo import undo_import
 from fleet.importing.wizard import intake, queue
-from fleet.importing.wizard.preview import understood
 from fleet.importing.wizard.progress import reporting
 from fleet.importing.wizard.results import rejected_workbook, shown
 from fleet.models.imports import WAITING, Import, ImportState
@@ -68,7 +67,7 @@ def _check(record: Import, paths: list[Path], report: Report) -> None:
         on_share=lambda share, _step: report(0.8 * share),
         record=record,
     )
-    found = shown(summary.as_json()) | {"understood": understood(paths, profile)}
+    found = shown(summary.as_json())
     rejected = _rejected(summary)
     with transaction.atomic():
         if _answer(record, state=ImportState.CHECKED, summary=found):

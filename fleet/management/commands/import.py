@@ -6,6 +6,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from fleet.importing import ImportRefusedError, ImportSummary, import_files, load_profile
+from fleet.importing.errors import MOST_SHOWN, quoted
 from fleet.importing.summary import TOTALS
 from fleet.management.base import DatabaseCommand
 from fleet.management.progress import ProgressLine
@@ -14,10 +15,12 @@ MOST_NAMES = 50
 
 
 class Command(DatabaseCommand):
-    help = "Load vehicles, equipment, events, inspections and odometer readings from files."
+    help = "Load work orders, events, inspections, readings, vehicles and equipment from files."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, TSV, xlsx, xls or ods")
+        parser.add_argument(
+            "files", nargs="+", metavar="FILE", help="CSV, TSV, xlsx, xls, ods or zip"
+        )
         parser.add_argument("--profile", metavar="P.toml", help="how to read another layout")
         parser.add_argument("--dry-run", action="store_true", help="check, but store nothing")
         parser.add_argument(
@@ -67,6 +70,13 @@ def _lines(summary: ImportSummary, dry_run: bool) -> Iterator[str]:
             rest = " … (--json lists them all)" if len(names) > MOST_NAMES else ""
             yield f"{title} ({len(names):,}): {', '.join(sorted(names)[:MOST_NAMES])}{rest}"
     yield from summary.notes
+    if summary.without_kind:
+        yield "Left out, since no rule gives them a kind:"
+    for group in summary.without_kind[:MOST_SHOWN]:
+        values = ", ".join(f"{header} {quoted(text)}" for header, text in group["values"].items())
+        yield f"  {group['rows']:>9,}  {values}".rstrip()
+    if len(summary.without_kind) > MOST_SHOWN:
+        yield "  … (--json lists more)"
     if dry_run:
         yield "This was a dry run: nothing was stored."
     elif summary.added or summary.updated:

@@ -1,0 +1,153 @@
+"""Reads and writes many rows as columns, without building a model instance for each."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from django.db import DEFAULT_DB_ALIAS, connection, connections
+from django.db.models import Field, Model, QuerySet
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+Ids = NDArray[np.int64]
+
+IDS_PER_QUERY = 10_000
+_ROWS_PER_STATEMENT = 500
+_ROWS_PER_FETCH = 50_000
+
+
+def in_batches(model: type[Model], ids: ArrayLike) -> Iterator[QuerySet[Any]]:
+    every = np.asarray(ids, dtype=np.int64)
+    for start in range(0, len(every), IDS_PER_QUERY):
+        batch = every[start : start + IDS_PER_QUERY].tolist()
+        yield model._default_manager.filter(pk__in=batch).order_by("pk")
+
+
+def fetch_columns(rows: QuerySet[Any], selected: Mapping[str, Any]) -> Iterator[dict[str, Array]]:
+    """The driver's own values of these expressions, some thousands of rows at a time."""
+    aliases = {f"plain_{name}": expression for name, expression in selected.items()}
+    query = rows.order_by().annotate(**aliases).values_list(*aliases).query
+    with connection.cursor() as cursor:
+        cursor.execute(*query.sql_with_params())
+        while fetched := cursor.fetchmany(_ROWS_PER_FETCH):
+            yield dict(zip(selected, np.array(fetched, object).T, strict=True))
+
+
+def reserve_ids(model: type[Model], count: int) -> Ids:
+    """Rising ids that no record has had, for rows that this transaction will insert."""
+    table = model._meta.db_table
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SELECT pg_get_serial_sequence(%s, 'id')", [table])
+            statement = "SELECT array_agg(nextval(%s::regclass)) FROM generate_series(1, %s)"
+            cursor.execute(statement, [cursor.fetchone()[0], count])
+            return np.sort(np.array(cursor.fetchone()[0] or [], np.int64))
+        cursor.execute("SELECT COALESCE(MAX(seq), 0) FROM sqlite_sequence WHERE name = %s", [table])
+        first: int = cursor.fetchone()[0] + 1
+        return np.arange(first, first + count)
+
+
+def insert_instances(model: type[Model], records: Sequence[Model]) -> None:
+    """As `bulk_create`, in a fraction of the time."""
+    if not records:
+        return
+    for record, pk in zip(records, reserve_ids(model, len(records)).tolist(), strict=True):
+        record.pk, record._state.adding, record._state.db = pk, False, DEFAULT_DB_ALIAS
+    insert(
+        model,
+        {
+            field.name: prepared(field, [getattr(record, field.attname) for record in records])
+            for field in model._meta.concrete_fields
+        },
+    )
+
+
+def prepared(field: "Field[Any, Any]", values: Sequence[Any]) -> Array:
+    """Python's values as the database takes them."""
+    database, known = connections[DEFAULT_DB_ALIAS], {}
+    for value in values:
+        if (key := repr(value)) not in known:
+            known[key] = field.get_db_prep_save(value, database)
+    return np.fromiter(map(known.get, map(repr, values)), object, len(values))
+
+
+def insert(model: type[Model], columns: Mapping[str, Array]) -> None:
+    """By field name, with the id. A field that is left out, None or NaN takes its default."""
+    given, shared = {}, {}
+    for field in model._meta.concrete_fields:
+        values = _with_default(field, columns.get(field.name, np.array([None])))
+        # A value that every row has is passed once.
+        if field.primary_key or not _is_uniform(values):
+            given[_quoted(field.column)] = _for_driver(values)
+        elif not pd.isna(values[0]):
+            shared[_quoted(field.column)] = _for_driver(values[:1])[0]
+    target = f"{_quoted(model._meta.db_table)} ({', '.join([*given, *shared])})"
+    write = _copy if connection.vendor == "postgresql" else _insert_many
+    with connection.wrap_database_errors:
+        write(target, list(given.values()), list(shared.values()))
+
+
+def update(model: type[Model], ids: Ids, columns: Mapping[str, Array]) -> None:
+    """By field name, with a value for each of these records."""
+    fields: Any = [model._meta.get_field(name) for name in columns]
+    settings = ", ".join(f"{_quoted(field.column)} = %s" for field in fields)
+    statement = f"UPDATE {_quoted(model._meta.db_table)} SET {settings} WHERE id = %s"
+    values = (np.where(pd.isna(c), np.array(None), c).tolist() for c in columns.values())
+    with connection.cursor() as cursor:
+        cursor.executemany(statement, list(zip(*values, ids.tolist(), strict=True)))
+
+
+def _with_default(field: "Field[Any, Any]", values: Array) -> Array:
+    if field.null or values.dtype != object or not (empty := pd.isna(values)).any():
+        return values
+    return np.where(empty, prepared(field, [field.get_default()]), values)
+
+
+def _is_uniform(values: Array) -> bool:
+    if pd.isna(values[0]):
+        return bool(pd.isna(values).all())
+    return bool(values[0] == values[-1] and (values == values[:1]).all())
+
+
+def _for_driver(values: Array) -> list[Any]:
+    """SQLite's driver is slow with None and with booleans, and takes NaN for NULL."""
+    if values.dtype == bool:
+        values = values.astype(int)
+    elif values.dtype == object and connection.vendor == "sqlite":
+        values = np.where(pd.isna(values), np.nan, values)
+    elif values.dtype == float and connection.vendor == "postgresql":
+        values = np.where(np.isnan(values), np.array(None), values)
+    listed: list[Any] = values.tolist()
+    return listed
+
+
+def _copy(target: str, columns: list[list[Any]], shared: list[Any]) -> None:
+    with connection.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+        for row in zip(*columns, *map(repeat, shared), strict=False):
+            copy.write_row(row)
+
+
+def _insert_many(target: str, columns: list[list[Any]], shared: list[Any]) -> None:
+    """SQLite sets up the table's checks anew for each statement, so each takes many rows."""
+    for start in range(0, len(columns[0]), _ROWS_PER_STATEMENT):
+        part = [column[start : start + _ROWS_PER_STATEMENT] for column in columns]
+        values = [*shared, *repeat(None, len(part) * len(part[0]))]
+        for at, column in enumerate(part, len(shared)):
+            values[at :: len(part)] = column
+        statement = _insertion(target, len(part[0]), len(part), len(shared))
+        connection.connection.execute(statement, values)
+
+
+@lru_cache(maxsize=8)
+def _insertion(target: str, rows: int, columns: int, shared: int) -> str:
+    """An error ends the transaction, so OR FAIL spares SQLite a journal for each statement."""
+    marks = ", ".join([f"({', '.join('?' * columns)})"] * rows)
+    names = ", ".join(f"column{number}" for number in range(1, columns + 1))
+    return f"INSERT OR FAIL INTO {target} SELECT {names}{', ?' * shared} FROM (VALUES {marks})"
+
+
+def _quoted(name: str | None) -> str:
+    return connection.ops.quote_name(str(name))

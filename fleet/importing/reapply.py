@@ -1,0 +1,208 @@
+"""Applies changed rules to what was imported, and loses nobody's corrections."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+from django.db import transaction
+from django.db.models import Count
+from django.utils.translation import gettext as _
+
+from fleet.db.bulk import Ids, in_batches
+from fleet.importing import kept_files
+from fleet.importing.errors import ImportRefusedError, Place, listed
+from fleet.importing.garbage_collection import collector_paused
+from fleet.importing.profile import Profile, parse_profile, profile_text
+from fleet.importing.progress import Progress
+from fleet.importing.reading.files import Source, tables_of
+from fleet.importing.run import bad_rows
+from fleet.importing.storing.journal import Journal, from_runs
+from fleet.importing.storing.load import Loading, one_import_at_a_time
+from fleet.importing.summary import ImportSummary
+from fleet.importing.undo import Pages, UndoSummary, pages_of, remove_unused_names, take_back_logs
+from fleet.models import LOGS, Event, Import, Inspection, JournalPage, LogRecord
+from fleet.models.event import Kind
+from fleet.models.imports import ImportState
+from fleet.signals import announce_change
+
+Kept = dict[type[LogRecord], list[int]]
+_MOST_TYPES_NAMED = 30
+
+
+def imports_to_redo(record: Import) -> list[Import]:
+    """This one, and those that share its saved profile or its records, oldest first."""
+    chosen = {record.pk}
+    if record.profile_name:
+        alike = Import.objects.filter(state=ImportState.DONE, profile_name=record.profile_name)
+        chosen |= {one.pk for one in alike.only("pk") if kept_files.has_files(one)}
+    pages = JournalPage.objects.filter(record_type__in=[log._meta.model_name for log in LOGS])
+    held = [(page, from_runs(page.added + page.matched)) for page in pages.defer("updated")]
+    unseen = set(chosen)
+    while unseen:
+        own = [(page.record_type, ids) for page, ids in held if page.source_id in unseen]
+        unseen = {
+            page.source_id
+            for page, ids in held
+            if page.source_id not in chosen
+            and any(kind == page.record_type and np.isin(ids, other).any() for kind, other in own)
+        }
+        chosen |= unseen
+    order = {page.source_id: page.pk for page, _ids in held}
+    found = Import.objects.filter(pk__in=chosen).defer("survey")
+    return sorted(found, key=lambda one: (order.get(one.pk, np.inf), one.pk))
+
+
+@collector_paused()
+def apply_again(
+    imports: Mapping[Import, Sequence[Source]],
+    profile: Profile,
+    *,
+    changed: Import | None = None,
+    dry_run: bool = False,
+    skip_bad_rows: bool = False,
+    on_share: Callable[[float, str], None] | None = None,
+) -> ImportSummary:
+    """Replaces the imports' records by those that `profile` gives: all of them, or none.
+
+    `imports` is what `imports_to_redo` gave for `changed`, with the sources of each. One that
+    merely shares records with `changed`, under other choices, keeps its own profile.
+    """
+    total, undone, progress = ImportSummary(), UndoSummary(), Progress(on_share=on_share)
+    with one_import_at_a_time(_("Nothing was changed")):
+        records = _locked(imports)
+        changed = next((one for one in records if one == changed), None)
+        profiles = [
+            profile if _follows(one, changed) else parse_profile(one.profile) for one in records
+        ]
+        before, pages = _counts(), [pages_of(record) for record in records]
+        for own in reversed(pages):
+            take_back_logs(own, undone)
+        total.removed, kept = undone.removed, [_kept(own) for own in pages]
+        every = {log: [pk for own in kept for pk in own[log]] for log in LOGS}
+        spared = [_rows_of(every, imports[record], record) for record in records]
+        for at, record in enumerate(records):
+            part = progress.part(at / len(records), (at + 1) / len(records))
+            summary = _load(
+                record,
+                imports[record],
+                profiles[at],
+                _journal(pages[at], kept[at]),
+                spared[at],
+                part,
+            )
+            if summary.rejected and not (skip_bad_rows or record.skip_bad_rows):
+                raise bad_rows(summary)
+            total.include(summary)
+        for record, own in zip(records, pages, strict=True):
+            # What a list added was wanted, whether or not a log uses it.
+            lists = [model for model in own if model.__name__ in _listed(imports[record], record)]
+            remove_unused_names(own, UndoSummary(), spared=lists)
+        total.notes = [*_differences(before, _counts()), *undone.notes, *total.notes]
+        if dry_run:
+            transaction.set_rollback(True)
+        else:
+            announce_change()
+    return total
+
+
+def _locked(imports: Mapping[Import, Sequence[Source]]) -> list[Import]:
+    if lost := [str(record) for record, sources in imports.items() if not sources]:
+        cause = _(
+            "Nothing was changed, because some of the same records came from %s, whose files are "
+            "not kept. Undo the imports instead, and import the files with the new rules."
+        )
+        raise ImportRefusedError(cause % listed(lost))
+    stored = Import.objects.select_for_update().in_bulk([record.pk for record in imports])
+    is_whole = all(other in imports for other in imports_to_redo(next(iter(imports))))
+    if not is_whole or any(one.state == ImportState.UNDONE for one in stored.values()):
+        raise ImportRefusedError(_("Nothing was changed: the imports have changed. Try again."))
+    return [stored[record.pk] for record in imports]
+
+
+def _follows(record: Import, changed: Import | None) -> bool:
+    if changed is None or record.profile == changed.profile:
+        return True
+    return bool(record.profile_name) and record.profile_name == changed.profile_name
+
+
+def _kept(pages: Pages) -> Kept:
+    """The import's records that are left once it is taken back: the corrected and the voided."""
+    added: dict[type[LogRecord], Ids] = {
+        log: from_runs(pages[log].added if log in pages else []) for log in LOGS
+    }
+    return {
+        log: [pk for batch in in_batches(log, ids) for pk in batch.values_list("pk", flat=True)]
+        for log, ids in added.items()
+    }
+
+
+def _loading(
+    sources: Sequence[Source], profile: Profile, journal: Journal | None = None
+) -> Loading:
+    """Of the logs alone. The lists that came with them have nothing to do with rules."""
+    summary = ImportSummary()
+    files = [tables_of(source, profile, summary) for source in sources]
+    logs = [[table for table in tables if table.layout.definition.moment] for tables in files]
+    return Loading(logs, profile, summary, journal)
+
+
+def _listed(sources: Sequence[Source], record: Import) -> set[str]:
+    profile, unused = parse_profile(record.profile), ImportSummary()
+    tables = (table for source in sources for table in tables_of(source, profile, unused))
+    return {table.layout.definition.model.__name__ for table in tables}
+
+
+def _rows_of(kept: Kept, sources: Sequence[Source], record: Import) -> set[Place]:
+    """Under other rules, these rows would come back beside what people made of them."""
+    if not any(kept.values()):
+        return set()
+    return _loading(sources, parse_profile(record.profile)).rows_of(kept)
+
+
+def _journal(pages: Pages, kept: Kept) -> Journal:
+    """What the import did to the lists still holds."""
+    journal = Journal({model: page for model, page in pages.items() if model not in LOGS})
+    for log in LOGS:
+        if log in pages:
+            pages[log].delete()
+        journal.added(log, kept[log])
+    return journal
+
+
+def _load(
+    record: Import,
+    sources: Sequence[Source],
+    profile: Profile,
+    journal: Journal,
+    spared: set[Place],
+    progress: Progress,
+) -> ImportSummary:
+    loading = _loading(sources, profile, journal)
+    loading.load(progress, will_stay=lambda: True, spared=spared)
+    journal.save(record)
+    record.profile, record.summary = profile_text(profile), loading.summary.as_json()
+    record.save(update_fields=["profile", "summary"])
+    return loading.summary
+
+
+def _counts() -> tuple[Counter[str], Counter[str]]:
+    """The live records of each kind, and the events of each equipment type."""
+    kinds, types = Counter({_("Inspection"): Inspection.objects.live().count()}), Counter[str]()
+    groups = Event.objects.live().order_by().values_list("kind", "equipment__code")
+    for kind, code, count in groups.annotate(Count("pk")):
+        kinds[str(Kind(kind).label)] += count
+        types[code] += count
+    return kinds, types
+
+
+def _differences(before: Sequence[Counter[str]], after: Sequence[Counter[str]]) -> Iterator[str]:
+    if before == after:
+        yield _("The number of records of each kind and equipment type stays the same.")
+    sentence = _("%(name)s: %(before)s records before, and %(after)s with these rules.")
+    for old, new in zip(before, after, strict=True):
+        names = sorted(
+            (name for name in old | new if old[name] != new[name]),
+            key=lambda name: -abs(new[name] - old[name]),
+        )
+        for name in names[:_MOST_TYPES_NAMED]:
+            yield sentence % {"name": name, "before": f"{old[name]:,}", "after": f"{new[name]:,}"}
