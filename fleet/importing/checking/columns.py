@@ -130,7 +130,7 @@ class Column:
                 self.put(at, value)
         except CellError as error:
             self.values[at] = self.empty
-            if self.may_be_unknown() and words.means_not_known(cell):
+            if self.says_not_known(cell):
                 self._not_known.append(at)
             else:
                 self.causes[at] = error.about(cell)
@@ -141,8 +141,9 @@ class Column:
     def is_filled(self) -> Array:
         return np.asarray(pd.notna(self.values))
 
-    def may_be_unknown(self) -> bool:
-        return not self.is_required and self.profile.infers("placeholders")
+    def says_not_known(self, cell: Any) -> bool:
+        may_be_empty = not self.is_required and self.profile.infers("placeholders")
+        return may_be_empty and words.means_not_known(cell)
 
     def infer(self, key: str, rows: Array, cause: str) -> None:
         self.inferences.append(Inference(key, self.name, rows, cause))
@@ -172,12 +173,14 @@ class NameColumn(Column):
         cell = self.cells.values[at]
         if isinstance(cell, tuple):  # from a rule
             return tuple(map(texts.read_name, cell))
-        # A short code, such as NA, may well be an equipment type's.
-        if self.may_be_unknown() and self.name != "equipment" and words.means_not_known(cell):
+        if self.says_not_known(cell):
             raise CellError("")
         if self.field.many_to_many:
             return texts.read_names(cell)
         return texts.read_vehicle(cell) if self.name == "vehicle" else texts.read_name(cell)
+
+    def says_not_known(self, cell: Any) -> bool:
+        return super().says_not_known(cell) and (self.name != "equipment" or words.is_dash(cell))
 
 
 class KeywordColumn(Column):

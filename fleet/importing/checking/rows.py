@@ -114,7 +114,7 @@ class _Check:
             return cells
         has_others = "equipment" in self.layout.positions or rulings.sets("equipment")
         own = rulings.cells("equipment", fallback=not has_others)
-        of_all = own.where(lambda c: c == "" or (isinstance(c, str) and words.is_missing_mark(c)))
+        of_all = own.where(lambda c: c == "" or words.is_dash(c))
         return cells.replaced(result.is_service & of_all, Coded.repeating("all", len(result)))
 
     def finish(self, every: list[Column], depot_orders: DepotOrders) -> CheckedTable:

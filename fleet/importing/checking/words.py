@@ -98,6 +98,11 @@ def is_missing_mark(text: str) -> bool:
     return bool(_MARK.fullmatch(text))
 
 
+def is_dash(cell: Cell) -> bool:
+    """For a cell whose emptiness means all equipment. NA may be a code, and #N/A is an error."""
+    return isinstance(cell, str) and is_missing_mark(cell) and not cell.startswith("#")
+
+
 def means_not_known(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(
         is_missing_mark(cell) or _FILLER.fullmatch(cell) or word_key(cell) in _NOT_KNOWN
