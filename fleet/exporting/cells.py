@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from django.db import models
 
-from fleet.importing.definitions import Definition
+from fleet.importing.definitions import EXACT_ZERO, Definition
 from fleet.localtime import local_day
 from fleet.models import Alias, FormerNumber, NamedRecord, Vehicle
 from fleet.models.factors import FactorsField, factor_lines
@@ -38,7 +38,14 @@ def cell_writer(definition: Definition, column: str, rows: Rows) -> Writer:
         return lambda values: {True: "yes", False: "no"}.get(values[field.name])
     if isinstance(field, models.CharField | models.TextField):
         return lambda values: values[field.name] or None
+    if column == "odometer_km":
+        return _odometer
     return itemgetter(field.name)
+
+
+def _odometer(values: Values) -> Cell:
+    km: float | None = values["odometer_km"]
+    return EXACT_ZERO if km == 0 and not values.get("new_odometer") else km
 
 
 def _names(

@@ -25,6 +25,8 @@ TWIN_COLUMN = "twin_number"
 DATE_PARTS = ("day", "month", "year")
 # Says, row by row, what the odometer counts in.
 UNIT_COLUMN = "odometer_unit"
+# An odometer of 0 means “not known”, so our exports write a true one like this.
+EXACT_ZERO = "0 (exact)"
 # In a log, these place a vehicle that is new.
 PLACING_COLUMNS = ("depot", "model")
 

@@ -17,7 +17,7 @@ from fleet.importing import stamps
 from fleet.importing.cells import Array, CellError, Coded, objects, word_key
 from fleet.importing.checking import dates, numbers, texts, words
 from fleet.importing.checking.conventions import DATE_ORDER, DECIMAL_MARK, Convention
-from fleet.importing.definitions import CLOCK_COLUMN, UNIT_COLUMN, is_distance
+from fleet.importing.definitions import CLOCK_COLUMN, EXACT_ZERO, UNIT_COLUMN, is_distance
 from fleet.importing.errors import Place, listed, quoted
 from fleet.importing.profile import KM_PER_UNIT, ROW_KINDS
 from fleet.importing.reading.tables import Table
@@ -282,6 +282,8 @@ class NumberColumn(Column):
 
     def read(self, at: int) -> Any:
         cell = self.cells.values[at]
+        if cell == EXACT_ZERO:
+            return 0.0
         if not self.profile.infers("units"):
             quantity = numbers.read_bare(cell)
         elif is_distance(self.name):

@@ -16,7 +16,14 @@ from fleet.importing.checking import dates, words
 from fleet.importing.checking.columns import Column, Inference, NumberColumn, read_column
 from fleet.importing.checking.conventions import DATE_ORDER, fitting, settle
 from fleet.importing.checking.rules import Rulings
-from fleet.importing.definitions import CLOCK_COLUMN, DATE_PARTS, EVENTS, UNIT_COLUMN, is_distance
+from fleet.importing.definitions import (
+    CLOCK_COLUMN,
+    DATE_PARTS,
+    EVENTS,
+    EXACT_ZERO,
+    UNIT_COLUMN,
+    is_distance,
+)
 from fleet.importing.profile import INSPECTION, NOTHING, WORK_ORDERS
 from fleet.importing.reading.tables import Table
 from fleet.models.equipment import WHOLE_VEHICLE
@@ -43,6 +50,7 @@ class CheckedTable:
     inferences: list[Inference] = field(default_factory=list)
     without_kind: list[dict[str, Any]] = field(default_factory=list)
     names_equipment: bool = True
+    exact_zeros: Array = field(default_factory=lambda: np.zeros(0, int))  # indexes of rows
 
     def __len__(self) -> int:
         return len(self.filtered)
@@ -135,6 +143,8 @@ class _Check:
             self._note_problems(column)
         if "odometer_km" in self.columns:
             self._leave_out_engine_hours(units)
+            meter = self.columns["odometer_km"]
+            result.exact_zeros = np.flatnonzero(meter.rows_of(meter.cells.values == EXACT_ZERO))
         if self.definition.moment:
             self._join_clock(self.definition.moment)
             self._apply_zones()

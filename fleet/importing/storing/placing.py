@@ -195,6 +195,7 @@ class Placing:
         for table, rows, moments in metered:
             km = rows.values["odometer_km"]
             zeros = np.flatnonzero((km == 0) & self.ledger.is_usable(rows.lines))
+            zeros = np.setdiff1d(zeros, table.exact_zeros)
             believed = self._are_new(take(rows.values, zeros), moments[zeros], firsts)
             if table.table.layout.profile.infers("zero_odometer"):
                 km[unknown := zeros[~believed]] = np.nan
