@@ -1,9 +1,12 @@
-"""Other words for our headers and keywords, in English, Russian, German, French and Spanish."""
+"""Other words for our headers, in English, Russian, German, French and Spanish."""
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from fleet.importing.cells import word_key
+from fleet.importing.checking.dates import MONTHS, plain_words
+from fleet.importing.checking.words import DURATION_UNITS, METER_UNITS
 
 
 def _keys(words: str) -> tuple[str, ...]:
@@ -68,51 +71,152 @@ HEADERS = _keyed(
 )
 HEADERS["odometer_km"] += _ODOMETER_WITH_UNIT
 
+# Any report may have these, so they do not show that a sheet is one of our tables.
+DETAILS = _keyed(
+    odometer_unit="""odometer units, odometer uom, odo unit, meter unit, meter type, meter uom,
+        distance unit, mileage unit, UOM, unit of measure, unit, units, единица измерения, ед. изм.,
+        единица, единицы, Einheit, Maßeinheit, unité, unité de mesure, unidad, unidad de medida""",
+    delay_minutes="""minutes delay, minutes late, minutes lost, lost minutes, минут задержки,
+        Verspätungsminuten, minutes de retard, minutos de retraso""",
+    downtime_hours="""hours down, down hours, hours out of service, часы простоя, Ausfallstunden,
+        Stillstandsstunden, heures d'immobilisation, heures d'arrêt, horas de parada""",
+    labour_hours="""labor hours, man hours, person hours, hours worked, work hours, трудозатраты,
+        нормо-часы, человеко-часы, Arbeitsstunden, heures de main-d'œuvre, heures de travail,
+        horas de mano de obra, horas de trabajo""",
+    cost="""costs, total cost, total costs, repair cost, стоимость, стоимость ремонта, затраты,
+        Kosten, Gesamtkosten, Reparaturkosten, coût, coût total, coste, costo, coste total,
+        costo total""",
+    day="day, dd, day of month, день, число, Tag, jour, día",
+    month="month, mm, месяц, Monat, mois, mes",
+    year="year, yyyy, yr, год, Jahr, année, an, año",
+)
+# These need a unit after them, as in “Downtime (min)”.
+WITH_UNIT = _keyed(
+    odometer_km="mileage, meter, meter reading, reading, Zählerstand, Laufleistung",
+    delay_minutes="delay, задержка, опоздание, Verspätung, retard, retraso, demora",
+    downtime_hours="""downtime, time out of service, простой, время простоя, Ausfallzeit,
+        Ausfalldauer, Standzeit, Stillstand, immobilisation, temps d'arrêt, tiempo de parada,
+        inactividad, tiempo de inactividad""",
+    labour_hours="""labour, labor, labour time, labor time, трудоёмкость, Arbeitszeit,
+        main-d'œuvre, mano de obra""",
+)
+
 # These do not say what happened, so the other headers must.
 ANY_DATE = _keys("""date, date time, date and time, timestamp, report date, дата, дата и время,
     Datum, Zeitpunkt, date et heure, fecha, fecha y hora""")
 # Its cells show whether it holds kinds: any other word makes a bad row.
 ANY_TYPE = _keys("type, тип, вид, Art, Typ, tipo")
 
+# Beside one of these, a list of codes may be a log.
+SOME_VEHICLE = _keys("unit, unit number, asset, номер, Nummer, numéro, unidad")
+
 # Good enough to propose to someone who will confirm them, and never used unasked. Best first.
 HINTS = _keyed(
-    vehicle="unit, unit number, asset, номер, Nummer, numéro, unidad",
-    equipment="""code, fault code, incident, system, part, defect, problem, cause, category, код,
-        система, причина, Ursache, système, código, sistema, causa""",
-    odometer_km="mileage, miles, km, км",
+    vehicle="""unit no, unit id, asset id, asset number, asset no, equipment number, equipment no,
+        equipment id, eq equip no, fleet, coach, registration, reg no, plate, госномер,
+        инвентарный номер, Kennzeichen, KOM, immatriculation, matrícula""",
+    equipment="""code, fault code, incident, system, system code, vmrs code, part, defect, problem,
+        cause, category, код, система, причина, Ursache, système, código, sistema, causa""",
+    odometer_km="mileage, miles, km, км, meter, meter reading",
+    reference="""work order id, work order no, wo, wo no, wo number, wo id, wonum, order number,
+        order no, order id, order, job no, job id, repair order, ro number, ticket, заказ-наряд,
+        Auftragsnr, n° OT, OT""",
+    description="complaint, work done, work performed, details, summary, жалоба, Meldung",
+    depot="""department, department name, dept, dept name, division, yard, base, site, парк,
+        филиал, подразделение, Standort, Abteilung, centre, dépôt, departamento""",
+    model="make and model, make model, vehicle type, bus type, марка, марка и модель",
+    delay_minutes="delay",
+    downtime_hours="downtime hrs shop, downtime hrs user, downtime",
+    cost="amount, total, сумма, Betrag, montant, importe",
 )
+HINTS["vehicle"] = SOME_VEHICLE + HINTS["vehicle"]
+# Dates in the exports of maintenance systems, best first.
+OPENED = _keys("""date id, work order date, wo date, order date, job date, open date, opened,
+    date opened, date in, reported, date reported, reported date, raised, date raised, created,
+    create date, created date, created at, date created, service date, repair date, start date,
+    event date, incident date, дата заявки, дата наряда, дата ремонта, дата открытия,
+    Auftragsdatum, Meldedatum, date d'ouverture, date d'intervention, fecha de apertura""")
 SOME_DATE = _keys("month, day, when, time, месяц, день, Monat, Tag, mois, jour, mes, día")
 
-_KEYWORDS = {
-    "kind": _keyed(
-        failure="""failures, breakdown, отказ, поломка, Ausfall, Panne, défaillance, avería,
-            fallo, falla""",
-        fault="""faults, defect, неисправность, дефект, Mangel, Fehler, défaut, anomalie, defecto,
-            anomalía""",
-        replacement="""planned replacement, замена, плановая замена, Austausch, remplacement,
-            sustitución, reemplazo""",
+# What a note after a header can be on.
+METER, DURATION, MONEY, CLOCK = "meter", "duration", "money", "clock"
+_NOTE_WORD = re.compile(r"[^\s,;()\[\]_]+")
+_NOTE_FILLER = re.compile(r"\b(in|en|в|format|формат|formato)\b|(?<=local) time|(?<=utc) time")
+_NOTE_FORMS = {
+    MONEY: re.compile(r"[a-z]{0,2}[$€£¥₽₴]|usd|eur|euros?|gbp|cad|aud|chf|rub|руб\.?|pln|mxn"),
+    CLOCK: re.compile(
+        r"(?:utc|gmt)(?:[-+][\d:]+)?|zulu|local|ortszeit|местное|24h|am/pm|iso|8601|yyyymmdd|hhmm|jjjjmmtt"
+        r"|([dmyhsjtaдмгчс])\1{0,3}([-./:t]([dmyhsjtaдмгчс])\3{0,3})+"
     ),
-    "found_at": _keyed(
-        line="линия, на линии, Linie, Strecke, ligne, en ligne, línea, en línea",
-        inspection="осмотр, при осмотре, Inspektion, inspección",
-        depot="депо, в депо, Betriebshof, cochera",
-    ),
-    "odometer_unit": _keyed(km="км, kilometres, kilometers", mi=_MILES),
+    DURATION: re.compile(r"\[?h{1,2}\]?:mm(:ss)?"),
 }
-YES_OR_NO = dict.fromkeys(_keys("yes, y, true, 1, да, ja, oui, sí"), True) | dict.fromkeys(
-    _keys("no, n, false, 0, нет, nein, non"), False
-)
-
-
-def keyword_synonyms(column: str) -> Mapping[str, str]:
-    return {key: meant for meant, keys in _KEYWORDS.get(column, {}).items() for key in keys}
-
-
-def says_miles(header: str) -> bool:
-    words = re.findall(r"[^\W\d_]+", header.casefold())
-    return word_key(header).endswith("miles") or not set(words).isdisjoint(_keys(_MILES))
+_LONGEST_HEADER = 200
+_MONTH_FORMS = [
+    re.compile(form)
+    for form in (
+        r"(?P<month>[^\W\d]+|\d\d?)(?:[-./ ]+| del? )(?P<year>\d{4})(?: ?г\.?)?",
+        r"(?P<year>\d{4})[-./ m]+(?P<month>[^\W\d]+|\d\d?)(?:-01(?: 00:00:00)?)?\.?",
+        r"(?P<month>[^\W\d]+)[-./ '’]*(?P<year>\d\d|\d{4})?",
+    )
+]
 
 
 def code_headers(keys: list[str]) -> tuple[str, ...]:
     """Beside “Code description”, a header such as “Delay code” is the code."""
     return tuple(key for key in keys if key.endswith("code") and "codedescription" in keys)
+
+
+def unit_named(text: str) -> str:
+    """The unit of a meter or a duration that the whole text is, or ""."""
+    key = word_key(text)
+    return METER_UNITS.get(key) or DURATION_UNITS.get(key, "")
+
+
+def note_subjects(text: str) -> frozenset[str]:
+    """What the text could be a note on, if it is wholly units, a zone or a format."""
+    words = _NOTE_WORD.findall(_NOTE_FILLER.sub(" ", text.casefold()))
+    if word_key(text) in METER_UNITS:
+        words = [text]
+    subjects = [
+        {name for name, form in _NOTE_FORMS.items() if form.fullmatch(word)}
+        | ({METER} if word_key(word) in METER_UNITS else set())
+        | ({DURATION} if word_key(word) in DURATION_UNITS else set())
+        for word in words
+    ]
+    return frozenset(set.intersection(*subjects) if subjects else ())
+
+
+@lru_cache(maxsize=4096)
+def _without_note(header: str) -> dict[str, frozenset[str]]:
+    starts = [word.start() for word in _NOTE_WORD.finditer(header.replace("/", " "))][1:]
+    notes = {word_key(header[:start]): note_subjects(header[start:]) for start in starts[-6:]}
+    return {key: subjects for key, subjects in notes.items() if subjects}
+
+
+def without_note(header: str) -> Mapping[str, frozenset[str]]:
+    """For a header such as “Date (UTC)”: the key of its name, and what its note could be on."""
+    return _without_note(header) if len(header) < _LONGEST_HEADER else {}
+
+
+def month_number(text: str) -> int:
+    """0 if the text is neither the name nor the number of a month."""
+    word = plain_words(text).strip(". ")
+    number = int(word) if word.isdecimal() and len(word) < 3 else MONTHS.get(word, 0)
+    return number if number <= 12 else 0
+
+
+def month_named(header: str) -> tuple[int, int] | None:
+    """The year, or 0 if there is none, and the month of a header such as “Jan 2024”."""
+    text = plain_words(header[:_LONGEST_HEADER])
+    for word in _NOTE_WORD.finditer(text):
+        if METER in note_subjects(word[0]):
+            text = text.replace(word[0], "").strip(" ,()[]_")
+    for form in _MONTH_FORMS:
+        if (found := form.fullmatch(text)) and (month := month_number(found["month"])):
+            return full_year(found["year"]) if found["year"] else 0, month
+    return None
+
+
+def full_year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) > 2 else year + (1900 if year > 68 else 2000)

@@ -55,3 +55,40 @@ def test_each_sheet_adds_its_own_word_for_a_column(workbook):
         "equipment": ("Part",),
         "occurred_at": ("Report Date", "Date"),
     }
+
+
+def test_a_maintenance_systems_headers_are_proposed(write):
+    headers = {
+        "reference": "work_order_id",
+        "occurred_at": "date_id",
+        "vehicle": "asset_id",
+        "depot": "department_name",
+        "downtime_hours": "downtime_hrs_shop",
+        "labour_hours": "labor_hours",
+        "cost": "total_cost",
+    }
+    proposed = examine(write(";".join([*headers.values(), "job_type\n1;20080101;7;A;0;0;0;PM"])))
+    assert proposed.profile.table == "events"
+    assert proposed.profile.columns == {name: (header,) for name, header in headers.items()}
+
+
+@pytest.mark.parametrize(
+    ("headers", "columns"),
+    [
+        ("Unit,Raised,Odometer,Defect", {"vehicle": "Unit", "occurred_at": "Raised"}),
+        ("Bus,Tag,Monat,Jahr", {"day": "Tag", "month": "Monat", "year": "Jahr"}),
+        (
+            "Bus,Date (UTC),Day,Delay (min)",
+            {"occurred_at": "Date (UTC)", "delay_minutes": "Delay (min)"},
+        ),
+    ],
+)
+def test_what_the_import_would_read_is_proposed(write, headers, columns):
+    proposed = examine(write(f"{headers}\n1,2,3,4")).profile.columns
+    assert {name: proposed[name][0] for name in columns} == columns
+
+
+def test_rows_to_fill_downwards_are_not_proposed_for_dropping(write):
+    rows = "Bus,Part,Date\n1,A,2024-01-01\n,B,2024-01-02\n2,A,2024-01-03\n"
+    assert not examine(write(rows)).profile.drop
+    assert examine(write(rows + "2,A,2024-01-04\n")).profile.drop == {"vehicle": ("0", "")}

@@ -2,6 +2,8 @@ from datetime import date, datetime
 
 import pytest
 
+from fleet.importing import ImportSummary, Profile
+from fleet.importing.reading.files import read_file, tables_of
 from fleet.models import Event, Inspection, OdometerReading
 from tests.importing.samples import HEADER, events, stored, warned
 from tests.importing.writers import as_xls, as_xlsx, read_back
@@ -76,3 +78,63 @@ def test_dates_in_words_and_as_serial_numbers(write, text):
 def test_serial_dates_count_from_the_workbooks_own_start(write, writer, from_1904, day):
     path = write(writer([HEADER.split(","), [1, "TED", 43831]], from_1904), "log.xls")
     assert read_back(path)[0]["occurred_at"] == day
+
+
+@pytest.mark.parametrize(
+    ("header", "field", "value"),
+    [
+        ("Downtime (min)", "downtime_hours", 1.5),
+        ("Ausfallzeit in Std.", "downtime_hours", 90),
+        ("Простой, ч", "downtime_hours", 90),
+        ("Retard [min]", "delay_minutes", 90),
+        ("Labor hours", "labour_hours", 90),
+        ("Coste (€)", "cost", 90),
+        ("Meter reading (miles)", "odometer_km", 144.84096),
+    ],
+)
+def test_a_header_may_carry_its_unit(load, header, field, value):
+    load(f"vehicle;equipment;occurred_at;{header}\n1;TED;2024-01-31;90")
+    assert getattr(Event.objects.get(), field) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("extra", "cells"),
+    [
+        ("Downtime", "90"),
+        ("Time (min)", "90"),
+        ("Date (closed)", "soon"),
+        ("Kosten", "Garantie"),
+        ("Kosten,Gesamtkosten", "1,2"),
+        ("cost,cost", "1,2"),
+        ("Garage,Betriebshof", "North,South"),
+        ("Odometer,UOM", ",each"),
+        ("Day,Month,Year", "Friday,13,1"),
+    ],
+)
+def test_a_doubtful_extra_column_is_left_unread(load, extra, cells):
+    summary = load(events(f"1,TED,2024-01-31,{cells}", extra=extra))
+    assert stored() == [("1", "TED", "2024-01-31")]
+    assert Event.objects.filter(cost=None, downtime_hours=None).exists()
+    assert warned(summary, "not read", extra.split(",")[-1])
+
+
+@pytest.mark.parametrize("header", ["odometer unit", "UOM", "Einheit", "Ед. изм."])
+def test_a_column_may_give_each_rows_unit(load, header):
+    load(f"vehicle,read_at,odometer,{header}\n1,2024-01-31,1000,mi\n2,2024-01-31,1000,km")
+    readings = OdometerReading.objects.order_by("pk").values_list("odometer_km", flat=True)
+    assert list(readings) == pytest.approx([1609.344, 1000])
+
+
+@pytest.mark.parametrize(
+    ("text", "table"),
+    [
+        ("Bus,Failure date,Garage,Model", "events"),
+        ("Bus,Inspection date,Failure date", "inspections"),
+        ("vehicle,depot,model,Day,Month,Year", "vehicles"),
+        ("Bus,Garage,Registration", "vehicles"),
+        ("vehicle,retired,Jan 2024,Feb 2024", "vehicles"),
+    ],
+)
+def test_which_table_the_headers_make(write, text, table):
+    (source,) = read_file(write(text), "log.csv", Profile())
+    assert tables_of(source, Profile(), ImportSummary())[0].layout.definition.name == table

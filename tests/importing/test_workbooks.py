@@ -1,7 +1,13 @@
 from datetime import date, datetime, time
 
+import pytest
+import xlsxwriter
+
+from fleet.importing import ImportRefusedError
 from fleet.models import Event, Vehicle
 from tests.importing.samples import HEADER, outcome, stored, warned
+from tests.importing.test_limits import edited
+from tests.importing.writers import as_ods
 
 HEADERS = HEADER.split(",")
 DAY = date(2024, 1, 31)
@@ -81,3 +87,153 @@ def test_another_sheet_can_settle_the_date_order(load, workbook):
 def test_a_damaged_workbook_is_refused(refusal, workbook, write):
     half = workbook(Log=[HEADERS]).read_bytes()[:2000]
     assert "damaged" in refusal(write(half, "half.xlsx"))
+
+
+def written(path, fill):
+    with xlsxwriter.Workbook(path) as book:
+        fill(book)
+    return path
+
+
+@pytest.fixture
+def partly_hidden(tmp_path):
+    def fill(book):
+        for name, vehicles in (("Log", "12"), ("Example", "9")):
+            sheet = book.add_worksheet(name)
+            for row, cells in enumerate([HEADERS, *([v, "TED", "2024-01-31"] for v in vehicles)]):
+                sheet.write_row(row, 0, cells)
+        sheet.hide()
+        book.worksheets()[0].set_row(2, options={"hidden": True})
+        book.worksheets()[0].set_column(1, 1, options={"hidden": True})
+
+    return written(tmp_path / "log.xlsx", fill)
+
+
+def test_hidden_rows_are_read_and_hidden_sheets_are_not(load, partly_hidden):
+    summary = load(partly_hidden)
+    assert [vehicle for vehicle, *_ in stored()] == ["1", "2"]
+    assert summary.inferred == ["hidden_rows", "hidden_sheets"]
+    assert warned(summary, "Hidden rows", ": 3.")
+    assert warned(summary, "Hidden columns", "“equipment”")
+    assert warned(summary, "“Example”", "hidden")
+
+
+def test_a_profile_turns_both_around(load, partly_hidden):
+    load(partly_hidden, profile='turn_off = ["hidden_rows", "hidden_sheets"]')
+    assert [vehicle for vehicle, *_ in stored()] == ["1", "9"]
+
+
+def test_a_table_on_a_hidden_sheet_alone_is_offered(load, tmp_path):
+    def fill(book):
+        book.add_worksheet().write(0, 0, "Cover")
+        (sheet := book.add_worksheet()).write_row(0, 0, HEADERS)
+        sheet.hide()
+
+    with pytest.raises(ImportRefusedError) as caught:
+        load(written(tmp_path / "log.xlsx", fill))
+    assert caught.value.offer == {"turn_off": ["hidden_sheets"]}
+
+
+def formatted(path, vehicle_format, odometer_format):
+    def fill(book):
+        (sheet := book.add_worksheet()).write_row(0, 0, [*HEADERS, "odometer"])
+        sheet.write(1, 0, 42, book.add_format({"num_format": vehicle_format}))
+        sheet.write_row(1, 1, ["TED", "2024-01-31"])
+        sheet.write(1, 3, 1000, book.add_format({"num_format": odometer_format}))
+
+    return written(path / "log.xlsx", fill)
+
+
+@pytest.mark.parametrize(
+    ("code", "km"),
+    [
+        ('#,##0 "mi"', 1609.344),
+        (r"0.0\ \m\i\l\e\s;[Red]-0", 1609.344),
+        ('General" Meilen"', 1609.344),
+        ("#,##0 [$миль]", 1609.344),
+        ('0 "km"', 1000),
+        ("#,##0_);(#,##0)", 1000),
+    ],
+)
+def test_a_number_format_can_show_the_unit(load, tmp_path, code, km):
+    load(formatted(tmp_path, '"Bus "0', code))
+    assert Event.objects.get(vehicle__number="42").odometer_km == pytest.approx(km)
+
+
+@pytest.mark.parametrize(
+    ("profile", "number"), [(None, "0042"), ('turn_off = ["disguised_numbers"]', "42")]
+)
+def test_a_number_format_can_show_leading_zeros(load, tmp_path, profile, number):
+    load(formatted(tmp_path, "0000", "0"), profile=profile)
+    assert Vehicle.objects.get().number == number
+
+
+def test_ods_shows_units_and_hides_rows_too(load, write):
+    data = as_ods([[*HEADERS, "odometer"], [1, "TED", DAY, 1000]])
+    shown = b'value="1000"><text:p>1,000 mi</text:p></table:table-cell>'
+    data = edited(data, "content.xml", b'value="1000"/>', shown)
+    data = edited(
+        data, "content.xml", b"<table:table-row", b'<table:table-row table:visibility="filter"'
+    )
+    assert warned(load(write(data, "log.ods")), "Hidden rows", ": 2.")
+    assert Event.objects.get().odometer_km == pytest.approx(1609.344)
+
+
+PAGE = """<!DOCTYPE html><html><head><meta charset="windows-1251">
+<link rel="stylesheet" href="report.css"><script>"<table><tr><td>code"</script></head>
+<table><tr><td>Printed today<table>
+  <tr><th colspan="3">Defects
+  <tr><th>vehicle<th>equipment<th>occurred_at
+  <tr><td rowspan=2><a href="bus.html">0204</a><td>Дверь &amp;
+      ramp&nbsp;<td>2024-04-03
+  <tr><td>Air<td>2024-04-04
+  <tr><td colspan="2">Total<td>2
+</table><table><tr><td>7</td><td>Air</td><td>2024-04-05</td></tr></table></table>"""
+
+
+@pytest.mark.parametrize("name", ["report.xls", "report.xlsx", "report.html"])
+def test_a_web_page_under_a_workbooks_name(load, write, name):
+    summary = load(write(PAGE.encode("cp1251"), name))
+    assert stored() == [
+        ("0204", "Дверь & ramp", "2024-04-03"),
+        ("0204", "Air", "2024-04-04"),
+        ("7", "Air", "2024-04-05"),
+    ]
+    assert not warned(summary, "encoding")
+
+
+XML_2003 = """<?xml version="1.0"?>%s
+<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
+ xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
+<Styles><Style ss:ID="m"><NumberFormat ss:Format="0\\ &quot;mi&quot;"/></Style></Styles>
+<Worksheet ss:Name="Log"><Table><Row ss:Index="3">
+ <Cell><Data ss:Type="String">vehicle</Data></Cell>
+ <Cell><Data ss:Type="String">description</Data></Cell>
+ <Cell><Data ss:Type="String">occurred_at</Data></Cell>
+ <Cell><Data ss:Type="String">odometer</Data></Cell>
+</Row><Row ss:Index="%s">
+ <Cell><Data ss:Type="Number">204</Data><Comment><ss:Data>Sold</ss:Data></Comment></Cell>
+ <Cell ss:Index="3"><Data ss:Type="DateTime">2024-04-03T08:30:00.000</Data></Cell>
+ <Cell ss:StyleID="m"><Data ss:Type="Number">1000</Data></Cell>
+</Row></Table></Worksheet></Workbook>"""
+
+
+def test_excel_2003_xml(load, write):
+    load(write(XML_2003 % ("", 4), "log.xls"))
+    event = Event.objects.get()
+    assert (event.vehicle.number, event.when, event.description) == ("204", "2024-04-03 08:30", "")
+    assert event.odometer_km == pytest.approx(1609.344)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (XML_2003 % ('<!DOCTYPE a [<!ENTITY b "c">]>', 4), "DOCTYPE"),
+        (XML_2003 % ("", 900_000_000), "stray cells"),
+        ((XML_2003 % ("", 4))[:-30], "damaged"),
+        ("<html><p>Please sign in", "no table"),
+    ],
+    ids=["entities", "far row", "cut", "no table"],
+)
+def test_markup_that_is_refused(refusal, write, text, cause):
+    assert cause in refusal(write(text, "log.xls"))

@@ -10,7 +10,7 @@ from odf import opendocument, table, teletype, text
 
 from fleet.importing import ImportSummary, Profile
 from fleet.importing.checking.rows import check_tables
-from fleet.importing.reading.files import read_tables
+from fleet.importing.reading.files import read_file, tables_of
 
 
 def as_text(rows, delimiter=",", ending="\n", encoding="utf-8"):
@@ -79,7 +79,8 @@ def _cells(rows):
 
 def read_back(path, profile=None, date_order=""):
     """The values of every row, which must all be good. `date_order` is the depot's."""
-    tables = read_tables(path, profile or Profile(), ImportSummary())
+    (source,) = read_file(path, str(path), profile := profile or Profile())
+    tables = tables_of(source, profile, ImportSummary())
     checked = check_tables(tables, lambda vehicles: {date_order})
     assert not any(one.problems or one.table.broken for one in checked), checked
     return [one.values(index) for one in checked for index in range(len(one))]

@@ -1,29 +1,49 @@
-"""From a file to its tables, with a warning about whatever is left unread."""
+"""From a file to its sheets, and from those to its tables, with a notice of all that is unread."""
 
-import json
-from dataclasses import dataclass
-from datetime import date, datetime, time
-from pathlib import Path
-from typing import Any
+import io
+import re
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path, PurePosixPath
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo, is_zipfile
 
+import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.importing.cells import cell_text
-from fleet.importing.errors import Place, listed, quoted
+from fleet.importing.cells import Array, Coded, cell_text
+from fleet.importing.checking.columns import read_column
+from fleet.importing.checking.conventions import fitting
+from fleet.importing.definitions import UNIT_COLUMN
+from fleet.importing.errors import MOST_SHOWN, ImportRefusedError, Place, listed, quoted
 from fleet.importing.garbage_collection import collector_paused
 from fleet.importing.profile import Profile
-from fleet.importing.reading import limits
-from fleet.importing.reading.decoding import ENCODING_HINT
-from fleet.importing.reading.delimited import DELIMITERS, read_delimited
-from fleet.importing.reading.headers import COLUMNS_HINT, known_header_keys
-from fleet.importing.reading.layout import Layout
-from fleet.importing.reading.sheet import Sheet, filled
-from fleet.importing.reading.tables import Table, find_tables
-from fleet.importing.reading.workbooks import is_workbook, read_workbook
+from fleet.importing.reading import limits, workbooks
+from fleet.importing.reading.decoding import ENCODING_HINT, decode
+from fleet.importing.reading.delimited import read_delimited
+from fleet.importing.reading.headers import (
+    COLUMNS_HINT,
+    Header,
+    find_header,
+    header_keys,
+    known_header_keys,
+    side_by_side,
+)
+from fleet.importing.reading.layout import Layout, is_detail, match_columns
+from fleet.importing.reading.markup import is_markup, read_markup
+from fleet.importing.reading.sheet import Sheet, filled, is_filled, pack, unpack
+from fleet.importing.reading.shorthand import add_column, write_out
+from fleet.importing.reading.tables import Table, tables_under
 from fleet.importing.summary import ImportSummary
 
-_FORMAT = 0
-_TYPED: dict[str, Any] = {"datetime": datetime, "date": date, "time": time}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".xls", *workbooks.SUFFIXES}
+_MAYBE_TABLE_SUFFIXES = {".txt", ".htm", ".html", ".xml"}
+_ARCHIVE_SUFFIXES = {".zip", ".7z", ".rar", ".gz", ".tgz", ".tar"}
+_WORKBOOK_PARTS = {"[content_types].xml", "xl/workbook.xml", "content.xml", "mimetype"}
+_LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)|/$")
+_NOTES = re.compile(r"read.?me|licen[cs]e|lies.?mich|lisez|l[eé]+ame|leeme|прочти", re.IGNORECASE)
+_UNNAMED_SHEET = re.compile(r"((sheet|table|лист|tabelle|feuil(le)?|hoja) ?\d*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,88 +52,305 @@ class Source:
 
     name: str
     sheets: list[Sheet]  # those that are not empty; there is at least one
-    notices: tuple[str, ...] = ()
+    notices: Sequence[str] = ()
+    # In an archive with clearer tables, it is passed over unless it is recognised.
+    is_optional: bool = False
 
 
 @collector_paused()
 def read_file(path: Path, name: str, profile: Profile) -> list[Source]:
     """One source, or one for each table file in a zip archive. Messages call the file `name`."""
     place = Place(name)
-    sheets = [
-        sheet
-        for sheet in _every_sheet(place, path, profile)
-        if sheet.unreadable or any(map(filled, sheet.rows))
-    ]
-    if not sheets:
-        raise place.refusal(_("The file is empty."))
-    return [Source(name, sheets)]
-
-
-@collector_paused()
-def tables_of(source: Source, profile: Profile, summary: ImportSummary) -> list[Table]:
-    """There are none only if the source is an archive's file that has no known header."""
-    place, sheets = Place(source.name), source.sheets
-    tables = []
-    for sheet in sheets:
-        tables += (found := find_tables(sheet, profile))
-        if not found:
-            summary.warn("sheets", sheet.place, _("It has no known header, so it is not read."))
-    if not tables:
-        raise _unrecognised(sheets[0])
-    _warn_of_decoding(sheets, summary)
-    _warn_of_unread(place, tables, summary)
-    if readings := dict.fromkeys(text for table in tables for text in _readings(table.layout)):
-        summary.warn("files", place, _("Headers are read as follows: %s.") % ", ".join(readings))
-    return tables
-
-
-def read_tables(path: Path, profile: Profile, summary: ImportSummary) -> list[Table]:
-    sources = read_file(path, str(path), profile)
-    return [table for source in sources for table in tables_of(source, profile, summary)]
+    try:
+        limits.check_file_size(place, path.stat().st_size)
+        data = path.read_bytes()
+    except OSError as error:
+        raise place.refusal(_("It cannot be read: %s.") % error.strerror) from error
+    if _is_archive(name, data):
+        return _unzipped(place, data, profile)
+    if source := _source(data, profile, limits.Extent(place)):
+        return [source]
+    raise place.refusal(_("The file is empty."))
 
 
 def dump_sources(sources: list[Source]) -> bytes:
-    plain = [vars(one) | {"sheets": list(map(vars, one.sheets))} for one in sources]
-    return json.dumps(
-        [_FORMAT, plain], default=lambda cell: {"type": type(cell).__name__, "iso": str(cell)}
-    ).encode()
+    about = [[one.name, len(one.sheets), one.notices, one.is_optional] for one in sources]
+    return pack([sheet for one in sources for sheet in one.sheets], about)
 
 
 def load_sources(data: bytes) -> list[Source]:
     """Raises `ValueError` unless this version of `dump_sources` wrote the data."""
-    version, plain = json.loads(
-        data, object_hook=lambda d: _TYPED[d["type"]].fromisoformat(d["iso"]) if "iso" in d else d
-    )
-    if version != _FORMAT:
-        raise ValueError("The sources were kept in another format.")
-    for sheet in (sheet for one in plain for sheet in one["sheets"]):
-        sheet["place"] = Place(*sheet["place"])
-        sheet["unreadable"] = {int(row): cause for row, cause in sheet["unreadable"].items()}
-    return [Source(one["name"], [Sheet(**sheet) for sheet in one["sheets"]]) for one in plain]
+    sheets, about = unpack(data)
+    each = iter(sheets)
+    return [Source(name, list(islice(each, count)), *rest) for name, count, *rest in about]
 
 
-def _every_sheet(place: Place, path: Path, profile: Profile) -> list[Sheet]:
+def _source(data: bytes, profile: Profile, extent: limits.Extent) -> Source | None:
+    place, notices = extent.place, []
+    if is_markup(data):
+        sheets = read_markup(place, data, profile.encoding, extent)
+    elif workbooks.is_workbook(place.file, data):
+        sheets = workbooks.read_workbook(place, data, extent)
+        if workbooks.may_show_miles(data):
+            notices.append(
+                _(
+                    "A number format in it shows miles, and formats are not read from xls. "
+                    "Choose miles for this import, or save the file as xlsx."
+                )
+            )
+    else:
+        text = decode(place, data, profile.encoding)
+        sheets = [read_delimited(place, text, known_header_keys(profile), extent)]
+    sheets = list(filter(len, map(Sheet.without_empty_rows, sheets)))
+    return Source(place.file, sheets, notices) if sheets else None
+
+
+def _is_archive(name: str, data: bytes) -> bool:
+    """A workbook is a zip file too."""
     try:
-        limits.check_file_size(place, path)
-        with path.open("rb") as file:
-            zipped_or_xls = is_workbook(place.file, file.read(8))
-        if not zipped_or_xls:
-            limits.check_text_file(place, path, DELIMITERS)
-        data = path.read_bytes()
-    except OSError as error:
-        raise place.refusal(_("It cannot be read: %s.") % error.strerror) from error
-    if zipped_or_xls:
-        return read_workbook(place, data)
-    return [read_delimited(place, data, profile.encoding, known_header_keys(profile))]
+        if data.startswith(b"PK") and is_zipfile(io.BytesIO(data)):
+            return _WORKBOOK_PARTS.isdisjoint(map(str.lower, ZipFile(io.BytesIO(data)).namelist()))
+    except (BadZipFile, ValueError, NotImplementedError):
+        pass
+    return data.startswith(b"PK") and name.lower().endswith(".zip")
 
 
-def _unrecognised(sheet: Sheet) -> Exception:
-    first = next(filter(None, map(filled, sheet.rows)), [])
+def _unzipped(place: Place, data: bytes, profile: Profile) -> list[Source]:
+    try:
+        with ZipFile(io.BytesIO(data)) as archive:
+            sources, others = _read_members(place, archive, profile)
+    except (BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
+        cause = _("It cannot be unpacked, and may be damaged (%s).")
+        raise place.refusal(cause % quoted(str(error))) from error
+    passed_over = listed(others[:MOST_SHOWN]) + ", …" * (len(others) > MOST_SHOWN)
+    if not sources:
+        holds = _("It holds %s.") % passed_over if others else _("The file is empty.")
+        raise place.refusal(f"{_('There is no table in this archive.')} {holds}")
+    if any(clear := [_has_clear_header(source, profile) for source in sources]):
+        sources = [
+            replace(one, is_optional=not own) for one, own in zip(sources, clear, strict=True)
+        ]
+    if others:
+        notice = _("These files of its archive are not read: %s.") % passed_over
+        sources[0] = replace(sources[0], notices=[*sources[0].notices, notice])
+    return sources
+
+
+def _read_members(
+    place: Place, zipped: ZipFile, profile: Profile
+) -> tuple[list[Source], list[str]]:
+    """The tables, and the names of the other files."""
+    members = [part for part in zipped.infolist() if not _LITTER.search(part.filename)]
+    tables = {part: None for part in members if _may_be_table(place, part)}
+    limits.check_archive_size(place, sum(part.file_size for part in tables), len(tables))
+    extent, sources, others = limits.Extent(place), [], []
+    for part in sorted(members, key=lambda part: part.filename):
+        source = None
+        if part in tables:
+            name = "".join(filter(str.isprintable, part.filename))
+            extent.place = Place(f"{place.file}/{name}")
+            with zipped.open(part) as file:
+                data = file.read(part.file_size + 1)
+            if _is_archive(name, data):
+                raise _nested(place, part)
+            try:
+                source = _source(data, profile, extent)
+            except limits.TooMuchError:
+                raise
+            except ImportRefusedError:
+                if PurePosixPath(name).suffix.lower() in _TABLE_SUFFIXES:
+                    raise
+        sources += [source] if source else []
+        others += [] if source else [part.filename]
+    return sources, others
+
+
+def _may_be_table(place: Place, part: ZipInfo) -> bool:
+    path = PurePosixPath(part.filename.lower())
+    if path.suffix in _ARCHIVE_SUFFIXES:
+        raise _nested(place, part)
+    if path.suffix not in _TABLE_SUFFIXES | _MAYBE_TABLE_SUFFIXES or _NOTES.match(path.name):
+        return False
+    if part.flag_bits & 1:
+        raise place.refusal(_("It is locked with a password. Unpack it, and give its files."))
+    # Other methods cannot be stopped at the size that the archive states.
+    if part.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+        raise place.refusal(_("It is packed by a rare method. Unpack it, and give its files."))
+    return True
+
+
+def _nested(place: Place, part: ZipInfo) -> ImportRefusedError:
+    cause = _("It holds another archive, %s. Unpack that, and give its files.")
+    return place.refusal(cause % quoted(part.filename))
+
+
+def _has_clear_header(source: Source, profile: Profile) -> bool:
+    known = known_header_keys(profile)
+    rows = (row for sheet in source.sheets for row in sheet.top())
+    return any(len(known & header_keys(row)) > 1 for row in rows)
+
+
+@collector_paused()
+def tables_of(source: Source, profile: Profile, summary: ImportSummary) -> list[Table]:
+    """There are none only if the source is optional, and is not recognised."""
+    place, sheets = Place(source.name), shown_sheets(source, profile)
+    for notice in source.notices:
+        summary.warn("files", place, notice)
+    tables: list[Table] = []
+    refusals = []
+    for sheet in source.sheets:
+        cause = _("It has no known header, so it is not read.")
+        if sheet not in sheets:
+            summary.infer("hidden_sheets", sheet.place, _("It is hidden, so it is not read."))
+            continue
+        if header := find_header(sheet, profile):
+            try:
+                tables += _tables_in(sheet, header, profile, summary)
+                continue
+            except ImportRefusedError as error:
+                if header.is_sure and not source.is_optional:
+                    raise
+                refusals.append(error)
+                cause = _("It is not recognised as a table, so it is not read.")
+        summary.warn("sheets", sheet.place, cause)
+    if not (tables or source.is_optional):
+        raise refusals[0] if refusals else _unrecognised(source, sheets, profile)
+    _warn_of_decoding(sheets if tables else [], summary)
+    _warn_of_headers(place, [table.layout for table in tables], summary)
+    return tables
+
+
+def shown_sheets(source: Source, profile: Profile) -> list[Sheet]:
+    return [one for one in source.sheets if not (one.hidden and profile.infers("hidden_sheets"))]
+
+
+def _unrecognised(source: Source, shown: list[Sheet], profile: Profile) -> ImportRefusedError:
+    for sheet in source.sheets:
+        if sheet not in shown and (not shown or find_header(sheet, profile)):
+            cause = _(
+                "The only table is on a hidden sheet. Show it, or choose to read such sheets."
+            )
+            hint = 'A profile file says turn_off = ["hidden_sheets"].'
+            return sheet.place.refusal(cause, hint, turn_off=[*profile.turn_off, "hidden_sheets"])
     cause = _(
         "The table is not recognised. It starts with %s, and has no header such as “vehicle” or "
         "“code”. Rename the headers, or choose the columns."
     )
-    return sheet.place.refusal(cause % listed(map(cell_text, first[:30])), COLUMNS_HINT)
+    first = filled(shown[0].row(0))
+    return shown[0].place.refusal(cause % listed(map(cell_text, first[:30])), COLUMNS_HINT)
+
+
+def _tables_in(
+    sheet: Sheet, header: Header, profile: Profile, summary: ImportSummary
+) -> list[Table]:
+    named = profile.sheet_name
+    name = sheet.place.sheet or PurePosixPath(sheet.place.file).stem
+    own = replace(profile, constants={**profile.constants, named: name}) if named else profile
+    if named and _has_column(header, profile, named):
+        own = profile
+    tables = []
+    for part, its_header in side_by_side(sheet, header, own):
+        try:
+            tables += tables_under(part, its_header, own, summary)
+        except ImportRefusedError as error:
+            raise _offering_sheet_name(error, sheet, header, profile) from None
+    for table in tables:
+        _note_hidden(table, summary)
+        write_out(table, summary)
+        _leave_out_odd_details(table)
+        _warn_of_unread(table, summary)
+        if own is not profile and table.layout.profile is own:
+            table.layout = replace(table.layout, profile=profile)
+            cells = Coded.repeating(name, len(table.sheet))
+            add_column(table, named, profile.columns.get(named, (named,))[0], cells)
+    return tables
+
+
+def _has_column(header: Header, profile: Profile, column: str) -> bool:
+    layouts = (match_columns(one, header.texts, profile) for one in profile.definitions)
+    return any(column in layout.positions for layout in layouts)
+
+
+def _offering_sheet_name(
+    error: ImportRefusedError, sheet: Sheet, header: Header, profile: Profile
+) -> ImportRefusedError:
+    """If the sheet is a log but for the vehicle."""
+    supposed = replace(profile, constants={**profile.constants, "vehicle": sheet.place.sheet})
+    layouts = (match_columns(one, header.texts, supposed) for one in profile.definitions)
+    if (
+        _UNNAMED_SHEET.fullmatch(sheet.place.sheet)
+        or "vehicle" in (profile.sheet_name, *profile.constants)
+        or _has_column(header, profile, "vehicle")
+        or not any(layout.definition.moment and not layout.missing for layout in layouts)
+    ):
+        return error
+    cause = _(
+        "It lacks the column “vehicle”. If each sheet is named after its vehicle, choose to take "
+        "the vehicle from the sheet's name. If not, rename its column or choose the columns. "
+        "Its headers are %s."
+    ) % listed(filter(None, header.texts[:30]))
+    hint = f'A profile file says sheet_name = "vehicle". {COLUMNS_HINT}'
+    return sheet.place.refusal(cause, hint, sheet_name="vehicle")
+
+
+def _note_hidden(table: Table, summary: ImportSummary) -> None:
+    sheet, layout = table.sheet, table.layout
+    if (hidden := np.isin(sheet.numbers, sheet.hidden_rows)).any():
+        rows = _some(sheet.numbers[hidden])
+        if layout.profile.infers("hidden_rows"):
+            cause = _("Hidden rows are read, since a filter may have hidden them: %s.")
+            summary.infer("hidden_rows", table.place, cause % rows)
+        else:
+            summary.warn("hidden rows", table.place, _("Hidden rows are not read: %s.") % rows)
+            table.sheet = sheet.take(~hidden)
+    read = [at for at in layout.read_positions if at + sheet.columns_before in sheet.hidden_columns]
+    if read:
+        cause = _("Hidden columns are read: %s.") % listed(layout.headers[at] for at in read)
+        summary.warn("hidden columns", table.place, cause)
+
+
+def _some(numbers: Array) -> str:
+    return ", ".join(map(str, numbers[:MOST_SHOWN])) + ", …" * (len(numbers) > MOST_SHOWN)
+
+
+def _leave_out_odd_details(table: Table) -> None:
+    """A word such as “Unit” or “Costs” may head anything, so the cells must bear it out."""
+    layout = table.layout
+    for name in (name for name in layout.by_synonym if is_detail(layout.definition, name)):
+        cells = table.column(name)
+        column = read_column(table, name, cells)
+        column.start()
+        if name == UNIT_COLUMN:
+            # Without it miles would pass for km, so an odd cell is rather a bad row.
+            is_odd = column.rows_of(column.is_filled()).sum() <= is_filled(cells).sum() / 2
+        else:
+            marks = fitting(column.readings.values())
+            known = layout.profile.decimal_mark or ("." if table.delimiter == "," else "")
+            column.finish(known if known in marks else min(marks, default=""))
+            column.checked()
+            is_open = any(len({by[mark] for mark in marks}) > 1 for by in column.readings.values())
+            is_odd = bool(column.causes) or (is_open and not known)
+        if is_odd:
+            why = _("Not every cell under %(header)s is a clear value of %(column)s.")
+            why %= {"header": quoted(layout.header(name)), "column": name}
+            table.layout = table.layout.without(name, why)
+
+
+def _warn_of_unread(table: Table, summary: ImportSummary) -> None:
+    layout, sheet = table.layout, table.sheet
+    if layout.absent:
+        cause = _("It lacks the chosen column %s.") % layout.wanted(layout.absent)
+        summary.warn("sheets", table.place, cause)
+    for why in layout.left_out:
+        cause = _("That column is not read until it is chosen.")
+        summary.warn("columns", table.place, f"{why} {cause}")
+    for at, header in enumerate(layout.headers):
+        if not header and is_filled(sheet.column(at)).any():
+            cause = _("Column number %d has no header, so it is not read.")
+            summary.warn("columns", table.place, cause % (sheet.columns_before + at + 1))
+    if len(stray := sheet.numbers[np.isin(sheet.numbers, sheet.stray_quotes)]):
+        cause = _("A quotation mark inside a cell is read as part of its text, in these rows: %s.")
+        summary.warn("quotation marks", table.place, cause % _some(stray))
 
 
 def _warn_of_decoding(sheets: list[Sheet], summary: ImportSummary) -> None:
@@ -130,27 +367,13 @@ def _warn_of_decoding(sheets: list[Sheet], summary: ImportSummary) -> None:
             summary.warn("encodings", sheet.place, cause)
 
 
-def _readings(layout: Layout) -> list[str]:
-    """What was made of the headers without being told."""
-    return [
-        f"{quoted(layout.header(column))} → {column}{_(' (from miles)') if miles else ''}"
-        for column in layout.positions
-        if (miles := layout.header_says_miles(column)) or column in layout.by_synonym
-    ]
-
-
-def _warn_of_unread(place: Place, tables: list[Table], summary: ImportSummary) -> None:
-    unknown = dict.fromkeys(text for table in tables for text in table.layout.unknown_headers)
-    if unknown:
+def _warn_of_headers(place: Place, layouts: list[Layout], summary: ImportSummary) -> None:
+    if unknown := dict.fromkeys(text for layout in layouts for text in layout.unknown_headers):
         summary.warn("files", place, _("These columns are not read: %s.") % listed(unknown))
-    for table in tables:
-        layout = table.layout
-        for remark in table.passed_over:
-            summary.warn("rows that are not read", *remark)
-        if layout.absent:
-            cause = _("It lacks the chosen column %s.") % layout.wanted(layout.absent)
-            summary.warn("sheets", table.place, cause)
-        for at in (at for at, header in enumerate(layout.headers) if not header):
-            if any(filled(row[at : at + 1]) for row in table.rows):
-                cause = _("Column number %d has no header, so it is not read.")
-                summary.warn("columns", table.place, cause % (table.columns_before + at + 1))
+    readings = dict.fromkeys(
+        f"{quoted(layout.header(column))} → {column}"
+        for layout in layouts
+        for column in layout.by_synonym
+    )
+    if readings:
+        summary.warn("files", place, _("Headers are read as follows: %s.") % ", ".join(readings))

@@ -1,48 +1,200 @@
-"""Which table a row of headers stands for."""
+"""Finds the header of a sheet, and tells which table it stands for."""
+
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise, zip_longest
 
 from django.utils.translation import gettext as _
 
 from fleet.importing import synonyms
 from fleet.importing.cells import Cell, cell_text, word_key
-from fleet.importing.definitions import DEFINITIONS
+from fleet.importing.definitions import DEFINITIONS, EVENTS, PLACING_COLUMNS, UNIT_COLUMN
 from fleet.importing.errors import either, listed, quoted
 from fleet.importing.profile import Profile
-from fleet.importing.reading.layout import Layout, match_columns
+from fleet.importing.reading.layout import Layout, is_detail, match_columns, names_month_or_day
+from fleet.importing.reading.sheet import Sheet, filled
+from fleet.models.work import AMOUNTS
 
+COLUMNS_HINT = "A profile file chooses the table with `table`, and the columns under [columns]."
 # Beside a bare “date”, only these show what happened on it.
 _TELLING = {"kind", "returned_at", "found_at", "effect", "new_odometer", "old_odometer_km"}
 _SYNONYM_KEYS = {key for keys in synonyms.HEADERS.values() for key in keys}.union(
     synonyms.ANY_DATE, synonyms.ANY_TYPE
 )
-
-
-COLUMNS_HINT = "A profile file chooses the table with `table`, and the columns under [columns]."
+_DETAIL_KEYS = {word_key(name) for name in AMOUNTS}.union(
+    *synonyms.DETAILS.values(), *synonyms.WITH_UNIT.values()
+)
+_CODE_KEYS = {"code", "vehicle", *synonyms.HEADERS["code"], *synonyms.HEADERS["vehicle"]}
+_LONGEST_HEADER = 200
 
 
 class HeaderError(ValueError):
     """Why a row of headers stands for no table."""
 
 
+@dataclass(frozen=True)
+class Header:
+    """One row, or two that are read as one, and perhaps a row of units under it."""
+
+    start: int  # the index of its first row in the sheet
+    end: int  # and of the row after its last
+    texts: list[str]  # with what a row of units says, in brackets
+    # If not, the sheet may as well be notes or a summary, and a fault in it refuses no file.
+    is_sure: bool = True
+
+
 def known_header_keys(profile: Profile) -> set[str]:
-    return exact_header_keys(profile) | _SYNONYM_KEYS
+    return _exact_header_keys(profile) | _SYNONYM_KEYS
 
 
-def exact_header_keys(profile: Profile) -> set[str]:
-    own = [column for definition in DEFINITIONS for column in definition.columns]
+def _exact_header_keys(profile: Profile) -> set[str]:
+    own = [column for one in DEFINITIONS for column in one.columns if column not in AMOUNTS]
     mapped = [header for headers in profile.columns.values() for header in headers]
     return set(map(word_key, own + mapped))
 
 
-def recognise(row: list[Cell], profile: Profile) -> Layout:
-    headers = [cell_text(cell) for cell in row]
+def header_keys(row: Iterable[Cell]) -> set[str]:
+    return {word_key(text) for text in map(cell_text, row) if 0 < len(text) < _LONGEST_HEADER}
+
+
+def is_known(cell: Cell, keys: Collection[str]) -> bool:
+    """Whether it could be one of our headers, given `known_header_keys`."""
+    names = [*header_keys([cell]), *synonyms.without_note(cell_text(cell))]
+    return any(name in keys or name in _DETAIL_KEYS for name in names)
+
+
+def find_header(sheet: Sheet, profile: Profile) -> Header | None:
+    """There is none if the sheet has none of the headers that we know."""
+    top, known, exact = sheet.top(), known_header_keys(profile), _exact_header_keys(profile)
+    keys = [header_keys(row) for row in top]
+    scores = [len(known & own) for own in keys]
+    is_sure = max(scores, default=0) > 1 or any(
+        not exact.isdisjoint(own) or (score and synonyms.code_headers(list(own)))
+        for own, score in zip(keys, scores, strict=True)
+    )
+    if max(scores, default=0) < 2:
+        # One word such as “Date” does not make a page of notes a table, but it may with others.
+        scores = [
+            score and (_likely_headers(row, known) + (not exact.isdisjoint(own)))
+            for row, own, score in zip(top, keys, scores, strict=True)
+        ]
+        if not is_sure and max(scores, default=0) < 2:
+            return None
+    at = scores.index(max(scores))
+    return replace(header_at(sheet, at, profile), is_sure=is_sure)
+
+
+def _likely_headers(row: list[Cell], known: Collection[str]) -> int:
+    texts = {cell_text(cell) for cell in filled(row)}
+    codes = synonyms.code_headers(list(header_keys(row)))
+    months = sum(map(names_month_or_day, texts))
+    return sum(is_known(text, known) for text in texts) + len(codes) + (months > 1)
+
+
+def header_at(sheet: Sheet, at: int, profile: Profile) -> Header:
+    """The header that this row is the whole or a part of."""
+    rows = [[cell_text(cell) for cell in row] for row in sheet.top(at + 3)]
+    choices = [Header(at, at + 1, rows[at])]
+    for upper in (at - 1, at):
+        is_pair = (
+            0 <= upper < len(rows) - 1 and sheet.numbers[upper + 1] - sheet.numbers[upper] == 1
+        )
+        if is_pair and not any(text[:1].isdigit() for text in rows[upper + 1]):
+            choices.append(Header(upper, upper + 2, _joined(rows[upper], rows[upper + 1], profile)))
+    choices = [_with_units(header, rows) for header in choices]
+    layouts = [_recognised(header, profile) for header in choices]
+
+    def worth(choice: int) -> tuple[bool, int]:
+        layout, plain = layouts[choice], layouts[0]
+        if not layout or (plain and plain.definition is not layout.definition):
+            return False, 0
+        # Under a list's header, a row of words is its first record.
+        if choice and plain and choices[choice].start == at and not plain.definition.moment:
+            return False, 0
+        dated = [synonyms.month_named(layout.headers[place]) for place in layout.months]
+        return True, len(layout.columns) + all(month and month[0] for month in dated)
+
+    return choices[max(range(len(choices)), key=worth)]
+
+
+def _joined(upper: list[str], lower: list[str], profile: Profile) -> list[str]:
+    """A cell of the upper row also stands over the empty ones to its right."""
+    known, joined, group = known_header_keys(profile), [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        if not below or below == above:
+            joined.append(above)
+            continue
+        # Under “Returned”, a bare “Date” must not pass for the date of the event.
+        both = f"{group} {below}".strip()
+        is_bare = word_key(below) in (*synonyms.ANY_DATE, *synonyms.HEADERS["time"])
+        alone = [above, below] if is_bare or not is_known(below, known) else [below, above]
+        fitting = (text for text in (both, f"{below} {group}", *alone) if is_known(text, known))
+        joined.append(both if names_month_or_day(both) else next(fitting, both))
+    return joined
+
+
+def _with_units(header: Header, rows: list[list[str]]) -> Header:
+    row = rows[header.end] if header.end < len(rows) else []
+    # A cell that is merged down over both rows shows in each.
+    pairs = [(a, "" if b == a else b) for a, b in zip_longest(header.texts, row, fillvalue="")]
+    notes = [synonyms.note_subjects(text) for _above, text in pairs if text]
+    # A format is never a record's cell. A unit may be a code, but not where the code is empty.
+    has_format = any(synonyms.CLOCK in synonyms.note_subjects(t) and len(t) > 5 for _a, t in pairs)
+    codes = [text for above, text in pairs if word_key(above) in _CODE_KEYS]
+    is_sparse = all(notes) and len(notes) < len(filled(header.texts)) and not any(codes)
+    if any(text[:1].isdigit() for _a, text in pairs) or not (notes and (has_format or is_sparse)):
+        return header
+    texts = [
+        f"{above} ({text.strip('()[]')})" if above and synonyms.note_subjects(text) else above
+        for above, text in pairs[: len(header.texts)]
+    ]
+    return replace(header, end=header.end + 1, texts=texts)
+
+
+def _recognised(header: Header, profile: Profile) -> Layout | None:
+    with suppress(HeaderError):
+        return recognise(header.texts, profile)
+    return None
+
+
+def side_by_side(sheet: Sheet, header: Header, profile: Profile) -> list[tuple[Sheet, Header]]:
+    """One part for each run of headers, if every run is a whole table of the same kind."""
+    texts = header.texts
+    ends = [
+        max(run) + 1
+        for named, run in groupby(range(len(texts)), lambda at: texts[at] != "")
+        if named
+    ]
+    spans = list(pairwise([0, *ends[:-1], len(texts)]))
+    # In a text file, a row of another width may have shifted from one table into the next.
+    if len(spans) == 1 or (sheet.widths[header.start :] != len(texts)).any():
+        return [(sheet, header)]
+    parts = []
+    for start, end in spans:
+        part = sheet.between(start, end)
+        first, last = part.numbers.searchsorted(
+            sheet.numbers[[header.start, header.end - 1]] + [0, 1]
+        )
+        parts.append((part, Header(first, last, texts[start:end])))
+    layouts = [_recognised(own, profile) for _part, own in parts]
+    alike = all(layouts) and len({layout and layout.definition for layout in layouts}) == 1
+    return parts if alike else [(sheet, header)]
+
+
+def recognise(headers: list[str], profile: Profile) -> Layout:
     try:
         return _choose(headers, profile)
     except HeaderError as error:
         # A file wholly in our own layout may come along with those that the profile is for.
+        bare = Profile(
+            date_order=profile.date_order,
+            decimal_mark=profile.decimal_mark,
+            turn_off=profile.turn_off,
+        )
         try:
-            plain = _choose(
-                headers, Profile(date_order=profile.date_order, decimal_mark=profile.decimal_mark)
-            )
+            plain = _choose(headers, bare)
         except HeaderError:
             raise error from None
         if plain.unknown_headers or plain.by_synonym or plain.definition in profile.definitions:
@@ -51,26 +203,29 @@ def recognise(row: list[Cell], profile: Profile) -> Layout:
 
 
 def _choose(headers: list[str], profile: Profile) -> Layout:
-    layouts = [match_columns(definition, headers, profile) for definition in profile.definitions]
+    layouts = [match_columns(one, headers, profile) for one in profile.definitions]
     complete = [layout for layout in layouts if not layout.missing]
     logs = [layout for layout in complete if layout.definition.moment]
-    fitting = (
-        [layout for layout in logs if layout.definition.moment not in layout.by_synonym]
-        or [layout for layout in logs if not layout.has_bare_date]
-        or [layout for layout in logs if len(layouts) == 1 or layout.columns & _TELLING]
-    )
-    if not logs:
-        fitting = [it for it in complete if profile.table or _is_plain_list(it, layouts)]
+    lists = [
+        layout
+        for layout in complete
+        if layout not in logs and (profile.table or _is_plain_list(layout, layouts))
+    ]
+    fitting = _fitting_logs(logs, is_chosen=len(layouts) == 1)
+    # A list of vehicles may have a date in three columns, or a few months, among its own.
+    if all(log.date_parts or log.months for log in logs):
+        described = [it for it in lists if it.columns - {"vehicle", UNIT_COLUMN, *PLACING_COLUMNS}]
+        fitting = described or fitting or lists
     found = _("Its headers are %s.") % listed(filter(None, headers[:30]))
     if len(fitting) == 1:
         if fitting[0].doubt:
             raise HeaderError(f"{fitting[0].doubt} {_('Rename one, or choose the columns.')}")
         return _with_distinct_headers(fitting[0])
-    if len(open_ := fitting or logs) > 1:
-        names = either(layout.definition.name for layout in open_)
+    if len(open_ := fitting or list(filter(_is_whole, logs))) > 1:
+        names = either(layout.definition.name for layout in fitting or logs)
         cause = _("The table could be %s. Choose which it is.") % names
         raise HeaderError(f"{cause} {found}")
-    if logs:
+    if open_ or logs:
         cause = _(
             "The table is not recognised: nothing says what happened on its dates. Rename that "
             "column to occurred_at, performed_at or read_at, or choose the columns."
@@ -88,16 +243,35 @@ def _choose(headers: list[str], profile: Profile) -> Layout:
     raise HeaderError(f"{cause} {found} {_('Rename them, or choose the columns.')}")
 
 
+def _fitting_logs(logs: list[Layout], is_chosen: bool) -> list[Layout]:
+    """Those whose date says most about what happened on it."""
+    fitting = (
+        [log for log in logs if log.definition.moment not in log.by_synonym and not log.months]
+        or [log for log in logs if not log.has_bare_date]
+        or [log for log in logs if is_chosen or log.columns & _TELLING]
+    )
+    return list(filter(_is_whole, fitting)) or fitting
+
+
+def _is_whole(layout: Layout) -> bool:
+    """Events of no equipment are taken only where nothing else fits as well."""
+    return layout.definition is not EVENTS or "equipment" in layout.columns
+
+
 def _nearness(layout: Layout) -> tuple[int, int]:
-    return len(layout.positions), len(layout.positions.keys() & layout.definition.required)
+    own = [column for column in layout.positions if not is_detail(layout.definition, column)]
+    return len(own), len(layout.positions.keys() & layout.definition.required)
 
 
 def _with_distinct_headers(layout: Layout) -> Layout:
     keys = [word_key(header) for header in layout.headers]
-    for at in layout.positions.values():
+    for column, at in (layout.positions | layout.date_parts).items():
         if (count := keys.count(keys[at])) > 1:
             cause = _("There are %(count)d columns named %(header)s.")
-            raise HeaderError(cause % {"count": count, "header": quoted(layout.headers[at])})
+            cause %= {"count": count, "header": quoted(layout.headers[at])}
+            if not is_detail(layout.definition, column) or column in layout.profile.columns:
+                raise HeaderError(cause)
+            layout = layout.without(column, cause)
     return layout
 
 
@@ -111,7 +285,7 @@ def _is_plain_list(layout: Layout, layouts: list[Layout]) -> bool:
         and at not in layout.positions.values()
         and (other.definition.moment or column not in other.by_synonym)
     }
-    hinted = {*synonyms.SOME_DATE, *synonyms.HINTS["vehicle"]}
+    hinted = {*synonyms.SOME_DATE, *synonyms.SOME_VEHICLE}
     if layout.by_synonym and not hinted.isdisjoint(map(word_key, layout.unknown_headers)):
         return False
     return not foreign and (len(layout.positions) > 1 or not layout.unknown_headers)

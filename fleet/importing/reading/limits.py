@@ -1,8 +1,5 @@
 """How much a file may hold. Each limit is checked before the memory is spent."""
 
-from collections import Counter
-from pathlib import Path
-
 from django.utils.translation import gettext as _
 
 from fleet.importing.errors import ImportRefusedError, Place
@@ -12,24 +9,28 @@ MOST_FILE_BYTES = 500 * MEGABYTE
 MOST_UNPACKED_BYTES = 3000 * MEGABYTE
 MOST_ROWS = 5_000_000
 MOST_CELLS = 60_000_000
-LONGEST_CELL = 131_072  # characters; the csv module's own limit
+LONGEST_CELL = 131_072  # characters
+MOST_COLUMNS = 16_384
+MOST_PACKED_FILES = 1000
 # A workbook is read as a rectangle from A1, so its empty cells take memory too.
 FREE_CELLS, MOST_CELLS_PER_FILLED = 2_000_000, 50
 CHUNK_BYTES = 1 << 20
 
 
-def check_file_size(place: Place, path: Path) -> None:
-    if path.stat().st_size > MOST_FILE_BYTES:
+class TooMuchError(ImportRefusedError):
+    """A file is past a limit."""
+
+
+def check_file_size(place: Place, size: int) -> None:
+    if size > MOST_FILE_BYTES:
         raise _too_much(place, _("It is larger than %s MB."), MOST_FILE_BYTES // MEGABYTE)
 
 
-def check_text_file(place: Place, path: Path, delimiters: str) -> None:
-    marks = [mark.encode() for mark in "\n\r" + delimiters]
-    counts: Counter[bytes] = Counter()
-    with path.open("rb") as file:
-        while chunk := file.read(CHUNK_BYTES):
-            counts.update({mark: chunk.count(mark) for mark in marks if mark in chunk})
-            check_size(place, max(counts[b"\n"], counts[b"\r"]), max(counts.values(), default=0))
+def check_archive_size(place: Place, size: int, files: int) -> None:
+    if size > MOST_FILE_BYTES:
+        raise _too_much(place, _("Unpacked, it is larger than %s MB."), MOST_FILE_BYTES // MEGABYTE)
+    if files > MOST_PACKED_FILES:
+        raise _too_much(place, _("It holds more than %s tables."), MOST_PACKED_FILES)
 
 
 def check_size(place: Place, rows: int, cells: int) -> None:
@@ -39,24 +40,18 @@ def check_size(place: Place, rows: int, cells: int) -> None:
         raise _too_much(place, _("It has more than %s cells."), MOST_CELLS)
 
 
-def check_unpacked_size(place: Place, size: int) -> None:
-    if size > MOST_UNPACKED_BYTES:
-        cause = _("Unpacked, it is larger than %s MB.")
-        raise _too_much(place, cause, MOST_UNPACKED_BYTES // MEGABYTE)
-
-
 def check_cell_length(place: Place, length: int) -> None:
     if length > LONGEST_CELL:
         raise place.refusal(_("A cell is longer than %s characters.") % f"{LONGEST_CELL:,}")
 
 
 class Extent:
-    """How far the filled cells of a workbook reach, counted sheet by sheet."""
+    """How much a file holds, counted sheet by sheet. The files of an archive share one."""
 
     def __init__(self, place: Place) -> None:
         self.place = place
         self.rows = self.columns = self.filled = 0
-        self._earlier_rows = self._earlier_cells = 0
+        self._earlier_rows = self._earlier_cells = self._unpacked_bytes = self._text_bytes = 0
 
     @property
     def cells(self) -> int:
@@ -74,6 +69,22 @@ class Extent:
         self._earlier_rows, self._earlier_cells = self._earlier_rows + self.rows, self.cells
         self.rows = self.columns = 0
 
+    def check_text(self, rows: int, cells: int) -> None:
+        check_size(self.place, self._earlier_rows + rows, self._earlier_cells + cells)
+
+    def add_text(self, rows: int, cells: int) -> None:
+        self._earlier_rows += rows
+        self._earlier_cells += cells
+        self.filled += cells
+
+    def unpack(self, parts: int = 0, texts: int = 0) -> None:
+        """Counts the bytes of a workbook's parts, and of its texts in each cell that shows them."""
+        self._unpacked_bytes += parts
+        self._text_bytes += texts
+        if max(self._unpacked_bytes, self._text_bytes) > MOST_UNPACKED_BYTES:
+            cause = _("Unpacked, it is larger than %s MB.")
+            raise _too_much(self.place, cause, MOST_UNPACKED_BYTES // MEGABYTE)
+
     def _check_density(self) -> None:
         if self.cells > FREE_CELLS + MOST_CELLS_PER_FILLED * self.filled:
             cause = _(
@@ -85,4 +96,4 @@ class Extent:
 
 def _too_much(place: Place, cause: str, limit: int) -> ImportRefusedError:
     advice = _("Split it into smaller files, such as one for each year.")
-    return place.refusal(f"{cause % f'{limit:,}'} {advice}")
+    return TooMuchError(f"{place}: {cause % f'{limit:,}'} {advice}")

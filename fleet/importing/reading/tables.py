@@ -1,36 +1,38 @@
-"""Finds the tables in a sheet, among titles, empty rows, repeated headers and totals."""
+"""Finds the tables in a sheet, among titles, repeated headers, totals and ragged rows."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from operator import itemgetter
-from typing import Any, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.importing.cells import Cell, Coded, cell_text, word_key
-from fleet.importing.errors import Place, Remark
+from fleet.importing.cells import Array, Cell, Coded, cell_text
+from fleet.importing.errors import Place
 from fleet.importing.profile import Profile
 from fleet.importing.reading.headers import (
     COLUMNS_HINT,
+    Header,
     HeaderError,
-    exact_header_keys,
+    is_known,
     known_header_keys,
     recognise,
 )
 from fleet.importing.reading.layout import Layout
-from fleet.importing.reading.sheet import HEADER_SEARCH_ROWS, Sheet, filled
-from fleet.importing.reading.side_by_side import separate
-from fleet.importing.synonyms import code_headers
+from fleet.importing.reading.sheet import Sheet, filled, is_filled, starts_with_digit
+from fleet.importing.summary import ImportSummary
 
-_TOTAL = re.compile(
-    r"(grand |sub-? ?|sous-)?(totals?|totaux|sum|summe|gesamt|insgesamt|suma|итого|всего)\b"
-    r" ?:?(?P<more>.*)",
-    re.IGNORECASE,
-)
-_FIGURE = re.compile(r"-?[\d\s.,']*")
+_TOTAL_WORDS = r"""(?:(?:grand|running|page|sub|sous|общий|промежуточный)[- ]?)?
+    (?:totals?|totaux|totales|sum|somme|suma|(?:zwischen|gesamt|end)?summe|gesamt|insgesamt
+    |(?:teil|gesamt)?ergebnis|итого?|всего|подытог|сумма|count|anzahl|количество|average)
+    (?:[ ](?:général|general|parcial|partiel))?"""
+_BARE_TOTAL = re.compile(rf"\W*{_TOTAL_WORDS}\W*", re.IGNORECASE | re.VERBOSE)
+_TOTAL = re.compile(rf"^\W*{_TOTAL_WORDS}\b|\b{_TOTAL_WORDS}\W*$", re.IGNORECASE | re.VERBOSE)
+_FIGURE = re.compile(r"[-(]?[$€£]?[\d\s.,']+(?:[^\W\d]{1,3}\.?|[$€£₽%)])?")
+_SHORTEST_DATE = 5  # characters, as in a serial date
+_LONGEST_LABEL = 100
 
 
 class BrokenRow(NamedTuple):
@@ -41,158 +43,225 @@ class BrokenRow(NamedTuple):
     cells: list[Cell]
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     """The data rows under one header."""
 
-    place: Place
+    sheet: Sheet  # only those rows
     layout: Layout
-    delimiter: str
-    counts_from_1904: bool = False
-    columns_before: int = 0
-    numbers: Any = field(default_factory=list)
-    rows: list[list[Cell]] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)  # the text above the header
     broken: list[BrokenRow] = field(default_factory=list)
-    passed_over: list[Remark] = field(default_factory=list)
+    composed: dict[str, Coded] = field(default_factory=dict)  # columns made of several
 
-    def cells(self, column: str) -> list[Cell]:
-        if (at := self.layout.positions.get(column)) is None:
-            return [self.layout.profile.constants[column]] * len(self.rows)
-        return list(map(itemgetter(at), self.rows))
+    @property
+    def place(self) -> Place:
+        return self.sheet.place
+
+    @property
+    def numbers(self) -> Array:
+        """Of the rows, as a spreadsheet shows them. A row of monthly readings has one for each."""
+        return self.sheet.numbers
+
+    @property
+    def delimiter(self) -> str:
+        return self.sheet.delimiter
+
+    @property
+    def counts_from_1904(self) -> bool:
+        return self.sheet.counts_from_1904
 
     def column(self, name: str) -> Coded:
         """One of `layout.columns`: the file's cells, or else the profile's constant."""
+        if name in self.composed:
+            return self.composed[name]
         if (at := self.layout.positions.get(name)) is None:
-            return Coded.repeating(self.layout.profile.constants[name], len(self.numbers))
+            return Coded.repeating(self.layout.profile.constants[name], len(self.sheet))
         return self.column_at(at)
 
     def column_at(self, position: int) -> Coded:
-        return Coded.of([row[position] if position < len(row) else "" for row in self.rows])
+        return self.sheet.column(position)
 
     def row(self, index: int) -> list[Cell]:
-        return list(self.rows[index])
+        return [column[index] for column in self.sheet.columns[: len(self.layout.headers)]]
 
     def at(self, row: int, column: str = "") -> Place:
         return self.place._replace(row=int(row), column=self.layout.header(column))
 
-
-def find_tables(sheet: Sheet, profile: Profile) -> list[Table]:
-    """There are none if the sheet has none of the headers that we know."""
-    top, keys = sheet.rows[:HEADER_SEARCH_ROWS], known_header_keys(profile)
-    scores = [len(keys.intersection(map(word_key, row))) for row in top]
-    best = scores.index(max(scores))
-    if scores[best] < 2:
-        # One word such as “Date” does not make a page of notes a table.
-        exact = exact_header_keys(profile)
-        telling = (
-            at
-            for at, row in enumerate(top)
-            if scores[at] and (not exact.isdisjoint(map(word_key, row)) or names_codes(row))
-        )
-        if (best := next(telling, -1)) < 0:
-            return []
-    parts = separate(sheet, best, profile)
-    return [table for part in parts for table in _tables_under(part, best, profile)]
+    def set_aside(self, causes: dict[int, str]) -> None:
+        """Moves the rows with these indexes to the broken ones."""
+        if causes:
+            for index, cause in sorted(causes.items()):
+                self.broken.append(
+                    BrokenRow(int(self.numbers[index]), cause, self.sheet.row(index))
+                )
+            self.sheet = self.sheet.take(np.delete(np.arange(len(self.sheet)), list(causes)))
 
 
-def names_codes(row: list[Cell]) -> bool:
-    return bool(code_headers([word_key(cell) for cell in row]))
-
-
-def _tables_under(sheet: Sheet, best: int, profile: Profile) -> list[Table]:
-    top = sheet.rows[:HEADER_SEARCH_ROWS]
+def tables_under(
+    sheet: Sheet, header: Header, profile: Profile, summary: ImportSummary
+) -> list[Table]:
+    """A new one starts wherever the header is repeated in another form."""
     try:
-        layout = recognise(top[best], profile)
+        layout = recognise(header.texts, profile)
     except HeaderError as error:
-        raise sheet.place._replace(row=best + 1).refusal(str(error), COLUMNS_HINT) from None
-    start = next((at for at in range(best) if _as_header(top[at], layout)), best)
-    tables = list(_split(sheet, start, _as_header(top[start], layout) or layout))
-    for table in tables:
-        _set_aside_ragged(table)
-        table.numbers = np.array(table.numbers, np.intp)
-    tables[0].passed_over += [
-        Remark(tables[0].at(number), _("This row is above the header, so it is not read."))
-        for number, row in enumerate(top[:start], 1)
-        if len(filled(row)) > 2 or number in sheet.unreadable
-    ]
+        place = sheet.place._replace(row=int(sheet.numbers[header.start]))
+        raise place.refusal(str(error), COLUMNS_HINT) from None
+
+    @cache
+    def as_header(*row: Cell) -> Layout | None:
+        try:
+            found = recognise(list(map(cell_text, row)), layout.profile)
+        except HeaderError:
+            return None
+        enough = len(found.positions) >= min(2, len(layout.positions))
+        return found if enough and found.definition is layout.definition else None
+
+    top = sheet.top(header.end)
+    first = next((at for at in range(header.start) if as_header(*top[at])), header.start)
+    for number, row in zip(sheet.numbers, top[:first], strict=False):
+        if len(filled(row)) > 2 or number in dict(sheet.unreadable):
+            cause = _("This row is above the header, so it is not read.")
+            summary.warn("rows that are not read", sheet.place._replace(row=int(number)), cause)
+
+    is_data = np.arange(len(sheet)) >= first
+    is_data[header.start : header.end] = False
+    is_suspect = _may_be_no_record(sheet, layout)
+    suspects = np.flatnonzero(is_data & is_suspect)
+    doubtful, starts = sheet.take(suspects), {header.start: layout}
+    for row in [*top[:first], *top[header.start :]]:
+        is_data[suspects[_repeats(doubtful, row)]] = False
+    starts |= dict.fromkeys(suspects[_repeats(doubtful, top[header.start])].tolist(), layout)
+    for at in suspects[_may_be_header(doubtful, layout)]:
+        if is_data[at] and (again := as_header(*sheet.row(at))):
+            starts[at], is_data[at] = again, False
+    if first < header.start:
+        starts[first], is_data[first] = as_header(*top[first]) or layout, False
+
+    titles = [cell_text(cell) for row in top[:first] for cell in filled(row)]
+    tables = []
+    for start, end, own in _sections(starts, len(sheet)):
+        rows = np.flatnonzero(is_data[start:end]) + start
+        if profile.infers("totals"):
+            totals = _totals(sheet, rows, own, is_suspect[rows] | (own is not layout))
+            for number in sheet.numbers[totals].tolist():
+                place = sheet.place._replace(row=number)
+                summary.infer("totals", place, _("This row of totals is not read."))
+            rows = np.delete(rows, rows.searchsorted(totals))
+        tables.append(Table(sheet.take(rows), own, titles))
     return tables
 
 
-def _split(sheet: Sheet, start: int, layout: Layout) -> Iterator[Table]:
-    titles = [cells for row in sheet.rows[:start] if (cells := filled(row))]
+def _sections(starts: dict[int, Layout], rows: int) -> list[tuple[int, int, Layout]]:
+    changes: list[tuple[int, Layout]] = []
+    for at in sorted(starts):
+        if not changes or starts[at].headers != changes[-1][1].headers:
+            changes.append((at, starts[at]))
+    ends = [at for at, _layout in changes[1:]] + [rows]
+    return [(at, end, layout) for (at, layout), end in zip(changes, ends, strict=True)]
+
+
+def _date_position(layout: Layout) -> int | None:
+    return layout.positions.get(layout.definition.moment or "", layout.date_parts.get("year"))
+
+
+def _key_position(layout: Layout) -> int | None:
+    """Of the vehicle, or of the code."""
+    return layout.positions.get(layout.definition.required[0])
+
+
+def _may_be_no_record(sheet: Sheet, layout: Layout) -> Array:
+    """A row of a log with a vehicle, and a date that starts with a digit, needs no closer look."""
+    if (dated := _date_position(layout)) is None:
+        return np.ones(len(sheet), bool)
+    dates = sheet.column(dated)
+    starts = dates.values.astype(f"U{_SHORTEST_DATE + 1}")
+    is_short = np.strings.str_len(starts) <= (0 if layout.date_parts else _SHORTEST_DATE)
+    doubtful: Array = (is_short | ~starts_with_digit(starts))[dates.codes]
+    key = _key_position(layout)
+    return doubtful if key is None else doubtful | ~is_filled(sheet.column(key))
+
+
+def _may_be_header(sheet: Sheet, layout: Layout) -> Array:
+    """One cell is not enough: a log may have “VEHICLE” as its equipment in every row."""
+    known = known_header_keys(layout.profile)
     headers = [layout.header(column) for column in layout.positions]
-    # A quick test that spares ordinary rows the slow ones.
-    signs: set[Cell] = {cells[0] for cells in titles}
-    signs.update(case(text) for text in headers for case in (str, str.lower, str.upper, str.title))
-    firsts = {row[0] for row in sheet.rows if row} - {""}
-    ordinary = {cell for cell in firsts if not (isinstance(cell, str) and _TOTAL.match(cell))}
-    table = _empty_table(sheet, layout)
-    for number, row in enumerate(sheet.rows[start + 1 :], start + 2):
-        # A record starts with something other than a label of totals, and repeats no header.
-        if row and row[0] in ordinary and signs.isdisjoint(row):
-            table.numbers.append(number)
-            table.rows.append(row)
-            continue
-        cells = filled(row)
-        if not cells:
-            if cause := sheet.unreadable.get(number):
-                table.broken.append(BrokenRow(number, cause, []))
-        elif (suspect := not signs.isdisjoint(cells)) and (again := _as_header(row, layout)):
-            if again.headers != table.layout.headers:
-                yield table
-                table = _empty_table(sheet, again)
-        elif _is_total(row, cells, table.layout):
-            table.passed_over.append(Remark(table.at(number), _("This row of totals is not read.")))
-        elif not (suspect and cells in titles):
-            table.numbers.append(number)
-            table.rows.append(row)
-    yield table
+    signs = {case(text) for text in headers for case in (str, str.lower, str.upper, str.title)}
+    rows = _count(sheet, signs.__contains__) > 0
+    named = _count(sheet.take(rows), lambda cell: is_known(cell, known))
+    rows[rows] = named >= min(2, len(layout.positions))
+    return rows
 
 
-def _empty_table(sheet: Sheet, layout: Layout) -> Table:
-    return Table(sheet.place, layout, sheet.delimiter, sheet.counts_from_1904, sheet.columns_before)
+def _count(sheet: Sheet, test: Callable[[str], object]) -> Array:
+    """For each row, how many of its cells are text that passes."""
+    counts = np.zeros(len(sheet), np.intp)
+    for column in sheet.columns:
+        counts += column.where(lambda cell: isinstance(cell, str) and test(cell))
+    return counts
 
 
-def _as_header(row: list[Cell], like: Layout) -> Layout | None:
-    try:
-        layout = recognise(row, like.profile)
-    except HeaderError:
-        return None
-    enough = len(layout.positions) >= min(2, len(like.positions))
-    return layout if enough and layout.definition is like.definition else None
+def _repeats(sheet: Sheet, row: list[Cell]) -> Array:
+    """Which rows are this one again, as a title is on every page."""
+    rows = np.arange(len(sheet))
+    for at, column in enumerate(sheet.columns):
+        rows = rows[column.values[column.codes[rows]] == (row[at] if at < len(row) else "")]
+    return rows
 
 
-def _is_total(row: list[Cell], cells: list[Cell], layout: Layout) -> bool:
-    if not (isinstance(cells[0], str) and (label := _TOTAL.match(cells[0]))):
-        return False
-    # “Total loss of power” may start a record, but then it has a date or a code too.
-    at = layout.positions.get(layout.definition.moment or layout.definition.required[0], len(row))
-    if label["more"] and filled(row[at : at + 1]) not in ([], cells[:1]):
-        return False
-    return all(_FIGURE.fullmatch(cell_text(cell)) for cell in cells[1:])
+def _totals(sheet: Sheet, rows: Array, layout: Layout, is_suspect: Array) -> list[int]:
+    """Those of these rows that are totals."""
+    if (key := _key_position(layout)) is not None:
+        is_suspect = is_suspect | sheet.column(key).take(rows).where(_is_label)
+    suspects = rows[is_suspect]
+    labelled = suspects[_count(sheet.take(suspects), _is_label) > 0]
+    return [at for at in labelled.tolist() if _is_total(sheet.row(at), layout)]
 
 
-def _set_aside_ragged(table: Table) -> None:
-    headers = table.layout.headers
+def _is_label(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < _LONGEST_LABEL and bool(_TOTAL.search(cell))
+
+
+def _is_total(row: list[Cell], layout: Layout) -> bool:
+    """“Total loss of power” may describe a record, and “SUM” may be a code."""
+    cells = {at: cell_text(cell) for at, cell in enumerate(row) if cell != ""}
+    labels = {at for at, text in cells.items() if _is_label(text)}
+    bare = {at for at in labels if _BARE_TOTAL.fullmatch(cells[at])}
+    key, dated = _key_position(layout), _date_position(layout)
+    figures = {at for at, text in cells.items() if _FIGURE.fullmatch(text)}
+    only_figures = cells.keys() <= labels | figures
+    if dated is None:
+        if key in cells and key not in labels:
+            return bool(min(cells) in bare and only_figures)
+        return only_figures or bool(bare - {key})
+    is_count = dated in figures and len(cells[dated]) < _SHORTEST_DATE - bool(layout.date_parts)
+    if dated in cells and dated not in labels and not is_count:
+        return bool(bare) and key is not None and (key in bare or key not in cells)
+    in_text = {layout.positions.get("description")}
+    if min(cells) in labels and (only_figures or min(cells) not in in_text):
+        return True
+    return bool(bare or (labels - in_text and figures - {key}))
+
+
+def misfits(table: Table) -> dict[int, str]:
+    """The cause for each row, by its index, whose cells cannot be put under the headers."""
+    sheet, headers = table.sheet, table.layout.headers
     named = max(at for at, header in enumerate(headers, 1) if header)
-    if set(map(len, table.rows)) <= {named}:
-        return
-    widths = {len(headers)}
-    # Some programs end every row with a delimiter, or only the header.
-    for width, count in Counter(map(len, table.rows)).most_common(1):
-        if width == named or (width > named and count > max(1, len(table.rows) / 2)):
-            widths = {width}
-    numbered = list(zip(table.numbers, table.rows, strict=True))
-    table.numbers, table.rows = [], []
-    for number, row in numbered:
-        if len(row) == named or (len(row) in widths and row[named] == ""):
-            table.numbers.append(number)
-            table.rows.append(row)
-        else:
-            table.broken.append(BrokenRow(number, _ragged_cause(row, named, table), list(row)))
+    causes = {}
+    if not (fits := sheet.widths == named).all():
+        # Some programs end every row with a delimiter, or only the header.
+        counts = np.bincount(sheet.widths)
+        usual = counts.argmax()
+        is_usual = usual == named or (usual > named and counts[usual] > max(1, len(sheet) / 2))
+        as_wide = sheet.widths == (usual if is_usual else len(headers))
+        fits |= as_wide & ~is_filled(sheet.column(named))
+        causes = {at: _ragged_cause(table, at, named) for at in np.flatnonzero(~fits).tolist()}
+    for number, cause in sheet.unreadable:
+        if (at := sheet.numbers.searchsorted(number)) < len(sheet) and sheet.numbers[at] == number:
+            causes[int(at)] = cause
+    return causes
 
 
-def _ragged_cause(row: list[Cell], named: int, table: Table) -> str:
+def _ragged_cause(table: Table, index: int, named: int) -> str:
     if not table.delimiter:
         return _(
             "A cell to the right of the last header is filled, so the columns may have shifted."
@@ -200,4 +269,4 @@ def _ragged_cause(row: list[Cell], named: int, table: Table) -> str:
     return _(
         "The header has %(header)d cells and this row has %(row)d. "
         "Text that holds a delimiter or a line break must be in quotation marks."
-    ) % {"header": named, "row": len(row)}
+    ) % {"header": named, "row": table.sheet.widths[index]}

@@ -1,82 +1,125 @@
 """xlsx, xls and ods."""
 
 import io
+import re
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from pathlib import PurePath
+from typing import Any
+from zipfile import ZipFile
 
 from django.utils.translation import gettext as _
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fleet.importing.cells import Cell
 from fleet.importing.errors import ImportRefusedError, Place
-from fleet.importing.reading.archives import ZIP_SIGNATURE, check_archive, counts_from_1904
 from fleet.importing.reading.decoding import repaired
-from fleet.importing.reading.error_cells import error_cells
 from fleet.importing.reading.limits import Extent
 from fleet.importing.reading.sheet import Sheet
+from fleet.importing.reading.workbook_xml import Extras, as_shown, look_through
 
-SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")
+ZIP_SIGNATURE, XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".ods"}
 _HALF_SECOND = timedelta(milliseconds=500)
 _SOME_MIDNIGHT = datetime.fromisoformat("2000-01-01")
+_SETTINGS_BYTES = 1_000_000
+_EPOCH_1904 = re.compile(rb"""date1904=["'](1|true)|null-date [^>]*["']1904-""")
+# The DATEMODE record of an xls file, set to 1904.
+_XLS_EPOCH_1904 = re.compile(rb"\x22\x00\x02\x00\x01\x00[\x0e\xb7\xda]")
+_XLS_MILES = re.compile(rb'[0#]\\? ?" ?mi(les?|\.)?"', re.IGNORECASE)
 
 
 def is_workbook(name: str, data: bytes) -> bool:
-    return data.startswith(SIGNATURES) or PurePath(name).suffix.lower() in SUFFIXES
+    signed = data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE))
+    return signed or PurePath(name).suffix.lower() in SUFFIXES
 
 
-def read_workbook(place: Place, data: bytes) -> list[Sheet]:
+def may_show_miles(data: bytes) -> bool:
+    """In an xls file, nothing tells us which cells have such a format."""
+    settings = data[:_SETTINGS_BYTES].replace(b"\0", b"")
+    return data.startswith(XLS_SIGNATURE) and bool(_XLS_MILES.search(settings))
+
+
+def read_workbook(place: Place, data: bytes, extent: Extent) -> list[Sheet]:
     try:
-        if is_zipped := not data.startswith(SIGNATURES[1]):
-            check_archive(place, data)
-        from_1904, extent = counts_from_1904(data), None if is_zipped else Extent(place)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {
-            sheet.name: _rows(workbook.get_sheet_by_name(sheet.name), extent)
-            for sheet in workbook.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet
-        }
-        for name, row, column, text in error_cells(data):
-            with suppress(LookupError):
-                grids[name][row][column] = text
+        extras: dict[str, Extras] = {}
+        if is_xls := data.startswith(XLS_SIGNATURE):
+            from_1904 = bool(_XLS_EPOCH_1904.search(data, 0, _SETTINGS_BYTES))
+        else:
+            with ZipFile(io.BytesIO(data)) as archive:
+                extras, from_1904 = look_through(archive, extent), _counts_from_1904(archive)
+        workbook, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
+        for about in workbook.sheets_metadata:
+            if about.typ == SheetTypeEnum.WorkSheet:
+                rows = _rows(workbook.get_sheet_by_name(about.name), extent if is_xls else None)
+                own = extras.get(about.name, Extras())
+                sheet = sheet_of(place._replace(sheet=about.name), *rows, own)
+                hidden = about.visible != SheetVisibleEnum.Visible
+                sheets.append(replace(sheet, hidden=hidden, counts_from_1904=from_1904))
     except (KeyboardInterrupt, SystemExit, ImportRefusedError):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         cause = _("It cannot be read as a workbook, and may be damaged or locked (%s).") % error
         raise place.refusal(cause) from error
-    return [
-        Sheet(place._replace(sheet=name), rows, repaired=_repair(rows), counts_from_1904=from_1904)
-        for name, rows in grids.items()
-    ]
+    return sheets
 
 
-def _repair(rows: list[list[Cell]]) -> bool:
-    texts = {cell for row in rows for cell in row if type(cell) is str and not cell.isascii()}
-    mended: dict[Cell, Cell] = {text: new for text in texts if (new := repaired(text)) != text}
-    for row in rows if mended else ():
-        row[:] = map(mended.get, row, row)
-    return bool(mended)
+def sheet_of(
+    place: Place, rows: list[list[Any]], merged: list[tuple[int, int, int]], extras: Extras
+) -> Sheet:
+    """Changes `rows`. `merged` has the column, first row and last row of each merged cell."""
+    padded = set()
+    for row, column, text in extras.errors:
+        with suppress(LookupError):
+            rows[row][column] = text
+    for row, column, shows in extras.shown:
+        with suppress(LookupError):
+            if type(number := rows[row][column]) in (int, float):
+                rows[row][column] = shown = as_shown(number, shows)
+                if isinstance(shown, str):
+                    padded.add(shown)
+    # A cell merged over several rows belongs to each of them.
+    for column, top, bottom in merged:
+        for cells in rows[top + 1 : bottom + 1]:
+            if column < len(cells) and any(cell != "" for cell in cells):
+                cells[column] = rows[top][column]
+    sheet = Sheet.of_rows(place, rows)
+    texts = (cell for column in sheet.columns for cell in column.values if isinstance(cell, str))
+    return replace(
+        sheet,
+        columns=[column.map(_cell) for column in sheet.columns],
+        repaired=any(repaired(text) != text for text in texts),
+        hidden_rows=extras.hidden_rows,
+        hidden_columns=extras.hidden_columns,
+        padded=sorted(padded),
+    )
 
 
-def _rows(sheet: CalamineSheet, extent: Extent | None) -> list[list[Cell]]:
+def _counts_from_1904(archive: ZipFile) -> bool:
+    for name in {"xl/workbook.xml", "content.xml"}.intersection(archive.namelist()):
+        with archive.open(name) as part:
+            return bool(_EPOCH_1904.search(part.read(_SETTINGS_BYTES)))
+    return False
+
+
+def _rows(
+    sheet: CalamineSheet, extent: Extent | None
+) -> tuple[list[list[Any]], list[tuple[int, int, int]]]:
     """`extent` is for xls, whose cells cannot be counted before it is opened."""
     if extent and sheet.end:
         rows_reached, columns_reached = (last + 1 for last in sheet.end)
         extent.reach(rows_reached, columns_reached, rows_reached)
         extent.end_sheet()
-    rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-    # A cell merged over several rows belongs to each of them.
-    for (top, column), (bottom, _right) in sheet.merged_cell_ranges or ():
-        for row in rows[top + 1 : bottom + 1]:
-            if column < len(row) and any(cell != "" for cell in row):
-                row[column] = rows[top][column]
-    return rows
+    merged = [(left, top, bottom) for (top, left), (bottom, _r) in sheet.merged_cell_ranges or ()]
+    return sheet.to_python(skip_empty_area=False), merged
 
 
-def _cell(value: Cell | timedelta) -> Cell:
+def _cell(value: Cell | timedelta | None) -> Cell:
     if isinstance(value, str):
-        return value.strip()
+        return repaired(value).strip()
+    if value is None:  # a column keeps NaN so
+        return "nan"
     if isinstance(value, int):
         return str(value)
     # Times are kept as fractions of a day, so 08:00 may come back a millisecond short.
