@@ -6,9 +6,10 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from fleet import rules
-from fleet.models import FormerNumber, Vehicle
+from fleet.models import Alias, FormerNumber, Vehicle
 from fleet.names import name_key
 from fleet.numbering import Claim, Succession, claims_on, own_claims
+from fleet.reach import is_limited
 from fleet.rules import Problem
 
 _DATE = "renumbered_on"
@@ -51,6 +52,10 @@ def numbering_problems(vehicle: Vehicle) -> Iterator[Problem]:
     if problem := _date_problem(vehicle, formers):
         yield problem
         return
+    is_new_number = stored is None or stored.key != name_key(vehicle.number)
+    if is_new_number and _was_merged_elsewhere(vehicle.number):
+        yield Problem("number", _("“%s” exists already.") % vehicle.number)
+        return
     # What was so before is no reason to refuse a correction of something else.
     before = own_claims(stored, list(stored.former_numbers.all())) if stored else ()
     yield from _clashes(vehicle, formers, [(key, claim.span) for key, claim in before])
@@ -73,6 +78,12 @@ def _clashes(
                 for clash in rules.number_problems(*claim.span, [other.span]):
                     yield _in_terms_of(claim, clash, other)
                     return
+
+
+def _was_merged_elsewhere(number: str) -> bool:
+    """Taking it would change what another depot's files mean, so that needs a wider reach."""
+    aliases = Alias.objects.filter(key=name_key(number)).exclude(vehicle=None)
+    return is_limited() and aliases.exclude(vehicle__in=Vehicle.objects.all()).exists()
 
 
 def _date_problem(vehicle: Vehicle, formers: list[FormerNumber]) -> Problem | None:

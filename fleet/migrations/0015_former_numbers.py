@@ -51,6 +51,7 @@ def list_past_merges(apps: Any, _editor: Any) -> None:
             # A source's first number became an alias too, which the history does not name.
             named = aliases.filter(key=_key(change.before[name]))
             undated = aliases.filter(vehicle=change.record_id, free_from=None)
+            named.update(since=change.before["merged"].get("in_service"))
             (named | undated).update(free_from=change.made_at.date())
 
 

@@ -24,6 +24,7 @@ NEW_BODIES = {
     **{route: dict.fromkeys(body, "New") for route, body in NAMED.items()},
     **{route: body | {"vehicle": "T-8"} for route, body in LOGS.items()},
     "import-profiles": SAVED_PROFILE | {"name": "New"},
+    "merges": {"kind": "vehicle", "source": "T-9", "target": "T-8"},
 }
 
 
@@ -46,12 +47,15 @@ def schema(rest, monkeypatch):
 def ids(simulated, rest):
     """A record for each route, in a depot that has been analysed."""
     found = {route: create(rest, route)[1]["id"] for route in BODIES}
-    create(rest, "vehicles", vehicle="T-8")
+    for number in ("T-8", "T-9", "T-10"):
+        create(rest, "vehicles", vehicle=number)
+    merged = rest.post("/api/v1/merges/", NEW_BODIES["merges"] | {"source": "T-10"})
     upload = rest.post("/api/v1/imports/", {"files": [file("log.csv", STANDARD)]}, "multipart")
     work()
     for part in Part:
         jobs.refresh_scope(Scope(), part)
     return found | {
+        "merges": merged.json()["id"],
         "imports": upload.json()["id"],
         "import-profiles": rest.post("/api/v1/import-profiles/", SAVED_PROFILE).json()["id"],
         "schedule": visit(number="T-7").pk,

@@ -228,3 +228,23 @@ def test_the_api_merges_and_undoes_within_an_accounts_rights(tangled, api, plann
     assert "First undo" in rest.post(undos[0]).json()["non_field_errors"][0]
     assert [rest.post(address).json()["undone_by"] for address in undos[::-1]] == ["planner"] * 2
     assert everything() == before
+
+
+def test_files_with_restarted_references_and_reused_numbers_add_nothing(load, merge, undo):
+    fleet = "vehicle,in_service,retired\n110,2010-01-01,2019-12-31\n110,2020-01-01,\n101,,\n"
+    log = """vehicle,equipment,occurred_at,reference,cost
+110,TED,2015-01-01,WO1,1
+110,TED,2021-01-01,WO1,2
+110,TED,2023-01-01,WO1,3
+101,TED,2022-01-01,WO1,4
+101,TED,2024-01-01,WO1,5
+"""
+    load(fleet, log)
+    before = everything()
+    for step in (lambda: merge(*VEHICLES), undo):
+        step()
+        stored = everything()
+        summary = load(log)
+        assert (summary.added, summary.updated, summary.rejected) == (0, 0, 0)
+        assert everything() == stored
+    assert stored == before
