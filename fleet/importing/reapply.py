@@ -1,10 +1,12 @@
 """Applies changed rules to what was imported, and loses nobody's corrections."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.db.models import Count
 from django.utils.translation import gettext as _
 
@@ -18,14 +20,16 @@ from fleet.importing.reading.files import Source, tables_of
 from fleet.importing.run import bad_rows
 from fleet.importing.storing.journal import Journal, from_runs
 from fleet.importing.storing.load import Loading, one_import_at_a_time
+from fleet.importing.storing.logs import LogLoader
 from fleet.importing.summary import ImportSummary
 from fleet.importing.undo import Pages, UndoSummary, pages_of, remove_unused_names, take_back_logs
-from fleet.models import LOGS, Event, Import, Inspection, JournalPage, LogRecord
+from fleet.models import LOGS, Event, Import, Inspection, JournalPage, LogRecord, OdometerReading
 from fleet.models.event import Kind
 from fleet.models.imports import ImportState
 from fleet.signals import announce_change
 
 Kept = dict[type[LogRecord], list[int]]
+Origins = dict[type[LogRecord], dict[Place, set[int]]]
 _MOST_TYPES_NAMED = 30
 
 
@@ -78,8 +82,8 @@ def apply_again(
         for own in reversed(pages):
             take_back_logs(own, undone)
         total.removed, kept = undone.removed, [_kept(own) for own in pages]
-        every = {log: [pk for own in kept for pk in own[log]] for log in LOGS}
-        spared = [_rows_of(every, imports[record], record) for record in records]
+        every: Kept = {log: [pk for own in kept for pk in own[log]] for log in LOGS}
+        origins = [_rows_of(every, imports[record], record) for record in records]
         for at, record in enumerate(records):
             part = progress.part(at / len(records), (at + 1) / len(records))
             summary = _load(
@@ -87,7 +91,7 @@ def apply_again(
                 imports[record],
                 profiles[at],
                 _journal(pages[at], kept[at]),
-                spared[at],
+                origins[at],
                 part,
             )
             if summary.rejected and not (skip_bad_rows or record.skip_bad_rows):
@@ -152,11 +156,63 @@ def _listed(sources: Sequence[Source], record: Import) -> set[str]:
     return {table.layout.definition.model.__name__ for table in tables}
 
 
-def _rows_of(kept: Kept, sources: Sequence[Source], record: Import) -> set[Place]:
-    """Under other rules, these rows would come back beside what people made of them."""
-    if not any(kept.values()):
-        return set()
-    return _loading(sources, parse_profile(record.profile)).rows_of(kept)
+def _rows_of(kept: Kept, sources: Sequence[Source], record: Import) -> Origins:
+    """Which row of the import's files, under its old rules, stands for which of these records."""
+    origins: Origins = defaultdict(lambda: defaultdict(set))
+    for loader in (
+        _loading(sources, parse_profile(record.profile)).matched() if any(kept.values()) else ()
+    ):
+        ids = np.append(loader.stored.ids, 0)[loader.stored_at]
+        for row in np.flatnonzero(np.isin(ids, kept[loader.log])).tolist():
+            origins[loader.log][loader.ledger.place(loader.rows.lines[row])].add(int(ids[row]))
+    return origins
+
+
+def _follow_rules(origins: Origins, loader: LogLoader) -> None:
+    """Gives each corrected or voided record the identity that its row has under the new rules.
+
+    Otherwise the row would come back beside what people made of it, now or with the next file.
+    """
+    ledger, types = loader.ledger, loader.registers.equipment
+    if not (places := origins[loader.log]) or loader.log is OdometerReading:
+        return
+    wanted: dict[Place, dict[int | None, int]] = defaultdict(dict)
+    for row in np.flatnonzero(loader.counts & np.isin(loader.rows.lines, ledger.lines_at(places))):
+        types.store_new([equipment := types.records[loader.identity["equipment"][row]]])
+        sequence = int(loader.identity["sequence"][row])
+        wanted[ledger.place(loader.rows.lines[row])][equipment and equipment.pk] = sequence
+    moves = []
+    for place, sequences in wanted.items():
+        records = loader.log._default_manager.filter(pk__in=places[place]).order_by("pk")
+        by_type = {_as_imported(record, "equipment_id"): record for record in records}
+        free = (pk for pk in sequences if pk not in by_type)
+        for old, record in by_type.items():
+            if (new := old if old in sequences else next(free, 0)) != 0:
+                moves.append((record, new, sequences[new]))
+    # Two may swap places, so a move that finds its place taken is tried once more.
+    for move in [move for move in moves if not _moved(*move)]:
+        _moved(*move)
+
+
+def _as_imported(record: Any, column: str) -> Any:
+    return (record.before_correction or {}).get(column, getattr(record, column))
+
+
+def _moved(record: Any, equipment_id: int | None, sequence: int) -> bool:
+    """A corrected value stays, and only the note of what the file had said changes."""
+    before, values = record.before_correction or {}, {"equipment_id": equipment_id}
+    if isinstance(record, Event) and not _as_imported(record, "reference"):
+        values["sequence"] = sequence
+    changes: dict[str, Any] = {name: value for name, value in values.items() if name not in before}
+    if "equipment_id" in before:
+        changes = {"before_correction": before | values}
+    elif "sequence" in before:
+        changes["before_correction"] = before | {"sequence": sequence}
+    try:
+        with transaction.atomic():
+            return bool(type(record).objects.filter(pk=record.pk).update(**changes))
+    except IntegrityError:
+        return False
 
 
 def _journal(pages: Pages, kept: Kept) -> Journal:
@@ -174,11 +230,11 @@ def _load(
     sources: Sequence[Source],
     profile: Profile,
     journal: Journal,
-    spared: set[Place],
+    origins: Origins,
     progress: Progress,
 ) -> ImportSummary:
     loading = _loading(sources, profile, journal)
-    loading.load(progress, will_stay=lambda: True, spared=spared)
+    loading.load(progress, will_stay=lambda: True, before_matching=partial(_follow_rules, origins))
     journal.save(record)
     record.profile, record.summary = profile_text(profile), loading.summary.as_json()
     record.save(update_fields=["profile", "summary"])

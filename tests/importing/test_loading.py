@@ -1,10 +1,12 @@
+import random
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import pytest
-from django.db import connection
+from django.db import OperationalError, connection
 from django.test.utils import CaptureQueriesContext
 
+from fleet.db import bulk, sqlite
 from fleet.importing import import_files
 from fleet.models import Depot, EquipmentType, Event, Vehicle
 from fleet.signals import records_changed
@@ -107,3 +109,51 @@ def test_concurrent_imports_store_each_row_once(write):
     with ThreadPoolExecutor(3) as pool:
         assert sorted(pool.map(run, range(3))) == [0, 0, 200]
     assert Event.objects.count() == 200
+
+
+def test_the_indexes_outlast_a_large_import_and_a_failed_one(load, refusal, monkeypatch):
+    def constraints():
+        with connection.cursor() as cursor:
+            return connection.introspection.get_constraints(cursor, Event._meta.db_table)
+
+    def disk_full(*_):
+        raise OperationalError("disk is full")
+
+    before = constraints()
+    monkeypatch.setattr(sqlite, "FEWEST_ROWS_TO_REBUILD", 1)
+    assert load(events("1,TED,2024-01-31")).added == 1
+    assert constraints() == before
+    monkeypatch.setattr(bulk, "insert", disk_full)
+    assert "disk is full" in refusal(events("1,TED,2024-02-01"))
+    assert (constraints(), Event.objects.count()) == (before, 1)
+
+
+def test_the_import_refuses_just_the_rows_that_the_forms_refuse(load):
+    """The loader puts only a few rows to the rules, and infers the verdict on the rest."""
+    Depot.objects.create(name="North", time_zone="Pacific/Auckland")
+    load(
+        f"{FLEET}\n2,North,Solaris,,,2024-03-31\n3,North,,,,",
+        "code,vehicle_models\nPOLE,Skoda\nTED,",
+    )
+    pick = random.Random(1).choice
+    times = ["1899-06-01 08:00", "2023-12-31 23:59", "2024-01-01 00:00", "2024-03-31 23:59"]
+    times += ["2024-04-01 00:00", "2024-06-30 12:00", "2024-07-01 00:00", "2190-01-01 08:00"]
+    rows = [
+        (pick("123"), pick(["POLE", "TED"]), pick(times), pick([*times, "", ""]))
+        for _ in range(200)
+    ]
+
+    def is_refused(number, code, left, back):
+        vehicle = Vehicle.named(number)
+        event = Event(
+            vehicle=vehicle,
+            equipment=EquipmentType.named(code),
+            occurred_at=factories.instant(left, vehicle),
+            returned_at=factories.instant(back, vehicle) if back else None,
+        )
+        return any(event.problems())
+
+    expected = [number for number, row in enumerate(rows, 2) if is_refused(*row)]
+    summary = load(events(*map(",".join, rows), extra="returned_at"), skip_bad_rows=True)
+    assert [row.number for row in summary.rejected_rows()] == expected
+    assert Event.objects.count() == 200 - len(expected) > 20

@@ -247,10 +247,10 @@ class MomentColumn(Column):
         """A workbook gives midnight as a date, even among times, and so does a serial number."""
         timed, cells = stamps.is_timed(self.values), self.cells.values
 
-        def is_typed(at: int) -> bool:
+        def is_typed(at: Any) -> bool:
             return isinstance(cells[at], date) or dates.is_serial(cells[at])
 
-        days = list(filter(is_typed, np.flatnonzero(self.is_filled() & ~timed)))
+        days = [at for at in np.flatnonzero(self.is_filled() & ~timed) if is_typed(at)]
         if days and any(map(is_typed, np.flatnonzero(timed))):
             self.values[days] = stamps.pack(stamps.ticks(self.values[days]), True)
 

@@ -26,7 +26,6 @@ from fleet.importing.storing.logs import LogLoader
 from fleet.importing.storing.placing import Placing
 from fleet.importing.storing.registers import Registers
 from fleet.importing.summary import ImportSummary
-from fleet.models import LogRecord
 
 IMPORT_LOCK = 0x4445504F54  # any number that nothing else in the database locks
 _FIRST_ROWS, _LONGEST_SHOWN = 5, 200
@@ -90,23 +89,25 @@ class Loading:
             progress.reach(at / len(self._parts))
 
     def load(
-        self, progress: Progress, will_stay: Callable[[], bool], spared: Collection[Place] = ()
+        self,
+        progress: Progress,
+        will_stay: Callable[[], bool],
+        before_matching: Callable[[LogLoader], None] | None = None,
     ) -> None:
-        """Call it under the lock. A log is not written if it would only be rolled back.
-
-        The `spared` rows count as unchanged, and make no record.
-        """
+        """Call it under the lock. A log is not written if it would only be rolled back."""
         registers = Registers(self.summary, self.journal)
         for loader in (VehicleLoader, EquipmentLoader):
             if tables := self._enter([loader.definition], registers):
                 progress.part(0, 0, f"Loading {loader.definition.name}")
                 loader(self.ledger, registers).load(tables)
-        logs = self._logs(registers, spared)
+        logs = self._logs(registers)
         sizes, done = sum(len(log.rows.lines) + 1 for log in logs.values()), 0.0
         for definition in list(logs):
             loader_of_log = logs.pop(definition)
             share = (len(loader_of_log.rows.lines) + 1) / sizes
             part = progress.part(done, done := done + share, f"Loading {definition.name}")
+            if before_matching:
+                before_matching(loader_of_log)
             loader_of_log.match(self.profile.reused_references)
             merged = loader_of_log.merge()
             if will_stay():
@@ -117,13 +118,11 @@ class Loading:
         self._note_what_was_assumed()
         self.summary.first_rows = self._first_rows()
 
-    def rows_of(self, records: dict[type[LogRecord], list[int]]) -> set[Place]:
-        """In place of `load`: the rows that stand for these stored records."""
-        places = set()
-        for loader in self._logs(Registers(self.summary, self.journal), ()).values():
+    def matched(self) -> Iterator[LogLoader]:
+        """In place of `load`: only finds the stored record of each row of the logs."""
+        for loader in self._logs(Registers(self.summary, self.journal)).values():
             loader.match(self.profile.reused_references)
-            places.update(map(self.ledger.place, loader.lines_of(records.get(loader.log, []))))
-        return places
+            yield loader
 
     def _enter(self, definitions: list[Definition], registers: Registers) -> list[CheckedTable]:
         parts = [part for part in self._parts if part.definition in definitions]
@@ -132,12 +131,11 @@ class Loading:
             self.ledger.enter(part.checked)
         return [table for part in parts for table in part.checked]
 
-    def _logs(self, registers: Registers, spared: Collection[Place]) -> dict[Definition, LogLoader]:
+    def _logs(self, registers: Registers) -> dict[Definition, LogLoader]:
         logs = [definition for definition in DEFINITIONS if definition not in (VEHICLES, EQUIPMENT)]
         every = Placing(self.ledger, registers, self._enter(logs, registers)).rows_by_log()
-        lines = self.ledger.lines_at(spared)
         return {
-            definition: LogLoader(definition, rows.unwanted(lines), self.ledger, registers)
+            definition: LogLoader(definition, rows, self.ledger, registers)
             for definition, rows in every.items()
         }
 

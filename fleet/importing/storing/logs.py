@@ -40,36 +40,30 @@ class LogLoader:
         self.ledger, self.registers = ledger, registers
         unreadable = ledger.with_bad_cells({self.moment, *_IDENTIFYING_CELLS})
         is_placed = (rows.values["vehicle"] > 0) & (rows.values[self.moment] != stamps.NEVER)
-        self.rows = rows.take(is_placed & ~np.isin(rows.lines, unreadable))
+        rows = self.rows = rows.take(is_placed & ~np.isin(rows.lines, unreadable))
+        self._numbers, twins = rows.values.pop("number"), rows.values.pop(TWIN_COLUMN, None)
+        self._orders = None if self.log is Event else rows.values.pop("reference", None)
+        self._files = ledger.files(rows.lines)
+        # The other rows are here only to keep their places.
+        self.counts = rows.flags["wanted"] & ledger.is_usable(rows.lines)
+        self.identity = identity_of(rows.values, self.moment, len(rows.lines))
+        if self.log is Event:
+            self._number_twins(twins)
 
     def match(self, reused_references: str) -> None:
         """Finds each row's record. Afterwards `rows` holds only the rows that count."""
-        rows, ledger = self.rows, self.ledger
-        numbers, twins = rows.values.pop("number"), rows.values.pop(TWIN_COLUMN, None)
-        self._orders = rows.values.pop("reference", None) if self.log is not Event else None
-        reused = list(self.registers.vehicles.reused_among(numbers))
+        rows, counts = self.rows, self.counts
+        reused = dict(self.registers.vehicles.reused_among(self._numbers))
         vehicles = self.registers.vehicles.among(rows.values["vehicle"])
-        ids = [one.pk for own in (vehicles, *dict(reused).values()) for one in own if one.pk]
+        ids = [one.pk for own in (vehicles, *reused.values()) for one in own if one.pk]
         self.stored, known = read_stored(self.log, rows.values, ids, self.registers)
-        identity, files = (
-            identity_of(rows.values, self.moment, len(rows.lines)),
-            ledger.files(rows.lines),
-        )
-        counts = rows.flags["wanted"] & ledger.is_usable(rows.lines)
-        if self.log is Event:
-            self._number_twins(identity, files, twins, counts)
-        matches = Matches(identity, known, files, reused_references)
-        for number, holders in reused:
-            self._look_under_other_holders(matches, numbers == number, holders)
+        matches = Matches(self.identity, known, self._files, reused_references)
+        for number, holders in reused.items():
+            self._look_under_other_holders(matches, self._numbers == number, holders)
         self._tell_of_references(matches, counts)
         self.rows, self.stored_at = rows.take(counts), matches.stored_at[counts]
-        self.groups, self._sequences = matches.groups[counts], identity["sequence"][counts]
+        self.groups, self._sequences = matches.groups[counts], self.identity["sequence"][counts]
         self._orders = None if self._orders is None else self._orders[counts]
-
-    def lines_of(self, ids: list[int]) -> Array:
-        """Once matched: those that stand for these records."""
-        wanted = np.append(np.isin(self.stored.ids, ids), False)
-        return np.asarray(self.rows.lines[wanted[self.stored_at]])
 
     def merge(self) -> Merged:
         rows = self.rows
@@ -109,13 +103,12 @@ class LogLoader:
                 bulk.insert(self.log, columns)
                 reach((start + len(batch)) / len(new))
 
-    def _number_twins(
-        self, identity: Columns, files: Array, given: Array | None, counts: Array
-    ) -> None:
+    def _number_twins(self, given: Array | None) -> None:
         """Events with no reference are told apart by their place among the equal rows of a file.
 
         A row that is left out still takes its place, or the next would pass for it one day.
         """
+        identity, files, counts = self.identity, self._files, self.counts
         if given is not None:
             identity["sequence"] = np.nan_to_num(given).astype(np.int64)
         rows = np.flatnonzero((identity["reference"] == "") & (identity["sequence"] == 0))
@@ -264,7 +257,9 @@ class LogLoader:
                 first_of(pairs, pairs >= 0) == np.arange(len(pairs))
             ).tolist():
                 if problems := list(carried(first)):
-                    yield from ((at, problems) for at in np.flatnonzero(pairs == pairs[first]))
+                    yield from (
+                        (at, problems) for at in np.flatnonzero(pairs == pairs[first]).tolist()
+                    )
         if "returned_at" in values:
             alike = np.where(values["returned_at"] == stamps.NEVER, -1, 0)
             ends, starts = stamps.ticks(values["returned_at"]), stamps.ticks(moments)
@@ -295,10 +290,7 @@ class LogLoader:
             if name in values:
                 values[flag] = stamps.is_timed(values[name]) | (values[name] == stamps.NEVER)
                 values[name] = stamps.as_texts(values[name])
-        for name, register in (
-            ("vehicle", self.registers.vehicles),
-            ("equipment", self.registers.equipment),
-        ):
+        for name, register in self.registers.by_field.items():
             if name in values:
                 values[name] = register.ids()[values[name]]
         if "tracks_return" in values:

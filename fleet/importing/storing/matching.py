@@ -112,7 +112,8 @@ class Matches:
         tangled = (last - first > _NEAR) | (np.bincount(stored_keys, minlength=size) > 1)
         tangled[keys[self.rows["sequence"] > 0]] = True
         tangled &= np.bincount(keys[self.referenced], minlength=size) > 0
-        rows, records = defaultdict(list), defaultdict(list)
+        rows: dict[int, list[_Use]] = defaultdict(list)
+        records: dict[int, list[_Use]] = defaultdict(list)
         for uses, own, side, indexes in (
             (rows, keys, self.rows, np.arange(self.size)),
             (records, stored_keys, self.stored, self.stored["at"]),

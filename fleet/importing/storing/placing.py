@@ -45,11 +45,6 @@ class LogRows:
             return self
         return LogRows(self.lines[rows], take(self.values, rows), take(self.flags, rows))
 
-    def unwanted(self, lines: Array) -> "LogRows":
-        """These lines then make no record."""
-        self.flags["wanted"] = self.flags["wanted"] & ~np.isin(self.lines, lines)
-        return self
-
     @classmethod
     def joined(cls, parts: list["LogRows"]) -> "LogRows":
         if len(parts) == 1:

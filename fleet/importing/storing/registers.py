@@ -161,6 +161,10 @@ class Registers:
         self.equipment = Register(
             EquipmentType.objects.prefetch_related("vehicle_models"), summary.new_equipment_types
         )
+        self.by_field: dict[str, Register[Any]] = {
+            "vehicle": self.vehicles,
+            "equipment": self.equipment,
+        }
         for vehicle in self.vehicles.by_id.values():
             vehicle.depot = self.depots.by_id.get(vehicle.depot_id) or vehicle.depot
 
@@ -196,10 +200,11 @@ class Registers:
         placed = [vehicle for vehicle in new if Vehicle.depot.is_cached(vehicle)]
         self.depots.store_new(vehicle.depot for vehicle in placed)
         self.models.store_new(vehicle.model for vehicle in new)
-        default = self._default_depot() if len(placed) < len(new) else None
+        if len(placed) < len(new):
+            self._stand_in = self._default_depot()
         for vehicle in new:
             # Again, since they had no ids when they were assigned.
-            vehicle.depot = vehicle.depot if Vehicle.depot.is_cached(vehicle) else default
+            vehicle.depot = self.depot_of(vehicle)
             vehicle.model = vehicle.model
         self.vehicles.store_new(new)
 

@@ -56,7 +56,7 @@ def read_stored(
     for name, flag in flags.items():
         packed = stamps.pack(values[name], values.pop(flag).astype(bool), True)
         values[name] = np.where(values[name] == stamps.NEVER, stamps.NEVER, packed)
-    for name, register in (("vehicle", registers.vehicles), ("equipment", registers.equipment)):
+    for name, register in registers.by_field.items():
         if name in values:
             values[name] = register.codes_of(values[name])
     corrections = np.full(len(ids), None)
@@ -128,7 +128,7 @@ def _before_correction(
     """Where its identity differed. None if its first vehicle or equipment type is gone."""
     before, moment = stored.corrections[at], log.time_fields[0]
     first = {name: before[name] for name in ("reference", "sequence") if name in before}
-    for name, register in (("vehicle", registers.vehicles), ("equipment", registers.equipment)):
+    for name, register in registers.by_field.items():
         if (pk := before.get(f"{name}_id", False)) is not False:
             if pk is not None and pk not in register.by_id:
                 return None
