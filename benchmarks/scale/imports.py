@@ -8,24 +8,31 @@ import pandas as pd
 from sqlalchemy import create_engine
 
 from benchmarks.figures import COUNT, MEGABYTES, SECONDS, TIMES, Figure
+from benchmarks.scale.records import twenty_rules
 from benchmarks.scale.sites import Cost, ImportedSite, Sites, cost_of
+from fleet.importing import import_files
+from fleet.importing.profile import parse_profile
 from fleet.models import Event, Inspection, Vehicle
 
 
 def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
-    full, rounds = sites.full, [_round(sites.full, sites.tenth)]
+    full, rounds = sites.full, [_round(sites)]
     for _ in range(sites.rounds - 1):
         with Sites(sites.server_url, sites.share) as again:
-            rounds.append(_round(again.full, again.tenth))
+            rounds.append(_round(again))
     # Whatever else the machine does can only slow a run down, so each side's quickest counts.
-    ours, tenth, theirs = map(min, zip(*rounds, strict=True))
+    ours, ruled, tenth, theirs = map(min, zip(*rounds, strict=True))
     yield "Records", [Figure(name, count, COUNT) for name, count in full.call(_counts).items()]
     figures = [
         Figure("Depotcast", ours.seconds, SECONDS),
         Figure("pandas", theirs.seconds, SECONDS),
-        Figure("Time ÷ pandas'", ours.seconds / theirs.seconds, TIMES, at_most=5),
+        Figure("Time ÷ pandas'", ours.seconds / theirs.seconds, TIMES, at_most=3),
         Figure("CPU time ÷ pandas'", ours.cpu_seconds / theirs.cpu_seconds, TIMES),
         Figure("Peak memory", ours.peak_mb, MEGABYTES),
+        Figure(
+            "Time with twenty rules ÷ without", ruled.seconds / ours.seconds, TIMES, at_most=4 / 3
+        ),
+        Figure("Peak memory with twenty rules", ruled.peak_mb, MEGABYTES),
         Figure("Time ÷ a tenth's", ours.seconds / tenth.seconds, TIMES, at_most=11),
         Figure("CPU time ÷ a tenth's", ours.cpu_seconds / tenth.cpu_seconds, TIMES),
         Figure("Peak memory ÷ a tenth's", ours.peak_mb / tenth.peak_mb, TIMES, at_most=11),
@@ -33,8 +40,14 @@ def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
     yield "Import", figures
 
 
-def _round(full: ImportedSite, tenth: ImportedSite) -> tuple[Cost, Cost, Cost]:
-    return full.import_cost, tenth.import_cost, full.call(_with_pandas, full)
+def _round(sites: Sites) -> tuple[Cost, Cost, Cost, Cost]:
+    full = sites.full
+    ruled = sites.empty().call(_with_rules, full.files)
+    return full.import_cost, ruled, sites.tenth.import_cost, full.call(_with_pandas, full)
+
+
+def _with_rules(files: list[Path]) -> Cost:
+    return cost_of(lambda: import_files(files, parse_profile(twenty_rules())))
 
 
 def _counts() -> dict[str, int]:

@@ -4,6 +4,7 @@ Faults arise at a steady rate and become failures unless a weekly inspection com
 """
 
 from datetime import date, timedelta
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,17 @@ def write_files(folder: Path, share: float = 1, seed: int = 1) -> list[Path]:
     for table, path in zip((fleet, _equipment(), events, inspections), paths, strict=True):
         table.to_csv(path, index=False)
     return paths
+
+
+def twenty_rules() -> str:
+    """A profile whose rules set each event's kind, and find some equipment in its free text."""
+    kinds = [f'when = {{ kind = "{kind}*" }}\nkind = "{kind}"' for kind in ("failure", "fault")]
+    words = list(product(_PLACES, _SIGNS))[::2][: TYPES - len(kinds)]
+    types = [
+        f'when = {{ description = ["*{place}*{sign}*", "*{sign} {place}*"] }}\nequipment = "{code}"'
+        for (place, sign), code in zip(words, _codes(), strict=False)
+    ]
+    return "".join(f"[[rules]]\n{rule}\n" for rule in kinds + types)
 
 
 def _vehicles(rng: np.random.Generator, count: int, start: date) -> pd.DataFrame:

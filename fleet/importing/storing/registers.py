@@ -83,6 +83,7 @@ class Register(Generic[Named]):
         new = list({id(one): one for one in records if one and one.pk is None}.values())
         bulk.insert_instances(self.model, new)
         self.created += new
+        self.by_id |= {record.pk: record for record in new}
         self.new_names += [record.identifier for record in new]
 
     def former_names(self) -> Iterator[str]:
@@ -94,7 +95,7 @@ class Register(Generic[Named]):
 
     def lookalikes(self) -> Iterator[str]:
         new = dict.fromkeys(record.identifier for record in self.created)
-        known = (record.identifier for record in self.by_id.values())
+        known = (one.identifier for one in self.by_id.values() if one.identifier not in new)
         for name, twin in lookalikes(new, known) if new else ():
             if name_key(name) != name_key(twin):
                 names = {"name": quoted(name), "other": quoted(twin)}
