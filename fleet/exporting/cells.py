@@ -85,6 +85,15 @@ def _numbers(moment: str) -> Writer:
     return write
 
 
+def former_numbers(vehicles: Rows) -> dict[int, str]:
+    """By the id of each vehicle that has any. `read_former_numbers` reads them back."""
+    texts = defaultdict(list)
+    for former in FormerNumber.objects.filter(vehicle__in=vehicles.order_by().values("pk")):
+        word, day = ("until", former.replaced_on) if former.replaced_on else ("by", former.noted_on)
+        texts[former.vehicle_id].append(f"{former.number} ({word} {day})" if day else former.number)
+    return {pk: "; ".join(own) for pk, own in texts.items()}
+
+
 def _moments(name: str, rows: Rows) -> Writer:
     """On the depot's clock. What a workbook's dates cannot tell apart is written as text."""
     flag = _TIME_FLAGS.get(name, "time_known")

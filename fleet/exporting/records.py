@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
 
-from fleet.exporting.cells import Rows, Values, Writer, cell_writer
-from fleet.importing.definitions import EVENTS, TWIN_COLUMN, Definition
+from fleet.exporting.cells import Rows, Values, Writer, cell_writer, former_numbers
+from fleet.importing.definitions import EVENTS, FORMER_COLUMN, TWIN_COLUMN, VEHICLES, Definition
 from fleet.spreadsheets import Cell, Sheets, Table
 
 # Where this column is, an empty cell means an open event. So events whose downtime is not known
@@ -32,6 +32,8 @@ def _sections(definition: Definition, rows: Rows, keep_places: bool) -> Iterator
     writers = {column: cell_writer(definition, column, rows) for column in definition.columns}
     if definition is EVENTS and rows.filter(sequence__gt=0).exists():
         writers[TWIN_COLUMN] = lambda values: values["sequence"] or None
+    if definition is VEHICLES and (formers := former_numbers(rows)):
+        writers[FORMER_COLUMN] = lambda values: formers.get(values["id"])
     is_first = True
     records = _in_order(definition, rows).values().iterator()
     for tracked, section in groupby(records, lambda values: values.get("tracks_return", True)):

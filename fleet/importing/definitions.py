@@ -21,6 +21,8 @@ from fleet.models.work import AMOUNTS
 CLOCK_COLUMN = "time"
 # Our exports number equal events in it, since a filter may leave out the ones before.
 TWIN_COLUMN = "twin_number"
+# Our exports list a renumbered vehicle's earlier numbers in it, for a site that lacks them.
+FORMER_COLUMN = "former_numbers"
 # A log's date may stand in three columns.
 DATE_PARTS = ("day", "month", "year")
 # Says, row by row, what the odometer counts in.
@@ -38,7 +40,9 @@ class Definition:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     field_names: dict[str, str] = field(default_factory=dict)  # where the column's name differs
-    aids: tuple[str, ...] = ()  # columns that help to read a log's rows, and are not exported
+    aids: tuple[
+        str, ...
+    ] = ()  # columns that help to read the rows, and are not fields of the record
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -79,7 +83,8 @@ VEHICLES = Definition(
         "odometer_unit",
         "factors",
     ),
-    field_names={"vehicle": "number"},
+    field_names={"vehicle": "number", FORMER_COLUMN: "number"},
+    aids=(FORMER_COLUMN,),
 )
 EQUIPMENT = Definition(
     "equipment",

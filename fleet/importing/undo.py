@@ -47,6 +47,7 @@ _NO_USE = {
     ("reliability.analysis", "vehicle_model"): Q(pk__isnull=False),
     ("reliability.plan", "depot"): Q(pk__isnull=False),
     ("reliability.visit", "vehicle"): Q(draft__isnull=False),
+    ("fleet.formernumber", "vehicle"): Q(pk__isnull=False),
     ("fleet.equipmenttype_vehicle_models", "equipmenttype"): Q(pk__isnull=False),
 }
 

@@ -12,6 +12,7 @@ from fleet.exporting.records import record_table
 from fleet.importing import import_files
 from fleet.importing.definitions import DEFINITIONS, EVENTS
 from fleet.models import Depot, EquipmentType, Event, Vehicle, VehicleModel
+from fleet.records import correct_record
 from tests import factories
 
 TEXTS = ["=1+1", "'=1+1", "-5 °C", "@home", "'quoted'", "<b>door</b>", "<r>&</r>", 'a,"b";\nc\td']
@@ -138,3 +139,22 @@ def test_the_later_of_two_equal_events_does_not_overwrite_the_earlier(db, tmp_pa
 
     assert import_files([path]).unchanged == 1
     assert sorted(Event.objects.values_list("kind", flat=True)) == ["failure", "fault"]
+
+
+@pytest.mark.parametrize("renumbered_on", [None, date(2021, 1, 1)])
+def test_reused_numbers_come_back_on_the_right_vehicles(fetch, renumbered_on):
+    def by_vehicle():
+        return sorted(Event.objects.values_list("vehicle__km_per_day", "description"))
+
+    factories.vehicle("7", in_service=date(2005, 1, 1), km_per_day=1)
+    factories.vehicle("12", in_service=date(2010, 1, 1), retired=date(2020, 5, 31), km_per_day=2)
+    for number, day in (("7", "2015-01-01"), ("7", "2022-01-01"), ("12", "2020-05-31")):
+        factories.event(day, number, description=f"{number} {day}")
+    moving = Vehicle.named("7")
+    moving.number, moving.renumbered_on = "12", renumbered_on
+    correct_record(moving)
+    before, files = by_vehicle(), exported(fetch, "csv")
+    assert import_files(files).added == 0
+    empty_the_site()
+    import_files(files)
+    assert (by_vehicle(), Vehicle.objects.count()) == (before, 2)

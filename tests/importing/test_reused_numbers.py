@@ -147,3 +147,10 @@ def test_after_two_vehicles_swap_numbers_old_and_new_files_double_nothing(load):
         renumber(old, new)
     for log in (old_log, events("2,TED,2020-03-01", "1,TED,2021-03-01")):
         assert outcome(load(log)) == {"unchanged": 2}
+
+
+def test_the_old_holders_record_of_the_handover_day_is_not_doubled(load):
+    log = events("12,TED,2024-06-01")
+    load(log, "vehicle,retired\n12,2024-06-01")
+    load("vehicle,in_service\n12,2024-06-01")
+    assert (outcome(load(log)), Vehicle.objects.count()) == ({"unchanged": 1}, 2)

@@ -244,7 +244,7 @@ def test_files_with_restarted_references_and_reused_numbers_add_nothing(load, me
     for step in (lambda: merge(*VEHICLES), undo):
         step()
         stored = everything()
-        summary = load(log)
+        summary = load(fleet, log)
         assert (summary.added, summary.updated, summary.rejected) == (0, 0, 0)
         assert everything() == stored
     assert stored == before

@@ -17,7 +17,13 @@ from fleet.importing import stamps
 from fleet.importing.cells import Array, CellError, Coded, objects, word_key
 from fleet.importing.checking import dates, numbers, texts, words
 from fleet.importing.checking.conventions import DATE_ORDER, DECIMAL_MARK, Convention
-from fleet.importing.definitions import CLOCK_COLUMN, EXACT_ZERO, UNIT_COLUMN, is_distance
+from fleet.importing.definitions import (
+    CLOCK_COLUMN,
+    EXACT_ZERO,
+    FORMER_COLUMN,
+    UNIT_COLUMN,
+    is_distance,
+)
 from fleet.importing.errors import Place, listed, quoted
 from fleet.importing.profile import KM_PER_UNIT, ROW_KINDS
 from fleet.importing.reading.tables import Table
@@ -43,6 +49,8 @@ def read_column(table: Table, name: str, cells: Coded) -> "Column":
         return ClockColumn(table, name, cells)
     if name == UNIT_COLUMN and definition.moment:
         return UnitColumn(table, name, cells)
+    if name == FORMER_COLUMN:
+        return FormerNumbersColumn(table, name, cells)
     field = definition.model_field(name)
     if isinstance(field, models.DateField):
         return MomentColumn(table, name, cells, field)
@@ -202,6 +210,11 @@ class KeywordColumn(Column):
 class UnitColumn(KeywordColumn):
     def read(self, at: int) -> Any:
         return texts.read_keyword(self.cells.values[at], words.METER_UNITS, "km, mi, hours")
+
+
+class FormerNumbersColumn(KeywordColumn):
+    def read(self, at: int) -> Any:
+        return texts.read_former_numbers(self.cells.values[at])
 
 
 class ClockColumn(KeywordColumn):

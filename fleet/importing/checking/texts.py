@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ _ERROR = re.compile(r"-?inf(inity)?|#+|#((ref|value|num|null|div/0)!|name\?)", r
 _EXPONENT = re.compile(r"\d(\.\d+)?e[-+]\d\d+", re.IGNORECASE)
 _GROUPED = re.compile(r"\d{1,3}(,\d{3})+")
 _WHOLE_NUMBER = re.compile(r"'(\d+)|(\d+)[.,]0{1,2}")
+_FORMER = re.compile(r"(?P<number>.{1,50}?)(?: \((?P<word>until|by) (?P<day>[-\d]+)\))?")
 _INVISIBLE = re.compile("[\u200b\ufeff]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # A name with a digit in it is no word for “not known”.
@@ -56,6 +58,21 @@ def read_names(cell: Cell) -> tuple[str, ...]:
     if not names:
         raise CellError(_("%(cell)s holds no name."))
     return names
+
+
+def read_former_numbers(cell: Cell) -> tuple[tuple[str, str, date | None], ...]:
+    """Such as “7 (until 2020-06-01); 8 (by 2024-03-05)”, where “by” is the latest it can be."""
+    formers = []
+    for part in cell_text(cell).split(";"):
+        found = _FORMER.fullmatch(part.strip())
+        try:
+            day = date.fromisoformat(found["day"]) if found and found["day"] else None
+        except ValueError:
+            found = None
+        if not found:
+            raise CellError(_("%(cell)s is not a list such as “7 (until 2020-06-01)”."))
+        formers.append((read_name(found["number"]), found["word"] or "", day))
+    return tuple(formers)
 
 
 def read_vehicle(cell: Cell) -> str:

@@ -15,12 +15,12 @@ from fleet import rules
 from fleet.db import bulk
 from fleet.importing.cells import objects
 from fleet.importing.checking.rows import CheckedTable
-from fleet.importing.definitions import EQUIPMENT, VEHICLES, Definition
+from fleet.importing.definitions import EQUIPMENT, FORMER_COLUMN, VEHICLES, Definition
 from fleet.importing.storing.ledger import Ledger
 from fleet.importing.storing.merging import Columns, Merger, Stored
 from fleet.importing.storing.registers import Named, Register, Registers
 from fleet.localtime import local_day
-from fleet.models import EquipmentType, Event, Inspection, IntervalChange, Vehicle
+from fleet.models import EquipmentType, Event, FormerNumber, Inspection, IntervalChange, Vehicle
 from fleet.models.factors import read_factors
 from fleet.names import name_key
 from fleet.rezoning import keep_clock_times
@@ -176,6 +176,7 @@ class VehicleLoader(_ListLoader[Vehicle]):
                 values["record"] = self._listed(values) or new.get(name_key(name))
                 if values["record"] is None:
                     values["record"] = new[name_key(name)] = self.vehicles.add(name)
+                    self.vehicles.give_formers(values["record"], values[FORMER_COLUMN])
             self.merge(own)
             self._taken.update(values["record"].pk for _line, values in own)
 
@@ -185,13 +186,23 @@ class VehicleLoader(_ListLoader[Vehicle]):
             "model": self.registers.models,
         }
         values |= {name: related[name].find(values[name]) for name in related & values.keys()}
+        values[FORMER_COLUMN] = [
+            FormerNumber(
+                key=name_key(number),
+                number=number,
+                replaced_on=day if word == "until" else None,
+                noted_on=day,
+            )
+            for number, word, day in values.get(FORMER_COLUMN, ())
+        ]
         if "factors" in values:
             values["factors"] = read_factors(values["factors"])
 
     def _turn(self, values: Values) -> int:
-        """How many vehicles of the files had left, under this number, when this one joined."""
+        """How many vehicles of the files had left, under this number, when this one took it."""
         others = self._retirements[name_key(values["vehicle"])] - {values.get("retired")}
-        joined = values.get("in_service", date.min)
+        days = (values.get("in_service"), *(former.noted_on for former in values[FORMER_COLUMN]))
+        joined = max(filter(None, days), default=date.min)
         return sum(day <= joined for day in others if day)
 
     def _listed(self, values: Values) -> Vehicle | None:
@@ -200,6 +211,9 @@ class VehicleLoader(_ListLoader[Vehicle]):
         if not self.vehicles.known(name):
             return None
         holders = self.vehicles.holders(name)
+        for claim in holders.claims:
+            if claim.is_merged and joined and claim.since == joined:
+                return self.vehicles.asked_as(name, claim.vehicle)
         free = [vehicle for vehicle in reversed(holders.vehicles) if vehicle.pk not in self._taken]
         for field, day in (("in_service", joined), ("retired", left)):
             for vehicle in free if day else ():
@@ -220,9 +234,10 @@ class VehicleLoader(_ListLoader[Vehicle]):
             return True
         if not joined or vehicle.key == name_key(name):
             return False
+        was_merged = any(claim.is_merged for claim in self.vehicles.holders(name).claims)
         first_record = self._record_span(vehicle)[0]
         return bool(
-            (vehicle.key in self._retirements and not self.vehicles.was_merged(name))
+            (vehicle.key in self._retirements and not was_merged)
             or (first_record and first_record < joined)
             or (vehicle.in_service and vehicle.in_service + _LONGEST_CORRECTION < joined)
         )
@@ -235,8 +250,11 @@ class VehicleLoader(_ListLoader[Vehicle]):
     def problems(self, values: Values) -> Iterable[rules.Problem]:
         vehicle, days = values["record"], (values["in_service"], values["retired"])
         yield from rules.vehicle_date_problems(*days, *self._record_span(vehicle))
-        if days != (vehicle.in_service, vehicle.retired) or vehicle.pk is None:
-            for field, message in rules.number_problems(*days, self.vehicles.namesakes(vehicle)):
+        is_news = days != (vehicle.in_service, vehicle.retired) or vehicle.pk is None
+        if is_news and self.vehicles.namesakes(vehicle):
+            for field, message in rules.number_problems(
+                *self.vehicles.span(vehicle, *days), self.vehicles.namesakes(vehicle)
+            ):
                 yield rules.Problem("vehicle" if field == "number" else field, message)
 
     def write(self, changes: list[tuple[Vehicle, Values]]) -> None:

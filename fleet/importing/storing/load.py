@@ -14,7 +14,14 @@ from django.utils.translation import gettext as _
 from fleet.db.sqlite import roomy_memory
 from fleet.importing.cells import cell_text
 from fleet.importing.checking.rows import CheckedTable, check_tables
-from fleet.importing.definitions import DEFINITIONS, EQUIPMENT, EVENTS, VEHICLES, Definition
+from fleet.importing.definitions import (
+    DEFINITIONS,
+    EQUIPMENT,
+    EVENTS,
+    PLACING_COLUMNS,
+    VEHICLES,
+    Definition,
+)
 from fleet.importing.errors import ImportRefusedError, Place
 from fleet.importing.profile import Profile
 from fleet.importing.progress import Progress
@@ -167,7 +174,11 @@ class Loading:
             usable = np.flatnonzero(self.ledger.is_usable(self.ledger.lines(table)))
             if rows := list(map(table.values, usable[:_FIRST_ROWS].tolist())):
                 definition = table.table.layout.definition
-                columns = [n for n in definition.profile_columns if any(n in row for row in rows)]
+                columns = [
+                    n
+                    for n in dict.fromkeys(definition.columns + PLACING_COLUMNS)
+                    if any(n in row for row in rows)
+                ]
                 return {
                     "file": table.table.place.file,
                     "table": definition.name,

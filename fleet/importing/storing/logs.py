@@ -128,11 +128,12 @@ class LogLoader:
     ) -> None:
         """A record may have been stored before it was known who held its number that day."""
         vehicles = self.rows.values["vehicle"]
-        for code in map(self.registers.vehicles.code, holders):
+        for holder in holders:
+            code = self.registers.vehicles.code(holder)
             if not len(rows := np.flatnonzero(own & (matches.stored_at < 0) & (vehicles != code))):
                 continue
             found = matches.under_other_vehicle(rows, np.full(len(rows), code))
-            if code == self.registers.vehicles.code(holders[-1]):
+            if holder.key == holders[-1].key:
                 # Our exports give each record the number that its vehicle has today.
                 vehicles[rows[found >= 0]] = code
             elif not (own & (vehicles == code) & (matches.stored_at >= 0)).any():

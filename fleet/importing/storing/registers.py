@@ -1,6 +1,6 @@
 """The depots, models, vehicles and equipment types, found by name without a query."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
 from typing import Any, Generic, TypeVar, cast
@@ -17,10 +17,18 @@ from fleet.importing.errors import Place, quoted
 from fleet.importing.storing.journal import Journal
 from fleet.importing.storing.names import lookalikes
 from fleet.importing.summary import ImportSummary
-from fleet.models import Alias, Depot, EquipmentType, NamedRecord, Vehicle, VehicleModel
+from fleet.models import (
+    Alias,
+    Depot,
+    EquipmentType,
+    FormerNumber,
+    NamedRecord,
+    Vehicle,
+    VehicleModel,
+)
 from fleet.models.depot import DEFAULT_NAME
 from fleet.names import name_key
-from fleet.numbering import Claim, Succession, claims_by_key
+from fleet.numbering import Claim, Succession, claims_by_key, own_claims
 
 Named = TypeVar("Named", bound=NamedRecord)
 
@@ -107,6 +115,7 @@ class VehicleRegister(Register[Vehicle]):
 
     def _index(self) -> dict[str, Vehicle]:
         self._claims = claims_by_key(self.by_id)
+        self._formers: dict[int, list[FormerNumber]] = {}  # of new vehicles, by code
         return {
             key: claims[0].vehicle if len(claims) == 1 else Succession(claims).on(None)
             for key, claims in self._claims.items()
@@ -119,24 +128,31 @@ class VehicleRegister(Register[Vehicle]):
     def is_reused(self, name: str) -> bool:
         return len(self._claims.get(name_key(name), ())) > 1
 
-    def was_merged(self, name: str) -> bool:
-        return name_key(name) in self._merged
-
-    @cached_property
-    def _merged(self) -> Collection[str]:
-        return Alias.targets(Vehicle)
-
     def asked_as(self, name: str, vehicle: Vehicle) -> Vehicle:
         """Notes the name for `former_names`, unless the vehicle is not the number's last holder."""
         if vehicle is self.known(name):
             self.find(name)
         return vehicle
 
+    def give_formers(self, new: Vehicle, formers: list[FormerNumber]) -> None:
+        self._formers[self.code(new)] = formers
+
+    def span(
+        self, vehicle: Vehicle, joined: date | None, left: date | None
+    ) -> tuple[date | None, date | None]:
+        """The days on which it would surely have its number, were these its first and last."""
+        claims = [c for c in self._claims.get(vehicle.key, ()) if c.vehicle is vehicle]
+        claims = claims or [claim for _key, claim in self._own_claims(vehicle)]
+        own = next(claim for claim in claims if not claim.is_former)
+        return own._replace(vehicle=Vehicle(in_service=joined, retired=left)).span or (joined, left)
+
+    def _own_claims(self, new: Vehicle) -> Iterator[tuple[str, Claim]]:
+        return own_claims(new, self._formers.get(self.code(new), []))
+
     def namesakes(self, vehicle: Vehicle) -> list[tuple[date | None, date | None]]:
         """The first and last days of the others that have its number."""
         claims = self._claims.get(vehicle.key, ())
-        others = (c for c in claims if not c.is_former and c.vehicle is not vehicle)
-        return [(claim.start, claim.vehicle.retired) for claim in others]
+        return [claim.span for claim in claims if claim.span and claim.vehicle is not vehicle]
 
     def reused_among(self, codes: Array) -> Iterator[tuple[int, list[Vehicle]]]:
         """Each of these vehicles whose number others have had, with all who had it."""
@@ -147,9 +163,15 @@ class VehicleRegister(Register[Vehicle]):
     def store_new(self, records: Iterable[Vehicle | None]) -> None:
         before = len(self.created)
         super().store_new(records)
+        formers = []
         for vehicle in self.created[before:]:
-            self._claims.setdefault(vehicle.key, []).append(Claim(vehicle))
-            self._by_key[vehicle.key] = self.holders(vehicle.key).on(None)
+            for key, claim in self._own_claims(vehicle):
+                self._claims.setdefault(key, []).append(claim)
+                self._by_key[key] = self.holders(key).on(None) if self.is_reused(key) else vehicle
+            for former in self._formers.get(self.code(vehicle), ()):
+                former.vehicle = vehicle
+                formers.append(former)
+        FormerNumber.objects.bulk_create(formers)
         self._by_spelling = {name: self._by_key[name_key(name)] for name in self._by_spelling}
 
 
