@@ -9,7 +9,8 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.management import call_command
 
-from fleet.importing import load_profile
+from fleet.importing import import_files, load_profile
+from fleet.importing.profile import parse_profile
 from fleet.models import Depot, Event, OdometerReading
 from tests import factories
 from tests.docs import manual, reader
@@ -109,6 +110,19 @@ def test_the_import_from_python_stores_nothing(follow):
     assert (names["summary"].added, Event.objects.count()) == (2, 0)
 
 
+def test_the_profile_for_work_orders_sorts_them(db, tmp_path):
+    orders = """Order,Opened,Unit,Job,Reason,Complaint,Status,Hours
+1,2024-03-01,7,PM,,,Done,2
+2,2024-03-02,7,Repair,Road call,ABS lamp on,Done,1
+3,2024-03-03,7,Repair,Road call,seat,Cancelled,
+"""
+    (path := tmp_path / "orders.csv").write_text(orders)
+    summary = import_files(
+        [path], parse_profile(manual.blocks("toml", "docs/importing.md")[0].text)
+    )
+    assert (summary.added, summary.filtered, str(Event.objects.get().equipment)) == (2, 1, "Brakes")
+
+
 def test_the_notebook_needs_no_django():
     [block] = [each for each in manual.blocks("python") if each.page != "docs/importing.md"]
     script = f"import sys; sys.modules['django'] = None\n{block.text}"
@@ -142,6 +156,7 @@ def test_no_block_is_overlooked():
     ] == [
         ("README.md", "csv"),
         ("docs/api.md", "json"),
+        ("docs/importing.md", "toml"),
         ("docs/importing.md", "toml"),
         ("docs/scheduling.md", "json"),
     ]
