@@ -6,7 +6,7 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 9
+RESULT_FORMAT = 10
 
 Basis = Literal["fitted", "assumed", "target", "too_few_events"]
 Action = Literal["shorten", "lengthen", "set", "keep", "none"]
@@ -304,6 +304,7 @@ class Overview(TypedDict):
     months: list[Month]
     watch_list: list[WatchedVehicle]
     backtest_score: BacktestScore | None
+    inferred_vehicles: int  # Those whose time in service is cut by what their records suggest
     notices: list[str]
 
 

@@ -5,12 +5,12 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.advice import intervals, running_in
+from benchmarks.advice import intervals, running_in, turnover
 from benchmarks.advice.population import KINDS, SEED, inspected_types, repaired_types
 from benchmarks.figures import Figure, report
 from benchmarks.throwaway_site import throwaway_site
 
-FITTED_TYPES, REPAIRED_TYPES = 400, 200
+FITTED_TYPES, REPAIRED_TYPES, FLEETS = 400, 200, 10
 ASSUMED_TYPES_BY_INTERVAL = {7: 200, 3: 60, 14: 60, 28: 60}
 
 Sections = Iterator[tuple[str, list[Figure]]]
@@ -23,14 +23,15 @@ def main() -> int:
         type=Path,
         default=Path("../shared/data"),
         metavar="FOLDER",
-        help="holds toronto/ and simulated/ (default: %(default)s)",
+        help="holds toronto/, cincinnati/ and simulated/ (default: %(default)s)",
     )
     parser.add_argument("--seed", type=int, default=SEED, help="default: %(default)s")
+    parser.add_argument("--spans", action="store_true", help="measure only the service spans")
     options = parser.parse_args()
     if options.seed < 0:
         parser.error("--seed must not be negative")
     with throwaway_site():
-        return report(_sections(options.seed, options.data))
+        return report((_spans if options.spans else _sections)(options.seed, options.data))
 
 
 def _sections(seed: int, data: Path) -> Sections:
@@ -38,6 +39,7 @@ def _sections(seed: int, data: Path) -> Sections:
     yield from _assumed(seed)
     yield from _running_in(seed)
     yield from _imported(data)
+    yield from _spans(seed, data)
 
 
 def _fitted(seed: int) -> Sections:
@@ -84,6 +86,19 @@ def _imported(data: Path) -> Sections:
         )
     if _present(data / "toronto"):
         yield "Toronto subway, 2022 to 2024", toronto_figures(data / "toronto")
+
+
+def _spans(seed: int, data: Path) -> Sections:
+    from benchmarks.advice.imported import SPAN_LOGS, span_figures
+
+    for name, fleet in (turnover.LOGS | turnover.THIN_LOGS).items():
+        figures = turnover.turnover_figures(
+            fleet, range(seed, seed + FLEETS), name in turnover.LOGS
+        )
+        yield f"Service spans: {name}", figures
+    for name, (files, profile) in SPAN_LOGS.items():
+        if _present((data / files).parent):
+            yield f"Service spans: {name}", span_figures(data, files, profile)
 
 
 def _present(folder: Path) -> bool:

@@ -11,14 +11,23 @@ from scipy import stats
 from benchmarks.advice.population import Trial
 from benchmarks.figures import COUNT, DAYS, Figure
 from fleet.importing import import_files, load_profile
+from reliability.analysis.days import DAYS_PER_YEAR
 from reliability.analysis.equipment_summary import EquipmentSummary
+from reliability.analysis.observation import observe
 from reliability.analysis.summary import analyse
+from reliability.analysis.tables import History
 from reliability.history import read_history
 from reliability.scope import Scope
 from reliability.simulation import EquipmentTruth
 
 _FEWEST_EVENTS, _FORECASTS, _LEAST_COVERAGE = 30, 128, 0.85
 _DOORS = "EUDO"
+# The files, and their profile.
+SPAN_LOGS = {
+    "Toronto subway": ("toronto/ttc-subway-delay-data-*.xlsx", "toronto/subway.toml"),
+    "Toronto streetcars": ("toronto/ttc-streetcar-*.xlsx", "toronto/streetcar.toml"),
+    "Cincinnati": ("cincinnati/work-orders.zip", "cincinnati/work-orders.toml"),
+}
 
 
 def independent_types(folder: Path) -> list[Trial]:
@@ -59,13 +68,35 @@ def toronto_figures(folder: Path) -> list[Figure]:
     return figures
 
 
+def span_figures(data: Path, files: str, profile: str) -> list[Figure]:
+    history = _read_files(sorted(data.glob(files)), data / profile)
+    fleet, figures = observe(history, Scope()), []
+    for depot, period in fleet.periods.items():
+        own, spans = history.vehicles.depot == depot.id, fleet.service
+        counts = {
+            "vehicle-years": fleet.days[own].sum() / DAYS_PER_YEAR,
+            "if all were always there": own.sum() * (period.end - period.start) / DAYS_PER_YEAR,
+            "joined late": spans.joined_late[own].sum(),
+            "gone": spans.gone[own].sum(),
+            "clearly gone": spans.end_is_clear[own].sum(),
+            "stretches parked": own[spans.parked.vehicle].sum(),
+        }
+        figures += [Figure(f"{depot.name}: {name}", n, COUNT) for name, n in counts.items()]
+    return figures
+
+
 def _analyse_files(files: list[Path], profile: Path | None = None) -> dict[str, EquipmentSummary]:
+    summaries = analyse(_read_files(files, profile), Scope()).equipment
+    return {each.recommendation["equipment"]: each for each in summaries}
+
+
+def _read_files(files: list[Path], profile: Path | None) -> History:
     """Leaves the database empty for the next log."""
     with transaction.atomic():
         import_files(list(map(str, files)), load_profile(str(profile)) if profile else None)
         history = read_history()
         transaction.set_rollback(True)
-    return {each.recommendation["equipment"]: each for each in analyse(history, Scope()).equipment}
+    return history
 
 
 def _by_quarter(summary: EquipmentSummary) -> list[int]:

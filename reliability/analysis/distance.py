@@ -47,9 +47,12 @@ class KmClock:
         estimated = np.where(days > _NO_TIME, days * self.usual[vehicle], 0)
         return self.measured.between(vehicle, start, end) + estimated
 
-    def by_vehicle(self, present: Spans) -> Floats:
-        km = self.between(present.vehicle, present.start, present.end)
-        return present.sum_by_vehicle(km, len(self.usual))
+    def by_vehicle(self, *stretches: Spans) -> Floats:
+        """Interpolation puts some km where a vehicle was parked, so give those stretches too."""
+        km = np.zeros(len(self.usual))
+        for each in stretches:
+            km += each.sum_by_vehicle(self.between(each.vehicle, each.start, each.end), len(km))
+        return km
 
 
 def distance_by_vehicle(

@@ -1,27 +1,33 @@
 """What the figures assume or leave out, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from reliability import wording
 from reliability.analysis.advice.case import Case
 from reliability.analysis.advice.doubts import faults_look_misdated
-from reliability.analysis.days import day_of
+from reliability.analysis.days import DAYS_PER_YEAR, day_of
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.evidence import Evidence
 from reliability.analysis.observation import Observation
 from reliability.analysis.period import Stretch
 from reliability.analysis.regimes import regimes
+from reliability.analysis.tables import EquipmentFacts
+from reliability.stats.arrays import Bools
 
 
 def fleet_notices(fleet: Observation) -> Iterator[str]:
     yield from _period_notices(fleet)
     yield from _choice_notices(fleet)
     watched = fleet.days > 0
-    if undated := int(np.isnan(fleet.history.vehicles.joined[watched]).sum()):
+    inferred = list(service_notices(fleet))
+    yield from inferred
+    undated = int(np.isnan(fleet.history.vehicles.joined[watched]).sum())
+    if undated and not inferred:
         yield (
             ngettext(
                 "%d vehicle has no joining date, so it counts from the start of the records.",
@@ -30,8 +36,12 @@ def fleet_notices(fleet: Observation) -> Iterator[str]:
             )
             % undated
             + " "
-            + _("If some joined later, or have left, the true rates are higher.")
+            + _(
+                "The records do not show any vehicle's service span to be shorter. If some joined "
+                "later, or have left, the true rates are higher."
+            )
         )
+    yield from whole_vehicle_notices(fleet.history.analysed_equipment)
     unmeasured = int(np.isnan(fleet.km[watched]).sum())
     if unmeasured and unmeasured == watched.sum():
         yield _("For rates by distance, add odometer readings or each vehicle's km per day.")
@@ -45,7 +55,8 @@ def fleet_notices(fleet: Observation) -> Iterator[str]:
             % unmeasured
         )
     equipment = fleet.history.equipment
-    if equipment and not any(item.name or item.interval_days for item in equipment):
+    coded = not all(item.is_whole_vehicle for item in equipment)
+    if coded and not any(item.name or item.interval_days for item in equipment):
         yield _(
             "The equipment has only codes. Add each type's name and current interval on its page, "
             "or import a file with the columns code, name and interval_days."
@@ -54,9 +65,68 @@ def fleet_notices(fleet: Observation) -> Iterator[str]:
         yield _("Only some depots record faults, so the return shares are too high.")
 
 
+def inferred_vehicles(fleet: Observation) -> int:
+    return int(np.any(_inferred(fleet), axis=0).sum())
+
+
+def service_notices(fleet: Observation) -> Iterator[str]:
+    late, gone, parked, unrecorded = (int(each.sum()) for each in _inferred(fleet))
+    kinds = (
+        (late, ngettext("%s vehicle joined late", "%s vehicles joined late", late)),
+        (gone, ngettext("%s vehicle has gone", "%s vehicles have gone", gone)),
+        (parked, ngettext("%s vehicle was parked", "%s vehicles were parked", parked)),
+    )
+    if found := [text % f"{count:,}" for count, text in kinds if count]:
+        yield _(
+            "Service spans are inferred from the records where no dates are given: it seems that "
+            "%(found)s. Only time in service counts, %(years)s vehicle-years in all."
+        ) % {
+            "found": get_text_list(list(found), _("and")),
+            "years": wording.rounded(fleet.days.sum() / DAYS_PER_YEAR, 3),
+        }
+    if unrecorded:
+        yield (
+            ngettext(
+                "%s vehicle has no record and no joining date, so it counts for little or none of "
+                "the period.",
+                "%s vehicles have no record and no joining date, so they count for little or none "
+                "of the period.",
+                unrecorded,
+            )
+            % f"{unrecorded:,}"
+        )
+
+
+def _inferred(fleet: Observation) -> list[Bools]:
+    """By vehicle, where it bears on the period: joined late, gone, parked, and never recorded."""
+    service, vehicles = fleet.service, fleet.history.vehicles
+    end = np.zeros(len(vehicles))
+    for depot, period in fleet.periods.items():
+        end[vehicles.depot == depot.id] = period.end
+    silences = service.seems_parked
+    parked = silences.clipped(fleet.period_start[silences.vehicle], end[silences.vehicle])
+    kinds = (
+        service.joined_late & (service.start > fleet.period_start),
+        service.gone & (service.end < end),
+        np.isin(np.arange(len(vehicles)), parked.vehicle),
+        service.unrecorded,
+    )
+    return [kind & fleet.chosen for kind in kinds]
+
+
+def whole_vehicle_notices(equipment: Sequence[EquipmentFacts]) -> Iterator[str]:
+    whole = [item.title for item in equipment if item.is_whole_vehicle]
+    if whole and len(equipment) == 1:
+        yield _("The records name no equipment, so the figures are for the whole vehicle.")
+    elif whole:
+        yield _("“%s” holds the records that name no equipment, and none of the others.") % whole[0]
+
+
 def equipment_notices(
     log: EquipmentLog, complete: EquipmentLog, evidence: Evidence | None, case: Case | None
 ) -> Iterator[str]:
+    if log.equipment.is_whole_vehicle:
+        yield from whole_vehicle_notices(log.fleet.history.analysed_equipment)
     if log.strays:
         yield (
             ngettext(

@@ -12,6 +12,7 @@ from reliability.analysis.exclusions import without_excluded_events
 from reliability.analysis.incidents import as_incidents, repeat_windows
 from reliability.analysis.memo import Memo
 from reliability.analysis.period import Period, find_period
+from reliability.analysis.service import ServiceSpans, service_spans
 from reliability.analysis.spans import PacedSpans, Spans, order_key, ticks
 from reliability.analysis.tables import (
     FAILURE,
@@ -37,19 +38,23 @@ class Settings:
 class Observation:
     """The fleet in one scope.
 
-    `logged` is when each vehicle was in the fleet and its depot kept a log, and `in_service` is
-    that less its time out of service. Both cover the whole log, since the age of a repair may
-    date from before the period. `present` and `running` are the same two within the period.
+    `logged` is when each vehicle was in the fleet, not parked, and its depot kept a log, and
+    `in_service` is that less its time out of service. Both cover the whole log, since the age of a
+    repair may date from before the period. `present` and `running` are the same two within the
+    period, and `parked` is the rest of each vehicle's time in the fleet then.
     """
 
     history: History
     settings: Settings
     has_chosen_dates: bool
     periods: dict[DepotFacts, Period]
+    chosen: Bools  # By vehicle: of the chosen model, in a depot that has a period
+    service: ServiceSpans
     logged: Spans
     in_service: Spans
     present: Spans
     running: Spans
+    parked: Spans
     events: Events  # In `logged`, by vehicle and time
     in_period: Bools
     repeats: Events  # The reports that count as part of an earlier one in `events`
@@ -116,18 +121,19 @@ class Observation:
 
     def _within(self, start: Floats, end: Floats) -> "Observation":
         vehicles = self.history.vehicles
-        present, running = (
+        present, running, parked = (
             spans.clipped(start[spans.vehicle], end[spans.vehicle])
-            for spans in (self.present, self.running)
+            for spans in (self.present, self.running, self.parked)
         )
         return replace(
             self,
             present=present,
             running=running,
+            parked=parked,
             in_period=present.contains(self.events.vehicle, self.events.time),
             period_start=start,
             days=running.sum_by_vehicle(running.length, len(vehicles)),
-            km=KmClock.of(self.measured, vehicles, running).by_vehicle(present),
+            km=KmClock.of(self.measured, vehicles, running).by_vehicle(present, parked),
             days_by_month=days_between_edges(running, self.month_edges, len(vehicles)),
         )
 
@@ -142,9 +148,15 @@ class Observation:
 def observe(history: History, scope: Scope) -> Observation:
     vehicles = history.vehicles
     periods = _periods(history, scope)
-    # After the periods, since a type that is left out still shows that the log was kept.
+    measured = measured_spans(history.readings, vehicles)
+    service = service_spans(history, measured)
+    # Only now, since an event that is left out still shows that the log and the vehicle were there.
     history = without_excluded_events(history)
-    logged = _logged_spans(vehicles, periods, scope)
+    chosen = np.isin(vehicles.depot, [depot.id for depot in periods])
+    if scope.vehicle_model_id is not None:
+        chosen &= vehicles.model == scope.vehicle_model_id
+    in_fleet = _spans_in_fleet(vehicles, chosen, periods, service)
+    logged = in_fleet.without(service.parked.vehicle, service.parked.start, service.parked.end)
     events = history.events.take(logged.contains(history.events.vehicle, history.events.time))
     events, repeats = as_incidents(events, history.inspections, repeat_windows(history))
     events = events.take(order_by(events.vehicle, ticks(events.time), events.kind))
@@ -157,22 +169,29 @@ def observe(history: History, scope: Scope) -> Observation:
     for depot, period in periods.items():
         own = vehicles.depot == depot.id
         start[own], end[own] = period.start, period.end
-    present, running = (
-        spans.clipped(start[spans.vehicle], end[spans.vehicle]) for spans in (logged, in_service)
+    present, running, parked = (
+        spans.clipped(start[spans.vehicle], end[spans.vehicle])
+        for spans in (
+            logged,
+            in_service,
+            in_fleet.without(logged.vehicle, logged.start, logged.end),
+        )
     )
     in_period = present.contains(events.vehicle, events.time)
     edges = month_edges(present.start.min(), present.end.max()) if len(present) else np.zeros(1)
     fault_depots = vehicles.depot[events.vehicle[in_period & (events.kind == FAULT)]]
-    measured = measured_spans(history.readings, vehicles)
     return Observation(
         history=history,
         settings=_settings(history, scope),
         has_chosen_dates=bool(scope.since or scope.until),
         periods=periods,
+        chosen=chosen,
+        service=service,
         logged=logged,
         in_service=in_service,
         present=present,
         running=running,
+        parked=parked,
         events=events,
         in_period=in_period,
         repeats=repeats,
@@ -181,7 +200,7 @@ def observe(history: History, scope: Scope) -> Observation:
         active=present.contains(np.arange(len(vehicles)), end - 0.5),
         days=running.sum_by_vehicle(running.length, len(vehicles)),
         measured=measured,
-        km=KmClock.of(measured, vehicles, running).by_vehicle(present),
+        km=KmClock.of(measured, vehicles, running).by_vehicle(present, parked),
         month_edges=edges,
         days_by_month=days_between_edges(running, edges, len(vehicles)),
         records_faults=np.isin(vehicles.depot, fault_depots),
@@ -209,17 +228,19 @@ def _periods(history: History, scope: Scope) -> dict[DepotFacts, Period]:
     }
 
 
-def _logged_spans(vehicles: Vehicles, periods: dict[DepotFacts, Period], scope: Scope) -> Spans:
-    chosen = np.ones(len(vehicles), bool)
-    if scope.vehicle_model_id is not None:
-        chosen = vehicles.model == scope.vehicle_model_id
+def _spans_in_fleet(
+    vehicles: Vehicles, chosen: Bools, periods: dict[DepotFacts, Period], service: ServiceSpans
+) -> Spans:
+    gone = np.fmin(vehicles.retired + 1, service.end)
     parts = [np.empty((3, 0))]
     for depot, period in periods.items():
         own = np.flatnonzero(chosen & (vehicles.depot == depot.id))
-        joined = np.nan_to_num(vehicles.joined[own], nan=period.first_record)
+        stated = vehicles.joined[own]
+        joined = np.where(
+            np.isnan(stated), np.fmax(service.start[own], period.first_record), stated
+        )
         for start, end in period.logged:
-            left = np.fmin(vehicles.retired[own] + 1, end)
-            parts.append(np.array([own, np.maximum(joined, start), left]))
+            parts.append(np.array([own, np.maximum(joined, start), np.fmin(gone[own], end)]))
     owners, starts, ends = np.concatenate(parts, axis=1)
     spans = Spans(owners.astype(np.int64), starts, ends).take(ends > starts)
     return spans.take(np.argsort(order_key(spans.vehicle, spans.start)))

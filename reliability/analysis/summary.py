@@ -73,5 +73,6 @@ def _overview(fleet: Observation, summaries: list[EquipmentSummary]) -> results.
         "months": summarise_months(fleet.month_edges, failures, faults, days, confidence),
         "watch_list": watch_list(fleet, on_the_line, fleet.days, running_in),
         "backtest_score": forecast.score([p for s in summaries for p in s.details["backtest"]]),
+        "inferred_vehicles": notices.inferred_vehicles(fleet),
         "notices": list(notices.fleet_notices(fleet)),
     }

@@ -72,6 +72,7 @@ class EquipmentFacts:
     load_share: float | None = None
     handbook_factor: float | None = None
     excluded: bool = False  # From the analysis. It is still inspected.
+    is_whole_vehicle: bool = False  # It stands for the records that name no equipment
 
     @property
     def title(self) -> str:
@@ -138,6 +139,20 @@ class Readings(Columns):
 
 
 @dataclass(frozen=True)
+class Statements(Columns):
+    """Planners' word that a vehicle was `parked`, or else in service, from `start` up to `end`."""
+
+    vehicle: Ints
+    start: Floats
+    end: Floats
+    parked: Bools
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros(0, bool))
+
+
+@dataclass(frozen=True)
 class Sources:
     """The stored records behind the rows of `Events` and of `Readings`."""
 
@@ -159,6 +174,7 @@ class History:
     factors: Mapping[str, NDArray[np.str_]] = field(default_factory=dict)
     model_names: Mapping[int, str] = field(default_factory=dict)
     sources: Sources | None = None
+    statements: Statements = field(default_factory=Statements.none)
 
     @property
     def analysed_equipment(self) -> list[EquipmentFacts]:

@@ -25,7 +25,8 @@ def watch_list(
 ) -> list[results.WatchedVehicle]:
     """Peers share a depot and a model. `failures` come by vehicle and time. Worst first.
 
-    `running_in` is that after a repair, by equipment id.
+    `running_in` is that after a repair, by equipment id. A vehicle that has gone is a peer, but
+    there is no use in watching it.
     """
     vehicles = fleet.history.vehicles
     fresh = (np.diff(failures.vehicle, prepend=-1) != 0) | (
@@ -46,7 +47,7 @@ def watch_list(
             expected[peers] = (own.sum() - own) / (time.sum() - time) * time
 
     tested = np.flatnonzero(~np.isnan(p_values))
-    listed = tested[discoveries(p_values[tested]) & (counts > expected)[tested]]
+    listed = tested[discoveries(p_values[tested]) & ((counts > expected) & fleet.active)[tested]]
     codes = {item.id: item.code for item in fleet.history.equipment}
     return [
         {

@@ -68,6 +68,15 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
             km_log=_ids(readings["log"]),
             km_id=_ids(readings["id"]),
         ),
+        statements=_statements(facts, vehicles),
+    )
+
+
+def _statements(facts: Facts, vehicles: tables.Vehicles) -> tables.Statements:
+    ids, start, end, parked = np.array(facts.get("statements", []), np.int64).reshape(-1, 4).T
+    owner = pd.Index(vehicles.id).get_indexer(pd.Index(ids))
+    return tables.Statements(owner, start.astype(float), end.astype(float), parked == 1).take(
+        owner >= 0
     )
 
 

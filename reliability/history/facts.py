@@ -3,12 +3,15 @@
 from collections import defaultdict
 from dataclasses import fields
 from datetime import date
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from fleet.localtime import SECONDS_PER_DAY
 from fleet.models import Depot, EquipmentType, Exclusion, IntervalChange, Vehicle
+from fleet.models.equipment import WHOLE_VEHICLE
+from fleet.names import name_key
 from reliability.analysis import tables
 from reliability.analysis.days import day_number
+from reliability.models import ServiceStatement
 
 VEHICLE_COLUMNS = [
     "id",
@@ -29,6 +32,7 @@ class Facts(TypedDict):
     time_zones: list[str]  # By depot
     equipment: list[dict[str, Any]]
     vehicles: list[list[Any]]
+    statements: NotRequired[list[list[int]]]  # An analysis begun before an upgrade has none
 
 
 def read_facts(depot_id: int | None) -> Facts:
@@ -40,11 +44,16 @@ def read_facts(depot_id: int | None) -> Facts:
     depot_column = VEHICLE_COLUMNS.index("depot")
     depots = list(Depot.objects.filter(pk__in={row[depot_column] for row in vehicles}))
     exclusions = list(Exclusion.objects.all())
+    said = ServiceStatement.objects.values_list("vehicle", "since", "until", "parked")
     return {
         "depots": [_depot_facts(depot, exclusions) for depot in depots],
         "time_zones": [depot.time_zone for depot in depots],
         "equipment": _read_equipment({each.equipment_id for each in exclusions}),
         "vehicles": vehicles,
+        "statements": [
+            [vehicle, day_number(since), day_number(until) + 1, parked]
+            for vehicle, since, until, parked in said
+        ],
     }
 
 
@@ -69,6 +78,7 @@ def _read_equipment(excluded_ids: set[int | None]) -> list[dict[str, Any]]:
             carriers=list(item.carrier_ids()),
             interval_steps=steps[item.pk],
             excluded=item.pk in excluded_ids,
+            is_whole_vehicle=item.key == name_key(WHOLE_VEHICLE),
         )
         for item in EquipmentType.objects.prefetch_related("vehicle_models")
     ]

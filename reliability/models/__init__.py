@@ -1,6 +1,7 @@
 from reliability.models.analysis import Analysis, Part, Result, Run, Study
 from reliability.models.draft import Draft, Stage, Step
 from reliability.models.plan import Feed, Plan, Visit
+from reliability.models.statement import ServiceStatement
 
 __all__ = [
     "Analysis",
@@ -10,6 +11,7 @@ __all__ = [
     "Plan",
     "Result",
     "Run",
+    "ServiceStatement",
     "Stage",
     "Step",
     "Study",

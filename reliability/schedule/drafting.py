@@ -41,6 +41,7 @@ def make_draft(plan: Plan) -> DraftedVisits:
             plan, map(int, plan.limits), [*inputs.expected, *new, *inputs.problem.fixed]
         ),
         notices=inputs.notices,
+        inferred_vehicles=inputs.inferred_vehicles,
         delays=_delays(inputs.problem, solution),
         cost=solution.cost,
         preview=plan.recommended,

@@ -29,6 +29,7 @@ class Inputs:
     rules: Rules
     limits: dict[str, list[Limit]]
     expected: list[Booking]
+    inferred_vehicles: int
 
 
 def read_inputs(plan: Plan) -> Inputs:
@@ -64,9 +65,10 @@ def read_inputs(plan: Plan) -> Inputs:
     )
     # The limits rest on the records alone, since an expected visit may yet be waived.
     recorded = replace(problem, vehicles=standing.vehicles(checks, ())) if expected else problem
-    notices += _unknown_starts(vehicles)
+    notices += [*standing.attendance.notices(), *_unknown_starts(vehicles)]
     rules = rules_of(history.equipment)
-    return Inputs(problem, current, notices, rules, limits_of(recorded), expected)
+    inferred = standing.attendance.inferred
+    return Inputs(problem, current, notices, rules, limits_of(recorded), expected, inferred)
 
 
 def _current(plan: Plan) -> list[Entry]:

@@ -1,7 +1,7 @@
 """What is stored with a plan, beside its visits. Days count from the plan's first."""
 
 from collections.abc import Iterable
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from fleet.models import EquipmentType
 from reliability.analysis.tables import EquipmentFacts
@@ -39,6 +39,7 @@ class Summary(TypedDict):
     levels: list[ServiceLevel]
     breaches: list[Shortfall]
     notices: list[str]
+    inferred_vehicles: NotRequired[int]  # Older plans lack it
     cost: float
     preview: bool
     # Set when the plan is asked for: see `schedule.advice`.

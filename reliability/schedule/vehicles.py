@@ -9,6 +9,7 @@ from reliability.analysis.distance import distance_by_vehicle
 from reliability.analysis.spans import Spans
 from reliability.analysis.tables import NO_ID, EquipmentFacts, History
 from reliability.planning.problem import Booking, Check, Duty, PlanVehicle
+from reliability.schedule.attendance import Attendance
 from reliability.stats.arrays import Bools, Floats
 
 _DAYS_FOR_THE_PACE = 90
@@ -21,7 +22,8 @@ class Standing:
         self._history, self._start = history, start
         self._inspections = history.inspections.take(history.inspections.time < known_until)
         fleet = history.vehicles
-        self.present: Bools = ~(fleet.retired < start) & ~(fleet.joined >= start + days)
+        self.attendance = Attendance(history, start, days)
+        self.present = self.attendance.present
         end = np.full(len(fleet), float(min(start, known_until)))
         begin = np.fmax(end - _DAYS_FOR_THE_PACE, np.minimum(fleet.joined, end - 1))
         pace = self._km(begin, end) / (end - begin)
@@ -59,8 +61,8 @@ class Standing:
                 pk,
                 tuple(duties[row]),
                 _known(self.km_per_day[row]),
-                first_day=max(_whole(fleet.joined[row] - self._start) or 0, 0),
-                last_day=_whole(fleet.retired[row] - self._start),
+                first_day=max(_whole(self.attendance.first[row] - self._start) or 0, 0),
+                last_day=_whole(self.attendance.last[row] - self._start),
             )
             for pk, row in rows.items()
             if duties[row]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from reliability.analysis import notices
 from reliability.analysis.complete_part import while_failures_were_logged
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.observation import Observation, observe
@@ -15,6 +16,7 @@ from reliability.scope import Scope
 from reliability.studies.comparisons.study import study_comparisons
 from reliability.studies.influence.study import study_influence
 from reliability.studies.life.study import study_life
+from reliability.studies.quality.service import find_absences
 from reliability.studies.quality.study import study_quality
 from reliability.studies.readiness.study import study_readiness
 from reliability.studies.repairs.study import study_repairs
@@ -54,7 +56,7 @@ def run_studies(
 
 def subjects(equipment_ids: list[int]) -> list[Subject]:
     """The long studies of the fleet come first, so that workers that share them end together."""
-    of_the_fleet = [*(_OF_THE_FLEET if equipment_ids else ()), "quality"]
+    of_the_fleet = [*(_OF_THE_FLEET if equipment_ids else ()), "quality", "absences"]
     of_types = [(topic, each) for topic in _OF_A_TYPE for each in equipment_ids]
     return [*((topic, None) for topic in of_the_fleet), *of_types]
 
@@ -67,6 +69,8 @@ def study(history: History, fleet: Observation, topic: str, equipment_id: int | 
         return _OF_A_TYPE[topic](logs[equipment_id])
     if topic in _OF_THE_FLEET:
         return _OF_THE_FLEET[topic](list(logs.values()))
+    if topic == "absences":
+        return find_absences(fleet)
     if history.sources and fleet.days.any():
         return study_quality(history, history.sources, fleet)
     return None
@@ -84,6 +88,11 @@ def combine_studies(fleet: Observation, findings: dict[Subject, object]) -> Stud
         "until": until,
         "confidence": fleet.settings.confidence,
         "vehicles": int(np.count_nonzero(fleet.days)),
-        "notices": [] if recorded is fleet else [left_out],
+        "inferred_vehicles": notices.inferred_vehicles(fleet),
+        "notices": [
+            *([] if recorded is fleet else [left_out]),
+            *notices.service_notices(fleet),
+            *notices.whole_vehicle_notices(fleet.history.analysed_equipment),
+        ],
     }
     return Studies(overview, {subject: found for subject, found in findings.items() if found})

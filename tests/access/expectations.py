@@ -86,6 +86,8 @@ EXPECTED = {
     **_each(READ, "api:recommendation-detail api:what-if-detail api:life-detail", "code"),
     **_each(READ, "api:group-reliability-detail api:repairs-detail", "code"),
     # Data quality
+    **_each(RESULTS, "service-spans"),
+    **_each("POST:planner", "service-answers"),
     **_each(_form("planner"), "merge-vehicles"),
     **_each(_form("fleet"), "merge-codes exclude-period exclude-code"),
     **_each(READ, "merges"),

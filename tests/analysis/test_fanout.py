@@ -79,7 +79,7 @@ def test_shared_runs_equal_those_of_one_process(tmp_path, monkeypatch):
     shared = [Analysis.find(Scope(), part) for part in Part]
     assert [each.status for each in shared] == ["current", "current"]
     assert [stored(each.run) for each in shared] == alone
-    assert (len(alone[0][1]), len(alone[1][2]), Step.objects.count()) == (3, 10, 0)
+    assert (len(alone[0][1]), len(alone[1][2]), Step.objects.count()) == (3, 11, 0)
 
 
 def test_a_small_site_takes_one_task():

@@ -2,10 +2,15 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 from benchmarks.advice import intervals
-from benchmarks.advice.imported import independent_types, toronto_figures
+from benchmarks.advice.imported import SPAN_LOGS, independent_types, span_figures, toronto_figures
+from fleet.importing import import_files
+from reliability.analysis.observation import observe
+from reliability.history import read_history
+from reliability.scope import Scope
 from reliability.simulation import best_interval, true_cost
 from tests.claims.goals import assert_met, value_of
 
@@ -32,3 +37,20 @@ def test_toronto_forecasts_hold_and_doors_run_in(shared_data):
     assert_met(figures)
     # Counted independently of Depotcast.
     assert round(value_of(figures, "Plain Poisson: 90% ranges hold the count"), 2) == 0.77
+
+
+def test_cincinnatis_exposure_is_near_its_published_service_spans(shared_data):
+    figures = span_figures(shared_data, *SPAN_LOGS["Cincinnati"])
+
+    for depot, years in (("FIRE DEPARTMENT RESPONSE", 3018), ("POLICE", 7343)):
+        assert value_of(figures, f"{depot}: vehicle-years") == pytest.approx(years, rel=0.1)
+
+
+def test_an_ageing_fleet_with_turnover_has_the_exposure_that_its_inspections_show(shared_data):
+    folder = shared_data / "paperwork" / "ageing-with-turnover"
+    import_files([str(folder / f"{name}.csv") for name in ("equipment", "events", "inspections")])
+
+    # Each vehicle is inspected about monthly for as long as it is there.
+    visits = pd.read_csv(folder / "inspections.csv", parse_dates=["performed_at"])
+    truth = visits.groupby("vehicle")["performed_at"].diff().dt.days.mean() * len(visits)
+    assert observe(read_history(), Scope()).days.sum() == pytest.approx(truth, rel=0.05)

@@ -2,10 +2,13 @@ import json
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.urls import reverse
 
+from fleet.models.equipment import WHOLE_VEHICLE
 from reliability import jobs
 from reliability.models import Run
 from tests import factories
+from tests.analysis.running import log_events
 
 
 def report(capsys, *arguments):
@@ -46,3 +49,16 @@ def test_refusals_name_their_cause(analysed, monkeypatch):
     monkeypatch.setattr(jobs, "analyse", lambda *args: 1 / 0)
     with pytest.raises(CommandError, match="division by zero"):
         call_command("report", "--confidence=0.8")
+
+
+@pytest.mark.django_db
+def test_records_that_name_no_equipment_are_said_to_be_for_the_whole_vehicle(
+    planner_client, capsys
+):
+    log_events(12, code=WHOLE_VEHICLE)
+    call_command("report")
+    said = "The records name no equipment, so the figures are for the whole vehicle."
+    assert said in " ".join(capsys.readouterr().out.split())
+    own_page = reverse("equipment-analysis", args=[factories.equipment(WHOLE_VEHICLE).pk])
+    for address in (reverse("overview"), own_page):
+        assert planner_client.get(address).text.count(said) == 1

@@ -1,6 +1,6 @@
 """The stored shape. Each list holds the first `MOST_LISTED`, and `count` counts them all."""
 
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 MOST_LISTED = 100
 
@@ -73,6 +73,21 @@ class OpenEvents(TypedDict):
     vehicle_days: float
     understated: float
     listed: list[int]
+
+
+class Absence(TypedDict):
+    """The days on which the vehicle with this `id` seems away, and its record next to them."""
+
+    id: int
+    since: str
+    until: str
+    record: str | None
+    is_clear: bool
+
+
+Kind = Literal["gone", "joined", "parked", "unrecorded"]
+# These lists are whole, so that a planner can answer all of one at once.
+Absences = dict[Kind, list[Absence]]
 
 
 class Quality(TypedDict):

@@ -1,5 +1,6 @@
 """Vehicles with a single record, whose numbers may be typing errors."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -22,20 +23,29 @@ def find_lone_vehicles(history: History, sources: Sources, fleet: Observation) -
     seen_at[owners] = np.concatenate([log.time for log in logs])
     # Someone who gave a vehicle its joining date has vouched for its number.
     lone = np.flatnonzero((records == 1) & (fleet.days > 0) & np.isnan(vehicles.joined))
-    known: dict[str, Candidate] = {
-        str(vehicles.number[row]).casefold(): {
-            "id": int(vehicles.id[row]),
-            "number": str(vehicles.number[row]),
-            "records": int(records[row]),
-        }
-        for row in np.flatnonzero(records >= _FEWEST_RECORDS_OF_A_CANDIDATE)
-    }
-    alphabet = set("".join(known))
+    holders = defaultdict(list)
+    for row in np.flatnonzero(records >= _FEWEST_RECORDS_OF_A_CANDIDATE).tolist():
+        holders[str(vehicles.number[row]).casefold()].append(row)
+    alphabet = set("".join(holders))
 
-    def candidates(row: int) -> list[Candidate]:
-        near = known.keys() & _one_slip_from(str(vehicles.number[row]).casefold(), alphabet)
-        busiest = sorted(near, key=lambda key: (-known[key]["records"], key))
-        return [known[key] for key in busiest[:_MOST_CANDIDATES]]
+    def candidates(lone: int) -> list[Candidate]:
+        """A number means the vehicle that held it on the record's day."""
+        near = holders.keys() & _one_slip_from(str(vehicles.number[lone]).casefold(), alphabet)
+        day = np.floor(seen_at[lone])
+        rows = [
+            row
+            for number in sorted(near)
+            for row in holders[number]
+            if not (day < vehicles.joined[row] or day > vehicles.retired[row])
+        ]
+        return [
+            {
+                "id": int(vehicles.id[row]),
+                "number": str(vehicles.number[row]),
+                "records": int(records[row]),
+            }
+            for row in sorted(rows, key=lambda row: -records[row])[:_MOST_CANDIDATES]
+        ]
 
     found = {row: candidates(row) for row in lone.tolist()}
     # Those with a single candidate are the easiest to settle.

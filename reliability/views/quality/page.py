@@ -6,6 +6,7 @@ from fleet.models import Depot, Exclusion
 from reliability.models import Run
 from reliability.studies.quality.findings import MOST_LISTED
 from reliability.views.quality.sentences import conclusion, effects
+from reliability.views.quality.service import questions_of
 from reliability.views.quality.standing import still_standing
 from reliability.views.studies.base import StudyPage
 
@@ -20,7 +21,9 @@ class QualityPage(StudyPage):
 
     def content(self, run: Run | None) -> dict[str, Any]:
         self.exclusions = list(Exclusion.objects.select_related("equipment", "depot"))
+        absent: dict[str, int] = {kind: len(each) for kind, each in questions_of(run).items()}
         return {
+            "absent": absent | {"total": sum(absent.values())},
             "exclusions": self.exclusions,
             "depots": Depot.objects.all(),
             "may_fix": self.request.user.has_perm("fleet.add_exclusion"),

@@ -47,8 +47,8 @@ def effects(findings: Quality) -> dict[str, str]:
         )
         % _share(findings["gaps"]["understated"]),
         "lone_vehicles": _(
-            "Each counts as one of %(all)s vehicles in service since the records began. If all "
-            "are mistyped numbers, the rates are %(share)s too low."
+            "Each counts as one of %(all)s vehicles, and adds time in service. If all are "
+            "mistyped numbers, the rates are %(share)s too low."
         )
         % {"all": f"{lone['vehicles']:,}", "share": _share(lone["understated"])},
         "odometers": _(

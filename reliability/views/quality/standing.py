@@ -6,7 +6,7 @@ from typing import Any
 
 from fleet.models import Event, Exclusion, Inspection, OdometerReading, Vehicle
 from reliability.analysis import tables
-from reliability.studies.quality.findings import Conflict, Gap, LoneVehicle, Pair
+from reliability.studies.quality.findings import Candidate, Conflict, Gap, LoneVehicle, Pair
 
 _LOGS = {tables.READING: OdometerReading, tables.EVENT: Event, tables.INSPECTION: Inspection}
 
@@ -55,9 +55,17 @@ def _is_excluded(gap: Gap, exclusions: list[Exclusion]) -> bool:
 
 
 def _lone_vehicles(listed: list[LoneVehicle]) -> Iterator[LoneVehicle]:
-    undated = Vehicle.objects.filter(pk__in=[each["id"] for each in listed], in_service=None)
-    ids = set(undated.values_list("pk", flat=True))
-    return (each for each in listed if each["id"] in ids)
+    """A merge asks for names, so a candidate gets the one that no other vehicle shares."""
+    ids = [each["id"] for lone in listed for each in (lone, *lone["candidates"])]
+    vehicles = Vehicle.objects.in_bulk(ids)
+    for lone in listed:
+        if (vehicle := vehicles.get(lone["id"])) and not vehicle.in_service:
+            candidates: list[Candidate] = [
+                {**each, "number": str(vehicles[each["id"]])}
+                for each in lone["candidates"]
+                if each["id"] in vehicles
+            ]
+            yield {**lone, "number": str(vehicle), "candidates": candidates}
 
 
 def _conflicts(listed: list[Conflict]) -> Iterator[dict[str, Any]]:

@@ -1,12 +1,14 @@
 from django.urls import include, path
 
 from fleet.models import EquipmentType, Vehicle
-from reliability.views.quality import choices
+from reliability.views.quality import choices, service
 from reliability.views.quality.merge import MergePage
 from reliability.views.quality.page import QualityPage
 
 urlpatterns = [
     path("data-quality/", QualityPage.as_view(), name="data-quality"),
+    path("data-quality/service/", service.ServicePage.as_view(), name="service-spans"),
+    path("data-quality/service/answers/", service.AnswerPage.as_view(), name="service-answers"),
     path("data-quality/merge-vehicles/", MergePage.as_view(model=Vehicle), name="merge-vehicles"),
     path("data-quality/merge-codes/", MergePage.as_view(model=EquipmentType), name="merge-codes"),
     path("data-quality/merges/", include("reliability.views.quality.past_merges")),
