@@ -9,7 +9,7 @@ from django.urls import Resolver404, resolve
 from django.utils.translation import gettext as _
 
 from fleet.importing.reading.limits import MEGABYTE
-from fleet.importing.wizard.limits import MOST_BYTES
+from fleet.importing.wizard.service import MOST_BYTES
 
 View = Callable[[HttpRequest], HttpResponse]
 

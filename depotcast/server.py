@@ -14,7 +14,7 @@ from kombu.exceptions import KombuError
 from waitress.server import create_server
 
 from depotcast.celery import app
-from fleet.importing.wizard.limits import MOST_BYTES
+from fleet.importing.wizard.service import MOST_BYTES
 
 _SECONDS_BETWEEN_CHECKS = 0.5
 # A task that needs longer is left: its work waits in the database for the next start.

@@ -1,5 +1,7 @@
 """Each import of files, and the profiles that planners have saved."""
 
+from functools import cached_property
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -21,6 +23,8 @@ class ImportState(models.TextChoices):
 
 WAITING = (ImportState.READING, ImportState.CHECKING, ImportState.IMPORTING, ImportState.UNDOING)
 OPEN = (ImportState.UPLOADED, ImportState.CHECKED, ImportState.FAILED)
+# Added to a file's number, it marks the pieces of the file's parsed form.
+PARSED = 16_000
 
 
 class Import(models.Model):
@@ -57,6 +61,27 @@ class Import(models.Model):
     def is_open(self) -> bool:
         """Nothing is stored yet, and the choices can still be changed."""
         return self.state in OPEN
+
+    @property
+    def can_choose(self) -> bool:
+        """New choices also overtake a count or a check that is under way."""
+        is_early = self.is_open or self.state in (ImportState.READING, ImportState.CHECKING)
+        return is_early and bool(self.survey.get("layouts"))
+
+    @property
+    def has_files(self) -> bool:
+        return self.pieces.filter(file_number__lt=PARSED).exists()
+
+    @cached_property
+    def reapplies(self) -> int | None:
+        """The id of the import that this one gives new rules. It then has no files of its own."""
+        original: int | None = self.survey.get("reapplies")
+        return original
+
+    @classmethod
+    def listed(cls) -> "models.QuerySet[Import]":
+        """Without the surveys, which are large."""
+        return cls.objects.defer("survey").annotate(reapplies=models.F("survey__reapplies"))
 
 
 class FilePiece(models.Model):

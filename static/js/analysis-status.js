@@ -18,8 +18,10 @@
     const html = await reply.text();
     if (html !== lastReply) banner.innerHTML = lastReply = html;
     if (state().run === shownRun) return;
-    if (waiting) location.reload();
-    else document.getElementById("new-results").hidden = false;
+    if (waiting) return location.reload();
+    // One message at a time. The banner is about the newer results, which the page does not show.
+    banner.hidden = state().status !== "failed";
+    document.getElementById("new-results").hidden = !banner.hidden;
   }
 
   function schedule() {

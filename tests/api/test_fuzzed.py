@@ -109,5 +109,7 @@ def test_no_request_gets_a_server_error_or_a_reply_outside_the_schema(
     assert {label: status for label, status in statuses.items() if status >= 300} == {
         "POST /api/v1/imports/": 400,
         "POST /api/v1/imports/{id}/undo/": 409,
+        "POST /api/v1/imports/{id}/reapply/": 400,
+        "DELETE /api/v1/imports/{id}/files/": 409,
         "GET /api/v1/imports/{id}/rejected-rows/": 404,
     }

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
@@ -32,21 +34,56 @@ class Planner:
 
     def look(self, name="import"):
         work()
-        return self.client.get(reverse(name, args=[self.pk]), follow=True)
+        page = self.client.get(reverse(name, args=[self.pk]), follow=True)
+        if page.context and page.context.get("must_start"):
+            self.client.post(reverse("import-count", args=[self.pk]), {"step": name})
+            return self.look(name)
+        return page
 
     @property
     def record(self):
         return Import.objects.get(pk=self.pk)
 
-    def send(self, step, /, **changes):
-        shown = {"revision": self.record.revision}
-        if step in ("columns", "values"):
-            form = self.look(f"import-{step}").context["form"]
-            for part in (form, *getattr(form, "filters", ())):
-                shown |= {field.html_name: field.value() for field in part if field.value()}
+    def shown(self, step):
+        """What the browser would send from that step's page."""
+        if step == "start":
+            saving = self.look().context.get("saving")
+            return {
+                "revision": self.record.revision,
+                "name": saving["name"].value() if saving else "",
+            }
+        if step not in ("columns", "values", "job-types", "free-text"):
+            return {}
+        form = self.look(f"import-{step}").context["form"]
+        parts = (form, *getattr(form, "filters", ()), *getattr(form, "rules", ()))
+        return {f.html_name: f.value() for part in parts for f in part if f.value() is not None}
+
+    def send(self, step, /, shown=None, **changes):
+        """Gives the page that follows."""
         changes = {name.replace("__", "-"): value for name, value in changes.items()}
-        reply = self.client.post(reverse(f"import-{step}", args=[self.pk]), shown | changes)
-        return self.look() if reply.status_code == 302 else reply
+        data = (shown or self.shown(step)) | changes
+        data = {name: value for name, value in data.items() if value is not False}
+        reply = self.client.post(reverse(f"import-{step}", args=[self.pk]), data)
+        if reply.status_code != 302:
+            return reply
+        work()
+        if found := re.fullmatch(r"/imports/(\d+)/.*", reply.url):
+            self.pk = int(found[1])
+        return self.client.get(reply.url, follow=True)
+
+    def answer(self, answers, **changes):
+        """On the page of job types, by the labels of the answers, such as "Type: PM"."""
+        form = self.look("import-job-types").context["form"]
+        names = {field.field.widget.attrs.get("aria-label"): field.name for field in form}
+        return self.send("job-types", **{names[k]: kind for k, kind in answers.items()}, **changes)
+
+    def go_on(self):
+        """Through every step as it is shown, to the check."""
+        page = self.look("import-columns")
+        while (step := page.context["step"]) != "import":
+            page = self.send(step.removeprefix("import-"), onward="")
+            assert page.context["step"] != step, page.context["form"].errors
+        return page
 
 
 @pytest.fixture

@@ -71,3 +71,26 @@ def test_staff_are_refused(api, staff, url):
 def test_names_that_look_alike_are_listed(rest):
     summary = rest.get(upload(rest, "vehicle\n42\n0042\n")).data["summary"]
     assert summary["near_duplicates"] == ["“0042” is new, yet close to “42”."]
+
+
+def test_new_rules_are_checked_and_then_applied(rest):
+    url = upload(rest, LOG, profile=PROFILE)
+    original = after(rest, url, "start", skip_bad_rows=True)
+    assert rest.post(f"{url}reapply/").status_code == 400
+    change = rest.post(
+        f"{url}reapply/", {"profile": f'{PROFILE}\n[constants]\nkind = "fault"'}
+    ).data
+    own = f"{IMPORTS}{change['id']}/"
+    work()
+    checked = rest.get(own).data
+    assert (checked["state"], checked["reapplies"]) == ("checked", original["id"])
+    assert (checked["summary"]["removed"], checked["summary"]["added"]) == (1, 1)
+    assert rest.get(url).json() == original and Event.objects.get().kind == "failure"
+
+    assert after(rest, own, "start", skip_bad_rows=True)["state"] == "done"
+    assert Event.objects.get().kind == "fault" and "fault" in rest.get(url).data["profile"]
+    assert rest.post(f"{own}undo/").status_code == 409
+    assert rest.delete(f"{url}files/").status_code == 204
+    assert rest.post(f"{url}reapply/", {"profile": PROFILE}).status_code == 409
+    after(rest, url, "undo")
+    assert not Event.objects.exists()

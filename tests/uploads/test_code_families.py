@@ -1,6 +1,6 @@
 import pytest
 
-from fleet.importing.wizard.code_families import code_families
+from fleet.forms.imports.filters import code_families
 
 
 def numbered(*starts, count=8):

@@ -1,13 +1,15 @@
 from io import BytesIO
+from zipfile import ZipFile
 
 import pytest
 from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
 from fleet.importing.profile import parse_profile
-from fleet.importing.wizard import limits
+from fleet.importing.reading import files
+from fleet.importing.wizard import service
 from fleet.models import EquipmentType, Event, Import, Vehicle
-from fleet.models.imports import FilePiece, SavedProfile
+from fleet.models.imports import PARSED, FilePiece, SavedProfile
 from fleet.spreadsheets import workbook
 from tests.uploads.conftest import STANDARD, file
 
@@ -24,9 +26,8 @@ def events():
 def map_own_layout(pages):
     pages.upload(file("log.csv", OWN))
     pages.send("columns", vehicle__0="bus", equipment__0="code", kind__0="lost")
-    # 9 is the commoner value, so 0 comes second.
-    choices = {"means__1": "fault", "other_kinds": "failure", "equipment__keep_like": "EU*"}
-    return pages.send("values", date_order="dmy", **choices)
+    pages.send("values", date_order="dmy", equipment__keep_like="EU*")
+    return pages.send("job-types", onward="")
 
 
 def test_standard_files_go_straight_to_the_check_and_can_be_undone(pages):
@@ -34,10 +35,9 @@ def test_standard_files_go_straight_to_the_check_and_can_be_undone(pages):
     assert "4 would be added" in page.text and not Vehicle.objects.exists()
     assert "this import added 4" in pages.send("start").text
     assert (Event.objects.count(), Vehicle.objects.count()) == (2, 3)
-    assert not FilePiece.objects.exists()
     assert "events.csv, fleet.csv" in pages.client.get(reverse("imports")).text
     assert "Records removed" in pages.send("undo").text
-    assert not Event.objects.exists() and not Vehicle.objects.exists()
+    assert not (Event.objects.exists() or Vehicle.objects.exists() or FilePiece.objects.exists())
 
 
 def test_choices_become_a_profile_that_is_offered_again(pages):
@@ -49,8 +49,7 @@ def test_choices_become_a_profile_that_is_offered_again(pages):
 
     page = pages.upload(file("later.csv", OWN + "9,EU1,07/04/2024,0\n"))
     assert "“log” were used" in page.text and "(4), 1 would be added" in page.text
-    pages.send("columns")
-    pages.send("values")
+    assert "“log” were used" in pages.go_on().text
     assert parse_profile(pages.record.profile) == parse_profile(text)
 
 
@@ -60,7 +59,7 @@ def test_a_ticked_value_is_no_pattern_and_stays_text(pages):
     pages.upload(file("log.csv", "\n".join(["Vehicle,Code,Date", *rows])))
     pages.send("columns")
     assert "z<b>" not in pages.look("import-values").text
-    pages.send("values", equipment__keep=["0", "1"])
+    pages.send("values", equipment__keep=["A[*]", "[[]A]"])
     assert sorted(pages.record.summary["new_equipment_types"]) == ["A*", "[A]"]
 
 
@@ -71,10 +70,10 @@ def test_dates_that_could_be_either_are_asked_about(pages):
 
 
 def test_a_fixed_value_stands_in_for_a_needed_column(pages):
-    pages.upload(file("doors.csv", "Vehicle,Date\n7,2024-03-01\n"))
+    pages.upload(file("doors.csv", "Component,Date\nDOOR,2024-03-01\n"))
     pages.send("read", table="events")
     assert "Choose a column" in pages.send("columns").text
-    pages.send("columns", equipment__fixed="DOOR")
+    pages.send("columns", vehicle__fixed="7")
     pages.send("values")
     pages.send("start")
     assert events() == [("7", "DOOR", "2024-03-01", "failure")]
@@ -90,8 +89,9 @@ def test_the_encoding_can_be_changed(pages):
 
 def test_rejected_rows_can_be_corrected_and_uploaded_again(pages):
     map_own_layout(pages)
+    pages.send("start")
     pages.upload(file("next.csv", OWN + "9,EU1,soon,0\n"))
-    assert "choose to skip" in pages.send("start").text and not Event.objects.exists()
+    assert "choose to skip" in pages.send("start").text and pages.record.state == "checked"
     pages.send("start", skip_bad_rows="")
     download = BytesIO(pages.look("import-rejected").getvalue())
     headers, row = CalamineWorkbook.from_filelike(download).get_sheet_by_index(0).to_python()
@@ -135,7 +135,7 @@ def test_an_unreadable_file_is_refused_by_its_name_and_can_be_discarded(pages, c
 
 
 def test_too_large_an_upload_is_refused(planner_client, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_BYTES", len(STANDARD) - 1)
+    monkeypatch.setattr(service, "MOST_BYTES", len(STANDARD) - 1)
     reply = planner_client.post(reverse("imports"), {"uploads": [file("e.csv", STANDARD)]})
     assert "more than 500 MB" in str(reply.context["form"].errors) and not Import.objects.exists()
 
@@ -154,19 +154,111 @@ def test_names_that_look_alike_are_pointed_out(pages):
 
 def test_a_saved_profile_is_replaced_only_when_that_is_asked_for(pages):
     map_own_layout(pages)
+    pages.send("start")
     first = SavedProfile.objects.get().text
     pages.upload(file("later.csv", OWN))
-    for replaces in ("", "another"):
-        page = pages.send("values", date_order="mdy", replaces=replaces)
-        assert "Other choices are saved under this name" in page.text
-        assert SavedProfile.objects.get().text == pages.record.profile == first
-    assert "Replace the choices saved as “log”" in page.text
+    pages.send("values", date_order="mdy")
+    page = pages.send("job-types", onward="")
+    assert "Replace the choices saved as “log”" in page.text and 'value="log 2"' in page.text
 
-    assert "4 Mar 2024" in pages.send("values", date_order="mdy", name="").text
-    assert "Other choices are saved" in pages.send("values", name="log").text
-    assert SavedProfile.objects.get().text == first
-    pages.send("values", name="log", replaces="log")
+    assert "Other choices are saved under this name" in pages.send("start", name="log").text
+    assert (pages.record.state, SavedProfile.objects.get().text) == ("checked", first)
+    pages.send("start", replaces="log")
     assert parse_profile(SavedProfile.objects.get().text).date_order == "mdy"
+
+
+def test_going_back_never_clashes_with_the_uploads_own_choices(pages):
+    pages.upload(file("log.csv", OWN))
+    first_page = pages.shown("columns")
+    pages.send("columns")
+    pages.send("values", date_order="dmy")
+    # As after the browser's Back button, the form is older than the import.
+    page = pages.send("columns", shown=first_page, description__0="lost")
+    assert page.context["step"] == "import-values" and not list(page.context["messages"])
+    pages.send("values", date_order="mdy")
+    assert "this import added 3" in pages.send("start").text
+    saved = SavedProfile.objects.get()
+    assert (saved.name, parse_profile(saved.text).date_order) == ("log", "mdy")
+
+
+def test_choices_can_be_saved_when_there_is_nothing_new_to_import(pages):
+    map_own_layout(pages)
+    pages.send("start", name="")
+    assert "Save the choices" in map_own_layout(pages).text
+    assert "“log” were used" in pages.send("start", only_save="").text
+
+
+def test_a_file_is_parsed_once_on_its_whole_way(pages, monkeypatch):
+    parsed, parse = [], files.read_delimited
+    monkeypatch.setattr(files, "read_delimited", lambda *a: parsed.append(a) or parse(*a))
+    map_own_layout(pages)
+    assert "this import added 2" in pages.send("start").text
+    assert len(parsed) == 1
+    assert list(FilePiece.objects.values_list("file_number", flat=True)) == [0]
+
+
+@pytest.mark.parametrize("form", [None, b"\n[-1, []]", b"\n"])
+def test_an_upload_that_an_earlier_release_left_half_way_goes_on(pages, form):
+    survey = {
+        "layouts": [{"place": "log.csv", "headers": ["Bus", "Code", "Date", "Lost"], "rows": []}],
+        "values": {"bus": {"8": 2, "7": 1}, "date": {"03/04/2024": 1}, "lost": {"9": 2, "0": 1}},
+        **{"code_names": {}, "encodings": {"log.csv": "utf-8"}, "set_aside": [], "asked": ""},
+        "proposal": 'table = "events"\ndate_order = "dmy"\n[columns]\nvehicle = "Bus"\n'
+        'equipment = "Code"\noccurred_at = "Date"',
+    }
+    record = Import.objects.create(
+        file_names=["log.csv"], survey=survey, profile=survey["proposal"], revision=2
+    )
+    record.pieces.create(file_number=0, content=OWN.encode())
+    if form:
+        record.pieces.create(file_number=PARSED, content=form)
+    pages.pk = record.pk
+    pages.go_on()
+    assert "this import added 3" in pages.send("start").text
+
+
+def test_an_archive_of_a_log_and_its_codes_becomes_two_imports(pages):
+    archive = BytesIO()
+    with ZipFile(archive, "w") as members:
+        members.writestr("codes.csv", "Code,Description\nEU1,Horn\nXX,Unused\n")
+        members.writestr("log.csv", "Bus,Code,Date\n7,EU1,2024-03-01\n")
+        members.writestr("readme.txt", "Made on Monday.\n")
+    pages.upload(file("both.zip", archive.getvalue()))
+    pages.go_on()
+    pages.pk = pages.send("start").context["next"].pk
+    pages.go_on()
+    pages.send("start")
+    assert list(EquipmentType.objects.values_list("code", "name")) == [("EU1", "Horn")]
+    assert events() == [("7", "EU1", "2024-03-01", "failure")]
+
+
+def test_an_inference_is_named_and_can_be_turned_off_and_on(pages):
+    log = "vehicle,equipment,occurred_at\n7,DOOR,2024-03-01\nditto,DOOR,2024-03-02\n"
+    page = pages.upload(file("e.csv", log))
+    assert "Read ditto marks" in page.text and "Read hidden rows" not in page.text
+    assert pages.record.summary["new_vehicles"] == ["7"]
+    assert "Read ditto marks" in pages.send("check", shown={"shown": "ditto"}).text
+    assert pages.record.summary["new_vehicles"] == ["7", "ditto"]
+    pages.send("check", shown={"shown": "ditto"}, wanted="ditto")
+    assert pages.record.summary["new_vehicles"] == ["7"]
+
+
+def test_a_refusals_offer_is_a_button(pages):
+    rows = ["7,DOOR,2024-03-01", ",FAN,2024-03-02", "8,FAN,2024-03-03", ",DOOR,2024-03-04"]
+    page = pages.upload(file("e.csv", "\n".join(["vehicle,equipment,occurred_at", *rows])))
+    assert "Fill “vehicle” downwards" in page.text
+    pages.send("check", offer="")
+    pages.send("start")
+    assert [event[0] for event in events()] == ["7", "7", "8", "8"]
+
+
+def test_a_sheets_name_can_stand_for_a_needed_column(pages):
+    sheets = {bus: (["Component", "Date"], [["DOOR", "2024-03-01"]]) for bus in ("7", "8")}
+    pages.upload(file("book.xlsx", workbook(sheets)))
+    pages.send("columns", sheet_name="vehicle")
+    pages.send("values")
+    pages.send("start")
+    assert [event[0] for event in events()] == ["7", "8"]
 
 
 def test_a_family_of_codes_is_explained_by_their_list_and_kept_with_one_tick(pages):
@@ -181,7 +273,7 @@ def test_a_family_of_codes_is_explained_by_their_list_and_kept_with_one_tick(pag
 
     family = first_family()
     assert (family["text"], family["rows"], family["meaning"]) == ("EL…", 7, "Horn; Fan")
-    pages.send("values", equipment__keep=[family["at"]])
+    pages.send("values", equipment__keep=[family["pattern"]])
     assert sorted(pages.record.summary["new_equipment_types"]) == codes[:6]
     assert parse_profile(pages.record.profile).keep == {"equipment": ("EL*",)}
     assert first_family()["keep"]

@@ -7,9 +7,9 @@ from rest_framework import serializers
 from fleet.api.strict import StrictSerializer
 from fleet.importing import ImportRefusedError
 from fleet.importing.profile import parse_profile
-from fleet.importing.wizard.limits import check_uploads
 from fleet.importing.wizard.progress import share_done
 from fleet.importing.wizard.results import shown
+from fleet.importing.wizard.service import check_uploads
 from fleet.models.imports import Import, ImportState, SavedProfile
 
 
@@ -49,6 +49,13 @@ class ImportUploadSerializer(ImportCheckSerializer):
     )
 
 
+class ImportReapplySerializer(ImportCheckSerializer):
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if not (attrs := super().validate(attrs)):
+            raise serializers.ValidationError(_("Give profile or saved_profile."))
+        return {"profile": attrs["profile"]}
+
+
 class ImportStartSerializer(StrictSerializer):
     skip_bad_rows = serializers.BooleanField(default=False)
 
@@ -67,6 +74,7 @@ class ImportSummarySerializer(serializers.Serializer[Any]):
     unchanged = serializers.IntegerField()
     filtered = serializers.IntegerField()
     rejected = serializers.IntegerField()
+    removed = serializers.IntegerField(default=0, help_text="Records that new rules replace.")
     new_vehicles = _texts()
     new_equipment_types = _texts()
     new_depots = _texts()
@@ -74,6 +82,10 @@ class ImportSummarySerializer(serializers.Serializer[Any]):
     near_duplicates = _texts("A sentence for each new name that looks like another.")
     undo = ImportUndoSerializer(required=False)
     notes = _texts()
+    inferred = _texts("What was inferred, by the names that a profile's turn_off takes.")
+    without_kind = serializers.ListField(
+        child=serializers.DictField(), default=list, help_text="Work orders that no rule decided."
+    )
     warnings = _texts()
     problems = _texts("The first few. The file of rejected rows has all.")
 
@@ -83,12 +95,15 @@ class ImportSerializer(serializers.ModelSerializer[Import]):
     file_names = serializers.ListField(child=serializers.CharField(), read_only=True)
     progress = serializers.SerializerMethodField(help_text="From 0 to 1, while a task runs.")
     summary = serializers.SerializerMethodField()
+    reapplies = serializers.IntegerField(
+        read_only=True, allow_null=True, help_text="The import to which this one gives new rules."
+    )
 
     class Meta:
         model = Import
         fields = (
             *("id", "state", "progress", "error", "file_names", "made_at", "made_by"),
-            *("profile", "profile_name", "summary"),
+            *("profile", "profile_name", "summary", "reapplies"),
         )
         read_only_fields = fields
 

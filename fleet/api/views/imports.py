@@ -40,7 +40,7 @@ class _ImportingViewSet(
 class ImportViewSet(mixins.DestroyModelMixin, _ImportingViewSet):
     """Imports of files. A worker does each step: ask again until `state` has changed."""
 
-    queryset = Import.objects.defer("survey")
+    queryset = Import.listed()
     serializer_class = serializers.ImportSerializer
     parser_classes = [StrictJSONParser, MultiPartParser]
     has_states = True
@@ -58,9 +58,7 @@ class ImportViewSet(mixins.DestroyModelMixin, _ImportingViewSet):
     def check(self, request: Request, pk: str) -> Response:
         """Works out what would be stored, with another profile if one is given."""
         record = self.get_object()
-        if given := self._given(serializers.ImportCheckSerializer):
-            service.choose(record, **given)
-        service.check(record)
+        service.check(record, **self._given(serializers.ImportCheckSerializer))
         return self._accepted(record)
 
     @extend_schema(request=serializers.ImportStartSerializer, responses=_ACCEPTED)
@@ -79,6 +77,21 @@ class ImportViewSet(mixins.DestroyModelMixin, _ImportingViewSet):
         refuse_unknown_fields(request.data, [])
         service.undo(record, self._user())
         return self._accepted(record)
+
+    @extend_schema(request=serializers.ImportReapplySerializer, responses=_ACCEPTED)
+    @action(detail=True, methods=["post"])
+    def reapply(self, request: Request, pk: str) -> Response:
+        """Answers with a new import, which checks what another profile would change."""
+        original = self.get_object()
+        given = self._given(serializers.ImportReapplySerializer)
+        return self._accepted(service.reapply(original, self._user(), **given))
+
+    @extend_schema(responses={status.HTTP_204_NO_CONTENT: None})
+    @action(detail=True, methods=["delete"])
+    def files(self, request: Request, pk: str) -> Response:
+        """Removes a finished import's files. Its records stay, but cannot get new rules."""
+        service.remove_files(self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(responses={(200, _XLSX): OpenApiTypes.BINARY})
     @action(detail=True, url_path="rejected-rows")

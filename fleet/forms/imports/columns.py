@@ -8,17 +8,31 @@ from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from fleet.importing.cells import cell_text, word_key
-from fleet.importing.definitions import CLOCK_COLUMN, DATE_PARTS, TWIN_COLUMN, Definition
-from fleet.importing.profile import Profile
+from fleet.importing.cells import Cell, cell_text, word_key
+from fleet.importing.definitions import (
+    CLOCK_COLUMN,
+    DATE_PARTS,
+    EVENTS,
+    ODOMETER,
+    TWIN_COLUMN,
+    UNIT_COLUMN,
+    Definition,
+)
+from fleet.importing.profile import SETTINGS, Profile
 from fleet.importing.wizard.survey import Survey
 
 _LABELS = {
     CLOCK_COLUMN: _("Time of day, if separate"),
+    UNIT_COLUMN: _("Unit of the odometer"),
     "kind": _("Failure or fault"),
     "vehicle": _("Vehicle"),
     "equipment": _("Equipment"),
+    "day": _("Day of the month"),
+    "month": _("Month"),
+    "year": _("Year"),
 }
+# In a log, these stay folded away unless they are in use.
+_RARE = (*DATE_PARTS, UNIT_COLUMN, "found_at", "effect", "new_odometer", "old_odometer_km")
 
 
 def column_label(definition: Definition, column: str) -> str:
@@ -32,13 +46,15 @@ class ColumnsForm(forms.Form):
         super().__init__(data)
         self.profile, self.definition = profile, profile.definitions[0]
         self.headers = {word_key(header): header for header in survey.headers}
+        self.required = set(self.definition.required) - {"equipment" * (self.definition is EVENTS)}
+        if self.definition is ODOMETER and survey.has_month_columns:
+            self.required = {"vehicle"}
         self.selects: dict[str, list[str]] = {}
         choices = [("", _("Not in the file")), *self.headers.items()]
-        for column in (
-            n for n in self.definition.profile_columns if n not in (TWIN_COLUMN, *DATE_PARTS)
-        ):
+        for column in (name for name in self.definition.profile_columns if name != TWIN_COLUMN):
             label = column_label(self.definition, column)
-            keys = [word_key(header) for header in profile.columns.get(column, (column,))]
+            own = (column,) if self._is_always_read(column) else ()
+            keys = [word_key(header) for header in profile.columns.get(column, own)]
             chosen = [key for key in keys if key in self.headers] or [""]
             chosen += [""] * (len(chosen) < len(survey.layouts))
             self.selects[column] = [f"{column}-{at}" for at in range(len(chosen))]
@@ -55,37 +71,66 @@ class ColumnsForm(forms.Form):
                 max_length=200,
                 required=False,
             )
+        if survey.sheet_names or profile.sheet_name:
+            self._add_sheet_name(survey.sheet_names)
+        self.has_sheets = len(survey.sheet_names) > 1
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for column, names in self.selects.items():
-            first, *others = (self[name] for name in (*names, f"{column}-fixed"))
+            fields = [self[name] for name in (*names, f"{column}-fixed")]
+            first, *others = fields
+            is_used = any(field.value() or field.errors for field in fields)
             yield {
                 "shown": [first, *(field for field in others if field.value())],
                 "folded": [field for field in others if not field.value()],
-                "required": column in self.definition.required,
+                "required": column in self.required,
+                "rare": bool(self.definition.moment) and column in _RARE and not is_used,
             }
 
     def clean(self) -> None:
-        used = {word_key(header) for headers in self._columns().values() for header in headers}
-        for column in self.selects.keys() - self._columns().keys():
-            if column != CLOCK_COLUMN and word_key(column) in self.headers.keys() - used:
+        columns = self._columns()
+        used = {word_key(header) for headers in columns.values() for header in headers}
+        given = {*columns, *self._constants(), self.cleaned_data.get("sheet_name")}
+        if given >= {"month", "year"}:
+            given.add(self.definition.moment)
+        for column in self.selects.keys() - columns.keys():
+            if self._is_always_read(column) and word_key(column) not in used:
                 cause = _("A column with this field's own name is always read. Choose it here.")
                 self.add_error(f"{column}-0", cause)
-            elif column in self.definition.required and column not in self._constants():
+            elif column in self.required - given:
                 self.add_error(f"{column}-0", _("Choose a column, or give one value for all rows."))
 
     def chosen(self) -> Profile:
         """Choices of values go when their field gets another column."""
-        before, columns = self.profile, self._columns()
-        same = {c for c in columns if set(columns[c]) & set(before.columns.get(c, columns[c]))}
+        before = self.profile
+        columns = {
+            c: h for c, h in before.columns.items() if c not in self.selects
+        } | self._columns()
+        moved = {c for c, old in before.columns.items() if set(old).isdisjoint(columns.get(c, ()))}
         return replace(
             before,
-            table=self.definition.name,
+            table=before.table or self.definition.name,
+            sheet_name=self.cleaned_data.get("sheet_name", ""),
             columns=columns,
             constants=self._constants(),
-            keep={column: texts for column, texts in before.keep.items() if column in same},
-            drop={column: texts for column, texts in before.drop.items() if column in same},
-            kind=before.kind if "kind" in same else {},
+            keep={name: texts for name, texts in before.keep.items() if name not in moved},
+            drop={name: texts for name, texts in before.drop.items() if name not in moved},
+            kind={} if "kind" in moved else before.kind,
+        )
+
+    def _is_always_read(self, column: str) -> bool:
+        """A header in our own words is, unless the profile has another use for it."""
+        others = (headers for name, headers in self.profile.columns.items() if name != column)
+        free = self.headers.keys() - {word_key(header) for headers in others for header in headers}
+        return column not in (CLOCK_COLUMN, *DATE_PARTS) and word_key(column) in free
+
+    def _add_sheet_name(self, examples: list[str]) -> None:
+        fields = [name for name in SETTINGS["sheet_name"] if name in self.selects]
+        self.fields["sheet_name"] = forms.ChoiceField(
+            label=_("A sheet's name (%s) stands for") % ", ".join(examples),
+            choices=[("", _("Nothing")), *((n, column_label(self.definition, n)) for n in fields)],
+            initial=self.profile.sheet_name,
+            required=False,
         )
 
     def _columns(self) -> dict[str, tuple[str, ...]]:
@@ -96,9 +141,15 @@ class ColumnsForm(forms.Form):
                 # A saved profile keeps its alternatives for sheets that this upload lacks.
                 known = self.profile.columns.get(column, ())
                 absent = [header for header in known if word_key(header) not in self.headers]
-                columns[column] = (*here, *absent)
+                is_same = {*map(word_key, known)} == {*map(word_key, here + absent)}
+                columns[column] = known if is_same else (*here, *absent)
         return columns
 
-    def _constants(self) -> dict[str, str]:
+    def _constants(self) -> dict[str, Cell]:
         fixed = {column: self.cleaned_data.get(f"{column}-fixed") for column in self.selects}
-        return {column: value for column, value in fixed.items() if value}
+        before = self.profile.constants
+        return {
+            column: before[column] if value == cell_text(before.get(column, "")) else value
+            for column, value in fixed.items()
+            if value
+        }

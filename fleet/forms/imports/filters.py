@@ -1,16 +1,21 @@
 """Which rows to keep or to leave out, by the values of one column."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from fleet.importing.cells import word_key
 from fleet.importing.checking.rules import literal
 from fleet.importing.profile import Profile
-from fleet.importing.wizard.code_families import code_families
-from fleet.names import name_key
+from fleet.names import name_key, tidy_name
 
+# Codes that start alike, such as EL01 and EL02, usually belong to one trade or department.
+FEWEST_CODES = 15  # fewer are quicker to tick one by one
+MOST_FAMILIES = 20
+SMALLEST_MEAN_SIZE = 4
 EXAMPLES_PER_FAMILY = 5
 _PATTERN_LABELS = {
     "keep": _("%s: keep only values like"),
@@ -32,9 +37,35 @@ def value_options(counts: list[tuple[str, int]], names: Mapping[str, str]) -> li
     """`names` says what codes stand for, by their keys."""
     # Emptiness cannot be typed as a pattern, so it can always be ticked.
     return [
-        Option(literal(text), text, rows, names.get(name_key(text), ""))
+        Option(literal(tidy_name(text)), text, rows, names.get(name_key(text), ""))
         for text, rows in (dict(counts) | {"": dict(counts).get("", 0)}).items()
     ]
+
+
+def code_families(values: Collection[str]) -> dict[str, list[str]]:
+    """The codes under each start, for the longest start that leaves few families.
+
+    Empty if the values are words rather than codes, or fall into no families.
+    """
+    codes = [value for value in values if _is_code(value)]
+    if len(codes) < max(FEWEST_CODES, len(values) / 2):
+        return {}
+    most = min(MOST_FAMILIES, len(codes) / SMALLEST_MEAN_SIZE)
+    best: dict[str, list[str]] = {}
+    for length in range(1, max(map(len, codes))):
+        members = defaultdict(list)
+        for code in codes:
+            members[name_key(code[:length])].append(code)
+        if len(members) > most:
+            break
+        families = {alike[0][:length]: alike for alike in members.values() if len(alike) > 1}
+        if len(members) > 1 and len(families) >= len(best):
+            best = families
+    return best
+
+
+def _is_code(value: str) -> bool:
+    return len(value.split()) == 1 and (value.isupper() or any(map(str.isdigit, value)))
 
 
 def family_options(values: list[Option]) -> list[Option]:
@@ -51,19 +82,23 @@ def family_options(values: list[Option]) -> list[Option]:
 
 
 class FilterForm(forms.Form):
+    """`column` is one of our fields, or one of the file's headers."""
+
     def __init__(
         self, data: Any, column: str, label: str, options: list[Option], profile: Profile
     ) -> None:
-        super().__init__(data, prefix=column)
-        self.column, self.label, self.options = column, label, options
+        super().__init__(
+            data, prefix=column if column.isidentifier() else f"file-{word_key(column)}"
+        )
+        self.column, self.label, self.options, self.profile = column, label, options, profile
         listed = [name_key(option.pattern) for option in options]
         self.is_used = column in profile.keep or column in profile.drop
         for side, pattern_label in _PATTERN_LABELS.items():
             patterns = getattr(profile, side).get(column, ())
             keys = set(map(name_key, patterns))
             self.fields[side] = forms.MultipleChoiceField(
-                choices=[(at, at) for at in range(len(listed))],
-                initial=[str(at) for at, key in enumerate(listed) if key in keys],
+                choices=[(option.pattern, option.text) for option in options],
+                initial=[o.pattern for o in options if name_key(o.pattern) in keys],
                 required=False,
             )
             self.fields[f"{side}_like"] = forms.CharField(
@@ -86,12 +121,15 @@ class FilterForm(forms.Form):
         return sorted(rows, key=lambda row: name_key(row["text"])) if self.families() else rows
 
     def patterns(self, side: str) -> tuple[str, ...]:
-        ticked = [self.options[int(at)].pattern for at in self.cleaned_data[side]]
         typed = filter(None, map(str.strip, self.cleaned_data[f"{side}_like"].splitlines()))
-        return tuple(dict.fromkeys([*ticked, *typed]))
+        chosen = tuple(dict.fromkeys([*self.cleaned_data[side], *typed]))
+        before: tuple[str, ...] = getattr(self.profile, side).get(self.column, ())
+        return before if set(map(name_key, before)) == set(map(name_key, chosen)) else chosen
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         keep, drop = set(self["keep"].value()), set(self["drop"].value())
-        for at, option in enumerate(self.options):
-            ticks = {"keep": str(at) in keep, "drop": str(at) in drop}
-            yield {"at": str(at), **option._asdict(), **ticks}
+        for option in self.options:
+            yield option._asdict() | {
+                "keep": option.pattern in keep,
+                "drop": option.pattern in drop,
+            }

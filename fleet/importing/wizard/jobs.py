@@ -1,9 +1,9 @@
 """The worker's part. A task may come twice, late, or after a worker has died in it."""
 
 import logging
-import os
 from collections.abc import Callable
-from pathlib import Path
+from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -12,17 +12,31 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from fleet.claims import MOST_CLAIMS
-from fleet.importing import ImportRefusedError, ImportSummary, import_files, kept_files
-from fleet.importing.profile import parse_profile
+from fleet.importing import ImportRefusedError, ImportSummary, kept_files
+from fleet.importing.profile import Profile, parse_profile, profile_text
+from fleet.importing.reading.files import Source
+from fleet.importing.reapply import _follows, apply_again, imports_to_redo
+from fleet.importing.run import import_sources
 from fleet.importing.undo import undo_import
-from fleet.importing.wizard import intake, queue
+from fleet.importing.wizard import counts, queue
+from fleet.importing.wizard.profiles import fitting_profile, profile_of, save_profile
 from fleet.importing.wizard.progress import reporting
 from fleet.importing.wizard.results import rejected_workbook, shown
+from fleet.importing.wizard.sources import copy_files, keep_only, parsed_forms, sources_by_file
+from fleet.importing.wizard.survey import (
+    LASTING,
+    Examined,
+    Survey,
+    are_standard,
+    by_table,
+    surveyed,
+)
 from fleet.models.imports import WAITING, Import, ImportState
 
 logger = logging.getLogger(__name__)
 
 Report = Callable[[float], None]
+Sources = dict[Import, list[Source]]
 
 
 def run(import_id: int, revision: int) -> None:
@@ -34,76 +48,178 @@ def run(import_id: int, revision: int) -> None:
             raise ImportRefusedError(
                 _("The worker stopped several times during this step. It may lack memory.")
             )
-        with kept_files.on_disk(record) as paths, reporting(import_id) as report:
-            try:
-                _STEPS[record.state](record, paths, report)
-            except ImportRefusedError as error:
-                folder = f"{paths[0].parent}{os.sep}" if paths else ""
-                raise error.with_replaced(folder, "") from error
+        with reporting(import_id) as report:
+            _STEPS[record.state](record, report)
     except ImportRefusedError as error:
         logger.warning(
             "Import %d was refused while %s. Its page says why.", import_id, record.state
         )
-        _fail(record, str(error))
+        _fail(record, str(error), error.offer)
     except Exception as error:
         logger.exception("Import %d failed", import_id)
-        _fail(record, f"{type(error).__name__}: {error}")
+        _fail(record, f"{type(error).__name__}: {error}", {})
 
 
-def _read(record: Import, paths: list[Path], report: Report) -> None:
-    changes, other_tables = intake.read(record, paths, report)
+def _read(record: Import, report: Report) -> None:
+    """The first time it surveys the files. After that it counts what the rules catch."""
+    survey = Survey(**record.survey)
+    if survey.layouts:
+        _count(record, survey, report)
+    elif record.reapplies:
+        _survey_again(record, survey, report)
+    else:
+        _survey(record, survey, report)
+
+
+def _survey(record: Import, earlier: Survey, report: Report) -> None:
+    given = parse_profile(record.profile or earlier.asked)
+    lead, *others = by_table(sources_by_file(record, given, report), given)
+    survey = surveyed(earlier, lead, chain(*others))
+    # Only files in the standard layout can come along with those that a profile is for.
+    apart = [group for group in others if not (record.profile or are_standard(group))]
+    names = [one.name for one in chain(*apart)]
+    survey.set_aside, survey.elsewhere = earlier.set_aside + names, earlier.elsewhere + names
+    changes: dict[str, Any] = {"state": ImportState.CHECKING}
+    if not (record.profile or earlier.asked) and (saved := fitting_profile(survey)):
+        changes |= {"profile": saved.text, "profile_name": saved.name}
+    elif not record.profile and (earlier.asked or not are_standard(lead)):
+        changes |= {"profile": survey.proposal, "state": ImportState.UPLOADED}
     with transaction.atomic():
-        if _answer(record, **changes) and other_tables:
-            intake.split_off(record, other_tables)
+        if _answer(record, survey=asdict(survey), **changes) and apart:
+            staying = [one for group in (lead, *others) if group not in apart for one in group]
+            _split(record, staying, apart)
 
 
-def _check(record: Import, paths: list[Path], report: Report) -> None:
+def _split(record: Import, staying: list[Examined], apart: list[list[Examined]]) -> None:
+    """Each group becomes an import of its own. An archive goes to all that have a file in it."""
+    every = [*staying, *chain(*apart)]
+    for group in apart:
+        numbers = {one.number for one in group}
+        others = [one.name for one in every if one.number in numbers and one not in group]
+        own = Import.objects.create(
+            state=ImportState.READING,
+            revision=1,
+            made_by=record.made_by,
+            survey={"elsewhere": others},
+        )
+        copy_files(record, own, sorted(numbers))
+    keep_only(record, sorted({one.number for one in staying}))
+
+
+def _survey_again(record: Import, earlier: Survey, report: Report) -> None:
+    text = record.profile or ("" if earlier.asked else _original(record).profile)
+    given = parse_profile(text or earlier.asked)
+    files = [*_following(record, _sources(record, given, report)).values()]
+    survey = surveyed(earlier, by_table(files, given)[0], [])
+    survey.job_columns = None if earlier.asked else []
+    state = ImportState.CHECKING if record.profile else ImportState.UPLOADED
+    _answer(record, state=state, survey=asdict(survey), profile=text or survey.proposal)
+
+
+def _count(record: Import, survey: Survey, report: Report) -> None:
+    profile, text = profile_of(record), record.profile
+    sources = [*chain(*_following(record, _sources(record, profile, report)).values())]
+    if survey.wants_words and survey.is_at_words:
+        profile = counts.with_proposed_words(counts.Rows(sources, profile), survey)
+        text, survey.wants_words = profile_text(profile), False
+    rows = counts.Rows(sources, profile)
+    found = counts.count(rows, survey.job_columns or [], survey.text_column)
+    survey.counts = found | {"of": survey.counted(text)}
+    _answer(record, state=ImportState.UPLOADED, survey=asdict(survey), profile=text)
+
+
+def _check(record: Import, report: Report) -> None:
     profile = parse_profile(record.profile)
-    summary = import_files(
-        paths,
-        profile,
-        dry_run=True,
-        skip_bad_rows=True,
-        on_share=lambda share, _step: report(0.8 * share),
-        record=record,
-    )
-    found = shown(summary.as_json())
+    sources = _sources(record, profile, report)
+    summary = _load(record, sources, profile, report, dry_run=True, skip_bad_rows=True)
+    found, following = shown(summary.as_json()), _following(record, sources)
+    if profile.rules or profile.kind or record.reapplies:
+        found["outcome"] = counts.outcome((own, profile) for own in following.values())
+    if record.reapplies:
+        before = [(own, parse_profile(one.profile)) for one, own in following.items()]
+        found |= {"before": counts.outcome(before), "imports": list(map(str, following))}
     rejected = _rejected(summary)
     with transaction.atomic():
         if _answer(record, state=ImportState.CHECKED, summary=found):
             kept_files.replace_rejected(record, rejected)
 
 
-def _import(record: Import, paths: list[Path], report: Report) -> None:
-    summary = import_files(
-        paths,
-        parse_profile(record.profile),
-        skip_bad_rows=record.skip_bad_rows,
-        on_share=lambda share, _step: report(share),
-        record=record,
-    )
+def _import(record: Import, report: Report) -> None:
+    profile, survey = parse_profile(record.profile), Survey(**record.survey)
+    sources = _sources(record, profile, report)
+    named = [one.pk for one in _following(record, sources)]
+    if record.reapplies:
+        with transaction.atomic():
+            summary = _load(record, sources, profile, report, skip_bad_rows=record.skip_bad_rows)
+            record.summary = summary.as_json()
+            transaction.set_rollback(not _answer(record, state=ImportState.DONE))
+    else:
+        summary = _load(record, sources, profile, report, skip_bad_rows=record.skip_bad_rows)
     rejected = _rejected(summary)
+    lasting = {key: value for key in LASTING if (value := record.survey.get(key))}
     with transaction.atomic():
         done = Import.objects.filter(pk=record.pk, state=ImportState.DONE)
         # A second run of the task gets the totals without the rows.
         is_whole = bool(summary.problems) == bool(summary.rejected)
-        if done.update(survey={}, summary=shown(record.summary)) and is_whole:
-            kept_files.replace_rejected(record, rejected)
-        record.pieces.exclude(file_number=None).delete()
+        if done.update(survey=lasting, summary=shown(record.summary)) and is_whole:
+            for holder in {record, *sources}:
+                kept_files.replace_rejected(holder, rejected if holder == record else b"")
+        if survey.save_as:
+            save_profile(survey.save_as, record.profile, survey.headers)
+            Import.objects.filter(pk__in=named).update(profile_name=survey.save_as)
+        parsed_forms().filter(record__in=sources).delete()
 
 
-def _undo(record: Import, _paths: list[Path], _report: Report) -> None:
+def _undo(record: Import, _report: Report) -> None:
     undo_import(record, User.objects.filter(username=record.asked_by).first())
     record.pieces.all().delete()
+
+
+def _original(record: Import) -> Import:
+    if original := Import.objects.filter(pk=record.reapplies or 0, state=ImportState.DONE).first():
+        return original
+    raise ImportRefusedError(_("The import that was to get these rules has been undone."))
+
+
+def _sources(record: Import, profile: Profile, report: Report) -> Sources:
+    """New rules load again all the imports that share records with theirs."""
+    owners = imports_to_redo(_original(record)) if record.reapplies else [record]
+    following, sources = _following(record, {owner: [] for owner in owners}), {}
+    for owner in owners:
+        own = profile if owner in following else parse_profile(owner.profile)
+        sources[owner] = [*chain(*sources_by_file(owner, own, lambda share: report(0.1 * share)))]
+    return sources
+
+
+def _following(record: Import, sources: Sources) -> Sources:
+    """Those that get the record's profile. The others keep their own."""
+    original = _original(record) if record.reapplies else None
+    return {owner: own for owner, own in sources.items() if _follows(owner, original)}
+
+
+def _load(
+    record: Import,
+    sources: Sources,
+    profile: Profile,
+    report: Report,
+    **how: Any,
+) -> ImportSummary:
+    how["on_share"] = lambda share, _step: report(0.1 + 0.9 * share)
+    if record.reapplies:
+        return apply_again(sources, profile, changed=_original(record), **how)
+    return import_sources(sources[record], profile, record=record, **how)
 
 
 def _rejected(summary: ImportSummary) -> bytes:
     return rejected_workbook(summary) if summary.problems else b""
 
 
-def _fail(record: Import, cause: str) -> None:
-    state = ImportState.DONE if record.state == ImportState.UNDOING else ImportState.FAILED
-    _answer(record, state=state, error=cause.replace("\0", ""))
+def _fail(record: Import, cause: str, offer: dict[str, Any]) -> None:
+    if record.state == ImportState.UNDOING:
+        changes: dict[str, Any] = {"state": ImportState.DONE}
+    else:
+        changes = {"state": ImportState.FAILED, "survey": record.survey | {"offer": offer}}
+    _answer(record, error=cause.replace("\0", ""), **changes)
 
 
 def _answer(record: Import, **changes: Any) -> bool:
@@ -112,7 +228,7 @@ def _answer(record: Import, **changes: Any) -> bool:
     return bool(asked.update(revision=F("revision") + 1, claimed_until=None, claims=0, **changes))
 
 
-_STEPS: dict[str, Callable[[Import, list[Path], Report], None]] = {
+_STEPS: dict[str, Callable[[Import, Report], None]] = {
     ImportState.READING: _read,
     ImportState.CHECKING: _check,
     ImportState.IMPORTING: _import,

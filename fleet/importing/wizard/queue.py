@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from fleet.claims import claim, claim_end, claim_length, unclaimed
 from fleet.importing.wizard.progress import progress_of
+from fleet.importing.wizard.sources import parsed_forms
 from fleet.models.imports import OPEN, WAITING, FilePiece, Import, ImportState
 
 KEPT_UNUSED = timedelta(days=7)
@@ -36,11 +37,13 @@ def begin(import_id: int, revision: int) -> Import | None:
 
 
 def remove_abandoned() -> None:
-    """Also removes the files that a worker stored and then did not live to remove."""
+    """Also removes what a worker did not live to remove, or a discarded change of rules left."""
     old = Import.objects.filter(state__in=OPEN, made_at__lt=timezone.now() - KEPT_UNUSED)
-    stored = [ImportState.DONE, ImportState.UNDONE]
-    left = FilePiece.objects.filter(record__state__in=stored).exclude(file_number=None)
-    for unwanted in (old, left):
+    left = [FilePiece.objects.filter(record__state=ImportState.UNDONE)]
+    unfinished = Import.objects.filter(state__in=[*OPEN, *WAITING], survey__reapplies__gt=0)
+    if not unfinished.exists():
+        left.append(parsed_forms().filter(record__state=ImportState.DONE))
+    for unwanted in (old, *left):
         if unwanted.exists():  # on SQLite, even an empty deletion waits for a running import
             unwanted.delete()
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet import spreadsheets
 from fleet.importing import kept_files
+from fleet.importing.cells import Measure
 from fleet.importing.errors import MOST_SHOWN, Place
 from fleet.importing.summary import ImportSummary
 from fleet.models import Import
@@ -27,7 +28,7 @@ def rejected_workbook(summary: ImportSummary) -> bytes:
     sheets: dict[tuple[str, ...], list[list[spreadsheets.Cell]]] = {}
     for row in summary.rejected_rows()[:MOST_REJECTED_ROWS]:
         is_second_time = row.headers[0] == REASON_HEADER
-        cells = [str(cell) if isinstance(cell, time) else cell for cell in row.cells]
+        cells = [str(cell) if isinstance(cell, time | Measure) else cell for cell in row.cells]
         reason = f"{' '.join(row.reasons)} ({Place(row.file, row.sheet, row.number)})"
         headers = (REASON_HEADER, *row.headers[is_second_time:])
         sheets.setdefault(headers, []).append([reason, *cells[is_second_time:]])

@@ -1,83 +1,137 @@
-"""The two pages on which a profile is made."""
+"""The pages on which a profile is made.
 
-from pathlib import PurePath
-from typing import Any
+What they send is taken even from a page that is older than the import, as after the browser's
+Back button. Nothing is stored before the check has been seen, so that is safe.
+"""
 
-from django.db import transaction
+from typing import Any, ClassVar
+
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import render
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from fleet.forms.imports.columns import ColumnsForm
+from fleet.forms.imports.free_text import FreeTextForm
+from fleet.forms.imports.job_types import JobTypesForm
 from fleet.forms.imports.upload import TABLES, ReadingForm
 from fleet.forms.imports.values import ValuesForm
 from fleet.importing.profile import Profile, profile_text
-from fleet.importing.wizard import service
-from fleet.importing.wizard.profiles import NameTakenError, free_name, profile_of, save_profile
-from fleet.views.imports.base import ImportPage
+from fleet.importing.wizard import job_types, service
+from fleet.importing.wizard.profiles import with_first_rules
+from fleet.importing.wizard.survey import Survey
+from fleet.models import EquipmentType
+from fleet.models.imports import ImportState
+from fleet.views.imports.base import COUNTED_STEPS, ImportPage, steps
+
+_ONWARD = {
+    "import-values": _("Next: values and rows"),
+    "import-job-types": _("Next: job types"),
+    "import-free-text": _("Next: equipment"),
+    "import": _("Check the files"),
+}
 
 
 class _ChoicesPage(ImportPage):
+    step: ClassVar[str]
+    template: ClassVar[str]
+    form_class: ClassVar[Any]
+
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        can_choose = self.record.is_open and self.survey.layouts
-        return self.show(None) if can_choose else self.go("import")
+        if not self.record.can_choose or self.step not in steps(self.profile, self.survey):
+            return self.go("import")
+        is_counted = self.survey.has_counts_for(self.record.profile, self.step == FreeText.step)
+        if self.step in COUNTED_STEPS and not is_counted:
+            context = {"must_start": self.record.state != ImportState.READING}
+            return self.show("waiting", step=self.step, **context)
+        return self._show(self.form_class(None, self.survey, self.profile))
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        self.require_same_revision()
-        return self.show(request.POST)
+        if not self.record.can_choose:
+            raise service.WrongStateError(self.record)
+        if self.step not in steps(self.profile, self.survey):
+            return self.go("import")
+        if not (form := self.form_class(request.POST, self.survey, self.profile)).is_valid():
+            return self._show(form)
+        profile, changes = self.chosen(form)
+        stays = self.step in COUNTED_STEPS and "onward" not in request.POST
+        page = self.step if stays else self._next(profile, Survey(**self.record.survey | changes))
+        states = dict.fromkeys(COUNTED_STEPS, ImportState.READING) | {
+            "import": ImportState.CHECKING
+        }
+        state = states.get(page, ImportState.UPLOADED)
+        service.choose(
+            self.record, profile_text(profile), state, is_at_words=page == FreeText.step, **changes
+        )
+        return self.go(page)
 
-    def show(self, data: Any) -> HttpResponseBase:
-        raise NotImplementedError
+    def chosen(self, form: Any) -> tuple[Profile, dict[str, Any]]:
+        """The profile, and the changes to the survey."""
+        profile, changes = form.chosen()
+        return profile, changes
+
+    def context(self, form: Any) -> dict[str, Any]:
+        return {}
+
+    def _next(self, profile: Profile, survey: Survey) -> str:
+        matters = steps(profile, survey)
+        return next(s for s in list(matters)[list(matters).index(self.step) + 1 :] if matters[s])
+
+    def _show(self, form: Any) -> HttpResponseBase:
+        onward = _ONWARD[self._next(self.profile, self.survey)]
+        context = {"form": form, "step": self.step, "onward": onward, **self.context(form)}
+        return self.show(self.template, **context)
 
 
 class Columns(_ChoicesPage):
-    def show(self, data: Any) -> HttpResponseBase:
-        profile = profile_of(self.record)
-        form = ColumnsForm(data, self.survey, profile)
-        if form.is_valid():
-            service.choose(self.record, profile_text(form.chosen()), self.record.profile_name)
-            return self.go("import-values")
+    step, template, form_class = "import-columns", "columns", ColumnsForm
+
+    def chosen(self, form: ColumnsForm) -> tuple[Profile, dict[str, Any]]:
+        profile, changes, before = form.chosen(), dict[str, Any](), self.profile
+        is_first = not (self.record.profile_name or before.rules or before.kind)
+        if is_first := is_first and self.survey.job_columns is None:
+            profile, changes = with_first_rules(profile, self.survey)
+        headers = profile.columns.get("kind")
+        if headers and not profile.kind and (is_first or headers != before.columns.get("kind")):
+            own, values = job_types.KIND_COLUMN, self.survey.texts(*headers)
+            profile = job_types.with_proposals(profile, [own], own, values)
+        return profile, changes
+
+    def context(self, form: ColumnsForm) -> dict[str, Any]:
         table = form.definition.name
-        context = {
-            "record": self.record,
-            "survey": self.survey,
-            "form": form,
-            "table": TABLES[table],
-            "reading": ReadingForm(initial={"table": table, "encoding": profile.encoding}),
-        }
-        return render(self.request, "imports/columns.html", context)
+        reading = ReadingForm(initial={"table": table, "encoding": self.profile.encoding})
+        return {"table": TABLES[table], "reading": reading, "rows": list(form.rows())}
+
+
+class Values(_ChoicesPage):
+    step, template, form_class = "import-values", "values", ValuesForm
+
+    def chosen(self, form: ValuesForm) -> tuple[Profile, dict[str, Any]]:
+        return form.chosen(), {}
+
+
+class JobTypes(_ChoicesPage):
+    step, template, form_class = "import-job-types", "job_types", JobTypesForm
+
+
+class FreeText(_ChoicesPage):
+    step, template, form_class = "import-free-text", "free_text", FreeTextForm
+
+    def context(self, form: FreeTextForm) -> dict[str, Any]:
+        return {"types": EquipmentType.objects.values_list("code", "name")}
+
+
+class Count(ImportPage):
+    """Has the rows counted for a page that was opened by a link."""
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponseBase:
+        record, step = self.record, request.POST.get("step", "")
+        service.choose(
+            record, record.profile, ImportState.READING, is_at_words=step == FreeText.step
+        )
+        return self.go(step if step in COUNTED_STEPS else "import")
 
 
 class ReadAgain(ImportPage):
     def post(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        self.require_same_revision()
         if (form := ReadingForm(request.POST)).is_valid():
             service.read_again(self.record, profile_text(Profile(**form.cleaned_data)))
         return self.go("import")
-
-
-class Values(_ChoicesPage):
-    def show(self, data: Any) -> HttpResponseBase:
-        record = self.record
-        form = ValuesForm(data, self.survey, profile_of(record))
-        if form.is_valid():
-            try:
-                self._save_and_check(form)
-                return self.go("import")
-            except NameTakenError:
-                cause = _(
-                    "Other choices are saved under this name. Give another name or none, "
-                    "or tick the box to replace them."
-                )
-                form.add_error("name", cause)
-        stem = PurePath(record.file_names[0]).stem[:90].strip()
-        form.initial["name"] = record.profile_name or free_name(stem)
-        return render(self.request, "imports/values.html", {"record": record, "form": form})
-
-    @transaction.atomic
-    def _save_and_check(self, form: ValuesForm) -> None:
-        profile, name = form.chosen(), form.cleaned_data["name"]
-        if name:
-            save_profile(name, profile, self.survey.headers, form.cleaned_data["replaces"] == name)
-        service.choose(self.record, profile_text(profile), name)
-        service.check(self.record)
