@@ -141,7 +141,10 @@ SOME_DATE = _keys("month, day, when, time, месяц, день, Monat, Tag, moi
 # What a note after a header can be on.
 METER, DURATION, MONEY, CLOCK = "meter", "duration", "money", "clock"
 _NOTE_WORD = re.compile(r"[^\s,;()\[\]_]+")
-_NOTE_FILLER = re.compile(r"\b(in|en|в|format|формат|formato)\b|(?<=local) time|(?<=utc) time")
+_NOTE_FILLER = re.compile(
+    r"(/| per | pro | par | por | в ) ?(d|day|tag|jour|día|день|сут|сутки)\b(?![-./]\w)"
+    r"|\b(in|en|в|format|формат|formato)\b|(?<=local) time|(?<=utc) time"
+)
 _NOTE_FORMS = {
     MONEY: re.compile(r"[a-z]{0,2}[$€£¥₽₴]|usd|eur|euros?|gbp|cad|aud|chf|rub|руб\.?|pln|mxn"),
     CLOCK: re.compile(
@@ -209,7 +212,7 @@ def month_named(header: str) -> tuple[int, int] | None:
     """The year, or 0 if there is none, and the month of a header such as “Jan 2024”."""
     text = plain_words(header[:_LONGEST_HEADER])
     for word in _NOTE_WORD.finditer(text):
-        if METER in note_subjects(word[0]):
+        if METER in note_subjects(word[0]) or word_key(word[0]) in HEADERS["odometer_km"]:
             text = text.replace(word[0], "").strip(" ,()[]_")
     for form in _MONTH_FORMS:
         if (found := form.fullmatch(text)) and (month := month_number(found["month"])):

@@ -58,6 +58,7 @@ def read(request, write):
         f",,{A} Total,160,",
         ",,,160,Suma",
         "Total: 2 jobs,,,,",
+        "Bus 204 total: 2,,,,",
     ],
 )
 def test_totals_are_passed_over_in_any_column_and_word_order(read, total):
@@ -103,6 +104,7 @@ def test_a_cell_that_repeats_a_header_does_not_make_its_row_a_suspect(read, monk
             "occurred_at (dd.mm.yyyy)",
             "odometer (miles)",
         ),
+        ([f"{HEADER},odometer", "No.,-,UTC,[mi]"], "occurred_at (UTC)", "odometer (mi)"),
         ([f"{HEADER},Mileage", ",,,(mi)"], "occurred_at", "Mileage (mi)"),
         (
             [f"{HEADER},odometer", "No.,text,TT.MM.JJJJ,km"],
@@ -129,6 +131,18 @@ def test_headers_with_units_and_in_two_rows(read, lines, date_label, odometer_la
         date_label,
         odometer_label,
     ]
+
+
+def test_a_unit_that_is_not_known_leaves_its_column_unread(read):
+    (table,) = read(f"{HEADER},odometer", ",,dd.mm.yyyy,thousand km", f"204,Air,{A},9")
+    assert table.layout.unknown_headers == ["odometer (thousand km)"]
+
+
+def test_a_group_of_headers_tells_its_dates_apart(read):
+    lines = "Bus,Failure,,Returned,", ",Date,Time,Date,Time", f"1,{A},08:00,{B},09:00"
+    assert cells(read(*lines), "occurred_at", "time", "returned_at") == [(A, "08:00", B)]
+    lines = "Bus,Kind,Date,,", ",,Day,Month,Year", "1,fault,3,4,2024"
+    assert cells(read(*lines), "occurred_at") == [(A,)]
 
 
 @pytest.mark.parametrize("row", ["H,Hours,", "KM,,", "Depot,Shed,Tram"])
@@ -236,6 +250,11 @@ def test_a_column_of_readings_for_each_month(read, lines):
         ("2", "2024-02-29", "7800"),
     ]
     assert found[0].row(0) == ["1", "2023-12-31", "9000"]
+
+
+def test_monthly_readings_with_a_unit_for_each_vehicle(read):
+    found = read("Bus,Unit,Odometer Jan 2024,Odometer Feb 2024", "1,mi,n/a,9000", "2,km,8000,-")
+    assert cells(found, "odometer_km", "odometer_unit") == [("9000", "mi"), ("8000", "km")]
 
 
 def test_monthly_readings_at_the_start_and_in_miles(load, workbook):

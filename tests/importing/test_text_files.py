@@ -72,7 +72,7 @@ def test_an_unclosed_quote_cannot_swallow_the_rows_after_it(refusal):
         ("a\0b", "NUL"),
         ("x" * 10_001, "at most 10000 characters"),
         ("x" * 200_000, "too long"),
-        ('"3/4", split"', "quotation marks"),
+        ('"big", "door"', "quotation marks"),
     ],
     ids=["NUL", "long", "huge", "quote"],
 )
@@ -165,6 +165,7 @@ def test_one_very_wide_row_costs_only_itself(load, monkeypatch):
         ('"split, hose 3/4""', 'split, hose 3/4"'),
         ('"3/4\\" hose, split"', '3/4" hose, split'),
         ('"the "big" door, left"', 'the "big" door, left'),
+        ('"hose 3/4", split"', 'hose 3/4", split'),
         ('"big" door', '"big" door'),
         ('"big" and "small"', '"big" and "small"'),
         ('3/4" hose', '3/4" hose'),

@@ -74,6 +74,8 @@ class _Splitter:
         self.well_quoted = re.compile(rb'"(?:[^"]++|"")*+' + closing)
         # Such as "3/4" hose, split": it ends in its line, and before another quoted cell starts.
         self.badly_quoted = re.compile(rb'"(?:(?!%b")[^\r\n]){0,10000}?' % mark + closing)
+        self.rest_of_cell = re.compile(rb'%b[^"\r\n]*[^"\r\n %b]' % (mark, mark) + closing)
+        self.quoted_cell = re.compile(rb'"[^"%b][^"]*"' % mark)
         # Where in the bytes a quotation mark may do more than enclose a cell, is out of place, or
         # is never closed.
         self.odd_quotes: list[Array] = []
@@ -199,23 +201,33 @@ class _Splitter:
             not quoted or (quoted.end() > self._line_end(at) and self._is_ditto(quoted.end() - 1))
         ):
             return None
-        if quoted:
-            return quoted.end() - 1
-        self.stray.append(at)
-        if quoted := self.badly_quoted.match(self.data, at):
-            return quoted.end() - 1
-        if self.data.find(b'"', at + 1, self._line_end(at)) < 0:
-            self.unclosed.append(self.stray.pop())
-        return None
+        if not quoted:
+            self.stray.append(at)
+            quoted = self.badly_quoted.match(self.data, at)
+        if not quoted:
+            if self.data.find(b'"', at + 1, self._line_end(at)) < 0:
+                self.unclosed.append(self.stray.pop())
+            return None
+        # In "hose 3/4", split" the second mark ends no cell, if the row is too wide with it.
+        rest = self.rest_of_cell.match(self.data, quoted.end())
+        if rest and self._width_around(at, rest.end()) == self.usual_width:
+            self.stray.append(at)
+            return rest.end() - 1
+        return quoted.end() - 1
+
+    def _width_around(self, start: int, end: int) -> int:
+        """Of the line in which these bytes are one cell."""
+        near = max(0, start - _SAMPLE_BYTES)
+        first = max(near, *(self.data.rfind(mark, near, start) + 1 for mark in (b"\n", b"\r")))
+        sides = self.data[first:start], self.data[end : self._line_end(end)]
+        return 1 + sum(
+            self.quoted_cell.sub(b"", side).count(self.delimiter.encode()) for side in sides
+        )
 
     def _is_ditto(self, at: int) -> bool:
         """Whether the mark is a whole cell, in a line that then is as wide as the others."""
-        if not (self.closing.match(self.data, at) and self._starts_cell(at)):
-            return False
-        near = max(0, at - _SAMPLE_BYTES)
-        start = max(self.data.rfind(mark, near, at) for mark in (b"\n", b"\r")) + 1
-        marks = self.data.count(self.delimiter.encode(), max(start, near), self._line_end(at))
-        return marks + 1 == self.usual_width
+        is_whole = self.closing.match(self.data, at) and self._starts_cell(at)
+        return bool(is_whole) and self._width_around(at, at + 1) == self.usual_width
 
     def _column(self, starts: Array, stops: Array) -> Coded:
         if self.has_cr:

@@ -26,6 +26,12 @@ _DETAIL_KEYS = {word_key(name) for name in AMOUNTS}.union(
     *synonyms.DETAILS.values(), *synonyms.WITH_UNIT.values()
 )
 _CODE_KEYS = {"code", "vehicle", *synonyms.HEADERS["code"], *synonyms.HEADERS["vehicle"]}
+_DATE_KEYS = {
+    key
+    for moment in filter(None, (definition.moment for definition in DEFINITIONS))
+    for key in (word_key(moment), *synonyms.HEADERS[moment], *synonyms.ANY_DATE)
+}
+_RETURN_KEYS = {"returnedat", *synonyms.HEADERS["returned_at"]}
 _LONGEST_HEADER = 200
 
 
@@ -60,8 +66,11 @@ def header_keys(row: Iterable[Cell]) -> set[str]:
 
 def is_known(cell: Cell, keys: Collection[str]) -> bool:
     """Whether it could be one of our headers, given `known_header_keys`."""
-    names = [*header_keys([cell]), *synonyms.without_note(cell_text(cell))]
-    return any(name in keys or name in _DETAIL_KEYS for name in names)
+    return any(name in keys or name in _DETAIL_KEYS for name in _names(cell))
+
+
+def _names(cell: Cell) -> list[str]:
+    return [*header_keys([cell]), *synonyms.without_note(cell_text(cell))]
 
 
 def find_header(sheet: Sheet, profile: Profile) -> Header | None:
@@ -113,7 +122,8 @@ def header_at(sheet: Sheet, at: int, profile: Profile) -> Header:
         if choice and plain and choices[choice].start == at and not plain.definition.moment:
             return False, 0
         dated = [synonyms.month_named(layout.headers[place]) for place in layout.months]
-        return True, len(layout.columns) + all(month and month[0] for month in dated)
+        has_years = all(month and month[0] for month in dated)
+        return True, len(layout.columns) + len(layout.date_parts) + has_years
 
     return choices[max(range(len(choices)), key=worth)]
 
@@ -126,28 +136,44 @@ def _joined(upper: list[str], lower: list[str], profile: Profile) -> list[str]:
         if not below or below == above:
             joined.append(above)
             continue
-        # Under “Returned”, a bare “Date” must not pass for the date of the event.
         both = f"{group} {below}".strip()
-        is_bare = word_key(below) in (*synonyms.ANY_DATE, *synonyms.HEADERS["time"])
-        alone = [above, below] if is_bare or not is_known(below, known) else [below, above]
-        fitting = (text for text in (both, f"{below} {group}", *alone) if is_known(text, known))
+        choices = [both, f"{below} {group}", below, above]
+        if word_key(below) in (*synonyms.ANY_DATE, *synonyms.HEADERS["time"]):
+            # Under “Returned”, a bare “Date” or “Time” must not pass for that of the event.
+            choices[2:] = [above] if word_key(group) in _RETURN_KEYS else [above, below]
+        elif _has_note(below):
+            choices.pop()
+        fitting = (text for text in choices if is_known(text, known))
         joined.append(both if names_month_or_day(both) else next(fitting, both))
     return joined
+
+
+def _has_note(text: str) -> bool:
+    """Such text stays in the header, so that “thousand km” is not taken for plain km."""
+    return any(map(synonyms.note_subjects, [text, *text.split()]))
 
 
 def _with_units(header: Header, rows: list[list[str]]) -> Header:
     row = rows[header.end] if header.end < len(rows) else []
     # A cell that is merged down over both rows shows in each.
-    pairs = [(a, "" if b == a else b) for a, b in zip_longest(header.texts, row, fillvalue="")]
-    notes = [synonyms.note_subjects(text) for _above, text in pairs if text]
-    # A format is never a record's cell. A unit may be a code, but not where the code is empty.
-    has_format = any(synonyms.CLOCK in synonyms.note_subjects(t) and len(t) > 5 for _a, t in pairs)
-    codes = [text for above, text in pairs if word_key(above) in _CODE_KEYS]
-    is_sparse = all(notes) and len(notes) < len(filled(header.texts)) and not any(codes)
-    if any(text[:1].isdigit() for _a, text in pairs) or not (notes and (has_format or is_sparse)):
+    pairs = [
+        (above, "" if text == above else text.strip("()[]-–— "))
+        for above, text in zip_longest(header.texts, row, fillvalue="")
+    ]
+    under = [text for _above, text in pairs if text]
+    notes = list(map(synonyms.note_subjects, under))
+    if any(any(map(str.isdigit, text)) for text, on in zip(under, notes, strict=True) if not on):
+        return header
+    if not header_keys(under).isdisjoint(synonyms.DETAILS["month"]):
+        return header  # beside “Month”, a “Day” is no unit
+    # With no digit, it is no record of a log. In a list it is none if its code is empty.
+    is_log = any(not _DATE_KEYS.isdisjoint(_names(above)) for above in header.texts)
+    has_code = any(text for above, text in pairs if word_key(above) in _CODE_KEYS)
+    is_blank = bool(row) and set(row) <= {"", "-", "–", "—"}
+    if not (any(notes) if is_log else notes and all(notes) and not has_code) and not is_blank:
         return header
     texts = [
-        f"{above} ({text.strip('()[]')})" if above and synonyms.note_subjects(text) else above
+        f"{above} ({text})" if above and _has_note(text) else above
         for above, text in pairs[: len(header.texts)]
     ]
     return replace(header, end=header.end + 1, texts=texts)

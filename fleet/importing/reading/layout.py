@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import lru_cache
 
 from django.utils.translation import gettext as _
 
@@ -86,8 +87,7 @@ class Layout:
         """If it does not, its events are those of the whole vehicle."""
         if self.profile.columns or self.profile.rules or self.profile.table == WORK_ORDERS:
             return False
-        words = ["equipment", *synonyms.HEADERS["equipment"], *synonyms.HINTS["equipment"]]
-        return any(get_close_matches(word_key(h), words, 1, 0.8) for h in self.unknown_headers)
+        return any(map(_is_like_equipment, self.unknown_headers))
 
     @property
     def missing(self) -> list[str]:
@@ -121,6 +121,12 @@ class Layout:
         )
 
 
+@lru_cache(maxsize=1024)
+def _is_like_equipment(header: str) -> bool:
+    words = ["equipment", *synonyms.HEADERS["equipment"], *synonyms.HINTS["equipment"]]
+    return bool(get_close_matches(word_key(header), words, 1, 0.8))
+
+
 def is_detail(definition: Definition, column: str) -> bool:
     """A log is whole without these, so a doubt about one leaves it unread and refuses nothing."""
     return bool(definition.moment) and column in (*AMOUNTS, *PLACING_COLUMNS, UNIT_COLUMN)
@@ -135,7 +141,8 @@ def match_columns(definition: Definition, headers: list[str], profile: Profile) 
         for column in named
         if (key := word_key(column)) in keys and key not in mapped and column not in profile.columns
     }
-    for column in (name for name in named if name not in (*positions, *profile.columns)):
+    lacking = [name for name in named if name not in positions and name not in profile.columns]
+    for column in lacking if any(map(synonyms.without_note, headers)) else ():
         own, subject = [word_key(column)], _subject(column, definition)
         if len(noted := [at for at, text in enumerate(headers) if _is(text, own, subject)]) == 1:
             positions |= {} if keys[noted[0]] in mapped else {column: noted[0]}
@@ -165,7 +172,8 @@ def _position(choices: Collection[str], headers: list[str]) -> int | None:
 def _with_synonyms(layout: Layout) -> Layout:
     definition, headers = layout.definition, layout.headers
     found = _candidates(layout)
-    if not any(map(is_distance, {*found, *layout.positions})) or not definition.moment:
+    has_meter = definition is ODOMETER or "odometer_km" in (*found, *layout.positions)
+    if not has_meter:
         found.pop(UNIT_COLUMN, None)
     layout = replace(
         layout,
@@ -201,7 +209,8 @@ def _candidates(layout: Layout) -> dict[str, list[int]]:
         if column in lacking and (places := [at for at in free if keys[at] in words]):
             found.setdefault(column, places)
     # A header with a unit, a zone or a format after it serves only where no plain one does.
-    for column, words in [*surest_first, *synonyms.WITH_UNIT.items()]:
+    free = [at for at in free if synonyms.without_note(layout.headers[at])]
+    for column, words in [*surest_first, *synonyms.WITH_UNIT.items()] if free else ():
         if column in lacking and column not in found:
             taken, subject = {places[0] for places in found.values()}, _subject(column, definition)
             if places := [
@@ -219,8 +228,10 @@ def _subject(column: str, definition: Definition) -> str:
     """What a note after its header may be on. “Time (min)” is no time of day."""
     if is_distance(column):
         return synonyms.METER
-    if column in AMOUNTS or column.endswith("cost"):
-        return synonyms.MONEY if column.endswith("cost") else synonyms.DURATION
+    if column.endswith("cost"):
+        return synonyms.MONEY
+    if column.endswith(("_minutes", "_hours", "_days")):
+        return synonyms.DURATION
     dated = (definition.moment, CLOCK_COLUMN, "returned_at", "in_service", "retired")
     return synonyms.CLOCK if column in dated else ""
 

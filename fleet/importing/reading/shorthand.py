@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from fleet.importing import synonyms
 from fleet.importing.cells import Array, Cell, Coded, Measure, cell_text, objects
+from fleet.importing.checking.words import means_not_known
 from fleet.importing.definitions import DATE_PARTS, UNIT_COLUMN
 from fleet.importing.errors import listed, quoted
 from fleet.importing.profile import WORK_ORDERS
@@ -25,14 +26,14 @@ from fleet.importing.reading.tables import Table, misfits
 from fleet.importing.summary import ImportSummary
 
 _SURE_DITTO = re.compile(
-    "〃+|[-–—] ?([\"„“”»«〃]|//|'') ?[-–—]|"
+    "〃+|[-–—] ?([\"„“”»«〃]|//|\\|\\||'') ?[-–—]|"
     r"(ditt?o|[ií]dem|(same )?as above|то ?же( самое)?|wie oben|s\. ?o|desgl(eichen)?|lo mismo"
-    r"|comme ci-dessus)\.?|dto\.",
+    r"|comme ci-dessus|siehe oben|то[тж] же|та же|el mismo|la misma|l[ea] même)\.?|dto\.",
     re.IGNORECASE,
 )
 # In free text the others may be meant as they stand.
 _ANY_DITTO = re.compile(
-    _SURE_DITTO.pattern + r"""|["„“”»«″]{1,2}|''|’’|,,|//|do\.|id\.|same|ebenso|igual""",
+    _SURE_DITTO.pattern + r"""|["„“”»«″]{1,2}|''|’’|,,|//|do\.|id\.|[↑^]|same|ebenso|igual|même""",
     re.IGNORECASE,
 )
 _LONGEST_MARK = 60
@@ -255,6 +256,10 @@ def _unpivot(table: Table, summary: ImportSummary) -> None:
     """One row for each reading, under the headers of an ordinary table of readings."""
     layout, sheet = table.layout, table.sheet
     readings = Coded.joined([table.column_at(at) for at in layout.months])
+    if layout.profile.infers("placeholders") and (unknown := readings.where(means_not_known)).any():
+        cause = _("%s is read as an empty cell.") % quoted(readings[int(unknown.argmax())])
+        summary.infer("placeholders", table.place, cause)
+        readings = readings.replaced(unknown, Coded.repeating("", len(readings)))
     days = _reading_days(table)
     unit = _monthly_unit(table)
     _require_odometers(table, readings, days, bool(unit))

@@ -29,7 +29,9 @@ _TOTAL_WORDS = r"""(?:(?:grand|running|page|sub|sous|общий|промежут
     |(?:teil|gesamt)?ergebnis|итого?|всего|подытог|сумма|count|anzahl|количество|average)
     (?:[ ](?:général|general|parcial|partiel))?"""
 _BARE_TOTAL = re.compile(rf"\W*{_TOTAL_WORDS}\W*", re.IGNORECASE | re.VERBOSE)
-_TOTAL = re.compile(rf"^\W*{_TOTAL_WORDS}\b|\b{_TOTAL_WORDS}\W*$", re.IGNORECASE | re.VERBOSE)
+_TOTAL = re.compile(
+    rf"^\W*{_TOTAL_WORDS}\b|\b{_TOTAL_WORDS}(?::[\d\s.,]*|\W*)$", re.IGNORECASE | re.VERBOSE
+)
 _FIGURE = re.compile(r"[-(]?[$€£]?[\d\s.,']+(?:[^\W\d]{1,3}\.?|[$€£₽%)])?")
 _SHORTEST_DATE = 5  # characters, as in a serial date
 _LONGEST_LABEL = 100
