@@ -141,6 +141,8 @@ def _joined(upper: list[str], lower: list[str], profile: Profile) -> list[str]:
         if word_key(below) in (*synonyms.ANY_DATE, *synonyms.HEADERS["time"]):
             # Under “Returned”, a bare “Date” or “Time” must not pass for that of the event.
             choices[2:] = [above] if word_key(group) in _RETURN_KEYS else [above, below]
+        elif word_key(below) in synonyms.DETAILS["day"]:
+            choices = [below]
         elif _has_note(below):
             choices.pop()
         fitting = (text for text in choices if is_known(text, known))

@@ -79,7 +79,9 @@ class Layout:
         if self.definition is EVENTS and not self._seems_to_name_equipment():
             expected.remove("equipment")
         absent = [name for name in expected if name not in {*self.columns, *self.date_parts}]
-        looked_at = [*profile.keep, *profile.drop, *profile.ruled_headers]
+        ruled = {name for rule in profile.rules for name, value in vars(rule).items() if value}
+        filters = [name for name in (*profile.keep, *profile.drop) if name not in ruled]
+        looked_at = [*filters, *profile.ruled_headers]
         absent += [n for n in looked_at if n not in self.columns and self.position(n) is None]
         return list(dict.fromkeys(absent))
 
