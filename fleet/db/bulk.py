@@ -78,12 +78,12 @@ def insert(model: type[Model], columns: Mapping[str, Array]) -> None:
     """By field name, with the id. A field that is left out, None or NaN takes its default."""
     given, shared = {}, {}
     for field in model._meta.concrete_fields:
-        values = _with_default(field, columns.get(field.name, np.array([None])))
+        values = _for_driver(field, columns.get(field.name, np.array([None])))
         # A value that every row has is passed once.
-        if field.primary_key or not _is_uniform(values):
-            given[_quoted(field.column)] = _for_driver(values)
-        elif not pd.isna(values[0]):
-            shared[_quoted(field.column)] = _for_driver(values[:1])[0]
+        if field.primary_key or values[0] != values[-1] or values.count(values[0]) < len(values):
+            given[_quoted(field.column)] = values
+        elif values[0] is not None:
+            shared[_quoted(field.column)] = values[0]
     target = f"{_quoted(model._meta.db_table)} ({', '.join([*given, *shared])})"
     write = _copy if connection.vendor == "postgresql" else _insert_many
     with connection.wrap_database_errors:
@@ -100,27 +100,15 @@ def update(model: type[Model], ids: Ids, columns: Mapping[str, Array]) -> None:
         cursor.executemany(statement, list(zip(*values, ids.tolist(), strict=True)))
 
 
-def _with_default(field: "Field[Any, Any]", values: Array) -> Array:
-    if field.null or values.dtype != object or not (empty := pd.isna(values)).any():
-        return values
-    return np.where(empty, prepared(field, [field.get_default()]), values)
-
-
-def _is_uniform(values: Array) -> bool:
-    if pd.isna(values[0]):
-        return bool(pd.isna(values).all())
-    return bool(values[0] == values[-1] and (values == values[:1]).all())
-
-
-def _for_driver(values: Array) -> list[Any]:
+def _for_driver(field: "Field[Any, Any]", values: Array) -> list[Any]:
     """SQLite's driver is slow with None and with booleans, and takes NaN for NULL."""
-    if values.dtype == bool:
-        values = values.astype(int)
-    elif values.dtype == object and connection.vendor == "sqlite":
-        values = np.where(pd.isna(values), np.nan, values)
-    elif values.dtype == float and connection.vendor == "postgresql":
-        values = np.where(np.isnan(values), np.array(None), values)
-    listed: list[Any] = values.tolist()
+    if (empty := pd.isna(values)).any():
+        default = None if field.null else prepared(field, [field.get_default()])[0]
+        if empty.all():
+            return [default]
+        is_null = default is None and connection.vendor == "sqlite"
+        values = np.where(empty, np.array(np.nan if is_null else default, object), values)
+    listed: list[Any] = (values.astype(int) if values.dtype == bool else values).tolist()
     return listed
 
 

@@ -24,6 +24,14 @@ def roomy_memory() -> AbstractContextManager[None]:
     return _with(_ROOMY) if connection.vendor == "sqlite" else nullcontext()
 
 
+def keys_unchecked() -> AbstractContextManager[None]:
+    """For a transaction that reads every key it writes. As the only writer, it can trust them.
+
+    Inside another transaction, SQLite ignores this.
+    """
+    return _with({"foreign_keys": 0}) if connection.vendor == "sqlite" else nullcontext()
+
+
 @contextmanager
 def indexes_built_afterwards(model: type[Record], new_rows: int) -> Iterator[None]:
     """If the table at least doubles, sorting it once is quicker than filing each row.

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from fleet.db.sqlite import keys_unchecked
 from fleet.importing import kept_files
 from fleet.importing.errors import ImportRefusedError
 from fleet.importing.garbage_collection import collector_paused
@@ -82,7 +83,7 @@ def _import(
     summary, checking = ImportSummary(), progress.part(_READ, _CHECKED, "Checking the rows")
     loading = Loading([tables_of(source, profile, summary) for source in sources], profile, summary)
     loading.check(checking)
-    with one_import_at_a_time(_("Nothing was stored")):
+    with keys_unchecked(), one_import_at_a_time(_("Nothing was stored")):
         if record and not dry_run:
             stored = Import.objects.select_for_update().get(pk=record.pk)
             if stored.state in _STORED_ONCE:

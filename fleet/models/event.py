@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from django.core.validators import MaxLengthValidator
 from django.db import models
-from django.db.models import F, Max, Q
+from django.db.models import Case, F, Max, Q, When
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -83,7 +83,6 @@ class Event(WorkRecord):
         ordering = ["-occurred_at", "-id"]
         indexes = [
             models.Index(fields=["occurred_at", "id"], name="event_by_time"),
-            models.Index(fields=["vehicle", "occurred_at"], name="event_by_vehicle"),
             models.Index(fields=["equipment", "occurred_at"], name="event_by_equipment"),
             models.Index(fields=["vehicle"], condition=STILL_OUT, name="event_still_out"),
             voided_index("occurred_at"),
@@ -100,10 +99,13 @@ class Event(WorkRecord):
                 fields=["vehicle", "equipment", "reference", "sequence"],
                 condition=Q(voided_at=None) & ~Q(reference=""),
             ),
+            # It holds every event, and so finds a vehicle's too. NULLs never clash.
             models.UniqueConstraint(
-                name="event_sequence_once",
-                fields=["vehicle", "equipment", "occurred_at", "sequence"],
-                condition=Q(reference=""),
+                "vehicle",
+                "occurred_at",
+                "equipment",
+                Case(When(reference="", then="sequence")),
+                name="event_once_by_vehicle",
             ),
         ]
 

@@ -1,7 +1,8 @@
 from collections.abc import Iterator
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Case, Q, When
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -16,7 +17,9 @@ from fleet.models.work import WorkRecord
 class Inspection(WorkRecord):
     time_fields = ("performed_at",)
 
-    vehicle = models.ForeignKey(Vehicle, models.PROTECT, "inspections", verbose_name=_("vehicle"))
+    vehicle = models.ForeignKey(
+        Vehicle, models.PROTECT, "inspections", verbose_name=_("vehicle"), db_index=False
+    )
     equipment = models.ForeignKey(
         EquipmentType,
         models.PROTECT,
@@ -49,15 +52,17 @@ class Inspection(WorkRecord):
         constraints = [
             *WorkRecord.Meta.constraints,
             constraints.not_negative("odometer_km"),
+            # It holds every inspection, and so finds a vehicle's too. NULLs never clash.
             models.UniqueConstraint(
-                name="inspection_of_one_type_once",
-                fields=["vehicle", "equipment", "performed_at"],
-                condition=Q(voided_at=None, equipment__isnull=False),
-            ),
-            models.UniqueConstraint(
-                name="inspection_of_all_types_once",
-                fields=["vehicle", "performed_at"],
-                condition=Q(voided_at=None, equipment__isnull=True),
+                "vehicle",
+                "performed_at",
+                Case(
+                    When(
+                        voided_at=None,
+                        then=Coalesce("equipment", 0, output_field=models.BigIntegerField()),
+                    )
+                ),
+                name="inspection_once_by_vehicle",
             ),
         ]
 

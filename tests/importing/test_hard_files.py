@@ -47,7 +47,12 @@ def shown(*columns):
         ("disguised-numbers.csv", "", "vehicle", ["0042", "0042", "1001", "1001"]),
         ("hidden.xlsx", "", "kind", ["failure"] * 2),
         ("placeholders.csv", "", "km", [None, None]),
-        ("free-text.csv", "free-text.toml", "vehicle equipment", [("204", "Brakes"), ("205", "Brakes"), ("207", "Other")]),
+        (
+            "free-text.csv",
+            "free-text.toml",
+            "vehicle equipment",
+            [("204", "Brakes"), ("205", "Brakes"), ("207", "Other")],
+        ),
         ("fill-down.csv", 'fill_down = "vehicle"', "vehicle", ["204", "204", "205"]),
         ("sheet-per-vehicle.xlsx", 'sheet_name = "vehicle"', "vehicle", ["204", "205"]),
         ("subtotals.csv", "", "vehicle cost", [("204", 120), ("204", 40), ("205", 55)]),
@@ -56,7 +61,7 @@ def shown(*columns):
         ("split-date.csv", "", "when", [DAY]),
         ("stray-quote.csv", "", "description", ['3/4" hose split, replaced', "tested"]),
     ],
-)  # fmt: skip
+)
 def test_the_events(take, name, profile, columns, expected):
     Depot.objects.create(name="Berlin", time_zone="Europe/Berlin")
     take(name, profile)

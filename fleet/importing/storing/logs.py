@@ -88,6 +88,7 @@ class LogLoader:
     def write(self, merged: Merged, reach: Callable[[float], None]) -> None:
         journal, is_new = self.registers.journal, merged.stored_at < 0
         journal.matched(self.log, self.stored.ids[merged.stored_at[~is_new]])
+        self._ids = {name: register.ids() for name, register in self.registers.by_field.items()}
         self._update(merged)
         new = np.flatnonzero(is_new)
         ids = bulk.reserve_ids(self.log, len(new))
@@ -291,9 +292,9 @@ class LogLoader:
             if name in values:
                 values[flag] = stamps.is_timed(values[name]) | (values[name] == stamps.NEVER)
                 values[name] = stamps.as_texts(values[name])
-        for name, register in self.registers.by_field.items():
-            if name in values:
-                values[name] = register.ids()[values[name]]
+        for name in self._ids.keys() & values.keys():
+            ids = self._ids[name][values[name]]
+            values[name] = ids if ids.all() else np.where(ids, ids, np.array(None))
         if "tracks_return" in values:
             values["tracks_return"] = values["tracks_return"] == 1
         return values

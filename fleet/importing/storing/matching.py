@@ -16,16 +16,29 @@ _NEAR = SAME_EVENT_DAYS * stamps.DAY
 
 
 def grouped(*columns: Array) -> Array:
-    """A number from 0 for each distinct combination of values."""
+    """For each row, a number below their count that it shares with the rows of equal values."""
     groups, count = np.zeros(len(columns[0]), np.int64), 1
-    for column in columns:
-        if not len(column) or (column == column[:1]).all():
-            continue
-        codes, values = pd.factorize(column)
-        if count * len(values) >= 2**62:
-            groups, count = pd.factorize(groups)[0], len(groups)
-        groups, count = groups * len(values) + codes, count * len(values)
-    return np.asarray(pd.factorize(groups)[0] if count > len(groups) else groups)
+    for codes in map(_as_small_numbers, columns if len(groups) else ()):
+        width = int(codes.max()) + 1
+        if count * width >= 2**63:
+            groups, codes = pd.factorize(groups)[0], pd.factorize(codes)[0]
+            count = width = len(groups)
+        groups, count = groups * width + codes, count * width
+    if count <= len(groups):
+        return groups
+    # Sorting is several times quicker than hashing, and mostly shows that all rows differ.
+    return np.arange(len(groups)) if np.diff(np.sort(groups)).all() else pd.factorize(groups)[0]
+
+
+def _as_small_numbers(column: Array) -> Array:
+    if column.dtype.kind != "i":
+        return np.asarray(pd.factorize(column)[0])
+    codes: Array = column - column.min()
+    # Times seldom have fractions of a second.
+    if codes.max() >= stamps.SECOND:
+        seconds, fractions = np.divmod(codes, stamps.SECOND)
+        return codes if fractions.any() else np.asarray(seconds)
+    return codes
 
 
 def places_in(groups: Array) -> Array:
@@ -91,8 +104,9 @@ class Matches:
     def _keys(self, rows: Columns) -> list[Array]:
         both = {name: self._both(rows, name) for name in rows}
         by_time = both["reference"] == ""
-        parts = (both[name] * by_time for name in ("ticks", "sequence"))
-        keys = grouped(both["vehicle"], both["equipment"], both["reference"], *parts)
+        parts = (np.where(by_time, both[name], both[name][:1]) for name in ("ticks", "sequence"))
+        references = [] if by_time.all() else [both["reference"]]
+        keys = grouped(both["vehicle"], both["equipment"], *references, *parts)
         return np.split(keys, [self.size])
 
     def _look_up(self, keys: Array, stored_keys: Array) -> Array:

@@ -92,7 +92,7 @@ class Merger:
         differing = {name: self._differing(name) for name in self.given}
         is_news = np.logical_or.reduce([self.stored_at < 0, *differing.values()])
         rows = np.flatnonzero(self._usable() & is_news)
-        for at, problems in judge(self._over_stored(take(self.given, rows), rows)):
+        for at, problems in judge(self._over_stored(self._given_by(rows), rows)):
             self.ledger.reject(self.lines[rows[at]], problems)
         self._reject_disagreement()
         leaders, later, values = self._pooled()
@@ -105,6 +105,11 @@ class Merger:
                 leaders, later, values = self._pooled()
         self._warn_of_repeats(later if warns_of_repeats is None else later[warns_of_repeats[later]])
         return self._counted(leaders, values, differing)
+
+    def _given_by(self, rows: Array) -> Columns:
+        """A copy, unless it is of all the rows and nothing stored will be filled in."""
+        is_plain = len(rows) == len(self.lines) and not len(self._known)
+        return dict(self.given) if is_plain else take(self.given, rows)
 
     def _usable(self) -> Array:
         return np.asarray(self._open & self.ledger.is_usable(self.lines))
@@ -130,7 +135,7 @@ class Merger:
         """Fills in what these rows leave unsaid from their stored records."""
         known = np.flatnonzero(self.stored_at[rows] >= 0)
         for name, stored in self.stored.values.items():
-            column = values.setdefault(name, blank(stored, len(rows)))
+            column = values[name] = values[name] if name in values else blank(stored, len(rows))
             silent = known[~is_given(column[known])]
             column[silent] = stored[self.stored_at[rows[silent]]]
         return values
@@ -155,7 +160,7 @@ class Merger:
         usable, company = self._usable(), self._in_company()
         leader = first_of(self._groups, usable)
         leaders = np.flatnonzero(leader == np.arange(len(leader)))
-        values, places = take(self.given, leaders), np.searchsorted(leaders, leader[company])
+        values, places = self._given_by(leaders), np.searchsorted(leaders, leader[company])
         for name, column in take(self.given, company).items():
             values[name][places[is_given(column)]] = column[is_given(column)]
         return leaders, company[leader[company] != company], self._over_stored(values, leaders)

@@ -31,6 +31,7 @@ from fleet.names import name_key
 from fleet.numbering import Claim, Succession, claims_by_key, own_claims
 
 Named = TypeVar("Named", bound=NamedRecord)
+_DEPOT: Any = Vehicle._meta.get_field("depot")
 
 
 class Register(Generic[Named]):
@@ -79,12 +80,13 @@ class Register(Generic[Named]):
         return [self.records[code] for code in pd.unique(codes).tolist() if code > 0]
 
     def ids(self) -> Array:
-        """By code, and None where there is no stored record."""
-        return np.array([record and record.pk for record in self.records], object)
+        """By code, and 0 where there is no stored record."""
+        return np.array([(record and record.id) or 0 for record in self.records])
 
     def codes_of(self, ids: Array) -> Array:
         """0 for a record that someone has added since the register was read."""
-        own = pd.Index([pk or -code for code, pk in enumerate(self.ids())])
+        stored = self.ids()
+        own = pd.Index(np.where(stored, stored, -np.arange(len(stored))))
         return np.asarray(np.maximum(own.get_indexer(pd.Index(ids)), 0))
 
     def store_new(self, records: Iterable[Named | None]) -> None:
@@ -157,7 +159,7 @@ class VehicleRegister(Register[Vehicle]):
     def reused_among(self, codes: Array) -> Iterator[tuple[int, list[Vehicle]]]:
         """Each of these vehicles whose number others have had, with all who had it."""
         for vehicle in self.among(codes):
-            if self.is_reused(vehicle.key):
+            if len(self._claims.get(vehicle.key, ())) > 1:
                 yield self.code(vehicle), self.holders(vehicle.key).vehicles
 
     def store_new(self, records: Iterable[Vehicle | None]) -> None:
@@ -167,7 +169,9 @@ class VehicleRegister(Register[Vehicle]):
         for vehicle in self.created[before:]:
             for key, claim in self._own_claims(vehicle):
                 self._claims.setdefault(key, []).append(claim)
-                self._by_key[key] = self.holders(key).on(None) if self.is_reused(key) else vehicle
+                self._by_key[key] = (
+                    self.holders(key).on(None) if len(self._claims[key]) > 1 else vehicle
+                )
             for former in self._formers.get(self.code(vehicle), ()):
                 former.vehicle = vehicle
                 formers.append(former)
@@ -197,7 +201,10 @@ class Registers:
         return Depot.oldest()
 
     def depot_of(self, vehicle: Vehicle | None) -> Depot:
-        return vehicle.depot if vehicle and Vehicle.depot.is_cached(vehicle) else self._stand_in
+        depot: Depot = (
+            _DEPOT.get_cached_value(vehicle, self._stand_in) if vehicle else self._stand_in
+        )
+        return depot
 
     def zones(self, vehicles: Array) -> Iterator[tuple[ZoneInfo, Array]]:
         """Each time zone of these vehicles, given by code, with the rows that are in it."""
@@ -220,7 +227,7 @@ class Registers:
     def store_new_vehicles(self, vehicles: Iterable[Vehicle]) -> None:
         """With the depots and models that they have been given."""
         new = [vehicle for vehicle in vehicles if vehicle.pk is None]
-        placed = [vehicle for vehicle in new if Vehicle.depot.is_cached(vehicle)]
+        placed = [vehicle for vehicle in new if _DEPOT.is_cached(vehicle)]
         self.depots.store_new(vehicle.depot for vehicle in placed)
         self.models.store_new(vehicle.model for vehicle in new)
         if len(placed) < len(new):

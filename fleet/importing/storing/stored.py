@@ -118,7 +118,8 @@ def identity_of(values: Columns, moment: str, size: int) -> Columns:
     identity = {
         name: values.get(name, absent.get(name, np.zeros(size, int))) for name in IDENTIFYING
     }
-    identity["reference"] = np.where(pd.isna(identity["reference"]), "", identity["reference"])
+    if "reference" in values:
+        identity["reference"] = np.where(pd.isna(values["reference"]), "", values["reference"])
     return identity | {"ticks": stamps.ticks(values[moment])}
 
 
