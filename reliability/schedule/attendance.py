@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -13,14 +14,14 @@ from reliability.analysis.service import service_spans
 from reliability.analysis.tables import History
 from reliability.stats.arrays import Bools, Floats
 
-_MOST_NAMED = 10
+_MOST_NAMED, _YEAR = 10, 365
 
 
 class Attendance:
     """`first` and `last` are each vehicle's days as day numbers, or NaN where there is no bound.
 
-    Leaving a running vehicle uninspected is worse than a wasted visit, so only a clear absence
-    keeps one out of the plan.
+    Leaving a running vehicle uninspected is worse than a wasted visit, so only a clear absence,
+    or a likely one of over a year, keeps one out of the plan.
     """
 
     def __init__(self, history: History, start: int, days: int) -> None:
@@ -28,9 +29,11 @@ class Attendance:
         self._numbers, self._start = fleet.number, start
         self._spans = spans = service_spans(history, measured_spans(history.readings, fleet))
         self.first: Floats = np.where(spans.start_is_clear, spans.start, fleet.joined)
-        self.last: Floats = np.where(spans.end_is_clear, spans.end - 1, fleet.retired)
+        last_record = pd.Series(spans.last).groupby(fleet.depot).transform("max").to_numpy()
+        has_gone = spans.end_is_clear | spans.gone & (last_record - spans.last > _YEAR)
+        self.last: Floats = np.where(has_gone, spans.end - 1, fleet.retired)
         self._retired = fleet.retired < start
-        self._gone = spans.end_is_clear & (self.last < start)
+        self._gone = has_gone & (self.last < start)
         self._to_come = spans.start_is_clear & (self.first >= end)
         in_fleet = ~(self.last < start) & ~(self.first >= end)
 

@@ -168,6 +168,12 @@ def test_a_number_format_can_show_leading_zeros(load, tmp_path, profile, number)
     assert Vehicle.objects.get().number == number
 
 
+def test_a_formatted_number_finds_the_vehicle_that_is_stored_without_zeros(load, tmp_path):
+    book = formatted(tmp_path, "0000", "0")
+    load(book, profile='turn_off = ["disguised_numbers"]')
+    assert (load(book).added, Vehicle.objects.get().number) == (0, "42")
+
+
 def test_ods_shows_units_and_hides_rows_too(load, write):
     data = as_ods([[*HEADERS, "odometer"], [1, "TED", DAY, 1000]])
     shown = b'value="1000"><text:p>1,000 mi</text:p></table:table-cell>'

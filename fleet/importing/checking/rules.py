@@ -36,20 +36,25 @@ class Matcher:
 
     def __init__(self, column: Coded) -> None:
         self.column = column
-        lines = "\n".join([" ".join(cell_text(value).split()) for value in column.values])
+        texts, self._owners = column.values, np.arange(len(column.values))
+        if tuple in set(map(type, texts)):  # a rule's list of equipment matches by any of its names
+            lists = [value if isinstance(value, tuple) else (value,) for value in texts]
+            texts = objects([name for names in lists for name in names])
+            self._owners = np.repeat(self._owners, list(map(len, lists)))
+        lines = "\n".join([" ".join(cell_text(value).split()) for value in texts])
         self._lines = unicodedata.normalize("NFC", lines).casefold()
-        self._keys = objects(self._lines.split("\n")[: len(column.values)])
+        self._keys = objects(self._lines.split("\n")[: len(texts)])
         self._ends = np.cumsum(np.fromiter(map(len, self._keys), np.intp, len(self._keys)) + 1)
 
     def rows(self, patterns: Iterable[str]) -> Array:
-        found = np.zeros(len(self._keys), bool)
+        found = np.zeros(len(self.column.values), bool)
         for pattern in map(name_key, patterns):
             piece = max(_WILD_PART.split(pattern), key=len)
-            tried = self._holding(piece) if piece else np.arange(len(found))
+            tried = self._holding(piece) if piece else np.arange(len(self._keys))
             if pattern != f"*{piece}*":
                 fits = re.compile(fnmatch.translate(pattern)).match
                 tried = tried[np.array([bool(fits(key)) for key in self._keys[tried]], bool)]
-            found[tried] = True
+            found[self._owners[tried]] = True
         rows: Array = found[self.column.codes]
         return rows
 

@@ -97,7 +97,8 @@ def _undisguise(table: Table, words: dict[int, list[str]], summary: ImportSummar
         column = table.column_at(at)
         place = table.place._replace(column=layout.headers[at])
         if padded and (shown := padded.intersection(column.values)):
-            if infers:
+            # Zeros would make a new event of each order that an earlier release has stored.
+            if infers and at != layout.positions.get("reference"):
                 cause = _("Numbers keep the leading zeros that their format shows, as in %s.")
                 summary.infer("disguised_numbers", place, cause % quoted(min(shown)))
             else:

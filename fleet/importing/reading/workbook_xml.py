@@ -68,7 +68,7 @@ def format_shows(code: str) -> str:
 def as_shown(number: float, shows: str) -> Cell:
     if not _ZEROS.fullmatch(shows):
         return Measure(float(number), shows)
-    whole = float(number).is_integer() and 0 <= number < 10 ** (len(shows) - 1)
+    whole = float(number).is_integer() and 0 < number < 10 ** (len(shows) - 1)
     return f"{int(number):0{len(shows)}}" if whole else number
 
 

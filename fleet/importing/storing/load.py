@@ -12,7 +12,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from fleet.db.sqlite import roomy_memory
-from fleet.importing.cells import cell_text
+from fleet.importing.cells import Coded, cell_text, objects
 from fleet.importing.checking.rows import CheckedTable, check_tables
 from fleet.importing.definitions import (
     DEFINITIONS,
@@ -136,6 +136,8 @@ class Loading:
         for part in parts:
             part.checked = part.checked or check_tables(part.tables, registers.date_orders)
             self.ledger.enter(part.checked)
+            for table in part.checked:
+                _prefer_stored_numbers(table, registers)
         return [table for part in parts for table in part.checked]
 
     def _logs(self, registers: Registers) -> dict[Definition, LogLoader]:
@@ -186,6 +188,22 @@ class Loading:
                     "rows": [[_shown(row.get(name, "")) for name in columns] for row in rows],
                 }
         return {}
+
+
+def _prefer_stored_numbers(table: CheckedTable, registers: Registers) -> None:
+    """A number that a workbook only formats as 0042 was once read as 42, and may be stored so."""
+    padded = table.table.sheet.padded
+    for name, register in (registers.by_field | {"code": registers.equipment}).items():
+        if padded and name in table.columns:
+            stored = {
+                text: bare
+                for text in padded
+                if not register.known(text) and register.known(bare := str(int(text)))
+            }
+            names = table.columns[name]
+            table.columns[name] = Coded(
+                objects([stored.get(n, n) for n in names.values]), names.codes
+            )
 
 
 def _shown(value: Any) -> str:
