@@ -47,11 +47,9 @@ class Planner:
     def shown(self, step):
         """What the browser would send from that step's page."""
         if step == "start":
-            saving = self.look().context.get("saving")
-            return {
-                "revision": self.record.revision,
-                "name": saving["name"].value() if saving else "",
-            }
+            page = self.look()
+            name = page.context["saving"]["name"].value() if 'name="name"' in page.text else ""
+            return {"revision": self.record.revision, "name": name}
         if step not in ("columns", "values", "job-types", "free-text"):
             return {}
         form = self.look(f"import-{step}").context["form"]

@@ -255,6 +255,7 @@ def test_a_refusals_offer_is_a_button(pages):
 def test_a_sheets_name_can_stand_for_a_needed_column(pages):
     sheets = {bus: (["Component", "Date"], [["DOOR", "2024-03-01"]]) for bus in ("7", "8")}
     pages.upload(file("book.xlsx", workbook(sheets)))
+    assert "names give it, say so above" in pages.send("columns").text
     pages.send("columns", sheet_name="vehicle")
     pages.send("values")
     pages.send("start")

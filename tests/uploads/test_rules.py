@@ -4,10 +4,12 @@ from collections import Counter
 
 import pytest
 
+from fleet.importing import import_files
 from fleet.importing.cells import Coded
 from fleet.importing.checking.rules import matching
 from fleet.importing.profile import Profile, Rule, parse_profile
-from fleet.importing.wizard import free_text, job_types, jobs, service
+from fleet.importing.wizard import free_text, job_types, jobs, queue, service
+from fleet.importing.wizard.sources import parsed_forms
 from fleet.models import EquipmentType, Event, Import, Inspection
 from fleet.models.imports import SavedProfile
 from tests.uploads.conftest import file, work
@@ -96,6 +98,18 @@ def test_plain_words_are_proposed_and_later_columns_count_what_is_undecided(job_
     assert totals(job_page) == {"inspection": 2, "failure": 2, "fault": 0, "undecided": 4}
 
 
+def test_the_column_with_services_goes_first_even_when_the_steps_are_skipped(pages):
+    rows = [f"7,2024-03-01,Wear,{kind}" for kind in ("PM-A", "Repair", "Road call")]
+    pages.upload(file("log.csv", "\n".join(["Bus,Date,Reason,Type", *rows])))
+    page = pages.answer({"Reason: Wear": "fault"})
+    assert totals(page) == {"inspection": 1, "failure": 1, "fault": 1, "undecided": 0}
+    pages.send("columns", kind__0="type")
+    assert [column["title"] for column in pages.send("values").context["form"].columns] == [
+        "Type",
+        "Reason",
+    ]
+
+
 def test_the_order_of_the_columns_decides(pages, job_page):
     page = pages.answer({"Reason: Wear": "fault", "Reason: Accident": "nothing"}, earlier="Reason")
     assert totals(page) == {"inspection": 0, "failure": 3, "fault": 4, "nothing": 1, "undecided": 0}
@@ -143,6 +157,18 @@ def test_a_service_covers_all_equipment_unless_that_is_unticked(pages, text_page
     pages.send("free-text", whole_services="on", onward="")
     pages.send("start")
     assert list(Inspection.objects.values_list("equipment", flat=True)) == [None] * 4
+
+
+def test_leftovers_always_have_a_name_and_with_no_rules_it_is_the_whole_vehicle(pages, text_page):
+    pages.send("free-text", leftovers="", onward="")
+    assert (
+        pages.record.summary["rejected"],
+        pages.record.summary["outcome"]["equipment"]["Other"],
+    ) == (0, 2)
+    for _rule in caught(text_page):
+        pages.send("free-text", remove="0")
+    pages.send("free-text", onward="")
+    assert pages.record.summary["new_equipment_types"] == ["Whole vehicle"]
 
 
 def test_the_sites_own_types_take_the_words_of_their_system(db):
@@ -287,3 +313,36 @@ def test_a_change_is_refused_once_its_import_is_undone_or_its_files_are_removed(
     pages.send("undo")
     pages.pk = change.pk
     assert "has been undone" in pages.send("start").text and not Event.objects.exists()
+
+
+def test_new_rules_reach_the_imports_that_used_the_same_saved_choices(pages, imported):
+    def later(name, year):
+        pages.upload(file(name, ORDERS.replace("2024", year)))
+
+    later("same.csv", "2023")
+    pages.send("start")
+    later("own.csv", "2022")
+    pages.answer({"Reason: Wear": "replacement"}, onward="")
+    pages.send("free-text", onward="")
+    pages.send("start", name="")
+    pages.pk = imported.pk
+    pages.send("reapply")
+    pages.answer({"Reason: Wear": "nothing"}, onward="")
+    assert "new rules: orders.csv; same.csv." in pages.send("free-text", onward="").text
+    pages.send("start", replaces="orders")
+    kinds = Counter(Event.objects.values_list("kind", flat=True))
+    assert kinds == {"failure": 6, "replacement": 3}
+
+
+def test_the_rules_of_an_import_by_the_command_can_be_changed(pages, tmp_path):
+    (path := tmp_path / "orders.csv").write_text(ORDERS)
+    import_files([path], parse_profile(f'{WRITTEN}[constants]\nequipment = "Rest"'))
+    pages.pk = original = Import.objects.get().pk
+    pages.send("reapply")
+    pages.answer({"Reason: Wear": "nothing"}, onward="")
+    pages.send("free-text", onward="")
+    queue.remove_abandoned()
+    assert parsed_forms().filter(record=original).exists()
+    pages.send("start")
+    assert stored().keys() == {(code, "failure") for code in ("Brakes", "Rest", "Doors", "Body")}
+    assert not parsed_forms().exists()

@@ -99,6 +99,8 @@ class ColumnsForm(forms.Form):
                 self.add_error(f"{column}-0", cause)
             elif column in self.required - given:
                 self.add_error(f"{column}-0", _("Choose a column, or give one value for all rows."))
+                if self.has_sheets and column in SETTINGS["sheet_name"]:
+                    self.add_error(f"{column}-0", _("If the sheets' names give it, say so above."))
 
     def chosen(self) -> Profile:
         """Choices of values go when their field gets another column."""

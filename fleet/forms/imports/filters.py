@@ -17,6 +17,7 @@ FEWEST_CODES = 15  # fewer are quicker to tick one by one
 MOST_FAMILIES = 20
 SMALLEST_MEAN_SIZE = 4
 EXAMPLES_PER_FAMILY = 5
+MOST_PREVIEWED = 6
 _PATTERN_LABELS = {
     "keep": _("%s: keep only values like"),
     "drop": _("%s: leave out values like"),
@@ -111,6 +112,12 @@ class FilterForm(forms.Form):
     @property
     def has_meanings(self) -> bool:
         return any(option.meaning for option in self.options if not option.codes)
+
+    @property
+    def few_values(self) -> str:
+        """So that a status such as “Cancelled” is seen before its column is unfolded."""
+        texts = [option.text for option in self.options if option.text]
+        return ", ".join(texts) if len(texts) <= MOST_PREVIEWED else ""
 
     def families(self) -> list[dict[str, Any]]:
         return [row for row in self._rows() if row["codes"]]

@@ -57,7 +57,7 @@ class FreeTextForm(forms.Form):
     size = forms.IntegerField(min_value=0, max_value=MOST_RULES, widget=forms.HiddenInput)
     leftovers = forms.CharField(
         label=_("Call the equipment of what is left over"),
-        help_text=_("With no name, it counts against the whole vehicle."),
+        help_text=_("With no rule and no name, the analysis is for the whole vehicle."),
         max_length=200,
         widget=forms.TextInput(attrs={"list": "equipment-types"}),
         required=False,
@@ -81,7 +81,7 @@ class FreeTextForm(forms.Form):
         if self.service_rules:
             self.fields["whole_services"] = forms.BooleanField(
                 label=_("A service covers all equipment, whatever its text says"),
-                initial=bool(own),
+                initial=bool(own) or not (shown[:-1] or "equipment" in profile.columns),
                 required=False,
             )
         if self.is_bound:
@@ -112,16 +112,24 @@ class FreeTextForm(forms.Form):
             if (moved := self.data.get(button)) in order:
                 at = order.index(moved)
                 order.insert(max(0, at + step), order.pop(at))
-        first = self.service_rules if self.cleaned_data.get("whole_services") else []
+        first = self.service_rules if rules and self.cleaned_data.get("whole_services") else []
         profile = free_text.with_equipment_rules(
             self.profile, [*first, *map(rules.__getitem__, order)]
         )
         constants = {name: v for name, v in profile.constants.items() if name != "equipment"}
-        if leftovers := self.cleaned_data["leftovers"]:
+        if leftovers := self._leftovers(profile, bool(rules)):
             constants["equipment"] = leftovers
         wants_words = "propose" in self.data or (header != self.header and not rules)
         changes = {"text_column": header, "wants_words": wants_words and bool(header)}
         return replace(profile, constants=constants), changes
+
+    def _leftovers(self, profile: Profile, has_rules: bool) -> str:
+        """Beside rules, a row that is left without a name would be rejected."""
+        name, usual = str(self.cleaned_data["leftovers"]), str(free_text.LEFTOVERS)
+        if not has_rules:
+            return "" if name == usual and profile != self.profile else name
+        is_untouched = profile == self.profile and "equipment" not in profile.constants
+        return name or ("" if is_untouched or "equipment" in profile.columns else usual)
 
     def _shown(self, rule: Rule) -> dict[str, str]:
         if words := free_text.words_of(rule, self.header):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from django.utils.translation import gettext as _
 
 from fleet.importing.cells import Array, Coded, cell_text
 from fleet.importing.checking.rules import Rulings
@@ -40,6 +41,7 @@ class Rows:
         ]
         self._kept = [~part.filtered() for part in self._parts]
         self.size = sum(int(kept.sum()) for kept in self._kept)
+        self.names_equipment = any(part.gives("equipment") for part in self._parts)
         self.filtered = sum(map(len, self._kept)) - self.size
         self.said = self._joined(part.cells("kind", fallback=False) for part in self._parts).map(
             _kind
@@ -83,7 +85,8 @@ def outcome(imports: Iterable[tuple[list[Source], Profile]]) -> dict[str, Counte
     for sources, profile in imports:
         rows = Rows(sources, profile)
         kinds.update(_tally(rows.kinds.take(rows.stored)))
-        fallback = cell_text(profile.constants.get("equipment", WHOLE_VEHICLE))
+        unnamed = _("(empty)") if rows.names_equipment else WHOLE_VEHICLE
+        fallback = cell_text(profile.constants.get("equipment", unnamed))
         for cell, number in _tally(rows.equipment().take(rows.stored & ~rows.services)).items():
             for name in cell if isinstance(cell, tuple) else [cell]:
                 equipment[short(cell_text(name)) or fallback] += number

@@ -19,7 +19,12 @@ from fleet.importing.reapply import _follows, apply_again, imports_to_redo
 from fleet.importing.run import import_sources
 from fleet.importing.undo import undo_import
 from fleet.importing.wizard import counts, queue
-from fleet.importing.wizard.profiles import fitting_profile, profile_of, save_profile
+from fleet.importing.wizard.profiles import (
+    fitting_profile,
+    holds_other_choices,
+    profile_of,
+    save_profile,
+)
 from fleet.importing.wizard.progress import reporting
 from fleet.importing.wizard.results import rejected_workbook, shown
 from fleet.importing.wizard.sources import copy_files, keep_only, parsed_forms, sources_by_file
@@ -167,6 +172,9 @@ def _import(record: Import, report: Report) -> None:
         if survey.save_as:
             save_profile(survey.save_as, record.profile, survey.headers)
             Import.objects.filter(pk__in=named).update(profile_name=survey.save_as)
+        elif holds_other_choices(record.profile_name, record.profile):
+            # Or new rules for the saved profile's imports would be taken to be for this one too.
+            done.update(profile_name="")
         parsed_forms().filter(record__in=sources).delete()
 
 

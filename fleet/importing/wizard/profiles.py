@@ -5,7 +5,7 @@ from typing import Any
 
 from fleet.importing.cells import word_key
 from fleet.importing.definitions import EVENTS
-from fleet.importing.profile import NOTHING, Profile, parse_profile, profile_text
+from fleet.importing.profile import INSPECTION, NOTHING, Profile, parse_profile, profile_text
 from fleet.importing.wizard import free_text, job_types
 from fleet.importing.wizard.results import REASON_HEADER
 from fleet.importing.wizard.survey import Survey
@@ -36,42 +36,63 @@ def with_keys(text: str, keys: dict[str, Any]) -> str:
     return profile_text(replace(profile, **changes))
 
 
-def with_first_rules(profile: Profile, survey: Survey) -> tuple[Profile, dict[str, Any]]:
-    """Proposes the columns that decide a row's kind and equipment, and the plain answers.
+def with_proposals(record: Import, profile: Profile) -> tuple[Profile, dict[str, Any]]:
+    """Adds what is proposed when choices are first made, or the column of kinds has changed.
 
     Also gives the changes to the survey.
     """
+    survey, before = Survey(**record.survey), profile_of(record)
     if profile.definitions[0] is not EVENTS:
         return profile, {}
-    unused = unused_headers(profile, survey)
+    is_first = survey.job_columns is None and not (
+        record.profile_name or before.rules or before.kind
+    )
+    chosen = _job_columns(profile, survey) if is_first else survey.job_columns or []
+    deciding = set(map(word_key, job_types.deciding_columns(profile, chosen)))
     # A header in our own words is read whatever the profile says.
-    as_kind = [h for h in profile.columns.get("kind", ()) if word_key(h) != "kind"]
-    described = list(profile.columns.get("description", ()))
-    chosen = [h for h in unused + described if job_types.looks_like_job_types(h, survey.texts(h))]
-    if (
-        chosen
-        and len(as_kind) == 1
-        and job_types.looks_like_job_types(as_kind[0], survey.texts(*as_kind))
-    ):
-        # The column of kinds would have the last word, and may deserve the first.
-        chosen += as_kind
-        profile = replace(
-            profile, columns={c: h for c, h in profile.columns.items() if c != "kind"}
-        )
-    # A column with fewer values is the more general.
-    chosen = sorted(chosen, key=lambda header: len(survey.texts(header)))[:MOST_PROPOSED_COLUMNS]
-    columns = job_types.deciding_columns(profile, chosen)
-    for header in chosen:
-        profile = job_types.with_proposals(profile, columns, header, survey.texts(header))
+    if {*map(word_key, profile.columns.get("kind", ["kind"]))} <= deciding - {"kind"}:
+        columns = {name: headers for name, headers in profile.columns.items() if name != "kind"}
+        profile = profile if profile.kind else replace(profile, columns=columns)
+    kinds = profile.columns.get("kind", ())
+    is_new = kinds and not profile.kind and (is_first or kinds != before.columns.get("kind"))
+    order = job_types.deciding_columns(profile, chosen)
+    for header in [*(chosen if is_first else []), *([job_types.KIND_COLUMN] if is_new else [])]:
+        values = survey.texts(header) if header else survey.texts(*kinds)
+        profile = job_types.with_proposals(profile, order, header, values)
+    if not is_first:
+        return profile, {}
     if profile.rules:
         profile = job_types.with_undecided_kind(profile, NOTHING)
-    hits = {
-        h: free_text.names_equipment(survey.texts(h)) for h in described + unused if h not in chosen
-    }
-    has_equipment = "equipment" in {*profile.columns, *profile.constants}
-    best = max(hits, key=hits.__getitem__, default="")
-    text = best if not has_equipment and (best in described or hits.get(best)) else ""
+    text = _text_column(profile, survey, chosen)
     return profile, {"job_columns": chosen, "text_column": text, "wants_words": bool(text)}
+
+
+def _job_columns(profile: Profile, survey: Survey) -> list[str]:
+    def fits(header: str) -> bool:
+        return job_types.looks_like_job_types(header, survey.texts(header))
+
+    def turn(header: str) -> tuple[bool, int]:
+        """A service is one whatever its reason. Otherwise the more general column goes first."""
+        values = survey.texts(header)
+        return INSPECTION not in map(job_types.plain_kind, values), len(values)
+
+    others = [*unused_headers(profile, survey), *profile.columns.get("description", ())]
+    found = list(filter(fits, others))
+    # As the column of kinds it would have the last word, and it may deserve the first.
+    kinds = profile.columns.get("kind", ())
+    if found and len(kinds) == 1 and word_key(kinds[0]) != "kind":
+        found += [] if "kind" in {*profile.keep, *profile.drop} else filter(fits, kinds)
+    return sorted(found, key=turn)[:MOST_PROPOSED_COLUMNS]
+
+
+def _text_column(profile: Profile, survey: Survey, taken: list[str]) -> str:
+    if "equipment" in {*profile.columns, *profile.constants, profile.sheet_name}:
+        return ""
+    described = profile.columns.get("description", ())
+    headers = [h for h in (*described, *unused_headers(profile, survey)) if h not in taken]
+    hits = {header: free_text.names_equipment(survey.texts(header)) for header in headers}
+    best = max(hits, key=hits.__getitem__, default="")
+    return best if best in described or hits.get(best) else ""
 
 
 def unused_headers(profile: Profile, survey: Survey) -> list[str]:

@@ -40,8 +40,7 @@ def remove_abandoned() -> None:
     """Also removes what a worker did not live to remove, or a discarded change of rules left."""
     old = Import.objects.filter(state__in=OPEN, made_at__lt=timezone.now() - KEPT_UNUSED)
     left = [FilePiece.objects.filter(record__state=ImportState.UNDONE)]
-    unfinished = Import.objects.filter(state__in=[*OPEN, *WAITING], survey__reapplies__gt=0)
-    if not unfinished.exists():
+    if not any(one.reapplies for one in Import.listed().filter(state__in=[*OPEN, *WAITING])):
         left.append(parsed_forms().filter(record__state=ImportState.DONE))
     for unwanted in (old, *left):
         if unwanted.exists():  # on SQLite, even an empty deletion waits for a running import

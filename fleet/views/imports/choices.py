@@ -15,8 +15,8 @@ from fleet.forms.imports.job_types import JobTypesForm
 from fleet.forms.imports.upload import TABLES, ReadingForm
 from fleet.forms.imports.values import ValuesForm
 from fleet.importing.profile import Profile, profile_text
-from fleet.importing.wizard import job_types, service
-from fleet.importing.wizard.profiles import with_first_rules
+from fleet.importing.wizard import service
+from fleet.importing.wizard.profiles import with_proposals
 from fleet.importing.wizard.survey import Survey
 from fleet.models import EquipmentType
 from fleet.models.imports import ImportState
@@ -85,15 +85,7 @@ class Columns(_ChoicesPage):
     step, template, form_class = "import-columns", "columns", ColumnsForm
 
     def chosen(self, form: ColumnsForm) -> tuple[Profile, dict[str, Any]]:
-        profile, changes, before = form.chosen(), dict[str, Any](), self.profile
-        is_first = not (self.record.profile_name or before.rules or before.kind)
-        if is_first := is_first and self.survey.job_columns is None:
-            profile, changes = with_first_rules(profile, self.survey)
-        headers = profile.columns.get("kind")
-        if headers and not profile.kind and (is_first or headers != before.columns.get("kind")):
-            own, values = job_types.KIND_COLUMN, self.survey.texts(*headers)
-            profile = job_types.with_proposals(profile, [own], own, values)
-        return profile, changes
+        return with_proposals(self.record, form.chosen())
 
     def context(self, form: ColumnsForm) -> dict[str, Any]:
         table = form.definition.name
@@ -105,7 +97,7 @@ class Values(_ChoicesPage):
     step, template, form_class = "import-values", "values", ValuesForm
 
     def chosen(self, form: ValuesForm) -> tuple[Profile, dict[str, Any]]:
-        return form.chosen(), {}
+        return with_proposals(self.record, form.chosen())
 
 
 class JobTypes(_ChoicesPage):
@@ -123,10 +115,10 @@ class Count(ImportPage):
     """Has the rows counted for a page that was opened by a link."""
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        record, step = self.record, request.POST.get("step", "")
-        service.choose(
-            record, record.profile, ImportState.READING, is_at_words=step == FreeText.step
-        )
+        step = request.POST.get("step", "")
+        profile, changes = with_proposals(self.record, self.profile)
+        changes["is_at_words"] = step == FreeText.step
+        service.choose(self.record, profile_text(profile), ImportState.READING, **changes)
         return self.go(step if step in COUNTED_STEPS else "import")
 
 
