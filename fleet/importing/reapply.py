@@ -76,7 +76,7 @@ def apply_again(
         records = _locked(imports)
         changed = next((one for one in records if one == changed), None)
         profiles = [
-            profile if _follows(one, changed) else parse_profile(one.profile) for one in records
+            profile if follows(one, changed) else parse_profile(one.profile) for one in records
         ]
         before, pages = _counts(), [pages_of(record) for record in records]
         for own in reversed(pages):
@@ -123,7 +123,8 @@ def _locked(imports: Mapping[Import, Sequence[Source]]) -> list[Import]:
     return [stored[record.pk] for record in imports]
 
 
-def _follows(record: Import, changed: Import | None) -> bool:
+def follows(record: Import, changed: Import | None) -> bool:
+    """Whether it gets the new rules of `changed`, having had the same ones."""
     if changed is None or record.profile == changed.profile:
         return True
     return bool(record.profile_name) and record.profile_name == changed.profile_name

@@ -103,7 +103,7 @@ def test_every_import_of_a_growing_file_is_redone(load, which):
 def test_a_refusal_changes_nothing(load):
     load(LOG, profile=FIRST)
     before = live(), Import.objects.get().profile
-    with pytest.raises(ImportRefusedError, match="is bad"):
+    with pytest.raises(ImportRefusedError, match="No rule gives"):
         again(Import.objects.get(), SECOND.replace('equipment = "Other"', ""))
     assert (live(), Import.objects.get().profile) == before
 

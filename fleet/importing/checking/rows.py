@@ -90,7 +90,7 @@ class _Check:
         for name in self.definition.profile_columns:
             if name == "equipment" and self.definition is EVENTS:
                 self._sort_by_kind()
-                self._start(name, self._equipment())
+                self._explain_lack_of_equipment(self._start(name, self._equipment()))
             elif self.rulings.gives(name) and name not in (*DATE_PARTS, "kind"):
                 self._start(name, self.rulings.cells(name))
 
@@ -124,6 +124,11 @@ class _Check:
         own = rulings.cells("equipment", fallback=not has_others)
         of_all = own.where(lambda c: c == "" or words.is_dash(c))
         return cells.replaced(result.is_service & of_all, Coded.repeating("all", len(result)))
+
+    def _explain_lack_of_equipment(self, column: Column) -> None:
+        if "equipment" not in self.layout.positions:
+            cause = _("No rule gives this row's equipment. Name the leftovers, under [constants].")
+            column.causes |= {at: cause for at in column.causes if column.cells.values[at] == ""}
 
     def finish(self, every: list[Column], depot_orders: DepotOrders) -> CheckedTable:
         result, kept = self.result, ~self.result.filtered

@@ -88,7 +88,7 @@ class Rulings:
         if name == "kind" and self.profile.kind and has_own and mapped:
             own = Matcher(cells)
             cells = _overlaid(cells, [(own.rows(p), kind) for kind, p in self.profile.kind.items()])
-        rules = zip(self._matches, self.profile.rules, strict=True)
+        rules = zip(self.matches, self.profile.rules, strict=True)
         choices = [(rows, value) for rows, rule in rules if (value := getattr(rule, name))]
         if fallback and name in self.profile.constants:
             choices.append((cells.where(lambda cell: cell == ""), self.profile.constants[name]))
@@ -99,14 +99,14 @@ class Rulings:
         filtered = np.zeros(self.size, bool)
         for section, wanted in ((self.profile.keep, True), (self.profile.drop, False)):
             for name, patterns in section.items():
-                filtered |= self._matcher(name, ours_first=True).rows(patterns) != wanted
+                filtered |= self.matcher(name, ours_first=True).rows(patterns) != wanted
         return filtered
 
     def looked_at(self, rows: Array) -> list[dict[str, Any]]:
         """These rows counted by the values that could have given them a kind, commonest first."""
         rules = [rule for rule in self.profile.rules if rule.kind]
         names = dict.fromkeys(header for rule in rules for header in rule.when)
-        columns = {name: self._matcher(name, ours_first=False).column for name in names}
+        columns = {name: self.matcher(name, ours_first=False).column for name in names}
         if "kind" in self.layout.positions:
             columns[self.layout.header("kind")] = self.table.column("kind")
         if not columns:
@@ -119,16 +119,17 @@ class Rulings:
         ]
 
     @cached_property
-    def _matches(self) -> list[Array]:
+    def matches(self) -> list[Array]:
+        """For each rule, its rows."""
         matches = []
         for rule in self.profile.rules:
             rows = np.ones(self.size, bool)
             for header, patterns in rule.when.items():
-                rows &= self._matcher(header, ours_first=False).rows(patterns)
+                rows &= self.matcher(header, ours_first=False).rows(patterns)
             matches.append(rows)
         return matches
 
-    def _matcher(self, name: str, ours_first: bool) -> Matcher:
+    def matcher(self, name: str, ours_first: bool) -> Matcher:
         """`name` is one of the file's headers or one of our columns."""
         if (name, ours_first) not in self._matchers:
             at = self.layout.position(name)

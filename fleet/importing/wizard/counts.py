@@ -60,7 +60,7 @@ class Rows:
 
     def matches(self, rule: int) -> Array:
         pairs = zip(self._parts, self._kept, strict=True)
-        return np.concatenate([np.zeros(0, bool), *(p._matches[rule][kept] for p, kept in pairs)])
+        return np.concatenate([np.zeros(0, bool), *(p.matches[rule][kept] for p, kept in pairs)])
 
     def _joined(self, columns: Iterable[Coded]) -> Coded:
         kept = [column.take(rows) for column, rows in zip(columns, self._kept, strict=True)]
@@ -129,7 +129,7 @@ def _cells(part: Rulings, name: str) -> Coded:
         return part.table.column(name)
     if part.layout.position(name) is None and name not in part.layout.columns:
         return Coded.repeating("", part.size)
-    return part._matcher(name, ours_first=False).column
+    return part.matcher(name, ours_first=False).column
 
 
 def _tally(column: Coded) -> dict[Any, int]:

@@ -15,7 +15,7 @@ from fleet.claims import MOST_CLAIMS
 from fleet.importing import ImportRefusedError, ImportSummary, kept_files
 from fleet.importing.profile import Profile, parse_profile, profile_text
 from fleet.importing.reading.files import Source
-from fleet.importing.reapply import _follows, apply_again, imports_to_redo
+from fleet.importing.reapply import apply_again, follows, imports_to_redo
 from fleet.importing.run import import_sources
 from fleet.importing.undo import undo_import
 from fleet.importing.wizard import counts, queue
@@ -202,7 +202,7 @@ def _sources(record: Import, profile: Profile, report: Report) -> Sources:
 def _following(record: Import, sources: Sources) -> Sources:
     """Those that get the record's profile. The others keep their own."""
     original = _original(record) if record.reapplies else None
-    return {owner: own for owner, own in sources.items() if _follows(owner, original)}
+    return {owner: own for owner, own in sources.items() if follows(owner, original)}
 
 
 def _load(
