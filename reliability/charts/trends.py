@@ -15,7 +15,7 @@ _MOST_OF_THEM = 0.8
 
 def pareto(rows: list[Recommendation]) -> Chart | None:
     failing = sorted((row for row in rows if row["failures"]), key=lambda row: -row["failures"])
-    if not failing:
+    if len(failing) < 2:
         return None
     counts = [row["failures"] for row in failing]
     shares = [count / sum(counts) for count in accumulate(counts)]

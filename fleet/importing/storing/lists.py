@@ -173,10 +173,10 @@ class VehicleLoader(_ListLoader[Vehicle]):
             new: dict[str, Vehicle] = {}
             for _line, values in own:
                 name = values["vehicle"]
-                values["record"] = self._listed(values) or new.get(name_key(name))
-                if values["record"] is None:
-                    values["record"] = new[name_key(name)] = self.vehicles.add(name)
-                    self.vehicles.give_formers(values["record"], values[FORMER_COLUMN])
+                if (vehicle := self._listed(values) or new.get(name_key(name))) is None:
+                    vehicle = new[name_key(name)] = self.vehicles.add(name)
+                    self.vehicles.give_formers(vehicle, values[FORMER_COLUMN])
+                values["record"] = vehicle
             self.merge(own)
             self._taken.update(values["record"].pk for _line, values in own)
 

@@ -1,9 +1,10 @@
 """Vehicles with a single record, whose numbers may be typing errors."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+from django.utils.translation import gettext as _
 
 from reliability.analysis.days import day_of
 from reliability.analysis.observation import Observation
@@ -28,6 +29,15 @@ def find_lone_vehicles(history: History, sources: Sources, fleet: Observation) -
         holders[str(vehicles.number[row]).casefold()].append(row)
     alphabet = set("".join(holders))
 
+    bearers = Counter(str(number).casefold() for number in vehicles.number)
+
+    def name(row: int) -> str:
+        """As `Vehicle.unique_name`, since the page's links to a merge go by it."""
+        number, retired = str(vehicles.number[row]), vehicles.retired[row]
+        if bearers[number.casefold()] == 1 or np.isnan(retired):
+            return number
+        return _("%(number)s (retired %(day)s)") % {"number": number, "day": day_of(retired)}
+
     def candidates(lone: int) -> list[Candidate]:
         """A number means the vehicle that held it on the record's day."""
         near = holders.keys() & _one_slip_from(str(vehicles.number[lone]).casefold(), alphabet)
@@ -41,7 +51,7 @@ def find_lone_vehicles(history: History, sources: Sources, fleet: Observation) -
         return [
             {
                 "id": int(vehicles.id[row]),
-                "number": str(vehicles.number[row]),
+                "number": name(row),
                 "records": int(records[row]),
             }
             for row in sorted(rows, key=lambda row: -records[row])[:_MOST_CANDIDATES]
@@ -57,7 +67,7 @@ def find_lone_vehicles(history: History, sources: Sources, fleet: Observation) -
         "listed": [
             {
                 "id": int(vehicles.id[row]),
-                "number": str(vehicles.number[row]),
+                "number": name(row),
                 "day": day_of(seen_at[row]).isoformat(),
                 "candidates": found[row],
             }
