@@ -31,6 +31,10 @@ class Measure:
 Cell = str | float | date | time | Measure
 
 _PUNCTUATION = re.compile(r"[\W_]+")
+# Full-width forms, and the marks that copying from a web page leaves and nobody sees.
+_AS_TYPED = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
+    map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u202d\u2060\ufeff")
+)
 
 
 @dataclass(frozen=True)
@@ -128,6 +132,11 @@ class CellError(ValueError):
 
 def cell_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def as_typed(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet's cell as text, and in ordinary digits."""
+    return (text if text.isascii() else text.translate(_AS_TYPED)).removeprefix("'")
 
 
 def word_key(cell: Cell) -> str:

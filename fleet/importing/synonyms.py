@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from fleet.importing.cells import word_key
-from fleet.importing.checking.dates import MONTHS, plain_words
-from fleet.importing.checking.words import DURATION_UNITS, METER_UNITS
+from fleet.importing.checking.dates import MONTHS, ZONES, plain_words
+from fleet.importing.checking.words import DURATION_UNITS, METER_UNITS, says_thousands
 
 
 def _keys(words: str) -> tuple[str, ...]:
@@ -25,18 +25,16 @@ _ODOMETER_WITH_UNIT = tuple(w + unit for w in _keys(f"{_ODOMETER}, mileage") for
 
 # Each of these means one thing in its table.
 HEADERS = _keyed(
-    vehicle="""vehicle number, vehicle no, vehicle id, fleet number, fleet no, bus, bus number,
-        bus no, tram, trolleybus, car, car number, train, транспортное средство, ТС, машина,
-        номер машины, бортовой номер, гаражный номер, борт, вагон, номер вагона, автобус,
-        троллейбус, трамвай, Fahrzeug, Fahrzeugnummer, Fahrzeug-Nr, Wagen, Wagennummer, Wagen-Nr,
-        véhicule, numéro de véhicule, numéro de parc, n° de parc, vehículo, número de vehículo""",
+    vehicle="""fleet number, fleet no, транспортное средство, бортовой номер, бортовой №,
+        гаражный номер, гаражный №, гар. №, numéro de parc, n° de parc, n° parc""",
     equipment="""equipment code, equipment type, component, subsystem, assembly, оборудование,
         вид оборудования, узел, агрегат, Bauteil, Baugruppe, Komponente, Ausrüstung, équipement,
         composant, organe, equipo, equipamiento, componente""",
-    occurred_at="""occurred, failure date, fault date, date of failure, failed at, breakdown date,
-        дата отказа, дата неисправности, дата и время отказа, Ausfalldatum, Störungsdatum,
-        date de panne, date de la panne, date de défaillance, fecha de avería, fecha de fallo,
-        fecha de falla""",
+    occurred_at="""occurred, occurred on, failure date, fault date, date of failure, failed at,
+        breakdown date, дата отказа, дата неисправности, дата и время отказа, Ausfalldatum,
+        Störungsdatum, date de panne, date de la panne, date de défaillance, fecha de avería,
+        fecha de fallo, fecha de falla, дата поломки, date panne, fecha avería,
+        fecha de la avería""",
     performed_at="""inspection date, date of inspection, inspected, inspected at, дата осмотра,
         дата ТО, Inspektionsdatum, Prüfdatum, Wartungsdatum, date d'inspection, date de visite,
         fecha de inspección, fecha de revisión""",
@@ -49,7 +47,8 @@ HEADERS = _keyed(
         номер заявки, Auftrag, Auftragsnummer, ordre de travail, orden de trabajo, referencia""",
     returned_at="""returned, return date, back in service, дата возврата, дата устранения,
         Rückgabedatum, wieder in Betrieb, date de retour, remise en service, fecha de retorno""",
-    odometer_km=f"{_ODOMETER}, Kilometerstand, km-Stand, kilométrage, kilometraje",
+    odometer_km=f"""{_ODOMETER}, Kilometerstand, km-Stand, Meilenstand, millaje, kilométrage,
+        kilometraje""",
     found_at="where found, место обнаружения, Fundort, lieu de détection, lugar de detección",
     effect="effect on service, последствие, последствия, Auswirkung, effet, efecto",
     description="""comment, comments, notes, remarks, описание, примечание, Beschreibung,
@@ -70,6 +69,14 @@ HEADERS = _keyed(
     max_interval_km="max interval miles",
 )
 HEADERS["odometer_km"] += _ODOMETER_WITH_UNIT
+_VEHICLE = """vehicle, veh, bus, tram, trolleybus, car, train, ТС, машина, машины, борт, вагон,
+    вагона, автобус, автобуса, троллейбус, троллейбуса, трамвай, трамвая, Fahrzeug, Fzg, Wagen,
+    véhicule, vehículo, autobús, tranvía"""
+_NUMBERED = """{0}, {0} number, {0} no, {0} id, {0} Nr, {0} Nummer, номер {0}, № {0}, n° {0},
+    n° de {0}, n° du {0}, nº de {0}, numéro de {0}, numéro du {0}"""
+HEADERS["vehicle"] += tuple(
+    key for word in _keys(_VEHICLE) for key in _keys(_NUMBERED.format(word)) if key != "vehicle"
+)
 
 # Any report may have these, so they do not show that a sheet is one of our tables.
 DETAILS = _keyed(
@@ -103,7 +110,8 @@ WITH_UNIT = _keyed(
 
 # These do not say what happened, so the other headers must.
 ANY_DATE = _keys("""date, date time, date and time, timestamp, report date, дата, дата и время,
-    Datum, Zeitpunkt, date et heure, fecha, fecha y hora""")
+    Datum, Zeitpunkt, date et heure, fecha, fecha y hora, дата/время, Datum/Uhrzeit, Datum/Zeit,
+    Datum und Uhrzeit, date/heure, fecha/hora, UTC date""")
 # Its cells show whether it holds kinds: any other word makes a bad row.
 ANY_TYPE = _keys("type, тип, вид, Art, Typ, tipo")
 
@@ -116,7 +124,8 @@ HINTS = _keyed(
         equipment id, eq equip no, fleet, coach, registration, reg no, plate, госномер,
         инвентарный номер, Kennzeichen, KOM, immatriculation, matrícula""",
     equipment="""code, fault code, incident, system, system code, vmrs code, part, defect, problem,
-        cause, category, код, система, причина, Ursache, système, código, sistema, causa""",
+        cause, category, failed item, failed part, код, система, причина, Ursache, système,
+        código, sistema, causa""",
     odometer_km="mileage, miles, km, км, meter, meter reading",
     reference="""work order id, work order no, wo, wo no, wo number, wo id, wonum, order number,
         order no, order id, order, job no, job id, repair order, ro number, ticket, заказ-наряд,
@@ -144,11 +153,14 @@ _NOTE_WORD = re.compile(r"[^\s,;()\[\]_]+")
 _NOTE_FILLER = re.compile(
     r"(/| per | pro | par | por | в ) ?(d|day|tag|jour|día|день|сут|сутки)\b(?![-./]\w)"
     r"|\b(in|en|в|format|формат|formato)\b|(?<=local) time|(?<=utc) time"
+    r"|(?<=местное) время|\b(hora|heure) (?=local)|(?<=utc) (?=[-+−])|(?<=gmt) (?=[-+−])"
 )
 _NOTE_FORMS = {
     MONEY: re.compile(r"[a-z]{0,2}[$€£¥₽₴]|usd|eur|euros?|gbp|cad|aud|chf|rub|руб\.?|pln|mxn"),
     CLOCK: re.compile(
-        r"(?:utc|gmt)(?:[-+][\d:]+)?|zulu|local|ortszeit|местное|24h|am/pm|iso|8601|yyyymmdd|hhmm|jjjjmmtt"
+        rf"(?:utc|gmt)?[-+−]\d[\d:]*|utc|gmt|z|zulu|{'|'.join(ZONES)}|locale?|ortszeit|местное"
+        r"|(?:africa|america|asia|australia|europe|pacific)/.+"
+        r"|24h|am/pm|iso|8601|yyyymmdd|hhmm|jjjjmmtt"
         r"|([dmyhsjtaдмгчс])\1{0,3}([-./:t]([dmyhsjtaдмгчс])\3{0,3})+"
     ),
     DURATION: re.compile(r"\[?h{1,2}\]?:mm(:ss)?"),
@@ -158,7 +170,8 @@ _MONTH_FORMS = [
     re.compile(form)
     for form in (
         r"(?P<month>[^\W\d]+|\d\d?)(?:[-./ ]+| del? )(?P<year>\d{4})(?: ?г\.?)?",
-        r"(?P<year>\d{4})[-./ m]+(?P<month>[^\W\d]+|\d\d?)(?:-01(?: 00:00:00)?)?\.?",
+        r"(?P<year>\d{4})[-./_ m]+(?P<month>[^\W\d]+|\d\d?)(?:-01(?: 00:00:00)?)?\.?",
+        r"(?P<year>20\d\d)(?P<month>\d\d)",
         r"(?P<month>[^\W\d]+)[-./ '’]*(?P<year>\d\d|\d{4})?",
     )
 ]
@@ -177,12 +190,13 @@ def unit_named(text: str) -> str:
 
 def note_subjects(text: str) -> frozenset[str]:
     """What the text could be a note on, if it is wholly units, a zone or a format."""
-    words = _NOTE_WORD.findall(_NOTE_FILLER.sub(" ", text.casefold()))
+    plain = re.sub(r"(/[a-z]+)_", r"\1", text.casefold())  # as in America/New_York
+    words = _NOTE_WORD.findall(_NOTE_FILLER.sub(" ", plain))
     if word_key(text) in METER_UNITS:
         words = [text]
     subjects = [
         {name for name, form in _NOTE_FORMS.items() if form.fullmatch(word)}
-        | ({METER} if word_key(word) in METER_UNITS else set())
+        | ({METER} if word_key(word) in METER_UNITS or says_thousands(word) else set())
         | ({DURATION} if word_key(word) in DURATION_UNITS else set())
         for word in words
     ]

@@ -30,8 +30,9 @@ from fleet.importing.reading.tables import Table
 from fleet.models import NamedRecord
 
 _KM_PER = {words.KM: 1.0, words.MILES: KM_PER_UNIT["miles"]}
-_MINUTES_PER = {"s": 1 / 60, "min": 1.0, "h": 60.0, "days": 1440.0}
-_DURATIONS = {"minutes": "min", "hours": "h"}  # by the last word of a column's name
+_KM_PER |= {f"1000 {unit}": 1000 * km for unit, km in _KM_PER.items()}
+_MINUTES_PER = {"s": 1 / 60, "min": 1.0, "h": 60.0, "days": 1440.0, "weeks": 10_080.0}
+_DURATIONS = {"minutes": "min", "hours": "h", "days": "days"}  # by the last word of a column's name
 
 
 class Inference(NamedTuple):
@@ -151,7 +152,10 @@ class Column:
 
     def says_not_known(self, cell: Any) -> bool:
         may_be_empty = not self.is_required and self.profile.infers("placeholders")
-        return may_be_empty and words.means_not_known(cell)
+        return may_be_empty and self.stands_for_nothing(cell)
+
+    def stands_for_nothing(self, cell: Any) -> bool:
+        return words.means_not_known(cell)
 
     def infer(self, key: str, rows: Array, cause: str) -> None:
         self.inferences.append(Inference(key, self.name, rows, cause))
@@ -187,8 +191,8 @@ class NameColumn(Column):
             return texts.read_names(cell)
         return texts.read_vehicle(cell) if self.name == "vehicle" else texts.read_name(cell)
 
-    def says_not_known(self, cell: Any) -> bool:
-        return super().says_not_known(cell) and (self.name != "equipment" or words.is_dash(cell))
+    def stands_for_nothing(self, cell: Any) -> bool:
+        return words.is_dash(cell) if self.name == "equipment" else words.means_not_known(cell)
 
 
 class KeywordColumn(Column):
@@ -209,7 +213,8 @@ class KeywordColumn(Column):
 
 class UnitColumn(KeywordColumn):
     def read(self, at: int) -> Any:
-        return texts.read_keyword(self.cells.values[at], words.METER_UNITS, "km, mi, hours")
+        units = words.METER_UNITS | {"k": words.KM, "m": words.MILES}
+        return texts.read_keyword(self.cells.values[at], units, "km, mi, hours")
 
 
 class FormerNumbersColumn(KeywordColumn):
@@ -237,6 +242,10 @@ class MomentColumn(Column):
 
     def read(self, at: int) -> Any:
         return dates.read_moment(self.cells.values[at], self.table.counts_from_1904)
+
+    def stands_for_nothing(self, cell: Any) -> bool:
+        is_open = self.name == "returned_at" and words.means_still_open(cell)
+        return is_open or dates.is_no_date(cell) or words.means_not_known(cell)
 
     def put(self, at: int, value: Any) -> None:
         if isinstance(value, datetime) and not isinstance(self.field, models.DateTimeField):
@@ -284,10 +293,12 @@ class NumberColumn(Column):
         if is_distance(self.name):
             self._sizes, self._names, self._own_unit = _KM_PER, words.METER_UNITS, words.KM
             self._usual_unit = words.MILES if self.profile.distance_unit == "miles" else words.KM
-        self._stated = words.unit_in(self.label, self._names) if self._own_unit else ""
+        stated = words.unit_in(self.label, self._names) if self._own_unit else ""
+        if is_distance(self.name) and not stated and any(map(words.says_miles, self.table.titles)):
+            stated = words.MILES
         # Our own “odometer_km” does not overrule a profile that says miles.
-        if self._stated and self._stated != self._own_unit and self.profile.infers("units"):
-            self._usual_unit = self._stated
+        if stated not in ("", self._own_unit) and self.profile.infers("units"):
+            self._usual_unit = stated
         super().start()
 
     def read_plain(self, cells: Array) -> Array:
@@ -302,12 +313,9 @@ class NumberColumn(Column):
         elif is_distance(self.name):
             quantity = numbers.read_measured(cell, self._names)
         elif self._own_unit:
-            quantity = numbers.read_duration(cell, self._usual_unit)
+            quantity = numbers.read_duration(cell, self._usual_unit == "h" or "h:mm" in self.label)
         elif self.name.endswith("cost"):
             quantity = numbers.read_money(cell)
-        elif self.name.endswith("_days"):
-            days = {key: unit for key, unit in self._names.items() if unit == "days"}
-            quantity = numbers.read_measured(cell, days)
         else:
             quantity = numbers.read_bare(cell)
         self.units[at] = quantity.unit

@@ -7,12 +7,13 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from django.utils.translation import gettext as _
 
 from fleet.importing import stamps
-from fleet.importing.cells import Array, Cell, CellError, cell_text
+from fleet.importing.cells import Array, Cell, CellError, as_typed, cell_text
 
 # Not from `calendar`, which follows the machine's locale.
 _MONTH_NAMES = (
@@ -27,10 +28,11 @@ _MONTH_NAMES = (
 _WEEKDAYS = """(mon|tue|wed|thu|fri|sat|sun)[a-z]* (diens|donners|frei|sams|sonn)tag mittwoch
     mo di mi do fr sa so (lun|mar|mercre|jeu|vendre|same)di dimanche lunes martes miercoles jueves
     viernes sabado domingo понедельник вторник среда четверг пятница суббота воскресенье
-    пн вт ср чт пт сб вс"""
-_WEEKDAY = re.compile(rf"^({'|'.join(_WEEKDAYS.split())})[.,]* ")
+    пн вт ср чт пт сб вс lun mer mie jeu jue ven vie sam sab dim dom"""
+_WEEKDAY = re.compile(r"^({0})[.,]* | \(?({0})\.?\)?$".format("|".join(_WEEKDAYS.split())))
 # “31st”, “1er”, “31 de enero”, “2024 г.”
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er|o)\b|\b(del?|of|den|le)\b ?|(?<=\d) ?(года|г)\b\.?")
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
 
@@ -53,6 +55,13 @@ LAST_CENTURY_FROM = 69  # as in POSIX: 69 is 1969, and 68 is 2068
 # Outside these years, a change of zone could leave the calendar.
 _YEARS = range(1000, 9000)
 _ANY_ORDER = ""
+# What databases write where they have no date.
+_NO_DATE = re.compile(
+    r"(0+[-./]0+[-./]0+|1899-12-3[01]|30.12.1899|(1900|1753|0001)-01-01|0?1.0?1.(1900|1753|0001)"
+    r"|9999-12-31|(31.12|12.31).9999)([ T][0:.]+| 23:59:59[.\d]*)?"
+)
+# A year or a count in a workbook's cell for dates shows as a day before this year.
+_FIRST_WORKBOOK_YEAR = 1906
 # A number that would fall outside these years is something other than a serial date.
 _SERIAL_YEARS = range(1950, 2060)
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?")
@@ -68,19 +77,56 @@ _CLOCK = re.compile(
 _DAY_AND_CLOCK = re.compile(
     rf"(?P<day>.+?)(,? (at|um|a|a las?|в|-) |,? |, ?|t)(?P<clock>{_CLOCK.pattern})"
 )
-_HOURS_SIGN = re.compile(r"(?<=\d) ?[hч]\.? ?(?=\d\d$)")
-_WHOLE_HOURS = re.compile(r"(?<![\d:.,])(\d\d?) ?(h|uhr)$")
-_HOURS_WORD = re.compile(r"(?<=\d) ?(uhr|hrs?|hours|h|ч)\.?$")
+_USUAL = re.compile(r"\d+[-./]\d+[-./]\d+( \d+:[\d:]+( [ap]m)?)?")
+# Other ways to write a date or a time, each with the way that is read.
+_RESPELLINGS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (r"[–—‐−]", "-"),
+        (r"[«»]", ""),
+        (r"(?<=\d) ?(?:h|ч|uhr)\.? ?(\d\d)(?: ?(?:min|m|мин|м)\.?)?$", r":\1"),
+        (r"(?<![\d:.,])(\d\d?) ?(h|uhr)$", r"\1:00"),
+        (r"(?<=\d) ?(uhr|hr?s?|hours|ч)\.?$", ""),
+        (r"(^|(?<=\d{4}) |(?<=\.\d\d) )(\d\d?)[-;](\d\d)$", r"\1\2:\3"),
+        (r"\b(12 )?noon$", "12:00"),
+        (r"^(\d\d?)([a-z]{3})(\d\d|\d{4})(:|\b)", r"\1 \2 \3 "),  # 31JAN2024:08:30
+        (r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (.*\d[-./ ].*\d)$", r"\2 \1"),
+        (r"^(.* \d\d?) (\d\d:\d\d:\d\d) (\d{4})$", r"\1 \3 \2"),  # Jan 31 08:30:00 2024
+        (r"[ -](\d\d)\.(\d\d)\.(\d\d\.\d{3,6})\d*", r" \1:\2:\3"),
+        (r"(?<=\d) (cest|mesz)$", "+02:00"),
+        (r"(?<=\d) (msk|мск)$", "+03:00"),
+    )
+]
+_SPAN = re.compile(r"(?P<day>.*) (?P<start>\d\d?:\d\d)-(?P<end>\d\d(:\d\d)?)")
 # 8.30, 08.30.15 and 0830, alone or after a whole date.
-_LOOSE = r"(\d\d?)(?:[.,](\d\d)(?:\.(\d\d))?|(\d\d))(?= ?[ap]\.?m\.?$|$)"
+_LOOSE = r"(\d\d?)(?:[.,](\d\d)(?:\.(\d\d))?|(\d\d))(?= ?[ap]\.?m\.?$|z?$)"
 _LOOSE_CLOCK = re.compile(_LOOSE)
 _LOOSE_AFTER_DAY = re.compile(rf"(\d{{8}}|\S+[-./]\S+[-./]\d+,?) {_LOOSE}")
 _DIGITS_ONLY = re.compile(r"((?:19|20)\d{6})(\d\d)(\d\d)(\d\d)?")
 _DOTTED = re.compile(r"\d\d?[.,](\d+)")
-_DAY_PARTS = re.compile(r"[-/., ]+")
+_DAY_PARTS = re.compile(r"[-/\\., ]+")
 _LONGEST = 80
 _ORDER_IN_LABEL = re.compile(r"(dd|tt|jj|дд)\W?(mm|мм)|(mm|мм)\W?(dd|tt|jj|дд)(?!j)")
-_ZONE_IN_LABEL = re.compile(r"(?<![a-z])(?:utc|gmt|zulu)(?![a-z]) ?(?:([-+])(\d\d?):?(\d\d)?)?")
+_OFFSET_IN_LABEL = re.compile(
+    r"(?:(?<![a-z])(?:utc|gmt|zulu)(?![a-z])|\(z\)) ?(?:([-+−–]) ?(\d\d?):?(\d\d)?)?"
+)
+# People write CET all year. Letters that several zones share, such as CST, are left out.
+ZONES = {
+    letters: zone
+    for zone, names in {
+        "Europe/Berlin": "cet cest mez mesz",
+        "Europe/Athens": "eet eest",
+        "Europe/London": "bst",
+        "Europe/Moscow": "msk мск",
+        "America/New_York": "est edt",
+        "America/Chicago": "cdt",
+        "America/Denver": "mdt",
+        "America/Los_Angeles": "pst pdt",
+        "Australia/Sydney": "aedt",
+        "Pacific/Auckland": "nzst nzdt",
+    }.items()
+    for letters in names.split()
+}
 
 
 class Clock(NamedTuple):
@@ -93,9 +139,13 @@ class Clock(NamedTuple):
 
 def read_moment(cell: Cell, counts_from_1904: bool = False) -> date | dict[str, date]:
     """The date or time, or what it would be under each date order that fits."""
+    text = cell_text(cell)
+    if is_no_date(cell) or (isinstance(cell, date) and cell.year < _FIRST_WORKBOOK_YEAR):
+        raise CellError(_("%(cell)s is not a date of our time. Check the year."))
     if isinstance(cell, date):
         return _plausible(cell)
-    text = cell_text(cell)
+    if _is_span(text):
+        raise CellError(_("%(cell)s may be a span of time. Write its start alone."))
     if iso := _ISO.fullmatch(text):
         with suppress(ValueError):
             return _plausible((datetime if iso[1] or iso[2] else date).fromisoformat(text))
@@ -140,11 +190,23 @@ def plain_moments(texts: Array) -> Array:
         months = ((century * 100 + year - 1970) * 12 + month - 1).astype("M8[M]")
         days = months.astype("M8[D]") + (day - 1)
         exists = (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months)
-        exists &= (century >= 10) & (century < 90) & (hour < 24) & (minute < 60) & (second < 60)
-        exists &= (offsets <= largest).all(axis=0)
+        exists &= (century < 90) & (hour < 24) & (minute < 60) & (second < 60)
+        exists &= (offsets <= largest).all(axis=0) & (century * 100 + year > 1900)
         seconds = ((days.astype(np.int64) * 24 + hour) * 60 + minute) * 60 + second
         found[chosen[exists]] = stamps.pack(seconds[exists] * stamps.SECOND, len(form) > 10)
     return found
+
+
+def is_no_date(cell: Cell) -> bool:
+    return bool(_NO_DATE.fullmatch(cell_text(cell)))
+
+
+def orders_by_habit(cells: Iterable[Cell]) -> set[str]:
+    """Nobody starts 13.04.24 with the year, and in 13/04/24 and 19/04/24 it is what stays."""
+    days = {cell_text(cell).partition(" ")[0] for cell in cells}
+    firsts, lasts = ({_DAY_PARTS.split(day)[at] for day in days} for at in (0, -1))
+    is_year_last = len(firsts) > len(lasts) or all("." in day for day in days)
+    return {"dmy", "mdy"} if is_year_last else set()
 
 
 def is_serial(cell: Cell) -> bool:
@@ -161,10 +223,19 @@ def order_in(label: str) -> set[str]:
 
 def zone_in(label: str) -> tzinfo | None:
     """The clock that a header names, as in “Date (UTC)”."""
-    if not (found := _ZONE_IN_LABEL.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).casefold())):
-        return None
-    offset = timedelta(hours=min(int(found[2] or 0), 14), minutes=int(found[3] or 0))
-    return timezone(-offset if found[1] == "-" else offset)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).casefold()
+    if found := _OFFSET_IN_LABEL.search(text):
+        offset = timedelta(hours=min(int(found[2] or 0), 14), minutes=int(found[3] or 0))
+        return timezone(offset if found[1] == "+" else -offset)
+    # In small letters, “est” is an estimate.
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if word != "est" or "EST" in label]
+    for name in (
+        *re.findall(r"[A-Z][a-z]+(?:/[A-Z][\w-]+)+", label),
+        *filter(None, map(ZONES.get, words)),
+    ):
+        with suppress(LookupError, ValueError, OSError):
+            return ZoneInfo(name)
+    return None
 
 
 class ClockReader:
@@ -205,6 +276,8 @@ class ClockReader:
                 raise CellError(_("%(cell)s may be a number of hours. Write a time as 08:30."))
             # As a number, 8.30 has lost its last zero, and 0030 its first two.
             text += "0" * (text[-2] in ".,")
+        elif text.isdecimal() and len(text) == 6:
+            text = f"{text[:2]}:{text[2:4]}:{text[4:]}"
         elif text.isdecimal() and len(text) < 3:
             if self._has_four_digits:
                 text = text.zfill(4)
@@ -225,8 +298,18 @@ def _clock_of(value: time | date) -> Clock:
 def _plain(text: str) -> str:
     if len(text) > _LONGEST:
         return ""
-    text = _WHOLE_HOURS.sub(r"\1:00", _HOURS_SIGN.sub(":", plain_words(text)))
-    return _HOURS_WORD.sub("", text)
+    text = plain_words(as_typed(text))
+    if not _USUAL.fullmatch(text):
+        for pattern, replacement in _RESPELLINGS:
+            text = pattern.sub(replacement, text)
+    return text.strip()
+
+
+def _is_span(text: str) -> bool:
+    """In “08:30-09:30” the second time is no offset, unless all is as a program writes it."""
+    if not (span := _SPAN.fullmatch(text)) or span["end"] <= span["start"].zfill(5):
+        return False
+    return not (_ISO.fullmatch(span["day"]) and re.fullmatch(r"0[1-8](:00)?|0[23]:30", span["end"]))
 
 
 def _plausible(moment: date) -> date:
@@ -278,6 +361,8 @@ def _arrangements(parts: list[str]) -> dict[str, tuple[str, str, str]]:
             return {_ANY_ORDER: (year, month, day)}
         case [day, month, year] if month in MONTHS:
             return {_ANY_ORDER: (year, month, day)}
+        case [day, month, year] if month in _ROMAN:
+            return {_ANY_ORDER: (year, str(_ROMAN.index(month) + 1), day)}
         case [first, second, third]:
             return {
                 "dmy": (third, second, first),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.importing.cells import Array, Cell, CellError, Measure, cell_text, word_key
+from fleet.importing.cells import Array, Cell, CellError, Measure, as_typed, cell_text, word_key
 from fleet.importing.checking.words import DURATION_UNITS
 
 # By decimal mark. Thousands are set off by the other mark, a space or an apostrophe.
@@ -27,7 +27,7 @@ _LONGEST = 60
 _WITH_UNIT = re.compile(r"(?P<before>[^\d]*?)\s*(?P<number>[-+]?[.,]?\d.*?)\s*(?P<after>[^\d]*)")
 _CURRENCY = re.compile(r"[A-Z]{0,2}[$€£¥₽₴₹₺]|[A-Z]{3}|(руб|р|грн|kr|zł|Kč|Ft|Fr|[Ee]uros?)\.?")
 _SPAN = re.compile(r"(?:(\d+) days?, )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_HOURS_AND_MINUTES = re.compile(r"(\d+) ?([^\W\d]+)\.? ?([0-5]?\d) ?([^\W\d]*)\.?")
+_TWO_UNITS = re.compile(r"(\d+) ?([^\W\d]+)\.? ?([0-5]?\d) ?([^\W\d]*)\.?")
 
 Number = float | dict[str, float]
 
@@ -41,7 +41,7 @@ def read_number(cell: Cell) -> Number:
     """The number, or what it would be under each decimal mark that fits."""
     if isinstance(cell, float):
         return cell
-    text = str(cell).replace("−", "-")
+    text = as_typed(str(cell)).replace("−", "-")
     if text.isdecimal():
         return float(text)
     readings = {
@@ -85,22 +85,25 @@ def read_measured(cell: Cell, units: Mapping[str, str]) -> Quantity:
     return Quantity(read_number(number), units[word_key(unit)] if unit else "")
 
 
-def read_duration(cell: Cell, column_unit: str) -> Quantity:
+def read_duration(cell: Cell, counts_hours: bool) -> Quantity:
+    """Only where the column counts hours is it sure that 1:30 does."""
     text = cell_text(cell)
     if span := _SPAN.fullmatch(text):
-        if column_unit != "h" and span[4] is None and not isinstance(cell, time):
+        if not (counts_hours or span[4] or isinstance(cell, time)):
             raise CellError(_("%(cell)s could be hours or minutes. Write it as 90, or as 1:30:00."))
         days, hours, minutes, seconds = (float(part or 0) for part in span.groups())
         return Quantity(days * 1440 + hours * 60 + minutes + seconds / 60, "min")
-    if both := _HOURS_AND_MINUTES.fullmatch(text):
+    if both := _TWO_UNITS.fullmatch(text):
         first, second = (DURATION_UNITS.get(word_key(both[at]), both[at]) for at in (2, 4))
         if first == "h" and second in ("min", "m", ""):
             return Quantity(float(both[1]) * 60 + float(both[3]), "min")
-    return read_measured(cell, DURATION_UNITS)
+        if first in ("days", "d") and second == "h":
+            return Quantity(float(both[1]) * 24 + float(both[3]), "h")
+    return read_measured(cell, DURATION_UNITS | {"d": "days"})
 
 
 def read_money(cell: Cell) -> Quantity:
-    """Accountants put a credit in brackets, or the minus sign before the currency."""
+    """Accountants put a credit in brackets, or its sign before the currency or last."""
     sign = ""
     if isinstance(cell, str):
         if cell.startswith("(") and cell.endswith(")"):
@@ -108,6 +111,8 @@ def read_money(cell: Cell) -> Quantity:
         elif cell.startswith(("-", "−")) and not cell[1:2].isdecimal():
             sign, cell = "-", cell[1:].strip()
         cell = cell.removesuffix(",-").removesuffix(".-")
+        if not sign and re.search(r"[.,]\d\d-$", cell):
+            sign, cell = "-", cell[:-1]
     number, currency = _apart(cell)
     if currency and not (isinstance(cell, Measure) or _CURRENCY.fullmatch(currency)):
         raise CellError(_("%(cell)s is not an amount of money."))
@@ -120,7 +125,7 @@ def _apart(cell: Cell) -> tuple[Cell, str]:
         return cell.value, cell.unit
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return cell, ""
-    parts = _WITH_UNIT.fullmatch(cell)
+    parts = _WITH_UNIT.fullmatch(as_typed(cell))
     if not parts or (parts["before"] and parts["after"]) or parts["after"] in (".", ","):
         return cell, ""
     return parts["number"], parts["before"] or parts["after"]

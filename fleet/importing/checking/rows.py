@@ -181,6 +181,7 @@ class _Check:
             nobody = [None] * len(self.result)
             vehicles, depots = (c.values[c.cells.codes] if c else nobody for c in names)
             yield depot_orders(set(zip(vehicles, depots, strict=True)))
+            yield dates.orders_by_habit(column.cells.values[list(column.readings)])
         elif self.table.delimiter == "," and not _may_group_by_points(column):
             yield {"."}
 
@@ -263,9 +264,20 @@ class _Check:
                     self.result.inferences.append(
                         Inference("header_zone", name, rows, cause % zone)
                     )
+                elif name == self.definition.moment:
+                    self._note_zone_of_title(name)
             if zone:
                 timed = stamps.is_timed(column.values)
                 column.values[timed] = stamps.in_utc(column.values[timed], zone)
+
+    def _note_zone_of_title(self, name: str) -> None:
+        """It may only be that of the time of printing."""
+        if zone := next(filter(None, map(dates.zone_in, self.table.titles)), None):
+            cause = _(
+                "A title says %s, but times are read on the depot's clock until a zone is chosen."
+            )
+            rows = stamps.is_timed(self.result.columns[name].array()) & ~self.result.filtered
+            self.result.inferences.append(Inference("", name, rows, cause % zone))
 
 
 def _ticks(clock: dates.Clock | None, part: str) -> int:

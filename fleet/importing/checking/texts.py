@@ -13,8 +13,10 @@ from fleet.importing.cells import Array, Cell, CellError, cell_text, word_key
 from fleet.importing.checking.words import is_missing_mark
 from fleet.names import tidy_name
 
-_ERROR = re.compile(r"-?inf(inity)?|#+|#((ref|value|num|null|div/0)!|name\?)", re.IGNORECASE)
-_EXPONENT = re.compile(r"\d(\.\d+)?e[-+]\d\d+", re.IGNORECASE)
+_ERROR = re.compile(
+    r"-?inf(inity)?|#+|#[¡¿]?([^\W\d]+(/0)?!|(name|имя|nom|nombre) ?\?)", re.IGNORECASE
+)
+_EXPONENT = re.compile(r"\d(\.\d+)?e[-+]\d\d+|\d[.,]\d+e\+\d+", re.IGNORECASE)
 _GROUPED = re.compile(r"\d{1,3}(,\d{3})+")
 _WHOLE_NUMBER = re.compile(r"'(\d+)|(\d+)[.,]0{1,2}")
 _FORMER = re.compile(r"(?P<number>.{1,50}?)(?: \((?P<word>until|by) (?P<day>[-\d]+)\))?")

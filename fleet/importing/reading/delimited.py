@@ -40,7 +40,7 @@ def read_delimited(
     place: Place, text: Decoded, headers: Collection[str], extent: limits.Extent
 ) -> Sheet:
     """`headers` holds the keys of the headers to look for, which reveal the delimiter."""
-    data, stated = text.utf8, DELIMITERS
+    data, stated = text.utf8.removesuffix(b"\x1a"), DELIMITERS  # how DOS ended a file
     if hint := _EXCEL_HINT.match(data):
         data, stated = data[hint.end() :], hint[1].decode()
     lines = data[:_SAMPLE_BYTES].decode(errors="ignore").splitlines()[:HEADER_SEARCH_ROWS]

@@ -20,7 +20,7 @@ from fleet.importing.errors import MOST_SHOWN, ImportRefusedError, Place, listed
 from fleet.importing.garbage_collection import collector_paused
 from fleet.importing.profile import Profile
 from fleet.importing.reading import limits, workbooks
-from fleet.importing.reading.decoding import ENCODING_HINT, decode
+from fleet.importing.reading.decoding import ENCODING_HINT, Decoded, decode
 from fleet.importing.reading.delimited import read_delimited
 from fleet.importing.reading.headers import (
     COLUMNS_HINT,
@@ -32,7 +32,7 @@ from fleet.importing.reading.headers import (
 )
 from fleet.importing.reading.layout import Layout, is_detail, match_columns
 from fleet.importing.reading.markup import is_markup, read_markup
-from fleet.importing.reading.sheet import Sheet, filled, is_filled, pack, unpack
+from fleet.importing.reading.sheet import HEADER_SEARCH_ROWS, Sheet, filled, is_filled, pack, unpack
 from fleet.importing.reading.shorthand import add_column, write_out
 from fleet.importing.reading.tables import Table, tables_under
 from fleet.importing.summary import ImportSummary
@@ -43,6 +43,7 @@ _ARCHIVE_SUFFIXES = {".zip", ".7z", ".rar", ".gz", ".tgz", ".tar"}
 _WORKBOOK_PARTS = {"[content_types].xml", "xl/workbook.xml", "content.xml", "mimetype"}
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)|/$")
 _NOTES = re.compile(r"read.?me|licen[cs]e|lies.?mich|lisez|l[eé]+ame|leeme|прочти", re.IGNORECASE)
+_DATED = re.compile(r"\d[-./ ]\w+[-./, ]+\d\d|^(19|20)\d{6}")
 _UNNAMED_SHEET = re.compile(r"((sheet|table|лист|tabelle|feuil(le)?|hoja) ?\d*)?", re.IGNORECASE)
 
 
@@ -101,8 +102,23 @@ def _source(data: bytes, profile: Profile, extent: limits.Extent) -> Source | No
     else:
         text = decode(place, data, profile.encoding)
         sheets = [read_delimited(place, text, known_header_keys(profile), extent)]
-    sheets = list(filter(len, map(Sheet.without_empty_rows, sheets)))
+    sheets = [_split_again(sheet, profile, extent).without_empty_rows() for sheet in sheets]
+    sheets = list(filter(len, sheets))
     return Source(place.file, sheets, notices) if sheets else None
+
+
+def _split_again(sheet: Sheet, profile: Profile, extent: limits.Extent) -> Sheet:
+    """A spreadsheet that expects another delimiter puts each whole line in one cell."""
+    if len(sheet.columns) != 1 or not len(sheet):
+        return sheet
+    known = known_header_keys(profile)
+    if len(known & header_keys(re.split("[,;\t]", cell_text(sheet.columns[0][0])))) < 2:
+        return sheet
+    lines = np.full(sheet.numbers[-1], "", object)
+    lines[sheet.numbers - 1] = sheet.columns[0].map(cell_text).array()
+    text = Decoded("\n".join(lines).encode(), sheet.encoding, sheet.encoding_guessed)
+    split = read_delimited(sheet.place, text, known, extent)
+    return replace(split, hidden=sheet.hidden, hidden_rows=sheet.hidden_rows)
 
 
 def _is_archive(name: str, data: bytes) -> bool:
@@ -169,7 +185,8 @@ def _may_be_table(place: Place, part: ZipInfo) -> bool:
     path = PurePosixPath(part.filename.lower())
     if path.suffix in _ARCHIVE_SUFFIXES:
         raise _nested(place, part)
-    if path.suffix not in _TABLE_SUFFIXES | _MAYBE_TABLE_SUFFIXES or _NOTES.match(path.name):
+    may_be = path.suffix in _MAYBE_TABLE_SUFFIXES and not _NOTES.match(path.name)
+    if not (may_be or path.suffix in _TABLE_SUFFIXES):
         return False
     if part.flag_bits & 1:
         raise place.refusal(_("It is locked with a password. Unpack it, and give its files."))
@@ -205,10 +222,15 @@ def tables_of(source: Source, profile: Profile, summary: ImportSummary) -> list[
             continue
         if header := find_header(sheet, profile):
             try:
-                tables += _tables_in(sheet, header, profile, summary)
+                name = _own_name(sheet, len(sheets))
+                tables += _tables_in(sheet, name, header, profile, summary)
                 continue
             except ImportRefusedError as error:
-                if header.is_sure and not source.is_optional:
+                if (
+                    header.is_sure
+                    and not source.is_optional
+                    and _may_hold_records(sheet, header, profile)
+                ):
                     raise
                 refusals.append(error)
                 cause = _("It is not recognised as a table, so it is not read.")
@@ -218,6 +240,25 @@ def tables_of(source: Source, profile: Profile, summary: ImportSummary) -> list[
     _warn_of_decoding(sheets if tables else [], summary)
     _warn_of_headers(place, [table.layout for table in tables], summary)
     return tables
+
+
+def _own_name(sheet: Sheet, sheets: int) -> str:
+    """That of the file, if it has one sheet which nobody has named."""
+    if not _UNNAMED_SHEET.fullmatch(sheet.place.sheet):
+        return sheet.place.sheet
+    return PurePosixPath(sheet.place.file).stem if sheets == 1 else ""
+
+
+def _may_hold_records(sheet: Sheet, header: Header, profile: Profile) -> bool:
+    """A cover, a legend or a summary has some of our words too, but no column of dates."""
+    body = sheet.take(slice(header.end, header.end + HEADER_SEARCH_ROWS))
+    dates = (column.where(lambda cell: _DATED.search(cell_text(cell))) for column in body.columns)
+    layouts = (match_columns(one, header.texts, profile) for one in profile.definitions)
+    return any(rows.sum() > len(body) / 2 for rows in dates) or any(
+        not layout.missing or layout.definition.moment in layout.columns
+        for layout in layouts
+        if layout.definition.moment or len(layout.positions) > 1
+    )
 
 
 def shown_sheets(source: Source, profile: Profile) -> list[Sheet]:
@@ -241,10 +282,9 @@ def _unrecognised(source: Source, shown: list[Sheet], profile: Profile) -> Impor
 
 
 def _tables_in(
-    sheet: Sheet, header: Header, profile: Profile, summary: ImportSummary
+    sheet: Sheet, name: str, header: Header, profile: Profile, summary: ImportSummary
 ) -> list[Table]:
     named = profile.sheet_name
-    name = sheet.place.sheet or PurePosixPath(sheet.place.file).stem
     own = replace(profile, constants={**profile.constants, named: name}) if named else profile
     if named and _has_column(header, profile, named):
         own = profile

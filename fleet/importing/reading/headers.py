@@ -111,7 +111,7 @@ def header_at(sheet: Sheet, at: int, profile: Profile) -> Header:
         )
         if is_pair and not any(text[:1].isdigit() for text in rows[upper + 1]):
             choices.append(Header(upper, upper + 2, _joined(rows[upper], rows[upper + 1], profile)))
-    choices = [_with_units(header, rows) for header in choices]
+    choices = [_with_units(header, rows, profile) for header in choices]
     layouts = [_recognised(header, profile) for header in choices]
 
     def worth(choice: int) -> tuple[bool, int]:
@@ -155,7 +155,7 @@ def _has_note(text: str) -> bool:
     return any(map(synonyms.note_subjects, [text, *text.split()]))
 
 
-def _with_units(header: Header, rows: list[list[str]]) -> Header:
+def _with_units(header: Header, rows: list[list[str]], profile: Profile) -> Header:
     row = rows[header.end] if header.end < len(rows) else []
     # A cell that is merged down over both rows shows in each.
     pairs = [
@@ -170,6 +170,7 @@ def _with_units(header: Header, rows: list[list[str]]) -> Header:
         return header  # beside “Month”, a “Day” is no unit
     # With no digit, it is no record of a log. In a list it is none if its code is empty.
     is_log = any(not _DATE_KEYS.isdisjoint(_names(above)) for above in header.texts)
+    is_log |= any(word_key(column) in _DATE_KEYS for column in profile.columns)
     has_code = any(text for above, text in pairs if word_key(above) in _CODE_KEYS)
     is_blank = bool(row) and set(row) <= {"", "-", "–", "—"}
     if not (any(notes) if is_log else notes and all(notes) and not has_code) and not is_blank:

@@ -26,7 +26,9 @@ from fleet.models.work import AMOUNTS
 
 # Without one of these, rows would be read as other records than the profile means.
 _DECISIVE = {CLOCK_COLUMN, "kind", "reference", "equipment"}
-_WHOLE_DATE = re.compile(r"\d{4}-\d\d-\d\d( 00:00:00)?|\d\d?([./])\d\d?\2(\d\d){1,2}")
+_WHOLE_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d( 00:00:00)?|\d\d?([./])\d\d?\2(\d\d){1,2}|\d\d?[- ][^\W\d]{3,}[- ]\d{4}"
+)
 
 
 @dataclass(frozen=True)
@@ -58,10 +60,17 @@ class Layout:
         return columns | ({"odometer_km"} if self.months else set())
 
     @property
+    def year_of_months(self) -> int | None:
+        """The position of a column that gives each row of monthly readings its year."""
+        years = self.profile.columns.get("year", synonyms.DETAILS["year"])
+        return _position(years, self.headers) if self.months else None
+
+    @property
     def read_positions(self) -> list[int]:
         profile = self.profile
         looked_at = map(self.position, [*profile.keep, *profile.drop, *profile.ruled_headers])
         read = {*self.positions.values(), *self.date_parts.values(), *self.months, *looked_at}
+        read.add(self.year_of_months)
         return sorted(at for at in read if at is not None)
 
     @property

@@ -15,25 +15,35 @@ import pandas as pd
 from django.utils.translation import gettext as _
 
 from fleet.importing import synonyms
-from fleet.importing.cells import Array, Cell, Coded, Measure, cell_text, objects
-from fleet.importing.checking.words import means_not_known
+from fleet.importing.cells import Array, Cell, Coded, Measure, cell_text, word_key
+from fleet.importing.checking.words import (
+    KM,
+    METER_UNITS,
+    MILES,
+    means_not_known,
+    says_thousands,
+)
 from fleet.importing.definitions import DATE_PARTS, UNIT_COLUMN
 from fleet.importing.errors import listed, quoted
 from fleet.importing.profile import WORK_ORDERS
 from fleet.importing.reading.layout import Layout
 from fleet.importing.reading.sheet import is_filled, starts_with_digit
-from fleet.importing.reading.tables import Table, misfits
+from fleet.importing.reading.tables import Table, is_remark, misfits
 from fleet.importing.summary import ImportSummary
 
 _SURE_DITTO = re.compile(
-    "〃+|[-–—] ?([\"„“”»«〃]|//|\\|\\||'') ?[-–—]|"
+    "〃[〃 ]*|[-–—]+ ?([\"„“”»«〃]|//|\\|\\||ll|''|,,) ?[-–—]+|"
     r"(ditt?o|[ií]dem|(same )?as above|то ?же( самое)?|wie oben|s\. ?o|desgl(eichen)?|lo mismo"
-    r"|comme ci-dessus|siehe oben|то[тж] же|та же|el mismo|la misma|l[ea] même)\.?|dto\.",
+    r"|comme ci-dessus|siehe oben|то[тж] же|та же|el mismo|la misma|l[ea] même( chose)?"
+    r"|see above|ibid(em)?|wie (zu)?vor|w\. ?o|dgl|ebd|т\. ?ж|аналогично|см\. выше|voir ci-dessus"
+    r"|igual que arriba)\.?|dto\.",
     re.IGNORECASE,
 )
 # In free text the others may be meant as they stand.
 _ANY_DITTO = re.compile(
-    _SURE_DITTO.pattern + r"""|["„“”»«″]{1,2}|''|’’|,,|//|do\.|id\.|[↑^]|same|ebenso|igual|même""",
+    _SURE_DITTO.pattern
+    + r"""|["„“”»«″]( ?["„“”»«″])?|''|’’|,,|//|do\.|id\.|(?-i:do|dto)|[↑^]"""
+    + "|same|ebenso|gleich|igual|même|pareil",
     re.IGNORECASE,
 )
 _LONGEST_MARK = 60
@@ -42,12 +52,19 @@ _FREE_TEXT = ("description", "name")
 _FORMULA = re.compile(r'="([^"]*)"')
 _LEAST_SHARE_LEFT_EMPTY, _FEWEST_ROWS, _MOST_SHARE_HEADED_AGAIN = 0.3, 3, 0.1
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_MOST_UNIT_SPELLINGS = 20
+_TWO_YEARS = re.compile(r"(?<!\d)((?:19|20)\d\d) ?[-–/] ?(?:\d\d){1,2}(?![-./]?\d)")
+_DRIVEN = re.compile(
+    r"driven|travell?ed|per month|за месяц|gefahren|pro Monat|parcouru|par mois|recorrid|por mes",
+    re.IGNORECASE,
+)
 _MOST_SHARE_FALLING, _LEAST_ODOMETER = 0.2, 1000
 
 
 def write_out(table: Table, summary: ImportSummary) -> None:
     """Also sets aside the rows that cannot be read."""
     causes = misfits(table)
+    _find_unit_column(table)
     words = _words(table)
     _undisguise(table, words, summary)
     _repeat_downwards(table, _dittos(table, words), causes, summary)
@@ -74,6 +91,28 @@ def _put(table: Table, position: int, cells: Coded) -> None:
     columns = list(table.sheet.columns)
     columns[position] = cells
     table.sheet = replace(table.sheet, columns=columns)
+
+
+def _find_unit_column(table: Table) -> None:
+    """Whatever its header, and though a profile omits it: else miles or hours would pass for km."""
+    layout = table.layout
+    has_meter = layout.definition.moment and "odometer_km" in layout.columns
+    if not has_meter or UNIT_COLUMN in layout.columns or not layout.profile.infers("units"):
+        return
+    for at, header in enumerate(layout.headers):
+        values = table.column_at(at).values
+        if header in layout.unknown_headers and len(values) <= _MOST_UNIT_SPELLINGS:
+            cells = [cell for cell in values if cell != "" and not means_not_known(cell)]
+            units = {METER_UNITS.get(word_key(cell)) for cell in cells}
+            is_named = word_key(header) in synonyms.DETAILS[UNIT_COLUMN]
+            # A state may be MI, and labour is in hours.
+            if None not in units and (units & {KM, MILES}) and (is_named or cells != ["MI"]):
+                table.layout = replace(
+                    layout,
+                    positions=layout.positions | {UNIT_COLUMN: at},
+                    by_synonym=(*layout.by_synonym, UNIT_COLUMN),
+                )
+                return
 
 
 def _words(table: Table) -> dict[int, list[str]]:
@@ -245,7 +284,8 @@ def _date_text(day: str, month: str, year: str) -> str:
     if not (day or month or year):
         return ""
     day, month, year = (
-        re.sub(r"(?<=\d)(\.0?|,0|st|nd|rd|th|er)$", "", t) for t in (day, month, year)
+        re.sub(r"(?<=\d)(\.0?|,0|st|nd|rd|th|er| ?г\.?)$|(?<=^\d)[, ]", "", t)
+        for t in (day, month, year)
     )
     number = synonyms.month_number(month)
     if number and re.fullmatch(r"\d\d?", day) and re.fullmatch(r"\d\d|\d{4}", year):
@@ -261,10 +301,16 @@ def _unpivot(table: Table, summary: ImportSummary) -> None:
         cause = _("%s is read as an empty cell.") % quoted(readings[int(unknown.argmax())])
         summary.infer("placeholders", table.place, cause)
         readings = readings.replaced(unknown, Coded.repeating("", len(readings)))
-    days = _reading_days(table)
+    if (at := layout.year_of_months) is None:
+        years = Coded.repeating("", len(sheet))
+    else:
+        years = table.column_at(at).map(cell_text)
+    days = [_reading_days(table, year) for year in years.values]
     unit = _monthly_unit(table)
-    _require_odometers(table, readings, days, bool(unit))
-    rows, months = np.nonzero(is_filled(readings).reshape(len(days), len(sheet)).T)
+    rows, months = np.nonzero(is_filled(readings).reshape(len(layout.months), len(sheet)).T)
+    if len(rows):
+        _require_odometers(table, readings, days[0], bool(unit))
+    read_at = Coded.of([day for own in days for day in own])
     others = [at for at in range(len(layout.headers)) if at not in layout.months]
     for at, row in enumerate(table.broken):
         cells = [row.cells[place] if place < len(row.cells) else "" for place in others]
@@ -276,11 +322,17 @@ def _unpivot(table: Table, summary: ImportSummary) -> None:
         positions={name: others.index(at) for name, at in layout.positions.items()},
         months=(),
     )
-    add_column(table, "read_at", "read_at", days.take(months))
+    add_column(
+        table, "read_at", "read_at", read_at.take(years.codes[rows] * len(layout.months) + months)
+    )
     add_column(table, "odometer_km", "odometer_km", readings.take(months * len(sheet) + rows))
-    if unit == "mi" and UNIT_COLUMN not in layout.columns and layout.profile.infers("units"):
+    if (
+        unit not in ("", KM)
+        and UNIT_COLUMN not in layout.columns
+        and layout.profile.infers("units")
+    ):
         add_column(table, UNIT_COLUMN, UNIT_COLUMN, Coded.repeating(unit, len(rows)))
-        summary.infer("units", table.place, _("Its name, title or headers say miles."))
+        summary.infer("units", table.place, _("Its name, title or headers say %s.") % unit)
     if any(synonyms.month_named(layout.headers[at]) for at in layout.months):
         causes = {
             "end": _("A reading under a month's name is taken to be from the month's last day."),
@@ -290,8 +342,8 @@ def _unpivot(table: Table, summary: ImportSummary) -> None:
         summary.hints.add('A profile file says month_readings = "start" or "end".')
 
 
-def _reading_days(table: Table) -> Coded:
-    """For each column of readings."""
+def _reading_days(table: Table, own_year: str) -> list[str]:
+    """For each column of readings, in the rows that give this year, or none."""
     layout = table.layout
     headers = [layout.headers[at] for at in layout.months]
     months = list(map(synonyms.month_named, headers))
@@ -306,18 +358,22 @@ def _reading_days(table: Table) -> Coded:
             days.append(header.removesuffix(" 00:00:00"))
             continue
         year, month = named
-        year = year or (before[0] + (month <= before[1]) if before[0] else _year(table, header))
+        if not year and before[0]:
+            year = before[0] + (month <= before[1])
+        year = year or _first_year(table, own_year, header, [one[1] for one in months if one])
         day = monthrange(year, month)[1] if layout.profile.month_readings == "end" else 1
         days.append(f"{year}-{month:02}-{day:02}")
         before = year, month
-    return Coded.of(objects(days))
+    return days
 
 
-def _year(table: Table, header: str) -> int:
-    years = {
-        int(year) for text in (table.place.sheet, *table.titles) for year in _YEAR.findall(text)
-    }
-    if len(years) != 1:
+def _first_year(table: Table, own_year: str, header: str, months: list[int]) -> int:
+    """Months that run past December need a year such as 2023/24."""
+    texts = [own_year]
+    if table.layout.year_of_months is None:
+        texts = [text for text in (table.place.sheet, *table.titles) if not is_remark(text)]
+    form = _YEAR if months == sorted(set(months)) else _TWO_YEARS
+    if len(years := {int(year) for text in texts for year in form.findall(text)}) != 1:
         cause = _("Nothing says which year %s is in. Write each month as in “Jan 2024”.")
         raise table.place.refusal(cause % quoted(header))
     return years.pop()
@@ -331,20 +387,22 @@ def _monthly_unit(table: Table) -> str:
     if len(units) > 1 or "h" in units:
         cause = _("Its name, title or headers leave it open whether it holds km, miles or hours.")
         raise table.place.refusal(f"{cause} {_('Give each reading a row, with its unit.')}")
-    return units.pop() if units else ""
+    unit = units.pop() if units else ""
+    return f"1000 {unit}" if unit and any(map(says_thousands, texts)) else unit
 
 
-def _require_odometers(table: Table, readings: Coded, days: Coded, names_unit: bool) -> None:
+def _require_odometers(table: Table, readings: Coded, days: list[str], names_unit: bool) -> None:
     """Distances driven in each month, and counts of failures, are laid out in the same way."""
     grid = np.array(list(map(_rough_number, readings.values)), float)[readings.codes]
     grid = grid.reshape(len(days), len(table.sheet))
     steps = pd.DataFrame(grid).ffill().diff().to_numpy()[~np.isnan(grid)]
     rising, falling = (steps > 0).sum(), (steps < 0).sum()
-    if str(days[0]) > str(days[len(days) - 1]) and str(days[0])[:4].isdigit():
+    if days[0] > days[-1] and days[0][:4].isdigit():
         rising, falling = falling, rising
     is_told = names_unit or table.layout.profile.table
     is_small = not (is_told or (grid >= _LEAST_ODOMETER).any())
-    if is_small or falling > _MOST_SHARE_FALLING * (rising + falling):
+    is_driven = not table.layout.profile.table and any(map(_DRIVEN.search, table.titles))
+    if is_small or is_driven or falling > _MOST_SHARE_FALLING * (rising + falling):
         raise table.place.refusal(
             _(
                 "It has a column for each month, but its numbers do not rise as an odometer's do. "

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from django.utils.translation import gettext as _
 
-from fleet.importing.cells import Array, Cell, Coded, cell_text
+from fleet.importing.cells import Array, Cell, CellError, Coded, cell_text
+from fleet.importing.checking.numbers import read_money
+from fleet.importing.definitions import VEHICLES
 from fleet.importing.errors import Place
 from fleet.importing.profile import Profile
 from fleet.importing.reading.headers import (
@@ -23,15 +25,30 @@ from fleet.importing.reading.headers import (
 from fleet.importing.reading.layout import Layout
 from fleet.importing.reading.sheet import Sheet, filled, is_filled, starts_with_digit
 from fleet.importing.summary import ImportSummary
+from fleet.models.work import AMOUNTS
 
 _TOTAL_WORDS = r"""(?:(?:grand|running|page|sub|sous|общий|промежуточный)[- ]?)?
     (?:totals?|totaux|totales|sum|somme|suma|(?:zwischen|gesamt|end)?summe|gesamt|insgesamt
-    |(?:teil|gesamt)?ergebnis|итого?|всего|подытог|сумма|count|anzahl|количество|average)
+    |(?:teil|gesamt)?ergebnis|итог[ои]?|всего|подытог|сумма|count|anzahl|количество|average
+    |Σ|∑|ttl|tot\.|(?:monats|jahres)summe|summen|gesamtkosten|übertrag|cumul|mittelwert|moyenne
+    |promedio|среднее|(?:carried|brought)[ ]forward|number[ ]of[ ]\w+)
     (?:[ ](?:général|general|parcial|partiel))?"""
 _BARE_TOTAL = re.compile(rf"\W*{_TOTAL_WORDS}\W*", re.IGNORECASE | re.VERBOSE)
 _TOTAL = re.compile(
     rf"^\W*{_TOTAL_WORDS}\b|\b{_TOTAL_WORDS}(?::[\d\s.,]*|\W*)$", re.IGNORECASE | re.VERBOSE
 )
+# What a report prints around its rows.
+_REMARK = re.compile(
+    r"""\W*(?:(?:page|seite|страница|стр\.|лист|p[áa]gina)[ ]\d+
+        (?:[ ]?(?:of|von|из|sur|de|/)[ ]?\d+)?\W*
+    |(?:printed|generated|exported|(?:prepared|checked|approved)[ ]by|end[ ]of[ ](?:report|list)
+        |gedruckt|erstellt|напечатано|сформирован\w*|составил|проверил|imprimé|édité
+        |impreso|generado)\b.*
+    |(?:source|notes?|legend|quelle|stand|hinweis|источник|примечание|remarque|fuente|nota)[ ]?:[ ].*
+    |\d+[ ](?:rows?|row\(s\)|records?|vehicles|buses|trams)\b.*)|\*+[ ]\w+[ ].*""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_RULE = re.compile(r":?[-=_+]{3,}:?")
 _FIGURE = re.compile(r"[-(]?[$€£]?[\d\s.,']+(?:[^\W\d]{1,3}\.?|[$€£₽%)])?")
 _SHORTEST_DATE = 5  # characters, as in a serial date
 _LONGEST_LABEL = 100
@@ -110,13 +127,14 @@ def tables_under(
         raise place.refusal(str(error), COLUMNS_HINT) from None
 
     @cache
-    def as_header(*row: Cell) -> Layout | None:
+    def as_header(*row: Cell, of_any_table: bool = False) -> Layout | None:
         try:
             found = recognise(list(map(cell_text, row)), layout.profile)
         except HeaderError:
             return None
         enough = len(found.positions) >= min(2, len(layout.positions))
-        return found if enough and found.definition is layout.definition else None
+        is_other = of_any_table and not (found.unknown_headers or found.by_synonym)
+        return found if enough and (is_other or found.definition is layout.definition) else None
 
     top = sheet.top(header.end)
     first = next((at for at in range(header.start) if as_header(*top[at])), header.start)
@@ -134,7 +152,7 @@ def tables_under(
         is_data[suspects[_repeats(doubtful, row)]] = False
     starts |= dict.fromkeys(suspects[_repeats(doubtful, top[header.start])].tolist(), layout)
     for at in suspects[_may_be_header(doubtful, layout)]:
-        if is_data[at] and (again := as_header(*sheet.row(at))):
+        if is_data[at] and (again := as_header(*sheet.row(at), of_any_table=True)):
             starts[at], is_data[at] = again, False
     if first < header.start:
         starts[first], is_data[first] = as_header(*top[first]) or layout, False
@@ -143,12 +161,18 @@ def tables_under(
     tables = []
     for start, end, own in _sections(starts, len(sheet)):
         rows = np.flatnonzero(is_data[start:end]) + start
+        if own.months and start > first and len(above := filled(sheet.row(start - 1))) == 1:
+            titles = [cell_text(above[0])]  # it may name another year
         if profile.infers("totals"):
-            totals = _totals(sheet, rows, own, is_suspect[rows] | (own is not layout))
-            for number in sheet.numbers[totals].tolist():
-                place = sheet.place._replace(row=number)
-                summary.infer("totals", place, _("This row of totals is not read."))
-            rows = np.delete(rows, rows.searchsorted(totals))
+            doubts = is_suspect[rows] | (own is not layout)
+            causes = dict.fromkeys(
+                _remarks(sheet, rows, own, doubts), _("This row is no record, so it is not read.")
+            )
+            totals = [*_totals(sheet, rows, own, doubts), *_bare_sums(sheet, rows, own, doubts)]
+            causes |= dict.fromkeys(totals, _("This row of totals is not read."))
+            for at, cause in sorted(causes.items()):
+                summary.infer("totals", sheet.place._replace(row=int(sheet.numbers[at])), cause)
+            rows = np.delete(rows, rows.searchsorted(list(causes)))
         tables.append(Table(sheet.take(rows), own, titles))
     return tables
 
@@ -156,7 +180,7 @@ def tables_under(
 def _sections(starts: dict[int, Layout], rows: int) -> list[tuple[int, int, Layout]]:
     changes: list[tuple[int, Layout]] = []
     for at in sorted(starts):
-        if not changes or starts[at].headers != changes[-1][1].headers:
+        if not changes or starts[at].months or starts[at].headers != changes[-1][1].headers:
             changes.append((at, starts[at]))
     ends = [at for at, _layout in changes[1:]] + [rows]
     return [(at, end, layout) for (at, layout), end in zip(changes, ends, strict=True)]
@@ -187,6 +211,7 @@ def _may_be_header(sheet: Sheet, layout: Layout) -> Array:
     """One cell is not enough: a log may have “VEHICLE” as its equipment in every row."""
     known = known_header_keys(layout.profile)
     headers = [layout.header(column) for column in layout.positions]
+    headers += ["code", "vehicle"]  # another table may follow
     signs = {case(text) for text in headers for case in (str, str.lower, str.upper, str.title)}
     rows = _count(sheet, signs.__contains__) > 0
     named = _count(sheet.take(rows), lambda cell: is_known(cell, known))
@@ -208,6 +233,57 @@ def _repeats(sheet: Sheet, row: list[Cell]) -> Array:
     for at, column in enumerate(sheet.columns):
         rows = rows[column.values[column.codes[rows]] == (row[at] if at < len(row) else "")]
     return rows
+
+
+def is_remark(text: str) -> bool:
+    return len(text) < 2 * _LONGEST_LABEL and bool(_REMARK.fullmatch(text))
+
+
+def _remarks(sheet: Sheet, rows: Array, layout: Layout, is_suspect: Array) -> list[int]:
+    """Those of these rows that are footers, ruled lines, headings or the columns' numbers."""
+    suspects = rows[is_suspect]
+    part = sheet.take(suspects)
+    sizes = sum(map(is_filled, part.columns), np.zeros(len(part), np.intp))
+    found = _count(part, lambda text: is_remark(text) or _RULE.fullmatch(text)) == sizes
+    key = _key_position(layout)
+    # Where a vehicle alone makes a record or a heading, “Trams” among numbers would pass for one.
+    is_list = layout.definition is VEHICLES
+    if key is not None and (is_list or layout.profile.fill_down):
+        keys = sheet.column(key).take(rows)
+        is_word = keys.where(lambda cell: re.fullmatch(r"\D*[^\W\d]{4}\D*", cell_text(cell)))
+        is_heading = is_word[is_suspect] & (sizes == 1)
+        if is_heading.sum() == is_word.sum() and (len(rows) > (sizes == 1).sum()):
+            found |= is_heading
+    if len(suspects) and suspects[0] == rows[0]:
+        cells = [cell_text(cell) for cell in filled(part.row(0))]
+        found[0] |= len(cells) > 2 and cells == [str(at + 1) for at in range(len(cells))]
+    return list(suspects[found])
+
+
+def _bare_sums(sheet: Sheet, rows: Array, layout: Layout, is_suspect: Array) -> list[int]:
+    """Those of these rows that hold only amounts, one of them the sum of the rows above."""
+    places = [at for name, at in layout.positions.items() if name in AMOUNTS]
+    if not (places and is_suspect.any()):
+        return []
+    is_bare, part = is_suspect.copy(), sheet.take(rows[is_suspect])
+    for at in {*layout.read_positions} - {*places}:
+        is_bare[is_suspect] &= ~is_filled(part.column(at))
+    found = np.zeros(is_bare.sum(), bool)
+    for at in places if len(found) else ():
+        amounts = sheet.column(at).take(rows).map(_rough_amount).array().astype(float)
+        own, so_far = amounts[is_bare], np.cumsum(amounts * ~is_bare)[is_bare]
+        for total in (so_far, np.diff(so_far, prepend=0)):
+            found |= (own != 0) & np.isclose(own, total, rtol=0, atol=0.011)
+    return list(rows[is_bare][found])
+
+
+def _rough_amount(cell: Cell) -> float:
+    """Before the column's decimal mark is settled."""
+    try:
+        number = read_money(cell).number
+    except CellError:
+        return 0.0
+    return max(number.values()) if isinstance(number, dict) else number
 
 
 def _totals(sheet: Sheet, rows: Array, layout: Layout, is_suspect: Array) -> list[int]:
@@ -233,7 +309,7 @@ def _is_total(row: list[Cell], layout: Layout) -> bool:
     only_figures = cells.keys() <= labels | figures
     if dated is None:
         if key in cells and key not in labels:
-            return bool(min(cells) in bare and only_figures)
+            return bool(min(cells) in labels and only_figures)
         return only_figures or bool(bare - {key})
     is_count = dated in figures and len(cells[dated]) < _SHORTEST_DATE - bool(layout.date_parts)
     if dated in cells and dated not in labels and not is_count:

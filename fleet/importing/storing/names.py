@@ -7,8 +7,9 @@ from string import ascii_letters, digits
 
 from django.utils.translation import gettext as _
 
-from fleet.importing.cells import CellError, word_key
-from fleet.importing.checking.words import means_many_vehicles
+from fleet.importing import synonyms
+from fleet.importing.cells import CellError, as_typed, word_key
+from fleet.importing.checking.words import means_many_vehicles, means_not_known
 from fleet.names import name_key
 
 # Shorter codes, such as EUDO and EUBO, differ by one letter on purpose.
@@ -20,15 +21,20 @@ _AMONG_DIGITS = re.compile(r"(?<=\d)[oil]+|(?<![^\W\d])o+(?=\d)")
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 _LONG_WORD = re.compile(r"[^\W\d_]{5,}")
 
-_AND = r"\s(?:and|und|et|y|и)\s"
+_AND = r"\s(?:and|und|et|y|и|or|oder|ou|или)\s"
 # The surest first, since a name may hold one of the others, as in “Doors & ramps; Brakes”.
 _SEPARATORS = [
     re.compile(marks, re.IGNORECASE)
     for marks in (r"[;|]", r"[;|,]", r"[;|,+/]", rf"[;|,+/&\\]|{_AND}")
 ]
-_LIST_MARK = re.compile(rf"[;|,&]|{_AND}", re.IGNORECASE)
+_LIST_MARK = re.compile(rf"[;|,&]|\s[+/]\s|{_AND}", re.IGNORECASE)
 _GAP = re.compile(r"[\s–-]+")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:([ ,.'’])\d{3})+")
+# A cell such as 3-12 that a spreadsheet has taken for a date.
+_DATE = re.compile(r"(19|20)\d\d-[01]\d-[0-3]\d( [\d:]+)?")
+_CONTINUED = re.compile(
+    r" ?\((cont(inued|'d|\.)?|продолжение|Fortsetzung|suite|continuación)\)$", re.IGNORECASE
+)
 _SHAPE = str.maketrans(digits + ascii_letters, "9" * len(digits) + "A" * len(ascii_letters))
 
 
@@ -54,6 +60,11 @@ class Names:
             return
         if means_many_vehicles(name):
             raise CellError(_("%(cell)s is not one vehicle. Give each vehicle a row of its own."))
+        # NA may be a real one.
+        if means_not_known(name) and not (name.isalpha() and name.isupper() and len(name) < 3):
+            raise CellError(_("%(cell)s stands for a missing value. Fill in the cell."))
+        if _DATE.fullmatch(name):
+            raise CellError(_("%(cell)s was formatted as a date. Format the column as text."))
         ways = [*_ways_to_split(name), _GAP.split(name)]
         for parts in (parts for parts in ways if len(parts) > 1):
             known = [part in self for part in parts]
@@ -64,8 +75,15 @@ class Names:
                 raise CellError(cause)
 
     def undisguised(self, name: str) -> str:
-        """A number that a spreadsheet wrote with a thousands mark. 423 001 may be a real name."""
-        if not (grouped := _THOUSANDS.fullmatch(name)) or self.is_stored(name):
+        """Such as “Bus: 204”, or a number with a thousands mark. 423 001 may be a real name."""
+        if (name.isascii() and name.isalnum()) or self.is_stored(name):
+            return name
+        label, _colon, number = name.rpartition(":")
+        if word_key(label) not in ("vehicle", *synonyms.HEADERS["vehicle"]):
+            number = name
+        name = _CONTINUED.sub("", as_typed(number)).strip() or name
+        name = re.sub(r"^=(?=\d+$)|(?<=,\d{3})\.00?$", "", name)
+        if not (grouped := _THOUSANDS.fullmatch(name)):
             return name
         is_quantity = grouped[1] in ",'’" or (grouped[1] == " " and len(name) < 7)
         return self._joined(name) if is_quantity or self._joined(name) in self else name
