@@ -134,8 +134,8 @@ def test_headers_with_units_and_in_two_rows(read, lines, date_label, odometer_la
 
 
 def test_a_unit_that_is_not_known_leaves_its_column_unread(read):
-    (table,) = read(f"{HEADER},odometer", ",,dd.mm.yyyy,thousand km", f"204,Air,{A},9")
-    assert table.layout.unknown_headers == ["odometer (thousand km)"]
+    (table,) = read(f"{HEADER},odometer", ",,dd.mm.yyyy,nautical miles", f"204,Air,{A},9")
+    assert table.layout.unknown_headers == ["odometer (nautical miles)"]
 
 
 def test_a_group_of_headers_tells_its_dates_apart(read):

@@ -190,9 +190,10 @@ def plain_moments(texts: Array) -> Array:
         months = ((century * 100 + year - 1970) * 12 + month - 1).astype("M8[M]")
         days = months.astype("M8[D]") + (day - 1)
         exists = (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months)
-        exists &= (century < 90) & (hour < 24) & (minute < 60) & (second < 60)
-        exists &= (offsets <= largest).all(axis=0) & (century * 100 + year > 1900)
+        exists &= (century >= 10) & (century < 90) & (hour < 24) & (minute < 60) & (second < 60)
+        exists &= (offsets <= largest).all(axis=0)
         seconds = ((days.astype(np.int64) * 24 + hour) * 60 + minute) * 60 + second
+        exists &= (century * 100 + year > 1900) | (seconds % 86_400 > 0)  # see `_NO_DATE`
         found[chosen[exists]] = stamps.pack(seconds[exists] * stamps.SECOND, len(form) > 10)
     return found
 

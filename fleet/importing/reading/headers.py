@@ -109,6 +109,8 @@ def header_at(sheet: Sheet, at: int, profile: Profile) -> Header:
         is_pair = (
             0 <= upper < len(rows) - 1 and sheet.numbers[upper + 1] - sheet.numbers[upper] == 1
         )
+        # A year alone in the first column is a title.
+        is_pair = is_pair and (any(rows[upper][1:]) or not rows[upper][0].isdecimal())
         if is_pair and not any(text[:1].isdigit() for text in rows[upper + 1]):
             choices.append(Header(upper, upper + 2, _joined(rows[upper], rows[upper + 1], profile)))
     choices = [_with_units(header, rows, profile) for header in choices]

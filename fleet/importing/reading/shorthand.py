@@ -53,7 +53,9 @@ _FORMULA = re.compile(r'="([^"]*)"')
 _LEAST_SHARE_LEFT_EMPTY, _FEWEST_ROWS, _MOST_SHARE_HEADED_AGAIN = 0.3, 3, 0.1
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _MOST_UNIT_SPELLINGS = 20
-_TWO_YEARS = re.compile(r"(?<!\d)((?:19|20)\d\d) ?[-–/] ?(?:\d\d){1,2}(?![-./]?\d)")
+_STARTING_YEAR = re.compile(
+    rf"({_YEAR.pattern})(?:(?<=[Ff]rom \d{{4}})| ?[-–/] ?(?:\d\d){{1,2}}(?![-./]?\d))"
+)
 _DRIVEN = re.compile(
     r"driven|travell?ed|per month|за месяц|gefahren|pro Monat|parcouru|par mois|recorrid|por mes",
     re.IGNORECASE,
@@ -372,7 +374,7 @@ def _first_year(table: Table, own_year: str, header: str, months: list[int]) -> 
     texts = [own_year]
     if table.layout.year_of_months is None:
         texts = [text for text in (table.place.sheet, *table.titles) if not is_remark(text)]
-    form = _YEAR if months == sorted(set(months)) else _TWO_YEARS
+    form = _YEAR if months == sorted(set(months)) else _STARTING_YEAR
     if len(years := {int(year) for text in texts for year in form.findall(text)}) != 1:
         cause = _("Nothing says which year %s is in. Write each month as in “Jan 2024”.")
         raise table.place.refusal(cause % quoted(header))

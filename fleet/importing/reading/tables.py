@@ -44,7 +44,8 @@ _REMARK = re.compile(
     |(?:printed|generated|exported|(?:prepared|checked|approved)[ ]by|end[ ]of[ ](?:report|list)
         |gedruckt|erstellt|напечатано|сформирован\w*|составил|проверил|imprimé|édité
         |impreso|generado)\b.*
-    |(?:source|notes?|legend|quelle|stand|hinweis|источник|примечание|remarque|fuente|nota)[ ]?:[ ].*
+    |(?:source|notes?|legend|quelle|stand|hinweis|источник|примечание|remarque|fuente|nota)
+        [ ]?:[ ].*
     |\d+[ ](?:rows?|row\(s\)|records?|vehicles|buses|trams)\b.*)|\*+[ ]\w+[ ].*""",
     re.IGNORECASE | re.VERBOSE,
 )
@@ -254,7 +255,7 @@ def _remarks(sheet: Sheet, rows: Array, layout: Layout, is_suspect: Array) -> li
         is_heading = is_word[is_suspect] & (sizes == 1)
         if is_heading.sum() == is_word.sum() and (len(rows) > (sizes == 1).sum()):
             found |= is_heading
-    if len(suspects) and suspects[0] == rows[0]:
+    if len(suspects) and suspects[0] == rows[0] != rows[-1] and not layout.months:
         cells = [cell_text(cell) for cell in filled(part.row(0))]
         found[0] |= len(cells) > 2 and cells == [str(at + 1) for at in range(len(cells))]
     return list(suspects[found])
