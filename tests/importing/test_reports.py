@@ -99,7 +99,8 @@ def test_whole_lines_in_one_column(write):
 
 def test_a_legend_refuses_no_workbook(workbook):
     log, legend = [HEADER.split(","), ["204", "Air", DAY]], [["equipment", "kind"], ["Air", "x"]]
-    assert [row["vehicle"] for row in read_back(workbook(Log=log, Lists=legend))] == ["204"]
+    path = workbook(Log=log, Lists=legend, Summary=[["vehicle", "failures"], ["204", 1]])
+    assert [row["vehicle"] for row in read_back(path)] == ["204"]
 
 
 @pytest.mark.parametrize("cell", ["２０４", "\u200e204", "Bus: 204", "204 (continued)"])

@@ -255,7 +255,8 @@ def _may_hold_records(sheet: Sheet, header: Header, profile: Profile) -> bool:
     dates = (column.where(lambda cell: _DATED.search(cell_text(cell))) for column in body.columns)
     layouts = (match_columns(one, header.texts, profile) for one in profile.definitions)
     return any(rows.sum() > len(body) / 2 for rows in dates) or any(
-        len(layout.missing) < max(1, len(layout.definition.required) - 1)
+        not layout.missing
+        or len(layout.positions.keys() & layout.definition.required) > 1
         or layout.definition.moment in layout.columns
         for layout in layouts
         if layout.definition.moment or len(layout.positions) > 1
