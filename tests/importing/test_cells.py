@@ -249,3 +249,25 @@ def test_whole_columns_follow_the_clock_changes(name):
     assert list(map(stamps.as_datetime, instants.tolist())) == expected
     days = [(one.astimezone(zone).date() - datetime(1970, 1, 1).date()).days for one in expected]
     assert stamps.local_days(instants, zone).tolist() == days
+
+
+@pytest.mark.parametrize("typed", ["'0042", "304.00"])
+def test_a_name_that_is_stored_as_it_was_typed_is_found(load, typed):
+    factories.event("2024-04-03", typed, "A")
+    assert outcome(load(events(f"{typed},A,2024-04-03"))) == {"unchanged": 1}
+
+
+def test_a_whole_number_with_a_decimal_is_that_number(load):
+    log = events("1,13,2024-04-03,0.0", "1,13.0,2024-04-04,10.0", extra="kind")
+    load(log, profile='[kind]\nfault = ["0"]\nfailure = ["*"]')
+    assert (values("kind"), values("equipment__code")) == (["fault", "failure"], ["13", "13"])
+
+
+def test_a_profile_is_not_refused_for_an_amount_that_it_did_not_choose(load):
+    summary = load(column("cost", "5", "6", "1.2k"), profile='[columns]\nvehicle = "vehicle"')
+    assert (summary.added, warned(summary, "“cost”", "not read")) == (3, True)
+
+
+def test_no_vehicle_joins_decades_from_now(load):
+    load("vehicle,in_service\n1,13.01.65")
+    assert Vehicle.objects.get().in_service.year == 1965

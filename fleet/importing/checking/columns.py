@@ -11,10 +11,11 @@ import pandas as pd
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxLengthValidator
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.importing import stamps
-from fleet.importing.cells import Array, CellError, Coded, objects, word_key
+from fleet.importing.cells import Array, CellError, Coded, cell_text, objects, word_key
 from fleet.importing.checking import dates, numbers, texts, words
 from fleet.importing.checking.conventions import DATE_ORDER, DECIMAL_MARK, Convention
 from fleet.importing.definitions import (
@@ -32,6 +33,7 @@ from fleet.models import NamedRecord
 _KM_PER = {words.KM: 1.0, words.MILES: KM_PER_UNIT["miles"]}
 _KM_PER |= {f"1000 {unit}": 1000 * km for unit, km in _KM_PER.items()}
 _MINUTES_PER = {"s": 1 / 60, "min": 1.0, "h": 60.0, "days": 1440.0, "weeks": 10_080.0}
+_YEARS_AHEAD = 10
 _DURATIONS = {"minutes": "min", "hours": "h", "days": "days"}  # by the last word of a column's name
 
 
@@ -250,6 +252,10 @@ class MomentColumn(Column):
     def put(self, at: int, value: Any) -> None:
         if isinstance(value, datetime) and not isinstance(self.field, models.DateTimeField):
             value = value.date()
+        # An old tram's 13.01.65 is no delivery in 2065.
+        is_far = self.name == "in_service" and value.year > timezone.now().year + _YEARS_AHEAD
+        if is_far and str(value.year) not in cell_text(self.cells.values[at]):
+            value = value.replace(year=value.year - 100)
         self.values[at] = stamps.of(value)
 
     def is_filled(self) -> Array:

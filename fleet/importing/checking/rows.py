@@ -140,7 +140,7 @@ class _Check:
                 column.convert(units.checked() if units and is_distance(name) else None)
             values = column.checked()
             if self._is_other_matter(column):
-                cause = _("It does not hold such amounts, so it is not read.")
+                cause = _("It holds text that is no such amount, so it is not read.")
                 result.inferences.append(Inference("", name, kept, cause))
                 continue
             result.columns[name] = values
@@ -190,7 +190,8 @@ class _Check:
         if column.name not in AMOUNTS or column.name in self.profile.columns or not column.causes:
             return False
         bad, good = (column.rows_of(at).sum() for at in (list(column.causes), column.is_filled()))
-        return bool(bad > good and (self.profile.columns or bad >= _FEWEST_TO_JUDGE_A_COLUMN))
+        # A profile that chooses its columns, and not this one, must not be refused for it.
+        return bool(self.profile.columns or (bad > good and bad >= _FEWEST_TO_JUDGE_A_COLUMN))
 
     def _note_problems(self, column: Column, among: Array | None = None) -> None:
         result = self.result

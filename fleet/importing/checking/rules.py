@@ -18,6 +18,7 @@ from fleet.names import name_key
 # What a rule can set.
 RULED = ("kind", "equipment", "found_at", "effect")
 _WILDCARD = re.compile(r"[*?[]")
+_WHOLE_NUMBER = re.compile(r"^(\d+)[.,]00?$", re.MULTILINE)
 _WILD_PART = re.compile(r"\[!?\]?[^\]]*\]|[*?[]")
 
 
@@ -43,7 +44,14 @@ class Matcher:
             self._owners = np.repeat(self._owners, list(map(len, lists)))
         lines = "\n".join([" ".join(cell_text(value).split()) for value in texts])
         self._lines = unicodedata.normalize("NFC", lines).casefold()
-        self._keys = objects(self._lines.split("\n")[: len(texts)])
+        keys = self._lines.split("\n")[: len(texts)]
+        # A column of whole numbers is often exported with a decimal, and 0.0 is still 0.
+        if _WHOLE_NUMBER.search(self._lines):
+            whole = {at: m[1] for at, key in enumerate(keys) if (m := _WHOLE_NUMBER.match(key))}
+            keys += whole.values()
+            self._lines = "\n".join(keys)
+            self._owners = np.append(self._owners, self._owners[list(whole)])
+        self._keys = objects(keys)
         self._ends = np.cumsum(np.fromiter(map(len, self._keys), np.intp, len(self._keys)) + 1)
 
     def rows(self, patterns: Iterable[str]) -> Array:

@@ -12,7 +12,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from fleet.db.sqlite import roomy_memory
-from fleet.importing.cells import Coded, cell_text, objects
+from fleet.importing.cells import Coded, cell_text
 from fleet.importing.checking.rows import CheckedTable, check_tables
 from fleet.importing.definitions import (
     DEFINITIONS,
@@ -137,7 +137,7 @@ class Loading:
             part.checked = part.checked or check_tables(part.tables, registers.date_orders)
             self.ledger.enter(part.checked)
             for table in part.checked:
-                _prefer_stored_numbers(table, registers)
+                _prefer_stored_names(table, registers)
         return [table for part in parts for table in part.checked]
 
     def _logs(self, registers: Registers) -> dict[Definition, LogLoader]:
@@ -190,20 +190,19 @@ class Loading:
         return {}
 
 
-def _prefer_stored_numbers(table: CheckedTable, registers: Registers) -> None:
-    """A number that a workbook only formats as 0042 was once read as 42, and may be stored so."""
-    padded = table.table.sheet.padded
-    for name, register in (registers.by_field | {"code": registers.equipment}).items():
-        if padded and name in table.columns:
-            stored = {
-                text: bare
-                for text in padded
-                if not register.known(text) and register.known(bare := str(int(text)))
-            }
-            names = table.columns[name]
-            table.columns[name] = Coded(
-                objects([stored.get(n, n) for n in names.values]), names.codes
-            )
+def _prefer_stored_names(checked: CheckedTable, registers: Registers) -> None:
+    """A name may be stored as it was once read: '0042 as typed, and a formatted 0042 as 42."""
+    table, padded = checked.table, set(checked.table.sheet.padded)
+    for column, register in (registers.by_field | {"code": registers.equipment}).items():
+        if (names := checked.columns.get(column)) is None:
+            continue
+        typed = table.column(column).values if column == "vehicle" else names.values
+        values = names.values.copy()
+        for at, (name, cell) in enumerate(zip(names.values, typed, strict=True)):
+            earlier = str(int(name)) if name in padded else cell_text(cell)
+            if isinstance(name, str) and earlier != name and not register.known(name):
+                values[at] = earlier if register.known(earlier) else name
+        checked.columns[column] = Coded(values, names.codes)
 
 
 def _shown(value: Any) -> str:

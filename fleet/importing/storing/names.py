@@ -48,7 +48,9 @@ class Names:
         return name_key(name) in self._given or bool(self.is_stored(name))
 
     def equipment_in(self, name: str) -> tuple[str, ...]:
-        """Its parts, if each is a known name and the whole is not."""
+        """Its parts, if each is a known name and the whole is not. 13.0 may be the code 13."""
+        if name.endswith(".0") and name[:-2].isdecimal() and not self.is_stored(name):
+            return (name[:-2] if name[:-2] in self else name,)
         for parts in () if self.is_stored(name) else _ways_to_split(name):
             if all(part in self for part in parts):
                 return tuple({name_key(part): part for part in parts}.values())
