@@ -109,6 +109,27 @@ class BacktestScore(TypedDict):
     mean_width: float
 
 
+class Doubt(TypedDict):
+    """What keeps the records from settling the question, and what to record differently."""
+
+    code: str
+    message: str
+
+
+class PaperworkNote(TypedDict):
+    """A habit in one depot's records. The bars `observed` would be as `expected` without it."""
+
+    depot: str
+    code: str
+    seen: str
+    record: str
+    x_title: str
+    y_title: str
+    labels: list[str]
+    observed: list[float]
+    expected: list[float]
+
+
 class Advice(TypedDict):
     current_interval_days: int | None
     target_interval_days: float | None

@@ -1,24 +1,31 @@
 """What the recorded inspections show about one equipment type."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reliability.analysis.cycle_counts import count_cycles
 from reliability.analysis.cycles import Cycles, find_cycles, place_events
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.stats.delay_counts import CycleCounts
 from reliability.stats.delay_fit import DelayFit, fit_delay_time
+from reliability.stats.delay_time import DelayModels
 
 FEWEST_EVENTS = 10
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """`unrecorded` counts the faults that name an inspection which is not in the log."""
+    """`unrecorded` counts the faults that name an inspection which is not in the log.
+
+    `readings` holds, by the code of a doubt, the models under each rival reading of the paperwork.
+    `doubts` are the codes that keep today's interval whatever the costs.
+    """
 
     cycles: Cycles
     counts: CycleCounts
     fit: DelayFit
     unrecorded: int
+    readings: dict[str, DelayModels] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
 
 
 def inspection_evidence(log: EquipmentLog) -> Evidence | None:
