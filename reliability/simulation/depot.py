@@ -11,8 +11,13 @@ from reliability.simulation.checks import require_whole
 from reliability.simulation.downtime import starts_in_service
 from reliability.simulation.draws import draw_multipliers, named_stream
 from reliability.simulation.equipment import EquipmentProcess, burn_in_days
+from reliability.simulation.habits import Habits
+from reliability.simulation.paperwork import events_as_written, visits_as_written
 from reliability.simulation.parameters import DepotPlan, EquipmentTruth
+from reliability.simulation.roster import draw_roster
+from reliability.simulation.truth import true_cost
 from reliability.simulation.visits import Visits, draw_visits
+from reliability.simulation.workshop import Workshop
 
 DAYS_BETWEEN_READINGS = 30
 
@@ -33,16 +38,37 @@ class SimulatedDepot:
     events: pd.DataFrame
     inspections: pd.DataFrame
     odometer: pd.DataFrame
+    habits: Habits | None = None
+    level_ahead: float = 1.0  # what use and age multiply the rates by, in the year after the log
+
+    @property
+    def has_turnover(self) -> bool:
+        return bool(self.habits and self.habits.turnover)
+
+    def cost_ahead(self, truth: EquipmentTruth, interval: float) -> float:
+        """The true cost per vehicle-day of punctual inspections in the year after the log."""
+        level = self.level_ahead
+        aged = replace(
+            truth,
+            fault_rate=level * truth.fault_rate,
+            sudden_rate=level * truth.sudden_rate,
+            induced=level * truth.induced,
+        )
+        # A minor defect costs the same whether or not an inspection finds it.
+        minor_rate = aged.fault_rate * (self.habits.minor_ratio if self.habits else 0)
+        return true_cost(aged, interval) + minor_rate * truth.fault_cost
 
 
 def simulate_depot(
-    plan: DepotPlan, equipment: Sequence[EquipmentTruth], seed: int
+    plan: DepotPlan, equipment: Sequence[EquipmentTruth], seed: int, habits: Habits | None = None
 ) -> SimulatedDepot:
-    """Without downtime, a type's events do not depend on which other types are simulated."""
+    """Without downtime or habits, a type's events do not depend on the other types."""
     require_whole("seed", seed, 0)
     codes = [truth.code for truth in equipment]
     if not codes or len(set(codes)) < len(codes):
         raise ValueError("equipment must hold at least one type, and no code twice")
+    if habits:
+        return _with_habits(plan, equipment, seed, habits)
 
     visits = draw_visits(plan, max(burn_in_days(truth, plan) for truth in equipment), seed)
     processes = (
@@ -58,6 +84,31 @@ def simulate_depot(
         events=_event_log(plan, codes, [process.draw_events() for process in processes]),
         inspections=_inspection_log(plan, equipment, visits.select(visits.time >= 0), km_per_day),
         odometer=_odometer_log(plan, km_per_day),
+    )
+
+
+def _with_habits(
+    plan: DepotPlan, equipment: Sequence[EquipmentTruth], seed: int, habits: Habits
+) -> SimulatedDepot:
+    """The plan that comes back counts every vehicle that served, replacements included."""
+    roster = draw_roster(plan, habits, seed)
+    visits, by_type = Workshop(plan, equipment, habits, roster, seed).run()
+    plan = replace(plan, vehicles=len(roster))
+    pace = draw_multipliers(plan.km_spread, plan.vehicles, named_stream(seed, "distance"))
+    km_per_day = plan.km_per_day * pace * roster.use
+    events = _event_log(plan, [truth.code for truth in equipment], by_type)
+    inspections = _inspection_log(plan, equipment, visits.select(visits.time >= 0), km_per_day)
+    odometer = _odometer_log(plan, km_per_day)
+    there = roster.present(odometer["vehicle"].to_numpy(), odometer["time"].to_numpy())
+    return SimulatedDepot(
+        plan=plan,
+        equipment=tuple(equipment),
+        vehicles=pd.DataFrame({"vehicle": np.arange(plan.vehicles), "km_per_day": km_per_day}),
+        events=events_as_written(events, habits, plan.days, seed),
+        inspections=visits_as_written(inspections, habits, plan.days, seed),
+        odometer=odometer[there].reset_index(drop=True),
+        habits=habits,
+        level_ahead=roster.level_ahead(plan.days),
     )
 
 

@@ -100,7 +100,7 @@ def _vehicles(depot: SimulatedDepot, start: date, details: DepotDetails) -> pd.D
             "vehicle": vehicle + details.first_vehicle,
             "depot": details.name,
             "model": models[vehicle * len(models) // len(vehicle)],
-            "in_service": start,
+            "in_service": None if depot.has_turnover else start,
             "km_per_day": depot.vehicles["km_per_day"].round(1),
         }
     )

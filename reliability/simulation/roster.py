@@ -1,0 +1,54 @@
+"""Which vehicles serve when, and how hard use and age bear on each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.simulation.arrays import Flags, Floats, Integers
+from reliability.simulation.draws import draw_multipliers, named_stream
+from reliability.simulation.habits import Habits
+from reliability.simulation.parameters import DAYS_PER_YEAR, DepotPlan
+
+LIGHTEST_USE = 0.2  # of the mean: a vehicle used less would be parked
+
+
+@dataclass(frozen=True)
+class Roster:
+    """The first vehicles are new on day 0. Each one that leaves is replaced by a new one."""
+
+    joined: Floats  # minus infinity for the first vehicles
+    left: Floats  # infinity for those still there at the end
+    use: Floats
+    ageing: float
+
+    def __len__(self) -> int:
+        return len(self.use)
+
+    def present(self, vehicle: Integers, time: Floats) -> Flags:
+        return (time >= self.joined[vehicle]) & (time < self.left[vehicle])
+
+    def level(self, vehicle: Integers, time: Floats | float) -> Floats:
+        """What each vehicle's rates are multiplied by at a time."""
+        years = np.maximum(time - self.joined[vehicle].clip(min=0), 0) / DAYS_PER_YEAR
+        level: Floats = self.use[vehicle] * (1 + self.ageing * years)
+        return level
+
+    def level_ahead(self, end: float) -> float:
+        """The mean level, over the following year, of the vehicles in service at the end."""
+        return float(self.level(np.flatnonzero(self.left >= end), end + DAYS_PER_YEAR / 2).mean())
+
+
+def draw_roster(plan: DepotPlan, habits: Habits, seed: int) -> Roster:
+    random = named_stream(seed, "roster")
+    joined, left, joining = [], [], np.full(plan.vehicles, -np.inf)
+    while len(joining):
+        leaving = np.full(len(joining), np.inf)
+        if habits.turnover:
+            stay = random.exponential(DAYS_PER_YEAR / habits.turnover, len(joining))
+            leaving = joining.clip(min=0) + np.ceil(stay)
+            leaving[leaving >= plan.days] = np.inf
+        joined.append(joining)
+        left.append(leaving)
+        joining = leaving[np.isfinite(leaving)]
+    use = draw_multipliers(habits.use_spread, sum(map(len, joined)), random).clip(LIGHTEST_USE)
+    return Roster(np.concatenate(joined), np.concatenate(left), use, habits.ageing)
