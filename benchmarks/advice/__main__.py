@@ -5,13 +5,24 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.advice import intervals, running_in, turnover
+from benchmarks.advice import intervals, paperwork, running_in, turnover
+from benchmarks.advice.paperwork_depots import CASES, Scored, draw_depot, score
 from benchmarks.advice.population import KINDS, SEED, inspected_types, repaired_types
 from benchmarks.figures import Figure, report
 from benchmarks.throwaway_site import throwaway_site
 
 FITTED_TYPES, REPAIRED_TYPES, FLEETS = 400, 200, 10
 ASSUMED_TYPES_BY_INTERVAL = {7: 200, 3: 60, 14: 60, 28: 60}
+# The outside depots' folders, and the case that each is an example of.
+OUTSIDE_DEPOTS = {
+    "late-findings": "late",
+    "unlogged-visits": "unlogged",
+    "done-at-breakdown": "breakdown",
+    "ageing-with-turnover": "ageing",
+    "no-findings-logged": "no-findings",
+    "weekly-done-at-breakdown": "weekly-breakdown",
+}
+PAPERWORK_PARTS = ("weekly", *CASES, "outside")
 
 Sections = Iterator[tuple[str, list[Figure]]]
 
@@ -23,31 +34,87 @@ def main() -> int:
         type=Path,
         default=Path("../shared/data"),
         metavar="FOLDER",
-        help="holds toronto/, cincinnati/ and simulated/ (default: %(default)s)",
+        help="holds toronto/, cincinnati/, simulated/ and paperwork/ (default: %(default)s)",
     )
     parser.add_argument("--seed", type=int, default=SEED, help="default: %(default)s")
     parser.add_argument("--spans", action="store_true", help="measure only the service spans")
+    parser.add_argument(
+        "--paperwork",
+        nargs="*",
+        choices=PAPERWORK_PARTS,
+        metavar="PART",
+        help=f"measure only the depots with habits: each, or some of {', '.join(PAPERWORK_PARTS)}",
+    )
+    parser.add_argument(
+        "--depots", type=int, default=6, help="of each habit (default: %(default)s)"
+    )
+    parser.add_argument("--cycle", type=int, metavar="DAYS", help="today's interval in all of them")
+    parser.add_argument(
+        "--types", type=int, default=FITTED_TYPES, help="plain, and rough (default: %(default)s)"
+    )
+    parser.add_argument(
+        "--each", action="store_true", help="print a line for each type with habits"
+    )
     options = parser.parse_args()
     if options.seed < 0:
         parser.error("--seed must not be negative")
+    if min(options.depots, options.types, 1 if options.cycle is None else options.cycle) < 1:
+        parser.error("--depots, --types and --cycle must be at least 1")
     with throwaway_site():
-        return report((_spans if options.spans else _sections)(options.seed, options.data))
+        return report(_sections(options))
 
 
-def _sections(seed: int, data: Path) -> Sections:
-    yield from _fitted(seed)
+def _sections(options: argparse.Namespace) -> Sections:
+    seed, data = options.seed, options.data
+    if options.spans:
+        yield from _spans(seed, data)
+        return
+    yield from _paperwork(options)
+    if options.paperwork is not None:
+        return
     yield from _assumed(seed)
     yield from _running_in(seed)
     yield from _imported(data)
     yield from _spans(seed, data)
 
 
-def _fitted(seed: int) -> Sections:
+def _paperwork(options: argparse.Namespace) -> Sections:
+    parts = options.paperwork or PAPERWORK_PARTS
+    if "weekly" in parts:
+        yield from _fitted(options.seed, options.types)
+    yield from paperwork.sections((n, _simulated(n, options)) for n in CASES if n in parts)
+    if "outside" in parts and _present(options.data / "paperwork"):
+        for title, figures in paperwork.sections(_outside(options)):
+            yield f"Outside: {title}", figures
+
+
+def _simulated(name: str, options: argparse.Namespace) -> list[Scored]:
+    types = []
+    for number in range(options.depots):
+        depot = draw_depot(name, number, options.seed, options.cycle)
+        scored = score(depot)
+        if options.each:
+            print(depot.plan, depot.habits, *map(paperwork.describe, scored), sep="\n")
+        types += scored
+    return types
+
+
+def _outside(options: argparse.Namespace) -> Iterator[tuple[str, list[Scored]]]:
+    from benchmarks.advice.imported import paperwork_types
+
+    for folder, name in OUTSIDE_DEPOTS.items():
+        scored = paperwork_types(options.data / "paperwork" / folder)
+        if options.each:
+            print(folder, *map(paperwork.describe, scored), sep="\n")
+        yield name, scored
+
+
+def _fitted(seed: int, count: int) -> Sections:
     for kind in KINDS:
-        trials = inspected_types(kind, FITTED_TYPES, seed)
+        trials = inspected_types(kind, count, seed)
         yield (
             f"Inspections recorded: {len(trials)} {kind} types",
-            intervals.optimum_figures(trials, kind)
+            intervals.optimum_figures(trials, kind, full_size=True)
             + intervals.clear_change_figures(trials)
             + running_in.inspected_figures(trials),
         )

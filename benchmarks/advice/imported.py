@@ -2,12 +2,15 @@
 
 import json
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from django.db import transaction
 from scipy import stats
 
+from benchmarks.advice.paperwork_depots import Scored
 from benchmarks.advice.population import Trial
 from benchmarks.figures import COUNT, DAYS, Figure
 from fleet.importing import import_files, load_profile
@@ -19,6 +22,7 @@ from reliability.analysis.tables import History
 from reliability.history import read_history
 from reliability.scope import Scope
 from reliability.simulation import EquipmentTruth
+from reliability.stats.arrays import Floats
 
 _FEWEST_EVENTS, _FORECASTS, _LEAST_COVERAGE = 30, 128, 0.85
 _DOORS = "EUDO"
@@ -41,6 +45,24 @@ def independent_types(folder: Path) -> list[Trial]:
         )
         for truth in json.loads((folder / "truth.json").read_text())
     ]
+
+
+def paperwork_types(folder: Path) -> list[Scored]:
+    """A depot with habits from another simulator, beside the costs in its truth.csv."""
+    truth = folder / "truth.csv"
+    summaries = _analyse_files(sorted(set(folder.glob("*.csv")) - {truth}))
+    return [
+        Scored(
+            summaries[str(code)].recommendation,
+            partial(_cost_between, costs["every_days"].to_numpy(), costs["true_cost"].to_numpy()),
+            int(costs["every_days"].to_numpy()[costs["true_cost"].argmin()]),
+        )
+        for code, costs in pd.read_csv(truth).groupby("code")
+    ]
+
+
+def _cost_between(days: Floats, costs: Floats, interval: float) -> float:
+    return float(np.interp(interval, days, costs))
 
 
 def toronto_figures(folder: Path) -> list[Figure]:

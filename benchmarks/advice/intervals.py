@@ -13,14 +13,21 @@ GOALS: dict[Kind, tuple[float, float, float]] = {
     "plain": (0.01, 0.03, 0.85),
     "rough": (0.03, 0.07, 0.80),
 }
+# Over hundreds of types: the mean excess cost, and the limits' median width in days. A fit that
+# knew nothing of habits gave 0.6% and 8.5 days, and 1.2% and 15: no dearer, and a quarter narrower.
+FULL_SIZE_GOALS: dict[Kind, tuple[float, float]] = {
+    "plain": (0.0065, 0.75 * 8.5),
+    "rough": (0.0125, 0.75 * 15),
+}
 PUBLISHED = ("two_stage", "balance", "peak", "peak_time")
 # A change is called clear on one side of its 90% limits, which leaves this much room for error.
 MOST_WRONG = 0.05
 
 
-def optimum_figures(trials: list[Trial], kind: Kind) -> list[Figure]:
+def optimum_figures(trials: list[Trial], kind: Kind, full_size: bool = False) -> list[Figure]:
     """A type with no optimum is priced at its recommended interval, and has missed the truth."""
     mean_goal, tail_goal, coverage_goal = GOALS[kind]
+    mean_goal, width_goal = FULL_SIZE_GOALS[kind] if full_size else (mean_goal, None)
     best = [best_interval(trial.truth, longest=LONGEST) for trial in trials]
     optima = [trial.row["optimal_interval_days"] for trial in trials]
     held = share(
@@ -33,15 +40,16 @@ def optimum_figures(trials: list[Trial], kind: Kind) -> list[Figure]:
         costs = [_extra_cost(*each) for each in zip(trials, days, best, strict=True)]
         mean, tail = goals or (None, None)
         return [
-            Figure(f"{name}: excess cost, mean", float(np.mean(costs)), at_most=mean),
+            Figure(f"{name}: excess cost, mean", float(np.mean(costs)), "{:.2%}", mean),
             Figure(f"{name}: 90th percentile", float(np.quantile(costs, 0.9)), at_most=tail),
         ]
 
     return [
         Figure("Types with basis fitted", share(t.row["basis"] == "fitted" for t in trials)),
+        Figure("Types with a doubt", share(bool(t.row.get("doubts")) for t in trials)),
         *excess("Optimal interval", [_optimal(trial) for trial in trials], mean_goal, tail_goal),
         Figure("90% limits hold the true optimum", held, at_least=coverage_goal),
-        Figure("Width of the limits, median", float(np.median(upper - lower)), DAYS),
+        Figure("Width of the limits, median", float(np.median(upper - lower)), DAYS, width_goal),
         Figure("Width of the limits, mean", float(np.mean(upper - lower)), DAYS),
         Figure("Upper limit over lower, median", float(np.median(upper / lower)), "{:.2f}"),
         *excess("Recommended first step", [_recommended(trial) for trial in trials]),

@@ -36,7 +36,7 @@ def inspected_types(
     """100 vehicles for a year. `recorded` says whether the log holds the inspections."""
     plan = DepotPlan(inspection_interval=interval, dates_only=kind == "rough")
     return [
-        _try(_draw_type(kind, random), plan, random, recorded)
+        _try(draw_type(kind, random), plan, random, recorded)
         for random in _streams(seed, f"{kind} {interval} {recorded}", count)
     ]
 
@@ -63,7 +63,7 @@ def _streams(seed: int, name: str, count: int) -> Iterator[np.random.Generator]:
     return (named_stream(seed, f"{name} {number}") for number in range(count))
 
 
-def _draw_type(kind: Kind, random: np.random.Generator) -> EquipmentTruth:
+def draw_type(kind: Kind, random: np.random.Generator) -> EquipmentTruth:
     def log_uniform(lowest: float, highest: float) -> float:
         return float(lowest * (highest / lowest) ** random.random())
 
