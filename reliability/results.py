@@ -186,6 +186,7 @@ class Recommendation(Rates, Advice):
     published_intervals_days: PublishedIntervals
     published_fault_share_assumed: bool
     handbook_rate: HandbookRate | None
+    line_failures_next_year: Limits | None
     forecast: Forecast | None
     backtest_score: BacktestScore | None
     notices: list[str]

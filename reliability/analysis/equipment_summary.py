@@ -55,6 +55,7 @@ def summarise_equipment(log: EquipmentLog) -> EquipmentSummary:
         "published_fault_share_assumed": not log.records_faults,
         **advise(log, prices, disturbance["days"]["value"] if disturbance else None),
         "handbook_rate": handbook_rate(log),
+        "line_failures_next_year": forecast.line_failures_next_year(log),
         "forecast": next_quarter,
         "backtest_score": forecast.score(backtest),
         "notices": list(notices.equipment_notices(log, complete, evidence, case)),

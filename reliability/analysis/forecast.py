@@ -1,51 +1,100 @@
-"""Next quarter's counts, and how the same method did on the quarters so far."""
+"""One type's failures next year and next quarter, and how the quarters so far were forecast."""
 
-from datetime import date
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from reliability import results
 from reliability.analysis.equipment_log import EquipmentLog
+from reliability.analysis.observation import Observation
+from reliability.analysis.outlook import Outlook, known_before, next_quarter, outlook
 from reliability.analysis.rates import as_limits
-from reliability.analysis.tables import Events
-from reliability.stats.arrays import Floats, Ints
 from reliability.stats.estimate import Estimate
-from reliability.stats.forecast import forecast_counts
 
-_FEWEST_YEARS = 0.24
-_QUARTERS_BEFORE_A_BACKTEST = 4
+FEWEST_YEARS = 0.24
+
+
+@dataclass(frozen=True)
+class NextYear:
+    """The 365 days after the period, for the vehicles in service at its end.
+
+    The limits of `failures` are for the count. `level` is the expected rate as a multiple of the
+    period's, and its limits leave out the chance in the period's own count.
+    """
+
+    failures: Estimate
+    vehicle_days: float
+    level: Estimate
+
+
+@dataclass(frozen=True)
+class FleetForecast:
+    """Lists have an entry for each analysed type, and a last one for all of them."""
+
+    outlook: Outlook
+    year: list[Estimate | None]
+    quarters: dict[int, tuple[list[Estimate | None], list[Estimate | None]]]
+
+
+def fleet_forecast(fleet: Observation) -> FleetForecast | None:
+    if "forecast" not in fleet.lasting:
+        fleet.lasting["forecast"] = _fleet_forecast(fleet)
+    found: FleetForecast | None = fleet.lasting["forecast"]
+    return found
+
+
+def _fleet_forecast(fleet: Observation) -> FleetForecast | None:
+    if not len(fleet.present):
+        return None
+    end, confidence = float(fleet.present.end.max()), fleet.settings.confidence
+    has_later_records = fleet.scope.until and (fleet.service.last >= end).any()
+    found = outlook(known_before(fleet, end) if has_later_records else fleet)
+    if found is None:
+        return None
+    quarters = {
+        number: (quarter.failures.ranges(confidence), quarter.events.ranges(confidence))
+        for number, quarter in sorted(found.quarters.items())
+    }
+    return FleetForecast(found, found.year.ranges(confidence), quarters)
+
+
+def next_year(log: EquipmentLog) -> NextYear | None:
+    """None with under three months of records, or with no vehicle left."""
+    found, place = _place(log)
+    if not found or not (failures := found.year[place]):
+        return None
+    days = float(found.outlook.vehicle_days[place])
+    # The forecast too starts from half an event, so that a run of zeros rules nothing out.
+    counted = len(log.failures) + 0.5
+    level = failures.value / days * log.exposure / counted
+    variance = max(found.outlook.year.variance[place] / failures.value**2 - 1 / counted, 0)
+    factor = float(np.exp(special.ndtri((1 + log.confidence) / 2) * np.sqrt(variance)))
+    return NextYear(failures, days, Estimate(level, level / factor, level * factor))
+
+
+def line_failures_next_year(log: EquipmentLog) -> results.Limits | None:
+    """A log with no line failure at all may well be one of faults alone."""
+    year = next_year(log)
+    return as_limits(year.failures) if year and log.fleet.records_failures else None
 
 
 def forecast(log: EquipmentLog) -> tuple[results.Forecast | None, list[results.PastForecast]]:
-    """For the calendar quarter after the one in which the period ends."""
-    if not log.exposure or log.years < _FEWEST_YEARS:
+    """For the calendar quarter after the one in which the period ends, and the finished ones."""
+    found, place = _place(log)
+    if not found:
         return None, []
-    quarter_of_month = log.fleet.month_numbers // 3
-    first = int(quarter_of_month[0])
-    index = quarter_of_month - first
-    exposures = np.bincount(index, log.days_by_month).astype(np.float64).round(6)
-    following = first + len(exposures)
-    next_exposure = log.fleet_size * _days_in(following) * _share_in_service(log)
-    failures, events = (
-        _by_quarter(log, part, index, exposures) for part in (log.failures, log.events)
-    )
-    of_failures, of_events = (
-        forecast_counts(counts, exposures, next_exposure, log.confidence)
-        for counts in (failures, events)
-    )
-
-    ahead = [
-        _described(first + place, *ranges)
-        for place, ranges in enumerate(zip(of_failures, of_events, strict=True))
-    ]
-    # A few days of a quarter are too easy to forecast to count as a test.
-    whole = np.flatnonzero(exposures >= np.median(exposures[exposures > 0]) / 2)
-    backtest: list[results.PastForecast] = [
-        _with_outcome(past, int(failures[place]), int(events[place]))
-        for place in whole[_QUARTERS_BEFORE_A_BACKTEST:]
-        if (past := ahead[place])
-    ]
-    return ahead[-1], backtest
+    ahead: results.Forecast | None = None
+    backtest: list[results.PastForecast] = []
+    for number, ranges in found.quarters.items():
+        if not (each := _described(number, ranges[0][place], ranges[1][place])):
+            continue
+        if number == next_quarter(log.fleet):
+            ahead = each
+        else:
+            failures, events = map(int, found.outlook.quarters[number].actual[:, place])
+            backtest.append({**each, "actual_failures": failures, "actual_events": events})
+    return ahead, backtest
 
 
 def score(backtest: list[results.PastForecast]) -> results.BacktestScore | None:
@@ -62,6 +111,13 @@ def score(backtest: list[results.PastForecast]) -> results.BacktestScore | None:
     }
 
 
+def _place(log: EquipmentLog) -> tuple[FleetForecast | None, int]:
+    if not log.exposure or log.years < FEWEST_YEARS:
+        return None, 0
+    ids = [item.id for item in log.fleet.history.analysed_equipment]
+    return fleet_forecast(log.fleet), ids.index(log.equipment.id)
+
+
 def _described(
     quarter: int, failures: Estimate | None, events: Estimate | None
 ) -> results.Forecast | None:
@@ -72,21 +128,3 @@ def _described(
         "failures": as_limits(failures),
         "events": as_limits(events),
     }
-
-
-def _with_outcome(past: results.Forecast, failures: int, events: int) -> results.PastForecast:
-    return {**past, "actual_failures": failures, "actual_events": events}
-
-
-def _by_quarter(log: EquipmentLog, events: Events, index: Ints, exposures: Floats) -> Floats:
-    return np.where(exposures > 0, np.bincount(index, log.count_by_month(events)), 0.0)
-
-
-def _days_in(quarter: int) -> int:
-    start, end = (date(1970 + n // 4, n % 4 * 3 + 1, 1) for n in (quarter, quarter + 1))
-    return (end - start).days
-
-
-def _share_in_service(log: EquipmentLog) -> float:
-    present = log.fleet.present
-    return log.exposure / float(present.length[log.carried[present.vehicle]].sum())

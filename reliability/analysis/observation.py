@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +46,7 @@ class Observation:
     """
 
     history: History
+    scope: Scope
     settings: Settings
     has_chosen_dates: bool
     periods: dict[DepotFacts, Period]
@@ -114,6 +116,11 @@ class Observation:
         """What one equipment type works out and the next may need too."""
         return Memo()
 
+    @cached_property
+    def lasting(self) -> dict[str, Any]:
+        """Likewise, but small, and too dear to work out twice."""
+        return {}
+
     def within(self, start: Floats, end: Floats) -> "Observation":
         """With the period cut to these days, by vehicle. The fleet and the months stay the same."""
         key = "within", start.tobytes(), end.tobytes()
@@ -182,6 +189,7 @@ def observe(history: History, scope: Scope) -> Observation:
     fault_depots = vehicles.depot[events.vehicle[in_period & (events.kind == FAULT)]]
     return Observation(
         history=history,
+        scope=scope,
         settings=_settings(history, scope),
         has_chosen_dates=bool(scope.since or scope.until),
         periods=periods,

@@ -1,86 +1,105 @@
-"""Forecasts of a count, one period ahead, that allow for more than Poisson chance.
+"""Forecasts of one depot's counts, for each equipment type and for all of them together.
 
-Each period's rate scatters around a level, and the level may drift. How much of each there is
-stays uncertain: every variant is weighed by how well it would have forecast the periods so far.
+A type with few failures shows little of its own trend or season. So it has two readings, weighed
+by their evidence: it goes its own way, or it keeps a share of the depot's failures.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import special
+from scipy import special, stats
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
+from reliability.stats.drift import Belief, Tracker
 from reliability.stats.errors import InvalidInputError
 from reliability.stats.estimate import Estimate
 
-# The deviation of a period's rate as a share of the level, and the weight that evidence keeps
-# from one period to the next.
-_SCATTER, _MEMORY = (
-    grid.ravel()
-    for grid in np.meshgrid([0.02, 0.07, 0.14, 0.22, 0.33, 0.5, 0.75, 1.1], [1, 0.8, 0.5])
-)
-_PRIOR = np.tile([2, 2, 3, 3, 3, 2, 1, 0.5], 3)
+
+@dataclass(frozen=True)
+class Counts:
+    """Expected counts, and the variance of each expectation. Poisson chance comes on top."""
+
+    mean: Floats
+    variance: Floats
+
+    @classmethod
+    def of(cls, rate: Belief, exposure: Floats) -> "Counts":
+        mean = np.exp(rate.log) * exposure
+        return cls(mean, mean**2 * rate.variance)
+
+    def plus(self, other: "Counts", correlation: float = 0) -> "Counts":
+        shared = 2 * correlation * np.sqrt(self.variance * other.variance)
+        return Counts(self.mean + other.mean, self.variance + other.variance + shared)
+
+    def ranges(self, confidence: float) -> list[Estimate | None]:
+        """Negative binomial, in whole counts. None where there is no exposure."""
+        tail, known = checks.tail_probability(confidence), self.mean > 0
+        mean = np.where(known, self.mean, 1)
+        size = mean**2 / np.where(known, self.variance, 1)
+        lower, upper = stats.nbinom.ppf([[tail], [1 - tail]], size, size / (size + mean))
+        rows = np.array([mean, np.minimum(lower, np.floor(mean)), np.maximum(upper, np.ceil(mean))])
+        return [
+            Estimate(*row) if has else None for row, has in zip(rows.T.tolist(), known, strict=True)
+        ]
 
 
-def forecast_counts(
-    counts: ArrayLike, exposures: ArrayLike, next_exposure: float, confidence: float = 0.9
-) -> list[Estimate | None]:
-    """A forecast for each period from the periods before it alone, and then one for the next.
+class Forecaster:
+    """Fed one month at a time, so that no forecast can see its own future.
 
-    The value is the mean, and the limits are whole counts. None where there is no exposure in
-    the period, or none before it.
+    Exposures have one entry for each type, and a last one for the whole depot. So have forecasts.
     """
-    counts = checks.count_array("counts", counts)
-    exposures = checks.non_negative_array("exposures", exposures)
-    checks.equal_lengths(counts=counts, exposures=exposures)
-    if counts[exposures == 0].any():
-        raise InvalidInputError("counts must be 0 where the exposure is 0")
-    exposures = np.append(exposures, checks.non_negative("next_exposure", next_exposure))
-    tail = checks.tail_probability(confidence)
 
-    log_weight, events, exposure = np.log(_PRIOR), np.zeros(len(_PRIOR)), np.zeros(len(_PRIOR))
-    forecasts: list[Estimate | None] = []
-    for period, watched in enumerate(exposures):
-        count = counts[period] if period < len(counts) else 0.0
-        mean = np.full(len(_PRIOR), count)
-        if watched and exposure.all():
-            # Half an event keeps a run of zeros from forecasting that nothing can happen.
-            mean = (events + 0.5) / exposure * watched
-            size = 1 / ((1 + _SCATTER**2) * (1 + 1 / (events + 0.5)) - 1)
-            weight = special.softmax(log_weight)
-            ends = (_quantile(level, mean, size, weight) for level in (tail, 1 - tail))
-            forecasts.append(_around(float(weight @ mean), *ends))
-            log_weight = log_weight + _log_chance(count, mean, size)
-        else:
-            forecasts.append(None)
-        if watched:
-            worth = 1 / (1 + _SCATTER**2 * mean)
-            events, exposure = (
-                _MEMORY * events + worth * count,
-                _MEMORY * exposure + worth * watched,
-            )
-    return forecasts
+    def __init__(self, types: int) -> None:
+        self._types = types
+        # Each type, the whole depot, and then the depot without each type.
+        self._rates = Tracker(2 * types + 1)
+        self._shares = Tracker(types)
+        self._counted = np.zeros(types)
+
+    def see(self, counts: Floats, exposures: Floats) -> None:
+        if counts[exposures[:-1] == 0].any():
+            raise InvalidInputError("counts must be 0 where the exposure is 0")
+        others = counts.sum() - counts
+        self._counted += counts
+        self._rates.see_counts(
+            np.concatenate([counts, [counts.sum()], others]),
+            np.append(exposures, np.full(self._types, exposures[-1])),
+        )
+        self._shares.see_shares(counts, others, _log_share(exposures))
+
+    def ahead(self, months: Floats, exposures: Floats) -> Counts:
+        """`months` has the stretch's days in each month, starting with the last one seen."""
+        types, months = self._types, months / months.sum()
+        rates, odds = self._rates.ahead(months), self._shares.ahead(months)
+        own, whole, rest = slice(types), types, slice(types + 1, None)
+        carried = np.nan_to_num(_log_share(exposures), neginf=0)
+        log_share = special.log_expit(odds.log + carried)
+        following = Belief(
+            rates.log[whole] + log_share - carried,
+            rates.variance[whole] + np.expm1(log_share) ** 2 * odds.variance,
+        )
+        evidence = self._rates.log_evidence
+        follows = special.expit(
+            evidence[whole] + self._shares.log_evidence - evidence[own] - evidence[rest]
+        )
+        # A share means nothing until both the type and the others have failed.
+        follows *= (self._counted > 0) & (self._counted < self._counted.sum())
+        mixed = Belief.mixed(
+            np.column_stack([follows, 1 - follows]),
+            np.column_stack([following.log, rates.log[own]]),
+            np.column_stack([following.variance, rates.variance[own]]),
+        )
+        by_type = Counts.of(mixed, exposures[:-1])
+        # The types add up to the total, whose spread is that of the depot's own series.
+        total = by_type.mean.sum()
+        gap = np.log(total / exposures[-1]) - rates.log[whole] if total else 0
+        return Counts(
+            np.append(by_type.mean, total),
+            np.append(by_type.variance, total**2 * (rates.variance[whole] + gap**2)),
+        )
 
 
-def _around(mean: float, lower: float, upper: float) -> Estimate:
-    return Estimate(mean, min(lower, np.floor(mean).item()), max(upper, np.ceil(mean).item()))
-
-
-def _log_chance(count: float, mean: Floats, size: Floats) -> Floats:
-    """Negative binomial, less the terms that all variants share."""
-    ways = special.gammaln(count + size) - special.gammaln(size)
-    chance: Floats = ways - size * np.log1p(mean / size) - count * np.log1p(size / mean)
-    return chance
-
-
-def _quantile(level: float, mean: Floats, size: Floats, weight: Floats) -> float:
-    def is_reached(count: int) -> bool:
-        return bool(weight @ special.betainc(size, count + 1, size / (size + mean)) >= level)
-
-    low, high = -1, int(mean.max()) + 1
-    while not is_reached(high):
-        low, high = high, 2 * high
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if is_reached(middle) else (middle, high)
-    return float(high)
+def _log_share(exposures: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(exposures[:-1] / (exposures[-1] or 1))

@@ -1,0 +1,186 @@
+"""Follows monthly rates that may drift, trend, shift, have bad spells and keep a season.
+
+The log of a rate is a level with a damped slope, a spell that fades, and a yearly wave. How much
+there is of each stays uncertain: every variant is filtered at once, as a dynamic generalised linear
+model, and weighed by how well it foretold the months so far. One variant is a constant rate, for
+which the filter is exact.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy import linalg, special
+
+from reliability.stats.arrays import Bools, Floats, Ints
+
+# Deviations are of the log rate. The prior weight; drift in a year; the yearly slope; the share of
+# that slope left after a month; and the chance of a shift in a month, as when the coding changes.
+_MOVEMENTS = (
+    (0.50, 0.00, 0.00, 1.000, 0.000),
+    (0.14, 0.02, 0.15, 0.998, 0.000),
+    (0.08, 0.03, 0.00, 1.000, 0.010),
+    (0.12, 0.10, 0.10, 0.970, 0.005),
+    (0.11, 0.25, 0.10, 0.900, 0.015),
+    (0.05, 0.55, 0.00, 1.000, 0.030),
+)
+# The prior weight; the size of spells; each month's own scatter; and the chance of a freak month.
+_NOISES = (
+    (0.55, 0.00, 0.00, 0.00),
+    (0.15, 0.03, 0.13, 0.02),
+    (0.20, 0.15, 0.08, 0.02),
+    (0.10, 0.40, 0.25, 0.04),
+)
+# The prior weight, and the size of the yearly wave.
+_SEASONS = ((0.75, 0.0), (0.25, 0.22))
+_SPELL_KEPT = 0.75
+# The variance of a shift or a freak month, and that of a rate before any record: half an event.
+_SURPRISE, _UNKNOWN = 0.8, 2.0
+
+_LEVEL, _SLOPE, _SPELL, _COS, _SIN = range(5)
+_COLUMNS = np.array([sum(parts, ()) for parts in product(_MOVEMENTS, _NOISES, _SEASONS)]).T
+_DRIFT, _TREND, _TREND_KEPT, _SHIFTS = _COLUMNS[1:5]
+_SPELLS, _SCATTER, _FREAKS = _COLUMNS[6:9]
+_WAVE = _COLUMNS[10]
+_PRIOR = _COLUMNS[0] * _COLUMNS[5] * _COLUMNS[9]
+# The variance that a month adds to the level, the slope and the spell.
+_DISTURBANCES = np.array(
+    [_DRIFT**2 / 12, (_TREND / 12) ** 2 * (1 - _TREND_KEPT**2), _SPELLS**2 * (1 - _SPELL_KEPT**2)]
+)
+# A month is ordinary, a freak, or the first at a new level.
+_KINDS_OF_MONTH = np.array([1 - _FREAKS - _SHIFTS, _FREAKS, _SHIFTS])[:, None]
+_EXTRA = np.array([0, _SURPRISE, _SURPRISE])[:, None, None]
+
+
+@dataclass(frozen=True)
+class Belief:
+    """By series: the log of an expected rate (or of odds), and the variance of that log."""
+
+    log: Floats
+    variance: Floats
+
+    @classmethod
+    def mixed(cls, weights: Floats, logs: Floats, variances: Floats) -> "Belief":
+        """The alternatives lie along the last axis."""
+        log = (weights * logs).sum(-1)
+        return cls(log, (weights * (variances + (logs - log[..., None]) ** 2)).sum(-1))
+
+
+class Tracker:
+    """Many series at once, fed one month at a time."""
+
+    def __init__(self, series: int) -> None:
+        self._month = -1
+        self._started = np.zeros(series, bool)
+        self._log_weight = np.tile(np.log(_PRIOR), (series, 1))
+        self._mean = np.zeros((5, series, len(_PRIOR)))
+        self._covariance = np.zeros((5, *self._mean.shape))
+        start = (_UNKNOWN, (_TREND / 12) ** 2, _SPELLS**2, _WAVE**2, _WAVE**2)
+        for part, variance in enumerate(start):
+            self._covariance[part, part] = variance
+
+    @property
+    def log_evidence(self) -> Floats:
+        """By series: the log chance of all its counts after the first."""
+        evidence: Floats = special.logsumexp(self._log_weight, axis=1)
+        return evidence
+
+    def see_counts(self, counts: Floats, exposures: Floats) -> None:
+        """The next month. A series with no exposure in it learns nothing."""
+        seen = exposures > 0
+        offset = np.log(np.where(seen, exposures, 1))
+        log, variance, link = self._foretell(seen, np.log(counts + 0.5) - offset)
+        count, size, mean = counts[:, None], 1 / variance, np.exp(log + offset[:, None])
+        chance = (
+            special.gammaln(count + size)
+            - special.gammaln(size)
+            - special.gammaln(count + 1)
+            - size * np.log1p(mean / size)
+            - count * np.log1p(size / mean)
+        )
+        move = np.log((size + count) / (size + mean))
+        self._learn(seen, link, variance, chance, move, 1 / (size + count))
+
+    def see_shares(self, counts: Floats, others: Floats, offset: Floats) -> None:
+        """The next month, for the log odds of `counts` against `others`, less `offset`."""
+        seen = (counts + others > 0) & np.isfinite(offset)
+        offset = np.where(seen, offset, 0)
+        log, variance, link = self._foretell(seen, np.log((counts + 0.5) / (others + 0.5)) - offset)
+        odds, count, other = np.exp(log + offset[:, None]), counts[:, None], others[:, None]
+        own, rest = (1 + odds) / variance, (1 + 1 / odds) / variance
+        chance = (
+            special.betaln(own + count, rest + other)
+            - special.betaln(own, rest)
+            - special.betaln(count + 1, other + 1)
+            - np.log1p(count + other)
+        )
+        move = np.log((own + count) / (rest + other) / odds)
+        self._learn(seen, link, variance, chance, move, 1 / (own + count) + 1 / (rest + other))
+
+    def ahead(self, shares: Floats) -> Belief:
+        """The average over a stretch, given its share of each month from the last one seen."""
+        steps = np.arange(len(shares))
+        links = np.zeros((5, len(steps), len(_PRIOR)))
+        links[_LEVEL] = 1
+        links[_SLOPE, 1:] = np.cumsum(_TREND_KEPT ** steps[:-1, None], axis=0)
+        links[_SPELL] = _SPELL_KEPT ** steps[:, None]
+        links[_COS], links[_SIN] = _wave(self._month + steps[:, None])
+        used = shares > 0
+        logs = np.einsum("ihm,ism->smh", links[:, used], self._mean)
+        link = np.einsum("ihm,h->im", links, shares)
+        # How much of the stretch feels a disturbance in each month to come.
+        felt = linalg.hankel(shares)[1:] @ links[:_COS]
+        variance = (
+            np.einsum("ijm,ijsm->sm", link[:, None] * link, self._covariance)
+            + np.einsum("ikm,im->m", felt**2, _DISTURBANCES)
+            + _SHIFTS * _SURPRISE * (felt[_LEVEL] ** 2).sum(0)
+            + (_SCATTER**2 + _FREAKS * _SURPRISE) * (shares**2).sum()
+        )
+        weights = special.softmax(self._log_weight, axis=1)
+        return Belief.mixed(weights, np.log(np.exp(logs) @ shares[used]), variance)
+
+    def _foretell(self, seen: Bools, first_guess: Floats) -> tuple[Floats, Floats, Floats]:
+        """The month's log rate, its variance in each kind of month, and its tie to each part."""
+        self._month += 1
+        mean, covariance = self._mean, self._covariance
+        for rows in (mean, covariance, covariance.swapaxes(0, 1)):
+            rows[_LEVEL] += rows[_SLOPE]
+            rows[_SLOPE] *= _TREND_KEPT
+            rows[_SPELL] *= _SPELL_KEPT
+        for part, variance in enumerate(_DISTURBANCES):
+            covariance[part, part] += variance
+        fresh = seen & ~self._started
+        mean[_LEVEL, fresh] = first_guess[fresh, None]
+        loading = np.array([1, 0, 1, *_wave(self._month)])
+        link = np.tensordot(loading, covariance, 1)
+        spread = np.tensordot(loading, link, 1) + _SCATTER**2 + _EXTRA
+        return np.tensordot(loading, mean, 1).clip(-40, 40), spread, link
+
+    def _learn(
+        self, seen: Bools, link: Floats, before: Floats, chance: Floats, move: Floats, after: Floats
+    ) -> None:
+        """Updates for each kind of month, and merges the three by their mean and covariance."""
+        with np.errstate(divide="ignore"):
+            chance = chance + np.log(_KINDS_OF_MONTH)
+        likeliest = chance.max(0)
+        odds = np.exp(chance - likeliest)
+        total = odds.sum(0)
+        self._log_weight += (likeliest + np.log(total)) * (seen & self._started)[:, None]
+        self._started |= seen
+
+        weight, pull = odds / total * seen[:, None], move / before
+        pulls, squares = weight * pull, weight * (pull**2 - (before - after) / before**2)
+        common, shift = pulls.sum(0), _SURPRISE * pulls[-1]
+        self._mean += link * common
+        self._mean[_LEVEL] += shift
+        self._covariance += link[:, None] * (link * (squares.sum(0) - common**2))
+        cross = link * (_SURPRISE * squares[-1] - common * shift)
+        self._covariance[_LEVEL] += cross
+        self._covariance[:, _LEVEL] += cross
+        self._covariance[_LEVEL, _LEVEL] += (
+            _SURPRISE * (weight[-1] + _SURPRISE * squares[-1]) - shift**2
+        )
+
+
+def _wave(month: int | Ints) -> tuple[Floats, Floats]:
+    return np.cos(month * np.pi / 6), np.sin(month * np.pi / 6)
