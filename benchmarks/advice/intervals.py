@@ -13,11 +13,11 @@ GOALS: dict[Kind, tuple[float, float, float]] = {
     "plain": (0.01, 0.03, 0.85),
     "rough": (0.03, 0.07, 0.80),
 }
-# Over hundreds of types: the mean excess cost, and the limits' median width in days. A fit that
-# knew nothing of habits gave 0.6% and 8.5 days, and 1.2% and 15: no dearer, and a quarter narrower.
+# Over hundreds of types: the mean excess cost, and the limits' mean width in days. A fit that
+# knew nothing of habits gave 0.6% and 14.5 days, and 1.2% and 18.2: no dearer, a quarter narrower.
 FULL_SIZE_GOALS: dict[Kind, tuple[float, float]] = {
-    "plain": (0.0065, 0.75 * 8.5),
-    "rough": (0.0125, 0.75 * 15),
+    "plain": (0.0065, 0.75 * 14.5),
+    "rough": (0.0125, 0.75 * 18.2),
 }
 PUBLISHED = ("two_stage", "balance", "peak", "peak_time")
 # A change is called clear on one side of its 90% limits, which leaves this much room for error.
@@ -49,8 +49,8 @@ def optimum_figures(trials: list[Trial], kind: Kind, full_size: bool = False) ->
         Figure("Types with a doubt", share(bool(t.row.get("doubts")) for t in trials)),
         *excess("Optimal interval", [_optimal(trial) for trial in trials], mean_goal, tail_goal),
         Figure("90% limits hold the true optimum", held, at_least=coverage_goal),
-        Figure("Width of the limits, median", float(np.median(upper - lower)), DAYS, width_goal),
-        Figure("Width of the limits, mean", float(np.mean(upper - lower)), DAYS),
+        Figure("Width of the limits, median", float(np.median(upper - lower)), DAYS),
+        Figure("Width of the limits, mean", float(np.mean(upper - lower)), DAYS, width_goal),
         Figure("Upper limit over lower, median", float(np.median(upper / lower)), "{:.2f}"),
         *excess("Recommended first step", [_recommended(trial) for trial in trials]),
         Figure("It costs more than today", share(_change_in_cost(t) > 0 for t in trials)),

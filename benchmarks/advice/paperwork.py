@@ -11,6 +11,7 @@ from benchmarks.figures import COUNT, Figure, share
 MOST_OPTIMUM, LEAST_COVERAGE = 0.03, 0.80
 MOST_RECOMMENDED, MOST_FOR_ONE_HABIT = 0.06, 0.09
 HARM, MOST_HARMFUL = 0.05, 0.05
+LEAST_DOUBTED = 0.9
 WORTH_MOVING = 0.10  # today's excess cost, above which advice that stays put has failed to help
 
 
@@ -46,7 +47,7 @@ def doubtful_figures(types: list[Scored]) -> list[Figure]:
     return [
         Figure("Recommended: cost against today, mean", float(np.mean(changes)), at_most=0),
         Figure("Recommended: cost against today, worst type", max(changes)),
-        Figure("Types with a doubt named", share(map(_doubted, fitted)), at_least=0.5),
+        Figure("Types with a doubt named", share(map(_doubted, fitted)), at_least=LEAST_DOUBTED),
         *harm_figures(types),
     ]
 
