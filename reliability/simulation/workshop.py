@@ -66,7 +66,8 @@ class Workshop:
         plan, random, count = self.plan, self.random, len(self.vehicles)
         waiting = _join([self._defects(position) for position in range(len(self.equipment))])
         last = np.maximum(self.roster.joined, self.start) - self._gaps() * random.random(count)
-        settled, times, held = [], [], []
+        times: list[Floats] = []
+        settled, held = [], []
         while last.min() < plan.days:
             last = self._next_visits(last, waiting)
             holds = (random.random(count) >= plan.missed_share) & (last < plan.days)
