@@ -36,6 +36,10 @@ _SEASONS = ((0.75, 0.0), (0.25, 0.22))
 _SPELL_KEPT = 0.75
 # The variance of a shift or a freak month, and that of a rate before any record: half an event.
 _SURPRISE, _UNKNOWN = 0.8, 2.0
+# A first guess that is high by so many events weighs next to nothing beside the records.
+_HIGH = 5
+# The prior counts as so many peers, and is refitted to them in so many rounds.
+_PRIOR_PEERS, _ROUNDS = 2, 20
 
 _LEVEL, _SLOPE, _SPELL, _COS, _SIN = range(5)
 _COLUMNS = np.array([sum(parts, ()) for parts in product(_MOVEMENTS, _NOISES, _SEASONS)]).T
@@ -67,12 +71,16 @@ class Belief:
 
 
 class Tracker:
-    """Many series at once, fed one month at a time."""
+    """Many series at once, fed one month at a time.
 
-    def __init__(self, series: int) -> None:
+    The first so many are `peers`, by default all: what suits them is likelier for every series.
+    """
+
+    def __init__(self, series: int, peers: int | None = None) -> None:
+        self._peers = peers
         self._month = -1
         self._started = np.zeros(series, bool)
-        self._log_weight = np.tile(np.log(_PRIOR), (series, 1))
+        self._log_chance = np.zeros((series, len(_PRIOR)))
         self._mean = np.zeros((5, series, len(_PRIOR)))
         self._covariance = np.zeros((5, *self._mean.shape))
         start = (_UNKNOWN, (_TREND / 12) ** 2, _SPELLS**2, _WAVE**2, _WAVE**2)
@@ -82,20 +90,22 @@ class Tracker:
     @property
     def log_evidence(self) -> Floats:
         """By series: the log chance of all its counts after the first."""
-        evidence: Floats = special.logsumexp(self._log_weight, axis=1)
+        evidence: Floats = special.logsumexp(self._weighed(), axis=1)
         return evidence
 
     def see_counts(self, counts: Floats, exposures: Floats) -> None:
         """The next month. A series with no exposure in it learns nothing."""
         seen = exposures > 0
         offset = np.log(np.where(seen, exposures, 1))
-        log, variance, link = self._foretell(seen, np.log(counts + 0.5) - offset)
+        log, variance, link = self._foretell(seen, np.log(counts + _HIGH) - offset)
         count, size, mean = counts[:, None], 1 / variance, np.exp(log + offset[:, None])
+        # A gamma law of this shape has about the given mean and variance in its log.
+        shape = size + 0.5
         chance = (
-            special.gammaln(count + size)
-            - special.gammaln(size)
+            special.gammaln(count + shape)
+            - special.gammaln(shape)
             - special.gammaln(count + 1)
-            - size * np.log1p(mean / size)
+            - shape * np.log1p(mean / size)
             - count * np.log1p(size / mean)
         )
         move = np.log((size + count) / (size + mean))
@@ -105,12 +115,12 @@ class Tracker:
         """The next month, for the log odds of `counts` against `others`, less `offset`."""
         seen = (counts + others > 0) & np.isfinite(offset)
         offset = np.where(seen, offset, 0)
-        log, variance, link = self._foretell(seen, np.log((counts + 0.5) / (others + 0.5)) - offset)
+        log, variance, link = self._foretell(seen, np.log((counts + _HIGH) / (others + _HIGH)) - offset)
         odds, count, other = np.exp(log + offset[:, None]), counts[:, None], others[:, None]
         own, rest = (1 + odds) / variance, (1 + 1 / odds) / variance
         chance = (
-            special.betaln(own + count, rest + other)
-            - special.betaln(own, rest)
+            special.betaln(own + count + 0.5, rest + other + 0.5)
+            - special.betaln(own + 0.5, rest + 0.5)
             - special.betaln(count + 1, other + 1)
             - np.log1p(count + other)
         )
@@ -136,8 +146,20 @@ class Tracker:
             + _SHIFTS * _SURPRISE * (felt[_LEVEL] ** 2).sum(0)
             + (_SCATTER**2 + _FREAKS * _SURPRISE) * (shares**2).sum()
         )
-        weights = special.softmax(self._log_weight, axis=1)
-        return Belief.mixed(weights, np.log(np.exp(logs) @ shares[used]), variance)
+        # Good and bad months do not cancel: their mean lies above the usual month.
+        lift = (_SCATTER**2 + _SPELLS**2 + _FREAKS * _SURPRISE) / 2
+        weights = special.softmax(self._weighed(), axis=1)
+        return Belief.mixed(weights, np.log(np.exp(logs) @ shares[used]) + lift, variance)
+
+    def _weighed(self) -> Floats:
+        """Log weights of the variants, under a prior that leans to what suits the peers."""
+        peers = special.softmax(self._log_chance[: self._peers], axis=1)
+        prior = _PRIOR
+        for _ in range(_ROUNDS):
+            votes = prior * (1 / (peers @ prior) @ peers)
+            prior = (votes + _PRIOR_PEERS * _PRIOR) / (len(peers) + _PRIOR_PEERS)
+        weights: Floats = self._log_chance + np.log(prior)
+        return weights
 
     def _foretell(self, seen: Bools, first_guess: Floats) -> tuple[Floats, Floats, Floats]:
         """The month's log rate, its variance in each kind of month, and its tie to each part."""
@@ -165,7 +187,7 @@ class Tracker:
         likeliest = chance.max(0)
         odds = np.exp(chance - likeliest)
         total = odds.sum(0)
-        self._log_weight += (likeliest + np.log(total)) * (seen & self._started)[:, None]
+        self._log_chance += (likeliest + np.log(total)) * (seen & self._started)[:, None]
         self._started |= seen
 
         weight, pull = odds / total * seen[:, None], move / before

@@ -53,7 +53,7 @@ class Forecaster:
     def __init__(self, types: int) -> None:
         self._types = types
         # Each type, the whole depot, and then the depot without each type.
-        self._rates = Tracker(2 * types + 1)
+        self._rates = Tracker(2 * types + 1, peers=types)
         self._shares = Tracker(types)
         self._counted = np.zeros(types)
 
