@@ -325,6 +325,7 @@ class Overview(TypedDict):
     inspections: int
     months: list[Month]
     watch_list: list[WatchedVehicle]
+    line_failures_next_year: Limits | None
     backtest_score: BacktestScore | None
     inferred_vehicles: int  # Those whose time in service is cut by what their records suggest
     notices: list[str]

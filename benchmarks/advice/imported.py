@@ -91,7 +91,7 @@ def toronto_figures(folder: Path) -> list[Figure]:
 
 
 def span_figures(data: Path, files: str, profile: str) -> list[Figure]:
-    history = _read_files(sorted(data.glob(files)), data / profile)
+    history = read_files(sorted(data.glob(files)), data / profile)
     fleet, figures = observe(history, Scope()), []
     for depot, period in fleet.periods.items():
         own, spans = history.vehicles.depot == depot.id, fleet.service
@@ -108,11 +108,11 @@ def span_figures(data: Path, files: str, profile: str) -> list[Figure]:
 
 
 def _analyse_files(files: list[Path], profile: Path | None = None) -> dict[str, EquipmentSummary]:
-    summaries = analyse(_read_files(files, profile), Scope()).equipment
+    summaries = analyse(read_files(files, profile), Scope()).equipment
     return {each.recommendation["equipment"]: each for each in summaries}
 
 
-def _read_files(files: list[Path], profile: Path | None) -> History:
+def read_files(files: list[Path], profile: Path | None) -> History:
     """Leaves the database empty for the next log."""
     with transaction.atomic():
         import_files(list(map(str, files)), load_profile(str(profile)) if profile else None)

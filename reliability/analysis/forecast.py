@@ -79,6 +79,14 @@ def line_failures_next_year(log: EquipmentLog) -> results.Limits | None:
     return as_limits(year.failures) if year and log.fleet.records_failures else None
 
 
+def fleet_next_year(
+    fleet: Observation, rows: list[results.Recommendation]
+) -> results.Limits | None:
+    """Of all types together, if any has a forecast."""
+    found = fleet_forecast(fleet) if any(row["line_failures_next_year"] for row in rows) else None
+    return as_limits(found.year[-1]) if found and found.year[-1] else None
+
+
 def forecast(log: EquipmentLog) -> tuple[results.Forecast | None, list[results.PastForecast]]:
     """For the calendar quarter after the one in which the period ends, and the finished ones."""
     found, place = _place(log)

@@ -10,7 +10,7 @@ import numpy as np
 from reliability.analysis.days import day_of, month_edges
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.observation import Observation, observe
-from reliability.analysis.tables import FAILURE, FAULT, Events, Inspections, Readings
+from reliability.analysis.tables import FAILURE, FAULT, DepotFacts, Events, Inspections, Readings
 from reliability.stats.arrays import Floats
 from reliability.stats.drift import Tracker
 from reliability.stats.forecast import Counts, Forecaster
@@ -60,6 +60,7 @@ class Outlook:
 class DepotMonths:
     """A row for each month from the depot's first to its last, and a column for each type."""
 
+    depot: DepotFacts
     start: float
     end: float
     edges: Floats
@@ -69,13 +70,23 @@ class DepotMonths:
     vehicles: Floats  # Likewise: those at the end, less their usual share out of service
 
 
-def outlook(fleet: Observation, quarters: bool = True) -> Outlook | None:
+def outlook(fleet: Observation) -> Outlook | None:
     """Pooled depots are the sum of their own forecasts."""
-    parts = [
-        _of_depot(months, next_quarter(fleet) if quarters else None)
-        for months in depot_months(fleet)
-    ]
+    parts = [_of_depot(months, next_quarter(fleet)) for months in depot_months(fleet)]
     return reduce(Outlook.plus, parts) if parts else None
+
+
+def year_ahead(log: DepotMonths) -> Counts:
+    failures = Forecaster(log.failures.shape[1])
+    for counts, exposures in zip(log.failures, log.days, strict=True):
+        failures.see(counts, exposures)
+    return _year_after(log, failures)
+
+
+def _year_after(log: DepotMonths, failures: Forecaster) -> Counts:
+    return failures.ahead(
+        _days_by_month(log.edges[-2], log.end, log.end + YEAR), log.vehicles * YEAR
+    )
 
 
 def next_quarter(fleet: Observation) -> int:
@@ -131,6 +142,7 @@ def depot_months(fleet: Observation) -> Iterator[DepotMonths]:
         after = min(np.searchsorted(fleet.month_edges, period.end), months)
         running = days.sum(0) / np.maximum(carried[:, own] @ watched[own], 1e-9)
         yield DepotMonths(
+            depot=depot,
             start=max(period.start, fleet.month_edges[first]),
             end=period.end,
             edges=fleet.month_edges[first : after + 1],
@@ -141,7 +153,7 @@ def depot_months(fleet: Observation) -> Iterator[DepotMonths]:
         )
 
 
-def _of_depot(log: DepotMonths, following: int | None) -> Outlook:
+def _of_depot(log: DepotMonths, following: int) -> Outlook:
     types = log.failures.shape[1]
     failures, faults = Forecaster(types), Tracker(types)
     quarters = {}
@@ -151,15 +163,13 @@ def _of_depot(log: DepotMonths, following: int | None) -> Outlook:
         failed = failures.ahead(days, exposures)
         # Where no fault has been logged, none is expected.
         logged = exposures[:-1] * log.faults[: seen + 1].any()
-        found = Counts.of(faults.ahead(days / days.sum()), logged)
+        found = Counts.of(faults.ahead(days), logged)
         found = Counts(*(np.append(each, each.sum()) for each in (found.mean, found.variance)))
         return Quarter(failed, failed.plus(found, _CORRELATION), actual)
 
     numbers = log.edges.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
     for month, exposures in enumerate(log.days):
         failures.see(log.failures[month], exposures)
-        if following is None:
-            continue
         faults.see_counts(log.faults[month], exposures[:-1])
         number, coming = int(numbers[month + 1]), slice(month + 1, month + 4)
         is_finished = number % 3 == 0 and _quarter_edges(number // 3)[1] <= log.end
@@ -171,13 +181,10 @@ def _of_depot(log: DepotMonths, following: int | None) -> Outlook:
             if tested[-1] >= np.median(log.days[log.days[:, -1] > 0, -1]) * 1.5:
                 actual = np.column_stack([actual, actual.sum(1)])
                 quarters[number // 3] = quarter(month, number // 3, tested, actual)
-    last = len(log.days) - 1
-    if following is not None:
-        start, end = _quarter_edges(following)
-        exposures = log.vehicles * (end - start)
-        quarters[following] = quarter(last, following, exposures, np.zeros((2, types + 1)))
-    year = _days_by_month(log.edges[last], log.end, log.end + YEAR)
-    return Outlook(failures.ahead(year, log.vehicles * YEAR), log.vehicles * YEAR, quarters)
+    start, end = _quarter_edges(following)
+    exposures, unknown = log.vehicles * (end - start), np.zeros((2, types + 1))
+    quarters[following] = quarter(len(log.days) - 1, following, exposures, unknown)
+    return Outlook(_year_after(log, failures), log.vehicles * YEAR, quarters)
 
 
 def _quarter_edges(number: int) -> tuple[float, float]:

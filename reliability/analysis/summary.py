@@ -72,6 +72,9 @@ def _overview(fleet: Observation, summaries: list[EquipmentSummary]) -> results.
         "inspections": int(fleet.present.contains(visits.vehicle, visits.time).sum()),
         "months": summarise_months(fleet.month_edges, failures, faults, days, confidence),
         "watch_list": watch_list(fleet, on_the_line, fleet.days, running_in),
+        "line_failures_next_year": forecast.fleet_next_year(
+            fleet, [s.recommendation for s in summaries]
+        ),
         "backtest_score": forecast.score([p for s in summaries for p in s.details["backtest"]]),
         "inferred_vehicles": notices.inferred_vehicles(fleet),
         "notices": list(notices.fleet_notices(fleet)),

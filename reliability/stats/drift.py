@@ -34,6 +34,8 @@ _NOISES = (
 # The prior weight, and the size of the yearly wave.
 _SEASONS = ((0.75, 0.0), (0.25, 0.22))
 _SPELL_KEPT = 0.75
+# A rate that varies by more than chance has causes, and their next change may be unlike any so far.
+_UNFORESEEN = 0.17
 # The variance of a shift or a freak month, and that of a rate before any record: half an event.
 _SURPRISE, _UNKNOWN = 0.8, 2.0
 # A first guess that is high by so many events weighs next to nothing beside the records.
@@ -47,6 +49,8 @@ _DRIFT, _TREND, _TREND_KEPT, _SHIFTS = _COLUMNS[1:5]
 _SPELLS, _SCATTER, _FREAKS = _COLUMNS[6:9]
 _WAVE = _COLUMNS[10]
 _PRIOR = _COLUMNS[0] * _COLUMNS[5] * _COLUMNS[9]
+# The first variant is the constant rate. Half the prior is its own, so chance moves little.
+_PRIOR = (_PRIOR + 0.6 * (np.arange(len(_PRIOR)) == 0)) / 1.6
 # The variance that a month adds to the level, the slope and the spell.
 _DISTURBANCES = np.array(
     [_DRIFT**2 / 12, (_TREND / 12) ** 2 * (1 - _TREND_KEPT**2), _SPELLS**2 * (1 - _SPELL_KEPT**2)]
@@ -115,7 +119,9 @@ class Tracker:
         """The next month, for the log odds of `counts` against `others`, less `offset`."""
         seen = (counts + others > 0) & np.isfinite(offset)
         offset = np.where(seen, offset, 0)
-        log, variance, link = self._foretell(seen, np.log((counts + _HIGH) / (others + _HIGH)) - offset)
+        log, variance, link = self._foretell(
+            seen, np.log((counts + _HIGH) / (others + _HIGH)) - offset
+        )
         odds, count, other = np.exp(log + offset[:, None]), counts[:, None], others[:, None]
         own, rest = (1 + odds) / variance, (1 + 1 / odds) / variance
         chance = (
@@ -127,9 +133,9 @@ class Tracker:
         move = np.log((own + count) / (rest + other) / odds)
         self._learn(seen, link, variance, chance, move, 1 / (own + count) + 1 / (rest + other))
 
-    def ahead(self, shares: Floats) -> Belief:
-        """The average over a stretch, given its share of each month from the last one seen."""
-        steps = np.arange(len(shares))
+    def ahead(self, months: Floats) -> Belief:
+        """The average over a stretch, given its days in each month from the last one seen."""
+        steps, shares = np.arange(len(months)), months / months.sum()
         links = np.zeros((5, len(steps), len(_PRIOR)))
         links[_LEVEL] = 1
         links[_SLOPE, 1:] = np.cumsum(_TREND_KEPT ** steps[:-1, None], axis=0)
@@ -145,6 +151,7 @@ class Tracker:
             + np.einsum("ikm,im->m", felt**2, _DISTURBANCES)
             + _SHIFTS * _SURPRISE * (felt[_LEVEL] ** 2).sum(0)
             + (_SCATTER**2 + _FREAKS * _SURPRISE) * (shares**2).sum()
+            + (_SCATTER > 0) * _UNFORESEEN**2 * (shares @ steps) / 6
         )
         # Good and bad months do not cancel: their mean lies above the usual month.
         lift = (_SCATTER**2 + _SPELLS**2 + _FREAKS * _SURPRISE) / 2

@@ -70,7 +70,7 @@ class Forecaster:
 
     def ahead(self, months: Floats, exposures: Floats) -> Counts:
         """`months` has the stretch's days in each month, starting with the last one seen."""
-        types, months = self._types, months / months.sum()
+        types = self._types
         rates, odds = self._rates.ahead(months), self._shares.ahead(months)
         own, whole, rest = slice(types), types, slice(types + 1, None)
         carried = np.nan_to_num(_log_share(exposures), neginf=0)

@@ -16,6 +16,7 @@ from reliability.scope import Scope
 from reliability.studies.comparisons.study import study_comparisons
 from reliability.studies.influence.study import study_influence
 from reliability.studies.life.study import study_life
+from reliability.studies.past_years import study_past_years
 from reliability.studies.quality.service import find_absences
 from reliability.studies.quality.study import study_quality
 from reliability.studies.readiness.study import study_readiness
@@ -56,7 +57,7 @@ def run_studies(
 
 def subjects(equipment_ids: list[int]) -> list[Subject]:
     """The long studies of the fleet come first, so that workers that share them end together."""
-    of_the_fleet = [*(_OF_THE_FLEET if equipment_ids else ()), "quality", "absences"]
+    of_the_fleet = [*(_OF_THE_FLEET if equipment_ids else ()), "past_years", "quality", "absences"]
     of_types = [(topic, each) for topic in _OF_A_TYPE for each in equipment_ids]
     return [*((topic, None) for topic in of_the_fleet), *of_types]
 
@@ -69,6 +70,8 @@ def study(history: History, fleet: Observation, topic: str, equipment_id: int | 
         return _OF_A_TYPE[topic](logs[equipment_id])
     if topic in _OF_THE_FLEET:
         return _OF_THE_FLEET[topic](list(logs.values()))
+    if topic == "past_years":
+        return study_past_years(fleet)
     if topic == "absences":
         return find_absences(fleet)
     if history.sources and fleet.days.any():

@@ -1,9 +1,13 @@
+import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 from reliability.analysis.forecast import score
-from reliability.models import Run
+from reliability.charts import outlook
+from reliability.models import Analysis, Part, Run
 from reliability.results import PastForecast
+from reliability.studies.past_years import Outcome, PastYear, score_years
 from reliability.views.scoped import ScopedPage
 
 
@@ -25,8 +29,40 @@ class ForecastPage(ScopedPage):
                 vehicle | {"mostly": names.get(vehicle["mostly"], vehicle["mostly"])}
                 for vehicle in run.overview["watch_list"]
             ],
+            **_past_years(run),
             "quarters": _by_quarter([past for _, _, backtest in stored for past in backtest]),
         }
+
+
+def _past_years(run: Run) -> dict[str, Any]:
+    """They come with the studies of the same scope, which may not have run yet."""
+    studies = Analysis.find(run.analysis.scope, Part.STUDIES)
+    studied = studies.last_good_run if studies else None
+    years: list[PastYear] = (studied and studied.findings("past_years")) or []
+    types = [each for year in years for each in year["types"]]
+    depots = []
+    for number, name in enumerate(sorted({year["depot"] for year in years})):
+        own = [year for year in years if year["depot"] == name]
+        chart = outlook.past_years(own[::-1], number, run.overview["confidence"])
+        depots.append({"name": name, "years": own, "chart": chart})
+    return {
+        "studied": studied,
+        "year_depots": depots,
+        "year_score": _with_misses(years),
+        "type_score": _with_misses(types) if len(types) > len(years) else None,
+    }
+
+
+def _with_misses(outcomes: Sequence[Outcome]) -> dict[str, Any] | None:
+    """A log error reads more easily as a percentage."""
+    found = score_years(outcomes)
+    if found is None:
+        return None
+    return {
+        **found,
+        "miss": f"{math.expm1(found['error']):.0%}",
+        "last_year_miss": f"{math.expm1(found['last_year_error']):.0%}",
+    }
 
 
 def _by_quarter(backtest: list[PastForecast]) -> list[dict[str, Any]]:

@@ -85,7 +85,7 @@ def test_a_real_season_gets_an_interval_for_each_month(db, staff_client, tmp_pat
     # The simulated rate peaks on 1 January.
     assert re.search("highest from (November to January|December to February)", said)
     assert re.search("lowest from (May to July|June to August)", said)
-    assert "The forecast does not follow the season" in said
+    assert "a quarter need not be a fourth of the year" in said
     best = dict(re.findall(r"(January|July) \d+ \d+ (\d+) \(", said))
     assert "Best interval, days" in said
     assert int(best["January"]) < int(best["July"])
