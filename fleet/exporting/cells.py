@@ -12,6 +12,7 @@ from django.db import models
 from fleet.importing.definitions import EXACT_ZERO, Definition
 from fleet.localtime import local_day
 from fleet.models import Alias, FormerNumber, NamedRecord, Vehicle
+from fleet.models.base import ENTERED
 from fleet.models.factors import FactorsField, factor_lines
 from fleet.numbering import Succession, claims_by_key
 from fleet.reach import everywhere
@@ -38,9 +39,16 @@ def cell_writer(definition: Definition, column: str, rows: Rows) -> Writer:
         return lambda values: {True: "yes", False: "no"}.get(values[field.name])
     if isinstance(field, models.CharField | models.TextField):
         return lambda values: values[field.name] or None
+    if field.name in definition.model.defaulted:
+        return _if_entered(field.name, field.get_default())
     if column == "odometer_km":
         return _odometer
     return itemgetter(field.name)
+
+
+def _if_entered(name: str, default: float) -> Writer:
+    """Importing a default would enter it."""
+    return lambda values: values[name] if values[name + ENTERED] or values[name] != default else None
 
 
 def _odometer(values: Values) -> Cell:

@@ -57,6 +57,8 @@ class RecordForm(GroupedForm, forms.ModelForm[Any]):
         self.label_suffix = ""
         for field in self.fields.values():
             _name_the_empty_choice(field)
+        for name in self.instance.defaulted:
+            self._offer_default(name)
         self.is_new = self.instance.pk is None
         if not self.is_new:
             self._loaded = copy(self.instance)
@@ -65,6 +67,21 @@ class RecordForm(GroupedForm, forms.ModelForm[Any]):
                 required=False,
                 initial=lambda: seal(type(self)(instance=self._loaded)),
             )
+
+    def _offer_default(self, name: str) -> None:
+        """The field is empty until it is entered, so that saving the form does not enter it."""
+        field, default = self.fields[name], f"{self.instance.default_of(name):g}"
+        field.required, field.initial = False, None
+        field.widget.attrs["placeholder"] = default
+        field.help_text = f"{field.help_text} {_('If empty, %s is assumed.') % default}".strip()
+        if not self.instance.is_entered(name):
+            self.initial[name] = None
+
+    def clean(self) -> dict[str, Any] | None:
+        for name in self.cleaned_data.keys() & self.instance.defaulted:
+            self.instance.enter(name, self.cleaned_data[name])
+            self.cleaned_data[name] = getattr(self.instance, name)
+        return super().clean()
 
     def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
         """Shows 144089 as it was typed, and not as 144089.0."""

@@ -8,9 +8,14 @@ from fleet.names import name_key, tidy_name
 from fleet.reach import everywhere
 from fleet.rules import Problem, refuse
 
+ENTERED = "_entered"
+
 
 class Record(models.Model):
     """Anything that people enter or import. Write it through `fleet.records`."""
+
+    # Settings that read as a default until someone enters them. Each has a flag, NAME_entered.
+    defaulted: ClassVar[tuple[str, ...]] = ()
 
     # Column name -> the value before its first correction, with times on the depot's clock.
     # An import leaves these columns alone, and finds the record by its old identity.
@@ -28,6 +33,21 @@ class Record(models.Model):
 
     def prepare_to_save(self) -> None:
         """Fill in the columns that follow from the others."""
+        for name in filter(self.is_entered, self.defaulted):
+            self.enter(name, getattr(self, name))
+
+    @classmethod
+    def default_of(cls, name: str) -> Any:
+        field: Any = cls._meta.get_field(name)
+        return field.get_default()
+
+    def is_entered(self, name: str) -> bool:
+        return bool(getattr(self, name + ENTERED) or getattr(self, name) != self.default_of(name))
+
+    def enter(self, name: str, value: float | None) -> None:
+        """Sets one of the `defaulted` settings. None takes it back to its default."""
+        setattr(self, name, self.default_of(name) if value is None else value)
+        setattr(self, name + ENTERED, value is not None)
 
     def affected_depot_id(self) -> int | None:
         """The depot whose figures depend on this record, or None for all of them."""

@@ -36,6 +36,8 @@ class DateOrder(models.TextChoices):
 
 
 class Depot(NamedRecord):
+    defaulted = ("reliability_target", "max_interval_days", "visit_cost")
+
     name = models.CharField(_("name"), max_length=100)
     time_zone = models.CharField(
         _("time zone"),
@@ -136,6 +138,9 @@ class Depot(NamedRecord):
         validators=validators.between(0, 9000),
         help_text=_("Enter 0 below sea level."),
     )
+    reliability_target_entered = models.BooleanField(default=False, editable=False)
+    max_interval_days_entered = models.BooleanField(default=False, editable=False)
+    visit_cost_entered = models.BooleanField(default=False, editable=False)
     is_simulated = models.BooleanField(default=False, editable=False)
 
     objects = ReachManager["Depot"]()

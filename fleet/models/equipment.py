@@ -15,6 +15,7 @@ WHOLE_VEHICLE = "Whole vehicle"
 
 class EquipmentType(NamedRecord):
     name_field = "code"
+    defaulted = ("inspection_minutes",)
 
     code = models.CharField(_("code"), max_length=100)
     name = models.CharField(_("name"), max_length=200, blank=True)
@@ -58,6 +59,7 @@ class EquipmentType(NamedRecord):
     inspection_minutes = models.FloatField(
         _("minutes per inspection"), default=5, validators=validators.positive_up_to(100_000)
     )
+    inspection_minutes_entered = models.BooleanField(default=False, editable=False)
     inspection_cost = models.FloatField(
         _("cost of an inspection"),
         null=True,

@@ -7,6 +7,7 @@ from django.db.models import DateTimeField, Field
 from django.utils.translation import gettext as _
 
 from fleet.models import Change, Depot, Record, Vehicle
+from fleet.models.base import ENTERED
 from fleet.models.factors import factor_lines
 from fleet.reach import is_limited
 from fleet.templatetags.records import amount
@@ -38,7 +39,16 @@ def differences_of(record: Record, change: Change) -> list[tuple[str, str, str]]
         (str(field.verbose_name), _worded(field, change.before), _worded(field, change.after))
         for field in (*record._meta.concrete_fields, *record._meta.many_to_many)
         if field.editable and field.name in change.before and field.name in change.after
+    ] + [
+        (str(field.verbose_name), _origin(change.before[flag]), _origin(change.after[flag]))
+        for field in record._meta.concrete_fields
+        if (flag := field.name + ENTERED) in change.before.keys() & change.after.keys()
+        and field.name not in change.before
     ]
+
+
+def _origin(entered: bool) -> str:
+    return _("entered") if entered else _("assumed")
 
 
 def _is_elsewhere(field: "Field[Any, Any]", name: str) -> bool:

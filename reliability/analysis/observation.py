@@ -22,6 +22,7 @@ from reliability.analysis.tables import (
     Events,
     History,
     Inspections,
+    is_entered,
     Vehicles,
 )
 from reliability.scope import Scope
@@ -33,6 +34,8 @@ class Settings:
     confidence: float
     reliability_target: float
     max_interval_days: int
+    target_entered: bool = False
+    maximum_entered: bool = False
 
 
 @dataclass(frozen=True)
@@ -257,8 +260,12 @@ def _spans_in_fleet(
 def _settings(history: History, scope: Scope) -> Settings:
     """Where the depots differ, the most cautious value of each."""
     depots = history.depots or (DepotFacts(0, "", 0),)
+    target = max((one.reliability_target, is_entered(one, "reliability_target")) for one in depots)
+    maximum = min((one.max_interval_days, not is_entered(one, "max_interval_days")) for one in depots)
     return Settings(
         confidence=scope.confidence or max(depot.confidence for depot in depots),
-        reliability_target=max(depot.reliability_target for depot in depots),
-        max_interval_days=min(depot.max_interval_days for depot in depots),
+        reliability_target=target[0],
+        max_interval_days=maximum[0],
+        target_entered=target[1],
+        maximum_entered=not maximum[1],
     )

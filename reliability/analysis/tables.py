@@ -37,6 +37,8 @@ class DepotFacts:
     repeat_hours: float | None = None
     # The periods that planners left out, each from a day up to but not including another.
     excluded: tuple[tuple[float, float], ...] = ()
+    reliability_target_entered: bool = False
+    max_interval_days_entered: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,10 +75,17 @@ class EquipmentFacts:
     handbook_factor: float | None = None
     excluded: bool = False  # From the analysis. It is still inspected.
     is_whole_vehicle: bool = False  # It stands for the records that name no equipment
+    inspection_minutes_entered: bool = False
 
     @property
     def title(self) -> str:
         return self.name or self.code
+
+
+def is_entered(facts: DepotFacts | EquipmentFacts, setting: str) -> bool:
+    """Whether someone gave it. Any value but the default must have been given."""
+    differs = getattr(facts, setting) != getattr(type(facts), setting)
+    return bool(differs or getattr(facts, f"{setting}_entered"))
 
 
 @dataclass(frozen=True)

@@ -83,4 +83,7 @@ class RecordSerializer(serializers.ModelSerializer[AnyRecord]):
         lists = [field.name for field in record._meta.many_to_many]
         related = {name: changes.pop(name) for name in lists if name in changes}
         self.fill(record, changes)
+        # A body with the id is a reply sent back, whose defaults nobody has entered.
+        for name in (changes if "id" in self.initial_data else values).keys() & record.defaulted:
+            record.enter(name, values[name])
         return self.context["request"].user, related

@@ -21,6 +21,7 @@ from fleet.importing.storing.merging import Columns, Merger, Stored
 from fleet.importing.storing.registers import Named, Register, Registers
 from fleet.localtime import local_day
 from fleet.models import EquipmentType, Event, FormerNumber, Inspection, IntervalChange, Vehicle
+from fleet.models.base import ENTERED
 from fleet.models.factors import read_factors
 from fleet.names import name_key
 from fleet.rezoning import keep_clock_times
@@ -129,6 +130,8 @@ class EquipmentLoader(_ListLoader[EquipmentType]):
     def stored_value(self, record: EquipmentType, name: str) -> Any:
         if name == "vehicle_models":
             return {model.key: model for model in record.vehicle_models.all()}
+        if name in record.defaulted and not record.is_entered(name):
+            return None
         return super().stored_value(record, name)
 
     def problems(self, values: Values) -> Iterable[rules.Problem]:
@@ -142,6 +145,7 @@ class EquipmentLoader(_ListLoader[EquipmentType]):
         for record, values in changes:
             if record.pk and "interval_days" in values:
                 IntervalChange.note_edit(record, record.interval_days, values["interval_days"])
+            values |= {name + ENTERED: True for name in record.defaulted if name in values}
         self.registers.journal.added(IntervalChange, list(set(history.all()) - earlier))
         self.set_values(changes)
         self.own.store_new(record for record, _values in changes)

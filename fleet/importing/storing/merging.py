@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 from fleet.importing.cells import Array
 from fleet.importing.stamps import NEVER
 from fleet.importing.storing.ledger import Ledger, Outcome
+from fleet.models.base import ENTERED
 from fleet.rules import Problem
 
 # By field name. No value is NEVER among whole numbers, NaN among floats, and otherwise None.
@@ -60,7 +61,7 @@ class Stored:
         corrected: Columns = defaultdict(lambda: np.zeros(len(self.ids), bool))
         for at in np.flatnonzero(pd.notna(self.corrections)).tolist():
             for column in self.corrections[at]:
-                name = column.removesuffix("_id")
+                name = column.removesuffix("_id").removesuffix(ENTERED)
                 corrected[name][at] = True
         return corrected
 
