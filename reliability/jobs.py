@@ -12,7 +12,7 @@ from reliability.history import read_history
 from reliability.history.logs import has_more_records
 from reliability.models import Analysis, Part
 from reliability.scope import Scope
-from reliability.storing import end_attempt, store_run
+from reliability.storing import end_attempt, last_verdicts, store_run
 from reliability.studies.run import run_studies
 
 logger = logging.getLogger(__name__)
@@ -79,11 +79,14 @@ def _run(analysis: Analysis, makes_way: bool = False) -> None:
     # The revision was read before the records, so a change during the run leaves it stale.
     row = Analysis.objects.filter(pk=analysis.pk)
     row.update(claimed_until=claim_end(), progress=0, first_change_at=None)
-    work = analyse if analysis.part == Part.ADVICE else run_studies
     try:
         with kept_claimed(row):
             history = read_history(analysis.depot_id)
-            found = work(history, analysis.scope, _reporter(analysis.pk, makes_way))
+            given = history, analysis.scope, _reporter(analysis.pk, makes_way)
+            is_advice = analysis.part == Part.ADVICE
+            found = (
+                analyse(*given, last_verdicts(analysis.pk)) if is_advice else run_studies(*given)
+            )
             store_run(analysis.pk, analysis.revision, found)
     except Exception as cause:
         _fail(analysis, cause)

@@ -68,11 +68,25 @@ class Rates(TypedDict):
 
 
 class Year(TypedDict):
-    """For all the vehicles that carry the type. The hours follow from the interval alone."""
+    """Next year, for the vehicles then in service. The hours follow from the interval alone."""
 
     line_failures: Limits
     inspection_hours: float
     cost: Limits
+
+
+class Question(TypedDict):
+    """A setting that nobody has entered, and the best interval at each end of its plausible range.
+
+    `at_stake` is the part of the yearly cost that a wrong guess could waste.
+    """
+
+    setting: str
+    low: float
+    high: float
+    optimal_days_if_low: float
+    optimal_days_if_high: float
+    at_stake: float
 
 
 class Costs(TypedDict):
@@ -82,6 +96,7 @@ class Costs(TypedDict):
     defaults: list[CostName]
     optimal_days_if_failures_cost_half: float
     optimal_days_if_failures_cost_double: float
+    ask_first: Question | None
 
 
 class RunningIn(TypedDict):
@@ -141,6 +156,7 @@ class Advice(TypedDict):
     basis: Basis
     action: Action
     clear_change: bool
+    doubts: list[Doubt]
     inspection_pays: bool | None
     expected_change_per_year: Year | None
     costs: Costs | None
@@ -328,6 +344,7 @@ class Overview(TypedDict):
     line_failures_next_year: Limits | None
     backtest_score: BacktestScore | None
     inferred_vehicles: int  # Those whose time in service is cut by what their records suggest
+    paperwork: list[PaperworkNote]
     notices: list[str]
 
 
@@ -358,6 +375,7 @@ class PricedScenario(TypedDict):
     optimal_interval_days: Limits
     recommended_interval_days: int
     inspection_pays: bool
+    doubts: list[Doubt]
     costs: Costs
     today_per_year: Year
     then_per_year: Year

@@ -1,8 +1,9 @@
-"""Stores how a run ended: its results, whole and in order, or the cause of its failure."""
+"""Stores how a run ended: its results, or the cause of its failure. The next run builds on it."""
 
 from django.db import transaction
 from django.utils import timezone
 
+from reliability.analysis.advice.standing import Grounds, LastVerdict, Standing
 from reliability.analysis.summary import Summary
 from reliability.models import Analysis, Draft, Part, Result, Run, Study
 from reliability.results import RESULT_FORMAT
@@ -10,6 +11,18 @@ from reliability.studies.run import Studies
 
 # The one before the latest stays for pages that are reading it.
 _RUNS_KEPT = 2
+
+
+def last_verdicts(analysis_id: int) -> dict[int, LastVerdict]:
+    """Of the analysis's latest run, by equipment id. Only a priced type has one."""
+    run = Analysis.objects.filter(pk=analysis_id, run__result_format=RESULT_FORMAT).values("run")
+    rows = Result.objects.filter(run__in=run, case__grounds__isnull=False)
+    return {
+        equipment_id: LastVerdict(Grounds(**grounds), Standing.of(row))
+        for equipment_id, row, grounds in rows.values_list(
+            "equipment", "recommendation", "case__grounds"
+        )
+    }
 
 
 def end_attempt(analysis_id: int, revision: int, cause: Exception | None = None) -> None:

@@ -13,9 +13,10 @@ from reliability.analysis.advice.case import Case
 from reliability.analysis.advice.curve import cost_curve
 from reliability.analysis.advice.decision import decide, summarise_costs
 from reliability.analysis.advice.pricing import Prices
+from reliability.analysis.advice.standing import Standing
 from reliability.analysis.rates import as_limits
 from reliability.models import Result
-from reliability.stats.delay_time import Costs
+from reliability.stats.delay_time import Costs, DelayModels
 from reliability.stats.group import group_reliability
 
 _NEEDS_A_MODEL = ("inspection_cost", "fault_cost", "failure_cost", "detection")
@@ -61,12 +62,22 @@ def _priced(case: Case, scenario: Scenario, row: results.Recommendation) -> resu
     given = (scenario.inspection_cost, scenario.fault_cost, scenario.failure_cost)
     usual = (case.costs.inspection, case.costs.fault, case.costs.failure)
     costs = Costs(*(old if new is None else new for new, old in zip(given, usual, strict=True)))
-    defaults = [name for name in case.default_costs if getattr(scenario, f"{name}_cost") is None]
-    today = imagined = replace(case, costs=costs, default_costs=defaults)
+    unset = {
+        k: ends for k, ends in case.cost_ranges.items() if getattr(scenario, f"{k}_cost") is None
+    }
+    is_as_set = all(getattr(scenario, name) is None for name in _NEEDS_A_MODEL)
+    standing = Standing.of(row) if is_as_set else None
+    today = imagined = replace(case, costs=costs, cost_ranges=unset, standing=standing)
     if scenario.detection is not None:
         # The equipment stays as fitted. Only the inspections get better or worse.
-        detection = np.full(len(case.models.detection), scenario.detection)
-        imagined = replace(today, models=replace(case.models, detection=detection))
+        imagined = replace(
+            today,
+            models=_detecting(case.models, scenario.detection),
+            readings=[
+                replace(one, models=_detecting(one.models, scenario.detection))
+                for one in case.readings
+            ],
+        )
     marked = [*paper.existing(row["published_intervals_days"]), scenario.interval or case.current]
     prices = Prices(imagined, marked)
     decision = decide(prices)
@@ -75,16 +86,22 @@ def _priced(case: Case, scenario: Scenario, row: results.Recommendation) -> resu
     after = prices.year(interval)
     return {
         "interval_days": interval,
-        "within_limits": case.bounds.allows(interval),
+        "within_limits": case.bounds.allows(interval)
+        and interval <= max(case.bounds.longest, case.current),
         "optimal_interval_days": as_limits(decision.optimum),
         "recommended_interval_days": decision.interval.days,
         "inspection_pays": decision.pays,
+        "doubts": decision.verdict.doubts,
         "costs": summarise_costs(prices),
         "today_per_year": before.summary(case.confidence),
         "then_per_year": after.summary(case.confidence),
-        "change_per_year": (after - before).summary(case.confidence),
+        "change_per_year": prices.change(before, after),
         "cost_curve": cost_curve(prices, marked),
     }
+
+
+def _detecting(models: DelayModels, detection: float) -> DelayModels:
+    return replace(models, detection=np.full(len(models.detection), detection))
 
 
 def _published(

@@ -48,7 +48,9 @@ def cell_writer(definition: Definition, column: str, rows: Rows) -> Writer:
 
 def _if_entered(name: str, default: float) -> Writer:
     """Importing a default would enter it."""
-    return lambda values: values[name] if values[name + ENTERED] or values[name] != default else None
+    return lambda values: (
+        values[name] if values[name + ENTERED] or values[name] != default else None
+    )
 
 
 def _odometer(values: Values) -> Cell:

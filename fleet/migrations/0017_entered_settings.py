@@ -17,7 +17,9 @@ def mark_entered(apps: Any, schema_editor: Any) -> None:
         history = [*corrected, *(update for page in imported for update in page)]
         records = apps.get_model("fleet", kind)._base_manager
         for name, default in defaults.items():
-            ids = {pk for pk, old, new in history if old.get(name, default) != new.get(name, default)}
+            ids = {
+                pk for pk, old, new in history if old.get(name, default) != new.get(name, default)
+            }
             entered = models.Q(pk__in=ids) | ~models.Q(**{name: default})
             records.filter(entered).update(**{f"{name}_entered": True})
 

@@ -8,6 +8,7 @@ from reliability.analysis.advice.basis import advise
 from reliability.analysis.advice.case import Case, make_case
 from reliability.analysis.advice.curve import cost_curve
 from reliability.analysis.advice.pricing import Prices
+from reliability.analysis.advice.standing import LastVerdict
 from reliability.analysis.before_after import compare_changes
 from reliability.analysis.complete_part import complete_part
 from reliability.analysis.curves import life_curves
@@ -28,7 +29,7 @@ class EquipmentSummary:
     case: Case | None
 
 
-def summarise_equipment(log: EquipmentLog) -> EquipmentSummary:
+def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> EquipmentSummary:
     complete = complete_part(log)
     runs, evidence = find_runs(log), inspection_evidence(complete)
     after_repair, repair_profile = running_in.after_repair(log, runs, evidence)
@@ -36,7 +37,7 @@ def summarise_equipment(log: EquipmentLog) -> EquipmentSummary:
     disturbance = after_inspection or after_repair
     published = paper.summarise_intervals(log)
     marked = paper.existing(published)
-    case = make_case(log, complete, evidence)
+    case = make_case(log, complete, evidence, last)
     prices = Prices(case, marked) if case else None
     next_quarter, backtest = forecast.forecast(log)
     since, until = log.fleet.dates

@@ -22,8 +22,8 @@ from reliability.analysis.tables import (
     Events,
     History,
     Inspections,
-    is_entered,
     Vehicles,
+    is_entered,
 )
 from reliability.scope import Scope
 from reliability.stats.arrays import Bools, Floats, Ints
@@ -261,7 +261,9 @@ def _settings(history: History, scope: Scope) -> Settings:
     """Where the depots differ, the most cautious value of each."""
     depots = history.depots or (DepotFacts(0, "", 0),)
     target = max((one.reliability_target, is_entered(one, "reliability_target")) for one in depots)
-    maximum = min((one.max_interval_days, not is_entered(one, "max_interval_days")) for one in depots)
+    maximum = min(
+        (one.max_interval_days, not is_entered(one, "max_interval_days")) for one in depots
+    )
     return Settings(
         confidence=scope.confidence or max(depot.confidence for depot in depots),
         reliability_target=target[0],

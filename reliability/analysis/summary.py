@@ -1,12 +1,14 @@
 """The whole analysis of one scope."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from reliability import results
 from reliability.analysis import forecast, notices
+from reliability.analysis.advice.doubts import paperwork_notes
+from reliability.analysis.advice.standing import LastVerdict
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.equipment_summary import EquipmentSummary, summarise_equipment
 from reliability.analysis.observation import Observation, observe
@@ -25,13 +27,18 @@ class Summary:
 
 
 def analyse(
-    history: History, scope: Scope, progress: Callable[[float], None] = lambda share: None
+    history: History,
+    scope: Scope,
+    progress: Callable[[float], None] = lambda share: None,
+    last: Mapping[int, LastVerdict] | None = None,
 ) -> Summary:
+    """`last` holds the verdicts of this scope's last run, by equipment id."""
     fleet = observe(history, scope)
     summaries = []
     for done, equipment in enumerate(history.analysed_equipment):
         progress(done / len(history.equipment))
-        summaries.append(summarise_equipment(EquipmentLog(fleet, equipment)))
+        log = EquipmentLog(fleet, equipment)
+        summaries.append(summarise_equipment(log, (last or {}).get(equipment.id)))
     return combine(fleet, summaries)
 
 
@@ -77,5 +84,6 @@ def _overview(fleet: Observation, summaries: list[EquipmentSummary]) -> results.
         ),
         "backtest_score": forecast.score([p for s in summaries for p in s.details["backtest"]]),
         "inferred_vehicles": notices.inferred_vehicles(fleet),
+        "paperwork": paperwork_notes(fleet),
         "notices": list(notices.fleet_notices(fleet)),
     }

@@ -10,6 +10,7 @@ from typing import Any
 
 from fleet.claims import MOST_CLAIMS, kept_claimed
 from reliability.analysis.advice.case import Case
+from reliability.analysis.advice.standing import LastVerdict
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.equipment_summary import EquipmentSummary, summarise_equipment
 from reliability.analysis.observation import Observation, observe
@@ -21,7 +22,7 @@ from reliability.history import assemble_history
 from reliability.history.logs import LOGS, read_log
 from reliability.models import Analysis, Draft, Part, Stage, Step
 from reliability.scope import Scope
-from reliability.storing import end_attempt, store_run
+from reliability.storing import end_attempt, last_verdicts, store_run
 from reliability.studies.run import Studies, combine_studies, study
 
 logger = logging.getLogger(__name__)
@@ -108,11 +109,17 @@ class Workbench:
             self.kept[key] = history, observe(history, scope)
         return self.kept[key]
 
+    @cached_property
+    def _last(self) -> dict[int, LastVerdict]:
+        return last_verdicts(self.draft.analysis_id)
+
     def _work(self, *subject: Any) -> object:
         if self.draft.analysis.part == Part.STUDIES:
             return study(self.history, self.fleet, *subject)
         (equipment,) = (item for item in self.history.equipment if item.id == subject[0])
-        found = summarise_equipment(EquipmentLog(self.fleet, equipment))
+        found = summarise_equipment(
+            EquipmentLog(self.fleet, equipment), self._last.get(equipment.id)
+        )
         return [found.recommendation, found.details, found.case.to_json() if found.case else None]
 
     def _combined(self) -> Summary | Studies:

@@ -1,6 +1,7 @@
 """The equipment types as the solver sees them: an interval, limits and a price."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 from reliability.analysis.advice.case import Case
@@ -44,6 +45,10 @@ def make_check(
 def _price(item: EquipmentFacts, result: Result | None) -> Callable[[int], float]:
     if result and result.case:
         case = Case.from_json(result.case)
-        return cache(lambda days: float(outcomes(case.models, [days]).cost(case.costs).mean()))
+        level = case.outlook.level
+        costs = replace(
+            case.costs, fault=case.costs.fault * level, failure=case.costs.failure * level
+        )
+        return cache(lambda days: float(outcomes(case.models, [days]).cost(costs).mean()))
     cost = item.inspection_minutes / 60 if item.inspection_cost is None else item.inspection_cost
     return lambda days: cost / days

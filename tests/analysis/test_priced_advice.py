@@ -41,7 +41,7 @@ def test_the_expected_saving_holds_the_true_one():
         ({"min_interval_days": 400}, 400, "minimum", "minimum interval is 400"),
         ({"inspection_cost": 5}, 14, "step", "does not pay"),
         ({"fault_cost": 20, "max_interval_days": 10}, 10, "mandatory_days", "does not pay"),
-        ({"inspection_cost": 5, "interval_days": 365}, 180, "depot_maximum", "at most 180"),
+        ({"inspection_cost": 5, "interval_days": 365}, 365, None, "the search ends there"),
         ({"inspection_cost": 0, "fault_cost": 0}, 1, None, "every day costs least"),
     ],
 )

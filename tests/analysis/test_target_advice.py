@@ -40,7 +40,7 @@ def test_the_target_interval_is_labelled_as_a_horizon_and_not_an_optimum():
         ({"interval_days": 7}, 7, "keep", "no reason to inspect less often"),
         ({"interval_days": 30}, 17, "shorten", "95%"),
         ({"reliability_target": 0.99}, math.floor(horizon(0.99)), "set", "99%"),
-        ({"reliability_target": 0.5}, 180, "set", "depot allows at most 180 days"),
+        ({"reliability_target": 0.5}, 180, "set", "search ends at 180 days"),
         ({"min_interval_days": 21}, 21, "set", "minimum interval is 21 days"),
         ({"max_interval_days": 10}, 10, "set", "mandatory maximum is 10 days"),
         ({"min_interval_days": 21, "max_interval_km": 2500}, 12, "set", "2,500 km"),
@@ -70,7 +70,7 @@ def test_under_ten_events_keep_the_interval_unless_it_breaks_a_mandatory_limit(e
 
 def test_types_that_need_a_change_come_first_and_then_those_that_fail_most():
     for code, count, interval in (("A", 3, 1), ("B", 12, 1), ("C", 20, 1), ("D", 10, 90)):
-        factories.equipment(code, interval_days=interval)
+        factories.equipment(code, interval_days=interval, reliability_target=0.95)
         log_events(count, code=code)
 
     ranking = [item.recommendation["equipment"] for item in summary().equipment]

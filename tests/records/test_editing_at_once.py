@@ -64,7 +64,7 @@ def test_changes_to_different_fields_both_hold(planner_client):
     second = planner_client.post(address, opened | {"name": "Motor"})
     assert [line.split(": ")[1] for line in told(second)] == [
         "changed from (empty) to &lt;i&gt;Trolza.",
-        "changed from 5 to 8.",
+        "changed from (empty) to 8.",
     ]
     save_again(planner_client, address, second)
     both = {"name": "Motor", "inspection_minutes": 8, "vehicle_models": [model.pk]}

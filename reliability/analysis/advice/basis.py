@@ -22,13 +22,33 @@ def advise(log: EquipmentLog, prices: Prices | None, running_in: float | None) -
         return _advice(log, "too_few_events", current, kept, reason)
     wanted = Interval(limits.whole_days(limits.target_interval(log)))
     interval = bounds.apply(wanted.at_most(Interval(current, "current") if current else None))
+    if current and interval.is_default:
+        interval = bounds.nearest(min(wanted.days, current))
+    if current and not _has_target(log) and not bounds.allows(current):
+        interval = bounds.nearest(current)
     reason = [
         sentences.horizon(log),
         interval.why,
         sentences.look_without_adjusting(interval.days, running_in),
         sentences.what_to_record(log),
     ]
-    return _advice(log, "target", current, interval, reason)
+    if interval.days == current or _is_asked_for(log, interval, bounds):
+        return _advice(log, "target", current, interval, reason)
+    reason.insert(2, sentences.default_target(log))
+    return _advice(log, "target", current, interval, reason) | {"clear_change": False}
+
+
+def _is_asked_for(log: EquipmentLog, interval: Interval, bounds: limits.Bounds) -> bool:
+    """Whether a horizon follows from something that a planner entered."""
+    if interval.is_default:
+        return False
+    if current := log.equipment.interval_days:
+        return _has_target(log) or not bounds.allows(current)
+    return _has_target(log) or interval.limit not in (None, "minimum")
+
+
+def _has_target(log: EquipmentLog) -> bool:
+    return bool(log.equipment.reliability_target or log.fleet.settings.target_entered)
 
 
 def _priced(log: EquipmentLog, prices: Prices, running_in: float | None) -> results.Advice:
@@ -43,7 +63,8 @@ def _priced(log: EquipmentLog, prices: Prices, running_in: float | None) -> resu
     return _advice(log, case.basis, case.current, decision.interval, reason) | {
         "optimal_interval_days": as_limits(decision.optimum),
         "optimal_interval_km": in_km,
-        "clear_change": decision.clear,
+        "clear_change": decision.verdict.clear,
+        "doubts": decision.verdict.doubts,
         "inspection_pays": decision.pays,
         "expected_change_per_year": decision.change,
         "costs": costs,
@@ -76,6 +97,7 @@ def _advice(
         "basis": basis,
         "action": action,
         "clear_change": action not in {"keep", "none"},
+        "doubts": [],
         "inspection_pays": None,
         "expected_change_per_year": None,
         "costs": None,

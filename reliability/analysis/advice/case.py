@@ -1,59 +1,96 @@
 """All that it takes to price an interval. It is stored, so that a what-if needs no records."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from reliability.analysis.advice.doubts import doubt_about_lengthening
+from reliability.analysis.advice import doubts
+from reliability.analysis.advice.cost_ranges import Ranges, costs_of
 from reliability.analysis.advice.limits import Bounds, Interval, bounds_of
+from reliability.analysis.advice.outlook import Outlook, outlook_of
+from reliability.analysis.advice.standing import Grounds, LastVerdict, Standing
 from reliability.analysis.cycle_counts import assume_cycles
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.evidence import FEWEST_EVENTS, Evidence
 from reliability.analysis.regimes import best_recorded
-from reliability.analysis.tables import EquipmentFacts
-from reliability.results import CostName
+from reliability.analysis.tables import is_entered
+from reliability.results import CostName, Doubt
 from reliability.stats.delay_fit import fit_delay_time
 from reliability.stats.delay_time import Costs, DelayModels
 
-# Hours out of service. An inspection costs its own minutes.
-DEFAULT_FAULT_COST, DEFAULT_FAILURE_COST = 1.0, 10.0
+
+@dataclass(frozen=True)
+class Reading:
+    """Another way to read the paperwork, and what to say if it leads to other advice."""
+
+    doubt: Doubt
+    models: DelayModels
 
 
 @dataclass(frozen=True)
 class Case:
     """`current` is the type's interval, or else the usual gap between its recorded inspections.
 
-    `doubt` says why no longer interval can be called clearly better.
+    `doubts` keep that interval whatever the costs, and `against_lengthening` bars longer ones.
     """
 
     basis: Literal["fitted", "assumed"]
     models: DelayModels
     costs: Costs
-    default_costs: list[CostName]
+    cost_ranges: Ranges
     bounds: Bounds
     current: int
-    vehicles: int
+    outlook: Outlook
     inspection_minutes: float
+    minutes_entered: bool
     km_per_day: float | None
     confidence: float
-    doubt: str = ""
+    readings: list[Reading]
+    doubts: list[Doubt]
+    against_lengthening: Doubt | None
+    noted: list[str]  # The doubts that have a note for the whole depot
+    grounds: Grounds
+    standing: Standing | None = None
+
+    @property
+    def default_costs(self) -> list[CostName]:
+        names: list[CostName] = ["inspection", "fault", "failure"]
+        return [name for name in names if name in self.cost_ranges]
 
     def to_json(self) -> dict[str, Any]:
-        stored = asdict(self)
-        return stored | {"models": {name: v.tolist() for name, v in stored["models"].items()}}
+        """Without the standing verdict, which the stored recommendation replaces."""
+        return asdict(replace(self, standing=None), dict_factory=_plain)
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Case":
         parts: dict[str, Any] = {
-            "models": DelayModels(**{name: np.array(v) for name, v in stored["models"].items()}),
+            "models": _models(stored["models"]),
             "costs": Costs(**stored["costs"]),
             "bounds": Bounds(**{name: v and Interval(**v) for name, v in stored["bounds"].items()}),
+            "outlook": Outlook(**stored["outlook"]),
+            "readings": [
+                Reading(one["doubt"], _models(one["models"])) for one in stored["readings"]
+            ],
+            "grounds": Grounds(**stored["grounds"]),
         }
         return cls(**stored | parts)
 
 
-def make_case(log: EquipmentLog, complete: EquipmentLog, evidence: Evidence | None) -> Case | None:
+def _plain(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {name: v.tolist() if isinstance(v, np.ndarray) else v for name, v in fields}
+
+
+def _models(stored: dict[str, Any]) -> DelayModels:
+    return DelayModels(**{name: np.array(values) for name, values in stored.items()})
+
+
+def make_case(
+    log: EquipmentLog,
+    complete: EquipmentLog,
+    evidence: Evidence | None,
+    last: LastVerdict | None = None,
+) -> Case | None:
     """None where the log cannot show what inspection prevents. Only its `complete` part can."""
     equipment = log.equipment
     basis: Literal["fitted", "assumed"]
@@ -72,25 +109,25 @@ def make_case(log: EquipmentLog, complete: EquipmentLog, evidence: Evidence | No
         current = equipment.interval_days
     else:
         return None
+    grounds, gap = Grounds.of(log), doubts.code_against_lengthening(complete)
+    readings, codes = (evidence.readings, evidence.doubts) if evidence else ({}, [])
     return Case(
         basis,
         fit.models,
-        *_costs(equipment),
+        *costs_of(equipment),
         bounds=bounds_of(log, current),
         current=current,
-        vehicles=log.fleet_size or int(np.count_nonzero(log.days)),
+        outlook=outlook_of(log, complete, fit.models, current),
         inspection_minutes=equipment.inspection_minutes,
+        minutes_entered=is_entered(equipment, "inspection_minutes"),
         km_per_day=log.km_per_day,
         confidence=log.confidence,
-        doubt=doubt_about_lengthening(complete, evidence),
+        readings=[Reading(doubts.describe(code, complete), one) for code, one in readings.items()],
+        doubts=[doubts.describe(code, complete) for code in codes],
+        against_lengthening=doubts.describe(gap, complete) if gap else None,
+        noted=[note["code"] for note in doubts.paperwork_notes(log.fleet)]
+        if readings or codes
+        else [],
+        grounds=grounds,
+        standing=last.standing if last and grounds.are_like(last.grounds) else None,
     )
-
-
-def _costs(equipment: EquipmentFacts) -> tuple[Costs, list[CostName]]:
-    choices: dict[CostName, tuple[float | None, float]] = {
-        "inspection": (equipment.inspection_cost, equipment.inspection_minutes / 60),
-        "fault": (equipment.fault_cost, DEFAULT_FAULT_COST),
-        "failure": (equipment.failure_cost, DEFAULT_FAILURE_COST),
-    }
-    costs = Costs(*(default if given is None else given for given, default in choices.values()))
-    return costs, [name for name, (given, _) in choices.items() if given is None]

@@ -3,24 +3,27 @@
 from dataclasses import astuple, dataclass, replace
 
 from reliability import results
+from reliability.analysis.advice.cost_ranges import with_costs
 from reliability.analysis.advice.limits import Interval
 from reliability.analysis.advice.pricing import Prices
+from reliability.analysis.advice.verdict import Verdict, judge
 from reliability.stats.estimate import Estimate
 
 
 @dataclass(frozen=True)
 class Decision:
-    """A change is `clear` if it saves even at the limit, or if a planner's limit forces it.
-
-    `optimum` keeps to the type's minimum, and `cheapest` does not.
-    """
+    """`cheapest` keeps to the maximum, `optimum` to the minimum too, and `wanted` to all limits."""
 
     cheapest: Estimate
     optimum: Estimate
-    interval: Interval
+    wanted: Interval
+    verdict: Verdict
     change: results.Year
-    clear: bool
     pays: bool
+
+    @property
+    def interval(self) -> Interval:
+        return self.verdict.interval
 
 
 def decide(prices: Prices) -> Decision:
@@ -30,17 +33,15 @@ def decide(prices: Prices) -> Decision:
     # The optimum is sought up to the maximum, so `apply` would not name that limit.
     if wanted.days == bounds.longest and (unlimited is None or unlimited > wanted.days):
         wanted = bounds.maximum
-    interval = bounds.apply(wanted)
-    if case.basis == "assumed" and not _saves(prices, interval.days):
-        interval = _cautious(prices, interval)
-    forced = interval.days != case.current and not bounds.allows(case.current)
+    wanted = bounds.apply(wanted)
+    verdict = judge(prices, wanted)
     shortest = float(bounds.minimum.days if bounds.minimum else 1)
     return Decision(
         cheapest=cheapest,
         optimum=Estimate(*(max(days, shortest) for days in astuple(cheapest))),
-        interval=interval,
-        change=_change(prices, interval.days),
-        clear=forced or _saves(prices, interval.days),
+        wanted=wanted,
+        verdict=verdict,
+        change=prices.change(prices.year(case.current), prices.year(verdict.interval.days)),
         pays=unlimited is not None,
     )
 
@@ -48,6 +49,7 @@ def decide(prices: Prices) -> Decision:
 def summarise_costs(prices: Prices) -> results.Costs:
     costs = prices.case.costs
     half, double = (prices.optimum(replace(costs, failure=costs.failure * f)) for f in (0.5, 2))
+    questions = [_question(prices, name) for name in prices.case.default_costs]
     return {
         "inspection": costs.inspection,
         "fault": costs.fault,
@@ -55,24 +57,27 @@ def summarise_costs(prices: Prices) -> results.Costs:
         "defaults": prices.case.default_costs,
         "optimal_days_if_failures_cost_half": half.value,
         "optimal_days_if_failures_cost_double": double.value,
+        "ask_first": max(questions, key=lambda one: one["at_stake"], default=None),
     }
 
 
-def _change(prices: Prices, days: int) -> results.Year:
-    return (prices.year(days) - prices.year(prices.case.current)).summary(prices.case.confidence)
-
-
-def _saves(prices: Prices, days: int) -> bool:
-    if prices.case.doubt and days > prices.case.current:
-        return False
-    return _change(prices, days)["cost"]["upper"] < 0
-
-
-def _cautious(prices: Prices, wanted: Interval) -> Interval:
-    """The longest stride from today's interval towards `wanted` that clearly saves, or none."""
-    current = prices.case.current
-    low, high = sorted((current, wanted.days))
-    between = [int(days) for days in prices.allowed_days if low < days < high]
-    strides = sorted(between, key=lambda days: abs(days - wanted.days))
-    days = next((days for days in strides if _saves(prices, days)), current)
-    return wanted if days == wanted.days else prices.case.bounds.apply(Interval(days))
+def _question(prices: Prices, name: results.CostName) -> results.Question:
+    """What the ends of one cost's range would do to the advice, with the others as they are."""
+    case = prices.case
+    ends = [with_costs(case.costs, {name: end}) for end in case.cost_ranges[name]]
+    guessed, best = prices.optimum().value, [prices.optimum(costs).value for costs in ends]
+    totals = [
+        prices.cost_at([guessed, days], costs).mean(axis=0)
+        for costs, days in zip(ends, best, strict=True)
+    ]
+    excess = max(float(1 - least / total) if total else 0.0 for total, least in totals)
+    in_minutes = name == "inspection" and not case.minutes_entered and len(case.cost_ranges) == 3
+    low, high = (getattr(costs, name) * (60 if in_minutes else 1) for costs in ends)
+    return {
+        "setting": "inspection_minutes" if in_minutes else f"{name}_cost",
+        "low": low,
+        "high": high,
+        "optimal_days_if_low": best[0],
+        "optimal_days_if_high": best[1],
+        "at_stake": max(excess, 0.0) * float(prices.year(case.current).cost.mean()),
+    }

@@ -20,6 +20,7 @@ class Interval:
     days: int
     limit: Limit | None = None
     why: str = ""
+    is_default: bool = False  # Nobody entered the limit
 
     def at_most(self, bound: "Interval | None") -> "Interval":
         return bound if bound and bound.days < self.days else self
@@ -43,9 +44,13 @@ class Bounds:
         allowed = wanted.at_most(self.maximum).at_most(self.step).at_most(self.target)
         return allowed.at_least(self.minimum).at_most(self.mandatory)
 
+    def nearest(self, days: int) -> Interval:
+        """What the limits that someone entered make of it, in any number of steps."""
+        maximum = Interval(days) if self.maximum.is_default else self.maximum
+        return replace(self, maximum=maximum, step=None).apply(Interval(days))
+
     def allows(self, days: int) -> bool:
-        """Whether the planner's own limits do, in any number of steps."""
-        return replace(self, step=None).apply(Interval(days)).days == days
+        return self.nearest(days).days == days
 
     @property
     def longest(self) -> int:
@@ -76,6 +81,9 @@ def _maximum(log: EquipmentLog) -> Interval:
         why = _("The mandatory maximum is %s.") % wording.days(days)
         return Interval(days, "mandatory_days", why)
     days = log.fleet.settings.max_interval_days
+    if not log.fleet.settings.maximum_entered:
+        why = _("No maximum is set, so the search ends at %s.") % wording.days(days)
+        return Interval(days, "depot_maximum", why, is_default=True)
     return Interval(days, "depot_maximum", _("The depot allows at most %s.") % wording.days(days))
 
 

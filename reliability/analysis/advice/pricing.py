@@ -1,16 +1,16 @@
 """What each interval would mean for the fleet in a year, under every plausible model."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reliability import results
 from reliability.analysis.advice.case import Case
-from reliability.analysis.days import DAYS_PER_YEAR
 from reliability.analysis.rates import as_limits
-from reliability.stats.arrays import Floats
+from reliability.stats.arrays import Floats, Ints
 from reliability.stats.delay_time import Costs, Outcomes, outcomes
 from reliability.stats.estimate import Estimate, from_draws
 
@@ -22,7 +22,7 @@ _LOOK_AHEAD, _NEVER = 730, 1e6
 
 @dataclass(frozen=True)
 class Year:
-    """The fleet's totals in a year: one entry for each model."""
+    """The fleet's totals next year: one entry for each model."""
 
     line_failures: Floats
     inspection_hours: Floats
@@ -54,16 +54,38 @@ class Prices:
             np.isin(self.days, [*usual, *limits, case.current]) & (self.days <= case.bounds.longest)
         )
         self._outcomes: Outcomes = outcomes(case.models, self.days)
-        self._vehicle_days = case.vehicles * DAYS_PER_YEAR
+        self._vehicle_days = case.outlook.vehicle_days
+        self._levels = case.outlook.levels(len(self._outcomes.failures))[:, None]
+
+    @cached_property
+    def rivals(self) -> list["Prices"]:
+        """One for each of the case's other readings."""
+        return [
+            Prices(replace(self.case, models=one.models, readings=[])) for one in self.case.readings
+        ]
 
     @cached_property
     def cost(self) -> Floats:
         """A row for each model, and a column for each of `days`."""
-        return self._outcomes.cost(self.case.costs) * self._vehicle_days
+        return self._cost(self.case.costs, self._levels) * self._vehicle_days
 
     @cached_property
     def line_failures(self) -> Floats:
-        return self._outcomes.failures * self._vehicle_days
+        scale = self._levels * self.case.outlook.failure_scale
+        return self._outcomes.failures * scale * self._vehicle_days
+
+    def cost_at(self, days: ArrayLike, costs: Costs | None = None) -> Floats:
+        """A column for each of these intervals."""
+        columns = np.searchsorted(self.days, np.asarray(days))
+        return self._cost(costs or self.case.costs, self._levels, columns) * self._vehicle_days
+
+    def change(self, before: Year, after: Year) -> results.Year:
+        """No more failures can be saved than the forecast expects."""
+        change = (after - before).summary(self.case.confidence)
+        if (most := self.case.outlook.most_failures) is not None:
+            saved = change["line_failures"]
+            saved["lower"] = min(max(saved["lower"], -most), saved["value"])
+        return change
 
     @property
     def allowed_days(self) -> Floats:
@@ -81,9 +103,8 @@ class Prices:
         each model's rates, as a season would.
         """
         costs, days = costs or self.case.costs, self.allowed_days
-        inspecting = costs.inspection / days
-        repairs = self._outcomes.cost(costs)[:, self._allowed] - inspecting
-        cost = inspecting + repairs * (1 if scale is None else scale[:, None])
+        level = self.case.outlook.level * (1 if scale is None else scale[:, None])
+        cost = self._cost(costs, level, self._allowed)
         best = float(days[cost.mean(axis=0).argmin()])
         return from_draws(days[cost.argmin(axis=1)], self.case.confidence, best)
 
@@ -95,3 +116,10 @@ class Prices:
 
     def chance_that_inspection_pays(self) -> float:
         return float((self.cost[:, :-1].min(axis=1) < self.cost[:, -1]).mean())
+
+    def _cost(self, costs: Costs, level: Floats | float, columns: Ints | None = None) -> Floats:
+        """Of a vehicle for a day, at so many times the fitted rates."""
+        at = slice(None) if columns is None else columns
+        repairs = costs.fault * self._outcomes.faults[:, at]
+        repairs += costs.failure * self._outcomes.failures[:, at]
+        return costs.inspection / self.days[at] + repairs * level

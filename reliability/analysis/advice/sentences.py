@@ -7,8 +7,8 @@ from reliability import results, wording
 from reliability.analysis.advice import limits
 from reliability.analysis.advice.case import Case
 from reliability.analysis.advice.decision import Decision
-from reliability.analysis.advice.limits import Interval
 from reliability.analysis.advice.pricing import Prices
+from reliability.analysis.advice.verdict import COSTS_NOT_SET, MAXIMUM_NOT_SET
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.evidence import FEWEST_EVENTS
 
@@ -32,9 +32,11 @@ def plain_headline(log: EquipmentLog, days: int | None) -> str:
 
 def priced_headline(name: str, current: int, decision: Decision) -> str:
     days, change = decision.interval.days, decision.change
+    if days == current and decision.verdict.doubts:
+        return _("%s, until a doubt is settled.") % _instruction(name, days, current)
     if days == current:
         return _instruction(name, days, current) + "."
-    if not decision.clear:
+    if not decision.verdict.clear:
         return _("%(name)s: %(new)s may be best, but the gain over %(current)s is not clear.") % {
             "name": name,
             "new": wording.every(days),
@@ -60,7 +62,12 @@ def priced_finding(prices: Prices, decision: Decision) -> list[str]:
         "level": wording.percent(case.confidence),
         "current": wording.days(case.current),
     }
-    if decision.pays and optimum.value == case.bounds.longest:
+    if decision.pays and optimum.value == case.bounds.longest and case.bounds.maximum.is_default:
+        finding = _(
+            "Inspecting %(best)s, the longest tried, costs least (%(level)s limits: %(lower)s "
+            "to %(upper)s days)."
+        )
+    elif decision.pays and optimum.value == case.bounds.longest:
         finding = _(
             "Inspecting %(best)s, the longest allowed, costs least (%(level)s limits: %(lower)s "
             "to %(upper)s days)."
@@ -71,25 +78,91 @@ def priced_finding(prices: Prices, decision: Decision) -> list[str]:
         finding = _(
             "Inspecting %(best)s costs least (%(level)s limits: %(lower)s to %(upper)s days)."
         )
-    elif not case.doubt and prices.chance_that_inspection_pays() <= 1 - case.confidence:
+    elif (
+        not decision.verdict.doubts and prices.chance_that_inspection_pays() <= 1 - case.confidence
+    ):
         finding = _("Inspecting does not pay: it costs more than the failures that it prevents.")
     else:
         finding = _("Inspecting probably does not pay, but the data leave room for doubt.")
-    return [finding % values, _hesitation(case, decision), decision.interval.why]
+    framing = ""
+    if any(one["code"] not in (COSTS_NOT_SET, MAXIMUM_NOT_SET) for one in decision.verdict.doubts):
+        framing = _("What follows takes the records at their word.")
+    elif case.cost_ranges and decision.verdict.doubts:
+        framing = _("What follows rests on assumed costs.")
+    return [
+        *_doubts(case, decision),
+        framing,
+        finding % values,
+        _hesitation(prices, decision),
+        decision.interval.why,
+    ]
 
 
-def _hesitation(case: Case, decision: Decision) -> str:
-    """Why the advice is unsure, or stops short of what the limits allow."""
-    days, today = decision.interval.days, wording.days(case.current)
-    allowed = case.bounds.apply(Interval(int(decision.cheapest.value))).days
-    if case.doubt and allowed > case.current:
-        return case.doubt
-    if days == allowed:
-        unsure = days != case.current and not decision.clear
-        return _("The data cannot tell today's %s from the best.") % today if unsure else ""
+def _doubts(case: Case, decision: Decision) -> list[str]:
+    """The depot's habits have a note of their own, so they are only pointed to."""
+    doubts = decision.verdict.doubts
+    habits = [one for one in doubts if one["code"] in case.noted]
+    pointer = _("The way that the depot keeps its records leaves the best interval in doubt.")
+    return [pointer if habits else "", *(one["message"] for one in doubts if one not in habits)]
+
+
+def _hesitation(prices: Prices, decision: Decision) -> str:
+    """Why the advice is unsure, or is not the cheapest that the limits allow."""
+    case, verdict, days = prices.case, decision.verdict, decision.interval.days
+    values = {"today": wording.days(case.current), "days": wording.days(days)}
+    if verdict.doubts:
+        return ""
+    if days != case.current and not verdict.clear:
+        return _unclear(prices, decision) % values
+    if days == decision.wanted.days:
+        return ""
     if days == case.current:
-        return _("No change is clearly better than today's %s.") % today
-    return _("Going further than %s is not clearly better.") % wording.days(days)
+        kept = _("No change is clearly better than today's %(today)s.") % values
+        return (
+            f"{kept} {_unclear(prices, decision) % values}"
+            if _excludes_today(case, decision)
+            else kept
+        )
+    if (days - case.current) * (decision.wanted.days - days) < 0:
+        return _("The advice stays at %(days)s, which costs about the same.") % values
+    return _("Going further than %(days)s is not clearly better.") % values
+
+
+def _excludes_today(case: Case, decision: Decision) -> bool:
+    return not decision.optimum.lower <= case.current <= decision.optimum.upper
+
+
+def _unclear(prices: Prices, decision: Decision) -> str:
+    """Limits that leave out today's interval, or a saving of nothing, look like a clear change."""
+    case = prices.case
+    days = (
+        decision.wanted.days if decision.interval.days == case.current else decision.interval.days
+    )
+    saves = prices.change(prices.year(case.current), prices.year(days))["cost"]["upper"] < 0
+    if saves and case.cost_ranges:
+        return _("A change saves with these costs, but not with all that are plausible.")
+    if saves and case.readings:
+        return _(
+            "A change saves on this reading of the records, but not safely on every reading that "
+            "they allow."
+        )
+    if saves:
+        return _(
+            "The saving is so near its limit that a few more records could undo it, so it does "
+            "not count as clear yet."
+        )
+    if _excludes_today(case, decision):
+        return _(
+            "The limits leave out today's %(today)s, but they only say where the best lies. It "
+            "may lie so near today's that this change would overshoot, and save nothing."
+        )
+    return _("The data cannot tell today's %(today)s from the best.")
+
+
+def default_target(log: EquipmentLog) -> str:
+    if log.equipment.reliability_target or log.fleet.settings.target_entered:
+        return ""
+    return _("Nobody has entered that target, so this is no call for a change.")
 
 
 def assumption() -> str:

@@ -36,6 +36,7 @@ _COLUMNS = {
     **{f"{name}_cost": ("costs", name) for name in ("inspection", "fault", "failure")},
     "default_costs": ("costs", "defaults"),
     **_plain("since", "until", "confidence", "headline", "reason", "notices"),
+    "doubts": ("doubts",),
 }
 
 
@@ -48,5 +49,7 @@ def recommendation_table(rows: Iterable[Recommendation], shared: dict[str, Cell]
 def _cell(value: Any, path: tuple[str, ...]) -> Cell:
     for key in path:
         value = value and value[key]
+    if path == ("doubts",):
+        value = [doubt["message"] for doubt in value]
     cell: Cell = " ".join(value) if isinstance(value, list) else value
     return cell
