@@ -145,7 +145,7 @@ def test_a_step_that_stops_every_worker_fails_the_run(analysis):
 def test_a_failed_step_shows_its_cause_and_keeps_the_last_run(analysis, monkeypatch, caplog):
     jobs.refresh_default()
     factories.event()
-    monkeypatch.setattr(worker, "summarise_equipment", lambda log: 1 / 0)
+    monkeypatch.setattr(worker, "summarise_equipment", lambda log, last: 1 / 0)
     jobs.start(analysis.pk)
     work()
 

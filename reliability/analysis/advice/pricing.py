@@ -55,7 +55,6 @@ class Prices:
         )
         self._outcomes: Outcomes = outcomes(case.models, self.days)
         self._vehicle_days = case.outlook.vehicle_days
-        self._levels = case.outlook.levels(len(self._outcomes.failures))[:, None]
 
     @cached_property
     def rivals(self) -> list["Prices"]:
@@ -66,18 +65,22 @@ class Prices:
 
     @cached_property
     def cost(self) -> Floats:
-        """A row for each model, and a column for each of `days`."""
-        return self._cost(self.case.costs, self._levels) * self._vehicle_days
+        """At the expected level: a row for each model, and a column for each of `days`."""
+        return self._cost(self.case.costs, self.case.outlook.level) * self._vehicle_days
 
     @cached_property
     def line_failures(self) -> Floats:
-        scale = self._levels * self.case.outlook.failure_scale
+        outlook = self.case.outlook
+        scale = outlook.levels(len(self._outcomes.failures))[:, None] * outlook.failure_scale
         return self._outcomes.failures * scale * self._vehicle_days
 
     def cost_at(self, days: ArrayLike, costs: Costs | None = None) -> Floats:
         """A column for each of these intervals."""
         columns = np.searchsorted(self.days, np.asarray(days))
-        return self._cost(costs or self.case.costs, self._levels, columns) * self._vehicle_days
+        return (
+            self._cost(costs or self.case.costs, self.case.outlook.level, columns)
+            * self._vehicle_days
+        )
 
     def change(self, before: Year, after: Year) -> results.Year:
         """No more failures can be saved than the forecast expects."""

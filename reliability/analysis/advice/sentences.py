@@ -148,8 +148,8 @@ def _unclear(prices: Prices, decision: Decision) -> str:
         )
     if saves:
         return _(
-            "The saving is so near its limit that a few more records could undo it, so it does "
-            "not count as clear yet."
+            "The saving is so slim that a few more records, or a year with more or fewer "
+            "failures, could undo it. So it does not count as clear yet."
         )
     if _excludes_today(case, decision):
         return _(

@@ -4,12 +4,13 @@ A change is clear only if it saves at the confidence limit, under every reading 
 and over the whole plausible range of each cost that nobody has set.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
+from scipy import special
 
 from reliability import wording
 from reliability.analysis.advice.case import Reading
@@ -137,9 +138,21 @@ class _Judge:
                 middle = np.median(change, axis=0)
                 upper = np.quantile(change, 1 - tail, axis=0, method="higher")
                 clear &= (middle + reach * (upper - middle) < 0) & (change.mean(axis=0) < 0)
+        clear &= self._saves_at_any_level(reach)
         if self.case.against_lengthening:
             clear &= self.days < self.held.days
         return clear
+
+    def _saves_at_any_level(self, reach: Floats | float) -> Bools:
+        """Whether the expected saving holds at both limits of next year's level."""
+        score = -special.ndtri(tail_probability(self.case.confidence)) * reach / _TO_BE_CLEAR
+        factor = np.exp(score * self.case.outlook.spread)
+        whole, repairs = (
+            self._change(self.prices, costs).mean(axis=0)
+            for costs in (self.case.costs, replace(self.case.costs, inspection=0))
+        )
+        saves: Bools = whole + np.maximum(repairs * (factor - 1), repairs * (1 / factor - 1)) < 0
+        return saves
 
     def _disagreements(self) -> list[Doubt]:
         """The readings that oppose the wanted change, or that want one of their own."""
