@@ -1,13 +1,15 @@
 """The recommendations as plain text."""
 
+from collections.abc import Iterator
 from textwrap import fill
 
-from reliability import wording
+from reliability import open_questions, wording
 from reliability.results import Overview, Recommendation
 
 _WIDTH = 100
 _EXPLAINED = 5
 _UNCLEAR = "? This may be best, but the gain over the current interval is not clear."
+_IN_DOUBT = "! In doubt, for a reason given below."
 
 
 def format_report(overview: Overview, rows: list[Recommendation]) -> str:
@@ -25,12 +27,22 @@ def format_report(overview: Overview, rows: list[Recommendation]) -> str:
         "",
         *(_aligned(cells, widths) for cells in table),
         *([_UNCLEAR] if any(map(wording.is_unclear, rows)) else []),
+        *([_IN_DOUBT] if any(row["doubts"] for row in rows) else []),
         "",
+        *(f"{fill(text, _WIDTH, subsequent_indent='    ')}\n" for text in _doubts(overview, rows)),
         *(fill(_explained(row), _WIDTH, subsequent_indent="    ") for row in rows[:_EXPLAINED]),
     ]
     if len(rows) > _EXPLAINED:
         lines += ["", "The reasons for the others are on the site, and in: depotcast report --json"]
     return "\n".join(lines)
+
+
+def _doubts(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
+    for note in open_questions.notes(overview, rows):
+        yield f"{note.habit['depot']}: {note.habit['seen']} {note.habit['record']} {note.effect}"
+    yield from open_questions.other_doubts(overview, rows)
+    if first := open_questions.first_question(rows):
+        yield " ".join(["One number would change the advice most.", *open_questions.asking(*first)])
 
 
 def _cells(row: Recommendation) -> list[str]:
@@ -42,9 +54,13 @@ def _cells(row: Recommendation) -> list[str]:
         wording.value_of(rate) if rate else "-",
         wording.range_of(rate) if rate else "-",
         str(row["current_interval_days"] or "-"),
-        str(row["recommended_interval_days"] or "-") + ("?" if wording.is_unclear(row) else ""),
+        str(row["recommended_interval_days"] or "-") + _mark(row),
         f"{row['basis']} ({row['limited_by']})" if row["limited_by"] else row["basis"],
     ]
+
+
+def _mark(row: Recommendation) -> str:
+    return "!" if row["doubts"] else "?" if wording.is_unclear(row) else ""
 
 
 def _aligned(cells: list[str], widths: list[int]) -> str:

@@ -375,6 +375,7 @@ class PricedScenario(TypedDict):
     optimal_interval_days: Limits
     recommended_interval_days: int
     inspection_pays: bool
+    clear_change: bool
     doubts: list[Doubt]
     costs: Costs
     today_per_year: Year

@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+from reliability.views.costs import CostsPage
 from reliability.views.equipment import AdviceTab, GroupTab, RunningInTab, SeasonTab
 from reliability.views.forecast import ForecastPage
 from reliability.views.intervals import IntervalPage
@@ -27,6 +28,7 @@ _EQUIPMENT = [
 urlpatterns = [
     path("", OverviewPage.as_view(), name="overview"),
     path("forecast/", ForecastPage.as_view(), name="forecast"),
+    path("costs/", CostsPage.as_view(), name="costs"),
     path("availability/", ReadinessPage.as_view(), name="readiness"),
     path("comparisons/", ComparisonsPage.as_view(), name="comparisons"),
     path("influence/", InfluencePage.as_view(), name="influence"),

@@ -91,6 +91,7 @@ def _priced(case: Case, scenario: Scenario, row: results.Recommendation) -> resu
         "optimal_interval_days": as_limits(decision.optimum),
         "recommended_interval_days": decision.interval.days,
         "inspection_pays": decision.pays,
+        "clear_change": decision.verdict.clear,
         "doubts": decision.verdict.doubts,
         "costs": summarise_costs(prices),
         "today_per_year": before.summary(case.confidence),

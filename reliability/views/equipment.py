@@ -10,8 +10,10 @@ from reliability import wording
 from reliability.charts import group, intervals, life, outlook, running_in, trends
 from reliability.group_reliability import place_on_curves
 from reliability.models import Analysis, Part, Result, Run
+from reliability.open_questions import own_doubts
 from reliability.results import BeforeAfter, Details, Recommendation, SeasonMonth
 from reliability.studies.life.findings import LifeFindings
+from reliability.views.doubts import question_content
 from reliability.views.scoped import ScopedPage
 
 
@@ -57,6 +59,8 @@ class AdviceTab(EquipmentTab):
         return {
             "charts": charts,
             "interval_history": history,
+            "has_note": row["doubts"] != own_doubts(result.run.overview, row),
+            **question_content([result]),
             "wears_out": fitted and fitted["verdict"] == "wear",
         }
 

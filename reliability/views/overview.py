@@ -5,6 +5,7 @@ from fleet.models import EquipmentType, Event
 from reliability import wording
 from reliability.charts import trends
 from reliability.models import Result, Run
+from reliability.views.doubts import doubts_content, question_content
 from reliability.views.scoped import ScopedPage
 
 _HEADLINES = 3
@@ -31,6 +32,8 @@ class OverviewPage(ScopedPage):
         changes = [result for result in results if result.recommendation["clear_change"]]
         return {
             "results": results,
+            **doubts_content(run.overview, results),
+            **question_content(results),
             "changes": changes[:_HEADLINES],
             "may_approve": self.request.user.has_perm("fleet.change_equipmenttype")
             and any(result.recommendation["basis"] != "target" for result in changes),

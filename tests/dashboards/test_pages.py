@@ -16,6 +16,7 @@ from tests.dashboards.reading import figures, trace
 def test_the_overview_leads_with_the_change_and_ranks_every_type(analysed, staff_client):
     Event.objects.filter(kind="fault").update(kind="replacement")  # So only the target is left.
     factories.event("2023-06-01", code="DOOR", kind="replacement")
+    Depot.objects.update(reliability_target_entered=True)
     jobs.refresh_default()
     page = staff_client.get("/")
 

@@ -54,11 +54,12 @@ def outlook_of(
         width = -2 * special.ndtri(tail_probability(log.confidence))
         level = year.level.value * part
         spread = float(np.log(year.level.upper / year.level.lower) / width)
+    days = year.vehicle_days * DAYS_PER_YEAR / 365
     per_day = outcomes(models, [current]).failures[:, 0]
-    levels = Outlook(year.vehicle_days, level, spread).levels(len(per_day))
-    modelled = float((per_day * levels).mean()) * year.vehicle_days
+    levels = Outlook(days, level, spread).levels(len(per_day))
+    modelled = float((per_day * levels).mean()) * days
     scale = year.failures.value / modelled if year.failures.value < _MOST_RAISED * modelled else 1.0
-    return Outlook(year.vehicle_days, level, spread, scale, year.failures.upper)
+    return Outlook(days, level, spread, scale, year.failures.upper)
 
 
 def _rate(log: EquipmentLog) -> float:

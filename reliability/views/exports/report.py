@@ -10,6 +10,7 @@ from reliability.charts import intervals
 from reliability.charts.style import Chart
 from reliability.models import Result, Run
 from reliability.results import CostCurve
+from reliability.views.doubts import doubts_content
 from reliability.views.scoped import ScopedPage
 
 
@@ -29,6 +30,7 @@ class ReportPage(ScopedPage):
         return {
             **parts,
             "results": results,
+            **doubts_content(run.overview, results),
             "charted": [
                 (result.recommendation, _cost_chart(result, curves[result.pk]))
                 for result in changes
@@ -42,6 +44,10 @@ def _part(result: Result) -> str:
     if row["clear_change"]:
         # Without a price there is no gain to show, only a limit that a target or a rule sets.
         return "changes" if row["costs"] else "limits"
+    if row["basis"] == "target" and row["action"] != "keep":
+        return "limits"
+    if row["doubts"]:
+        return "in_doubt"
     if row["basis"] == "too_few_events":
         return "no_data"
     return "unclear" if wording.is_unclear(row) else "kept"

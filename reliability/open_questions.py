@@ -1,0 +1,94 @@
+"""What keeps a run's advice in doubt, gathered so that each thing is said once."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from reliability import wording
+from reliability.results import Doubt, Overview, PaperworkNote, Question, Recommendation
+
+_MOST_NAMES = 5
+
+
+@dataclass(frozen=True)
+class Note:
+    """A habit of one depot, and what it does to the advice."""
+
+    habit: PaperworkNote
+    effect: str
+
+
+def notes(overview: Overview, rows: list[Recommendation]) -> list[Note]:
+    """Those that hold back any type come first."""
+    codes = [doubt["code"] for row in rows for doubt in row["doubts"]]
+    habits = sorted(overview["paperwork"], key=lambda habit: -codes.count(habit["code"]))
+    return [Note(habit, _effect(codes.count(habit["code"]))) for habit in habits]
+
+
+def own_doubts(overview: Overview, row: Recommendation) -> list[Doubt]:
+    """Those that no note covers."""
+    noted = {habit["code"] for habit in overview["paperwork"]}
+    return [doubt for doubt in row["doubts"] if doubt["code"] not in noted]
+
+
+def other_doubts(overview: Overview, rows: list[Recommendation]) -> list[str]:
+    """Each message that no note covers, after the types that it is about."""
+    names = defaultdict(list)
+    for row in rows:
+        for doubt in own_doubts(overview, row):
+            names[doubt["message"]].append(row["name"])
+    return [f"{_listed(own)}: {message}" for message, own in names.items()]
+
+
+def first_question(rows: list[Recommendation]) -> tuple[Recommendation, Question] | None:
+    """The one number that would change the advice most, among the types that wait for one."""
+    asked = [
+        (row, question)
+        for row in rows
+        if row["costs"]
+        and (question := row["costs"]["ask_first"])
+        and question["optimal_days_if_low"] != question["optimal_days_if_high"]
+    ]
+    return max(asked, key=lambda pair: (_waits(pair[0]), pair[1]["at_stake"]), default=None)
+
+
+def asking(row: Recommendation, question: Question) -> tuple[str, str]:
+    """The question, and why it matters."""
+    in_hours = row["costs"] and len(row["costs"]["defaults"]) == 3
+    text = {
+        "inspection_minutes": _("%(name)s: how many minutes does an inspection take?"),
+        "inspection_cost": _("%(name)s: what does an inspection cost, in %(unit)s?"),
+        "fault_cost": _("%(name)s: what does a fault cost, in %(unit)s?"),
+        "failure_cost": _("%(name)s: what does a line failure cost, in %(unit)s?"),
+    }[question["setting"]]
+    unit = _("hours out of service") if in_hours else _("the unit of its other costs")
+    why = _("At %(low)s the best interval would be %(first)s, and at %(high)s, %(second)s.") % {
+        "low": wording.rounded(question["low"]),
+        "high": wording.rounded(question["high"]),
+        "first": wording.days(question["optimal_days_if_low"]),
+        "second": wording.days(question["optimal_days_if_high"]),
+    }
+    return text % {"name": row["name"], "unit": unit}, why
+
+
+def _waits(row: Recommendation) -> bool:
+    return any(doubt["code"] == "costs_not_set" for doubt in row["doubts"])
+
+
+def _effect(count: int) -> str:
+    if not count:
+        return _("No interval is held back by this.")
+    text = ngettext(
+        "Until then, %d equipment type keeps today's interval.",
+        "Until then, %d equipment types keep today's interval.",
+        count,
+    )
+    return text % count
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > _MOST_NAMES:
+        return _("%d equipment types") % len(names)
+    return ", ".join(names)

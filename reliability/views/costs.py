@@ -1,0 +1,58 @@
+"""The page on which a planner accepts proposed costs, or enters the missing ones."""
+
+from typing import Any, cast
+
+from django.contrib import messages
+from django.contrib.auth.mixins import PermissionRequiredMixin
+from django.contrib.auth.models import User
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import ngettext
+from django.views import View
+
+from reliability.cost_proposals import FEWEST_RECORDS, UNITS, YEARS, RecordedWork
+from reliability.forms.costs import CostsForm
+from reliability.forms.scope import ScopeForm
+
+
+class CostsPage(PermissionRequiredMixin, View):
+    permission_required = "fleet.change_equipmenttype"
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return render(request, "reliability/costs.html", self._content(None))
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        content = self._content(request.POST)
+        if not (count := content["form"].store(cast(User, request.user))):
+            return render(request, "reliability/costs.html", content)
+        said = ngettext(
+            "Saved for %d equipment type. The advice is being worked out again.",
+            "Saved for %d equipment types. The advice is being worked out again.",
+            count,
+        )
+        messages.success(request, said % count)
+        return redirect(reverse("overview") + content["scope_query"])
+
+    def _content(self, data: Any) -> dict[str, Any]:
+        work, scope = RecordedWork(), ScopeForm(self.request.GET)
+        units, asked = work.units(), self.request.GET.get("unit", "")
+        unit = asked if asked in units else next(iter(units), None)
+        proposals = work.proposals(unit)
+        return {
+            "form": CostsForm(work.types, proposals, data),
+            "has_proposals": any(proposals.values()),
+            "unit": unit,
+            "unit_name": unit and UNITS[unit],
+            "other_units": [(other, UNITS[other]) for other in units if other != unit],
+            "has_other_costs": any(one.failure_cost for one in work.types),
+            "cheap_failures": [
+                one.title
+                for one in work.types
+                if "fault_cost" in (own := proposals[one.pk])
+                and own["failure_cost"].value <= own["fault_cost"].value
+            ],
+            "fewest": FEWEST_RECORDS,
+            "years": YEARS,
+            "scope_query": scope.query if scope.is_valid() else "",
+        }
