@@ -2,42 +2,31 @@
 
 import numpy as np
 
+from reliability.analysis.cycle_exposure import Exposure, age_bins
 from reliability.analysis.cycles import Cycles, Placed
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.tables import ELSEWHERE
 from reliability.stats.arrays import Floats, Ints
 from reliability.stats.delay_counts import CycleCounts
-from reliability.stats.hazard import time_at_risk
-
-_PARTS_OF_DAYS = np.array([0.25, 0.5, 1.5])
-_WHOLE_DAYS = np.union1d(np.arange(8.0), np.round(7 * 1.3 ** np.arange(1, 30)))
-# Gaps within about 15% of each other are counted together.
-_GAP_CLASS = 0.15
 
 
-def count_cycles(cycles: Cycles, placed: Placed) -> CycleCounts:
-    gaps = cycles.gap[cycles.finished]
-    edges = _age_edges(cycles, float(np.median(gaps)))
-    at_risk = time_at_risk(cycles.exit[cycles.usable], cycles.entry[cycles.usable], edges)
-    bins = np.clip(np.searchsorted(edges, placed.age, side="right") - 1, 0, len(at_risk) - 1)
-    surfaced = ~placed.found & (at_risk[bins] > 0)
-
-    gap_class = np.zeros(len(cycles.gap), np.int64)
-    _, gap_class[cycles.finished] = np.unique(
-        np.round(np.log(gaps) / _GAP_CLASS), return_inverse=True
-    )
-    inspections = _count(gap_class[cycles.finished])
+def count_cycles(cycles: Cycles, exposure: Exposure, placed: Placed) -> CycleCounts:
+    at_risk, recording = exposure.days_at_risk, exposure.recording
+    bins = age_bins(exposure.edges, placed.age)
+    failed = ~placed.is_fault & (at_risk[bins] > 0)
+    noticed = placed.is_fault & ~placed.found & (recording.repair_days[bins] > 0)
     return CycleCounts(
-        edges=edges,
+        edges=exposure.edges,
         days_at_risk=at_risk,
-        failures=_count(bins[surfaced & ~placed.is_fault], len(at_risk)),
-        noticed=_count(bins[surfaced & placed.is_fault], len(at_risk)),
-        gaps=np.bincount(gap_class[cycles.finished], gaps) / inspections,
-        inspections=inspections,
-        found=_count(gap_class[placed.cycle[placed.found]], len(inspections)),
-        usual_gap=max(float(gaps.mean()), 0.5),
+        failures=_count(bins[failed], len(at_risk)),
+        noticed=_count(bins[noticed], len(at_risk)),
+        gaps=exposure.gaps,
+        inspections=exposure.inspections,
+        found=_count(exposure.gap_class[placed.cycle[placed.found]], len(exposure.gaps)),
+        usual_gap=exposure.usual_gap,
         whole_days=cycles.whole_days,
         clustering=_clustering(cycles, placed),
+        recording=recording,
     )
 
 
@@ -56,14 +45,6 @@ def assume_cycles(log: EquipmentLog, interval: int) -> CycleCounts:
         found=np.array([(faults != ELSEWHERE).sum()], np.float64),
         usual_gap=interval,
     )
-
-
-def _age_edges(cycles: Cycles, usual_gap: float) -> Floats:
-    oldest = max(float(cycles.exit[cycles.usable].max()), 1.0)
-    edges = np.union1d(_WHOLE_DAYS, [np.ceil(usual_gap)])
-    if not cycles.whole_days:
-        edges = np.union1d(edges, _PARTS_OF_DAYS)
-    return np.append(edges[edges < oldest - 0.01], oldest)
 
 
 def _count(indexes: Ints, length: int = 0) -> Floats:

@@ -1,15 +1,30 @@
 """What the recorded inspections show about one equipment type."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from reliability.analysis.cycle_counts import count_cycles
+from reliability.analysis.cycle_exposure import expose
 from reliability.analysis.cycles import Cycles, find_cycles, place_events
 from reliability.analysis.equipment_log import EquipmentLog
+from reliability.analysis.paperwork import (
+    BREAKDOWNS,
+    UNLOGGED,
+    UNPLACED,
+    Paperwork,
+    paperwork_of,
+)
 from reliability.stats.delay_counts import CycleCounts
 from reliability.stats.delay_fit import DelayFit, fit_delay_time
-from reliability.stats.delay_time import DelayModels
+from reliability.stats.delay_time import DelayModels, outcomes
 
 FEWEST_EVENTS = 10
+MISFIT = "fit_misses_failures"
+# In a shorter cycle a running-in reaches into the days from which a service is brought forward.
+SHORTEST_MENDABLE_CYCLE = 11
+# A fit may be out by this factor, beyond chance, since real gaps vary around today's interval.
+_MOST_MISSED = 1.4
 
 
 @dataclass(frozen=True)
@@ -33,9 +48,49 @@ def inspection_evidence(log: EquipmentLog) -> Evidence | None:
     cycles = find_cycles(log) if len(log.events) >= FEWEST_EVENTS else None
     if cycles is None:
         return None
-    placed = place_events(log, cycles)
-    counts = count_cycles(cycles, placed)
+    paperwork = paperwork_of(log.fleet)
+    evidence = _read(log, cycles, paperwork)
+    if evidence is None or not log.records_faults:
+        return evidence
+    readings = {}
+    if paperwork.has(UNPLACED)[cycles.spans.vehicle].any():
+        rival = _read(log, cycles, paperwork.with_every_fault_found(), UNPLACED)
+        readings = {UNPLACED: rival.fit.models} if rival else {}
+    return replace(evidence, readings=readings, doubts=_doubts(log, evidence))
+
+
+def _read(
+    log: EquipmentLog, cycles: Cycles, paperwork: Paperwork, reading: str = ""
+) -> Evidence | None:
+    key = "exposure", cycles.key, reading
+    exposure = log.fleet.shared.get(key, lambda: expose(log, cycles, paperwork))
+    placed = place_events(log.fleet, log.events, cycles, paperwork)
+    counts = count_cycles(cycles, exposure, placed)
     if counts.events < FEWEST_EVENTS:
         return None
-    fit = fit_delay_time(counts, log.equipment.detection, log.records_faults)
+    fit = fit_delay_time(counts, log.equipment.detection, cycles.findings_logged)
     return Evidence(cycles, counts, fit, placed.unrecorded)
+
+
+def _doubts(log: EquipmentLog, evidence: Evidence) -> list[str]:
+    cycles = evidence.cycles
+    if not cycles.findings_logged:
+        return [UNLOGGED]
+    forward = evidence.counts.recorded.forward.any()
+    if forward and cycles.usual_days < SHORTEST_MENDABLE_CYCLE:
+        return [BREAKDOWNS]
+    return [MISFIT] if _misses_failures(log, evidence) else []
+
+
+def _misses_failures(log: EquipmentLog, evidence: Evidence) -> bool:
+    """At the interval in the records, since the one that is set may be newer than they are."""
+    cycles, counted = evidence.cycles, log.fleet.records_faults
+    observed = float(counted[log.failures.vehicle].sum())
+    gaps = cycles.gap[cycles.finished]
+    # Most days fall in the longer gaps.
+    intervals = [cycles.usual_days, float(gaps @ gaps / gaps.sum())]
+    expected = outcomes(evidence.fit.models, intervals).failures * log.days[counted].sum()
+    fewest, most = np.quantile(expected, [0.05, 0.95], axis=0)
+    chance = 2 * np.sqrt((observed + 1) * evidence.counts.clustering)
+    too_many = fewest[0] > _MOST_MISSED * (observed + chance)
+    return bool(too_many or _MOST_MISSED * most.max() < observed - chance)

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 Value = TypeVar("Value")
 
 # Each may be as long as a log.
-_MOST_KEPT = 6
+_MOST_KEPT = 10
 
 
 class Memo:

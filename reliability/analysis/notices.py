@@ -9,7 +9,6 @@ from django.utils.translation import ngettext
 
 from reliability import wording
 from reliability.analysis.advice.case import Case
-from reliability.analysis.advice.doubts import faults_look_misdated
 from reliability.analysis.days import DAYS_PER_YEAR, day_of
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.evidence import Evidence
@@ -183,11 +182,6 @@ def _inspection_notices(log: EquipmentLog, evidence: Evidence) -> Iterator[str]:
                 evidence.unrecorded,
             )
             % evidence.unrecorded
-        )
-    if faults_look_misdated(log, evidence):
-        yield _(
-            "Most faults are not dated on the day of an inspection. If inspections found them, "
-            "correct the dates: otherwise inspecting looks less useful than it is."
         )
 
 

@@ -39,7 +39,7 @@ def after_inspection(evidence: Evidence | None, confidence: float) -> Finding:
     counts, fit = evidence.counts, evidence.fit
     # Ages that few cycles reach would fill the chart with noise.
     shown = int(np.searchsorted(counts.edges, 1.2 * counts.usual_gap))
-    edges, years = counts.edges[: shown + 1], counts.days_at_risk[:shown] / DAYS_PER_YEAR
+    edges, years = counts.edges[: shown + 1], counts.days_as_recorded[:shown] / DAYS_PER_YEAR
     fitted = np.divide(fit.failures[:shown], years, out=np.zeros(len(years)), where=years > 0)
     profile: results.Profile = {
         "recorded": as_bins(rates_by_bin(edges, counts.failures[:shown], years, confidence)),

@@ -9,6 +9,23 @@ from reliability.stats.delay_time import chances_followed, mean_wait
 
 
 @dataclass(frozen=True)
+class Recording:
+    """How the records depart from the events, for each bin of age.
+
+    On `finding_days` a fault is taken for a finding, whoever noticed it, and on `repair_days` for
+    a repair between inspections. A share `forward` of the failures bring an inspection forward to
+    their own day, and so are recorded at age 0. `forward_error` is that of its log odds.
+    `start_lags` are the chances that a cycle's inspection came 0, 1, 2... days after its start.
+    """
+
+    repair_days: Floats
+    finding_days: Floats
+    forward: Floats
+    forward_error: float = 0.0
+    start_lags: tuple[float, ...] = (1.0,)
+
+
+@dataclass(frozen=True)
 class CycleCounts:
     """Times are in days.
 
@@ -17,7 +34,7 @@ class CycleCounts:
     came after such a gap, and the faults that they `found`.
 
     `whole_days` marks a log without times of day. `clustering` is the variance of a count over
-    its Poisson variance.
+    its Poisson variance. Days and inspections may be weighted by how hard each vehicle is used.
     """
 
     edges: Floats
@@ -30,6 +47,19 @@ class CycleCounts:
     usual_gap: float
     whole_days: bool = False
     clustering: float = 1.0
+    recording: Recording | None = None
+
+    @property
+    def recorded(self) -> Recording:
+        """Without a `recording`, every record is taken at its word."""
+        none = np.zeros(len(self.days_at_risk))
+        return self.recording or Recording(self.days_at_risk, none, none)
+
+    @property
+    def days_as_recorded(self) -> Floats:
+        """The days at risk whose failures are recorded in each bin."""
+        moved = self.days_at_risk * self.recorded.forward
+        return self.days_at_risk - moved + moved.sum() * (np.arange(len(moved)) == 0)
 
     @property
     def events(self) -> float:
@@ -38,8 +68,9 @@ class CycleCounts:
 
 @dataclass(frozen=True)
 class Expected:
-    """Counts per unit of fault rate: a row for each shape, detection and delay, in that nesting.
+    """Per unit of fault rate: a row for each shape, detection and delay, in that nesting.
 
+    `found` is a count for each gap, and `surfaced` a rate per day for each bin of age.
     `surfaced_late` is `surfaced` if the inspections were at the end of their day, not its start.
     """
 
@@ -60,7 +91,7 @@ def expect_delayed(
     detection = np.tile(np.repeat(detections, len(delays)), len(shapes))[:, None]
 
     def surfaced(growth: Floats) -> Floats:
-        return np.maximum(1 - growth / np.diff(edges), 1e-9) * counts.days_at_risk
+        return _as_dated(np.maximum(1 - growth / np.diff(edges), 1e-9), counts)
 
     on_time = surfaced(np.diff(at_edges))
     return Expected(
@@ -71,13 +102,30 @@ def expect_delayed(
 
 
 def expect_induced(counts: CycleCounts, running_in: Floats) -> Floats:
-    """Counts for one induced event per inspection: a row for each running-in time."""
+    """Rates per day for one induced event per inspection: a row for each running-in time."""
     # A running-in that outlasts the gap spills into the next cycles.
     earlier = counts.usual_gap * np.arange(np.ceil(running_in.max() / counts.usual_gap))
     ages = counts.edges[:, None] + earlier
     to_come = (np.maximum(1 - ages / running_in[:, None, None], 0) ** 2).sum(axis=2)
-    expected: Floats = -np.diff(to_come) / np.diff(counts.edges) * counts.days_at_risk
-    return expected
+    return _as_dated(-np.diff(to_come) / np.diff(counts.edges), counts)
+
+
+def _as_dated(rates: Floats, counts: CycleCounts) -> Floats:
+    """Rates by recorded age t: the sum over lags l of P(l) times the rate at the true age t − l.
+
+    Before age 0 lies the end of the previous cycle.
+    """
+    lags, edges = counts.recorded.start_lags, counts.edges
+    if len(lags) == 1:
+        return rates
+    mixing = np.zeros((len(edges) - 1, len(edges) - 1))
+    last = min(int(np.searchsorted(edges, counts.usual_gap)), len(mixing)) - 1
+    for lag, chance in enumerate(lags):
+        shifted = edges - lag
+        mixing += chance * np.diff(np.clip(shifted, edges[:-1, None], edges[1:, None]))
+        mixing[last] += chance * np.diff(np.minimum(shifted, 0))
+    dated: Floats = rates @ (mixing / np.diff(edges))
+    return dated
 
 
 def _waiting(

@@ -4,6 +4,10 @@ The Poisson likelihood splits into four parts: the number of events, the share o
 inspections found, the gaps at which they were found, and the ages at which the rest surfaced. The
 first gives the scale exactly. The second is cheap and rules out most candidates, so the last two
 are worked out for the survivors only.
+
+Faults come in two streams, each with its own delay: those that would fail on the line, and those
+that would be repaired between inspections. Inspections find both. The second stream's size follows
+from the ratio of repairs to failures, so the delay of the first rests on the line failures.
 """
 
 from dataclasses import dataclass
@@ -13,7 +17,13 @@ from scipy import special
 
 from reliability.stats import checks, delay_prior
 from reliability.stats.arrays import Floats, Ints
-from reliability.stats.delay_counts import CycleCounts, expect_delayed, expect_induced
+from reliability.stats.delay_counts import (
+    CycleCounts,
+    Expected,
+    Recording,
+    expect_delayed,
+    expect_induced,
+)
 from reliability.stats.delay_time import LOWEST_DETECTION, DelayModels
 from reliability.stats.errors import InvalidInputError
 
@@ -42,57 +52,105 @@ def fit_delay_time(
 ) -> DelayFit:
     """Draws from the posterior. Without `detection`, inspections may miss up to 30% of faults.
 
-    Without `faults_recorded` only the failures' ages count. That shows a running-in, but not what
-    inspections prevent.
+    Without `faults_recorded` what inspections find is unknown, and only the ages at which events
+    surface count. That shows a running-in, but says little of what inspections prevent.
     """
     if counts.events <= 0:
         raise InvalidInputError("counts must hold at least one event")
     if detection is not None and checks.share("detection", detection) < LOWEST_DETECTION:
         raise InvalidInputError(f"detection must be at least {LOWEST_DETECTION}, not {detection}")
-    prior = delay_prior.candidates()
+    prior, recorded = delay_prior.candidates(), counts.recorded
     detections = delay_prior.DETECTIONS if detection is None else np.array([float(detection)])
     delays = delay_prior.mean_delays(counts.usual_gap)
     delayed = expect_delayed(counts, delay_prior.SHAPES, detections, delays)
     induced = expect_induced(counts, delay_prior.RUNNING_IN_DAYS)
     detection_of = prior.detection % len(detections)
-    row = (prior.shape * len(detections) + detection_of) * len(delays) + prior.delay
+    first_row = (prior.shape * len(detections) + detection_of) * len(delays)
+    failing = _Stream(delayed, induced, first_row + prior.delay, prior.sudden, prior.induced)
+    repaired = _Stream(
+        delayed,
+        induced,
+        first_row + prior.repair_delay,
+        prior.sudden * prior.sudden_noticing + prior.steady_repairs,
+        prior.induced * prior.sudden_noticing,
+    )
 
-    found_total = delayed.found.sum(axis=1)[row] * faults_recorded
-    induced_total = prior.induced * induced.sum(axis=1)[prior.running_in]
-    surfaced_total = delayed.surfaced.sum(axis=1)[row] + induced_total
-    surfaced_total += prior.sudden * counts.days_at_risk.sum()
-    kept, weight = _screen(counts, found_total / (found_total + surfaced_total))
+    failures = failing.total(counts.days_at_risk)
+    noticed = failures * _noticed_per_failure(counts) * recorded.repair_days.any()
+    repairs = noticed / np.maximum(repaired.total(recorded.repair_days), 1e-300)
+    mistaken = repairs * repaired.total(recorded.finding_days)
+    by_row = delayed.found.sum(axis=1)
+    found = (by_row[failing.row] + repairs * by_row[repaired.row] + mistaken) * faults_recorded
+    total = found + failures + noticed
+    kept, weight = _screen(counts, found / total)
 
-    before = prior.before_inspection[kept, None] * counts.whole_days
-    late = (1 - before) * delayed.surfaced[row[kept]] + before * delayed.surfaced_late[row[kept]]
-    other = prior.sudden[kept, None] * counts.days_at_risk
-    other += prior.induced[kept, None] * induced[prior.running_in[kept]]
-    noticed, noticed_sudden = _noticed_shares(counts, late.sum(1), other.sum(1), kept)
-    in_depot = late * noticed[:, None] + other * noticed_sudden[:, None]
-    misfit = _misfit(counts.found, delayed.found, counts.clustering)[row[kept]]
-    on_line = np.maximum(late + other - in_depot, 0)
-    misfit += _misfit(counts.failures, on_line, counts.clustering)
-    misfit += _misfit(counts.noticed, in_depot, counts.clustering)
+    on_line = _brought_forward(failing.rates(kept, counts) * counts.days_at_risk, kept, recorded)
+    misfit = _misfit(counts.failures, on_line, counts.clustering)
+    if counts.noticed.any():
+        in_depot = repaired.rates(kept, counts) * recorded.repair_days
+        misfit += _misfit(counts.noticed, in_depot, counts.clustering)
+    by_gap = delayed.found[failing.row[kept]]
+    by_gap += repairs[kept, None] * delayed.found[repaired.row[kept]]
+    by_gap += mistaken[kept, None] * (counts.inspections / counts.inspections.sum())
+    misfit += _misfit(counts.found, by_gap, counts.clustering)
 
     places = _resample(_weigh(weight, misfit, counts), DRAWS)
     chosen = kept[places]
     information = counts.events / counts.clustering
     events = special.gammaincinv(information, prior.scale_quantile[chosen]) * counts.clustering
-    fault_rate = events / (found_total + surfaced_total)[chosen]
+    rate, repairs = events / total[chosen], repairs[chosen]
+    sudden_noticed = repairs * prior.sudden_noticing[chosen]
+    fault_rate = rate * (1 + repairs * (1 + prior.steady_repairs[chosen]))
     models = DelayModels(
         fault_rate=fault_rate,
         mean_delay=delays[prior.delay[chosen]],
         delay_shape=np.array(delay_prior.SHAPES)[prior.shape[chosen]],
         detection=detections[detection_of[chosen]],
-        sudden_rate=fault_rate * prior.sudden[chosen],
-        induced=fault_rate * prior.induced[chosen],
+        sudden_rate=rate * prior.sudden[chosen] * (1 + sudden_noticed),
+        induced=rate * prior.induced[chosen] * (1 + sudden_noticed),
         running_in=delay_prior.RUNNING_IN_DAYS[prior.running_in[chosen]],
-        noticed_share=noticed[places],
-        noticed_sudden_share=noticed_sudden[places],
+        noticed_share=1 - rate / fault_rate,
+        noticed_sudden_share=sudden_noticed / (1 + sudden_noticed),
     )
-    induced_failures = induced_total[chosen] * (1 - noticed_sudden[places])
-    induced_share = induced_failures / np.maximum(on_line[places].sum(axis=1), 1e-300)
-    return DelayFit(models, induced_share, fault_rate @ on_line[places] / DRAWS)
+    caused = prior.induced[chosen] * (induced @ counts.days_at_risk)[prior.running_in[chosen]]
+    return DelayFit(models, caused / failures[chosen], rate @ on_line[places] / DRAWS)
+
+
+@dataclass(frozen=True)
+class _Stream:
+    """The line failures, or the repairs between inspections, of each candidate."""
+
+    delayed: Expected
+    running_in: Floats
+    row: Ints
+    sudden: Floats
+    induced: Floats
+
+    def total(self, days: Floats) -> Floats:
+        """The events expected in these days at each age."""
+        caused = (self.running_in @ days)[delay_prior.candidates().running_in] * self.induced
+        total: Floats = (self.delayed.surfaced @ days)[self.row] + self.sudden * days.sum() + caused
+        return total
+
+    def rates(self, kept: Ints, counts: CycleCounts) -> Floats:
+        prior, row = delay_prior.candidates(), self.row[kept]
+        rates: Floats = self.delayed.surfaced[row]
+        if counts.whole_days:
+            rates += prior.before_inspection[kept, None] * (self.delayed.surfaced_late[row] - rates)
+        rates += self.sudden[kept, None]
+        rates += self.induced[kept, None] * self.running_in[prior.running_in[kept]]
+        return rates
+
+
+def _brought_forward(failures: Floats, kept: Ints, recorded: Recording) -> Floats:
+    """Moves to age 0 the failures on whose day an inspection was then done."""
+    if not recorded.forward.any():
+        return failures
+    error = np.exp(recorded.forward_error * delay_prior.candidates().forward_error[kept, None])
+    odds = error * (recorded.forward / (1 - recorded.forward))
+    stay: Floats = failures / (1 + odds)
+    stay[:, 0] += (failures - stay).sum(axis=1)
+    return stay
 
 
 def _screen(counts: CycleCounts, found_share: Floats) -> tuple[Ints, Floats]:
@@ -106,20 +164,13 @@ def _screen(counts: CycleCounts, found_share: Floats) -> tuple[Ints, Floats]:
     return kept, copies.astype(np.float64)
 
 
-def _noticed_shares(
-    counts: CycleCounts, delayed: Floats, other: Floats, kept: Ints
-) -> tuple[Floats, Floats]:
-    """Splits the recorded share of noticed faults between the delayed and the other events."""
-    prior = delay_prior.candidates()
+def _noticed_per_failure(counts: CycleCounts) -> Floats:
+    """For each candidate, a draw from the ratio's own posterior."""
     noticed, failures = (
         part.sum() / counts.clustering for part in (counts.noticed, counts.failures)
     )
-    quantiles = special.betaincinv(noticed + 0.1, failures + 1, _QUANTILES)
-    share = np.interp(prior.noticed_quantile[kept], _QUANTILES, quantiles)
-    total = share * (delayed + other)
-    of_delayed = np.minimum((total - share * prior.sudden_noticing[kept] * other) / delayed, 1)
-    rest = np.maximum(total - of_delayed * delayed, 0)
-    return of_delayed, np.divide(rest, other, out=np.zeros(len(rest)), where=other > 0)
+    shares = special.betaincinv(noticed + 0.1, failures + 1, _QUANTILES)
+    return np.interp(delay_prior.candidates().noticed_quantile, _QUANTILES, shares / (1 - shares))
 
 
 def _misfit(observed: Floats, expected: Floats, clustering: float) -> Floats:

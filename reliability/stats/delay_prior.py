@@ -24,6 +24,7 @@ RUNNING_IN_DAYS = np.geomspace(0.4, 6, 28)
 _DELAY_SCORES = np.linspace(-3, 3, 128)
 _DELAY_LOG_SPREAD = 1.3
 _NO_SUDDEN, _NO_INDUCED, _ONLY_DELAYED_NOTICED = 0.25, 0.4, 0.5
+_SAME_CLOCK = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Candidates:
     induced: Floats
     # How readily sudden events are noticed in the depot: 0 for never, 1 for as any other event.
     sudden_noticing: Floats
+    # Repairs between inspections may have a delay of their own, and a part that comes regardless.
+    repair_delay: Ints
+    steady_repairs: Floats
+    # A standard normal error in the log odds that a failure brings an inspection forward.
+    forward_error: Floats
     # In a log without times, the part of an inspection's day that comes before it.
     before_inspection: Floats
     # Quantiles for the two values that have exact posteriors.
@@ -47,7 +53,7 @@ class Candidates:
 
 def mean_delays(usual_gap: float) -> Floats:
     """Centred on 13 days for a weekly inspection. Slower rounds suggest slower faults."""
-    delays: Floats = 5 * np.sqrt(usual_gap) * np.exp(_DELAY_LOG_SPREAD * _DELAY_SCORES)
+    delays: Floats = 13 * (usual_gap / 7) ** 0.75 * np.exp(_DELAY_LOG_SPREAD * _DELAY_SCORES)
     return delays
 
 
@@ -64,8 +70,11 @@ def candidates() -> Candidates:
     sudden_share = unless(_NO_SUDDEN, random.beta(1, 2, CANDIDATES))
     # As many days' worth of events. The paper's tripled rate over 1.5 days is worth 1.5.
     induced_days = unless(_NO_INDUCED, random.exponential(1.0, CANDIDATES))
+    delay_chances = np.diff(special.ndtr(np.linspace(-3, 3, len(_DELAY_SCORES) + 1)))
+    delay = pick(delay_chances)
+    same_clock = np.random.default_rng(1).random(CANDIDATES) < _SAME_CLOCK
     return Candidates(
-        delay=pick(np.diff(special.ndtr(np.linspace(-3, 3, len(_DELAY_SCORES) + 1)))),
+        delay=delay,
         shape=pick(_SHAPE_CHANCES),
         detection=pick(_DETECTION_CHANCES),
         running_in=pick(np.exp(-0.5 * (np.log(RUNNING_IN_DAYS / 1.5) / 0.6) ** 2)),
@@ -75,4 +84,7 @@ def candidates() -> Candidates:
         before_inspection=random.random(CANDIDATES) ** 2,
         noticed_quantile=random.random(CANDIDATES),
         scale_quantile=random.random(CANDIDATES),
+        repair_delay=np.where(same_clock, delay, pick(delay_chances)),
+        steady_repairs=unless(_NO_SUDDEN, random.lognormal(-0.5, 1.3, CANDIDATES)) * ~same_clock,
+        forward_error=random.standard_normal(CANDIDATES),
     )

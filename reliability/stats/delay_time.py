@@ -40,6 +40,9 @@ class DelayModels:
     The delay is Weibull. A share of whatever surfaces is noticed in the depot and costs only a
     fault: `noticed_share` of the delayed faults, and `noticed_sudden_share` of the sudden and
     induced events. `induced` counts per inspection, spread over `running_in`.
+
+    `mean_delay` is that of the faults that would fail on the line. The others cost the same whether
+    they are found or noticed, so their own delay bears on the fit but on no outcome.
     """
 
     fault_rate: Floats

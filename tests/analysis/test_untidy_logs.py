@@ -114,7 +114,6 @@ LATE = replace(EVENTS, time=EVENTS.time + 1.3 * ~FAILED)
     [
         (keeping(LOG, ~FAILED), "No line failure"),
         (keeping(LOG, FAILED | (np.cumsum(~FAILED) == 200)), "Hardly any faults"),
-        (replace(LOG, events=LATE), "check their dates"),
     ],
 )
 def test_a_log_that_hides_what_inspections_do_gives_no_clear_lengthening(log, cause):
@@ -122,6 +121,10 @@ def test_a_log_that_hides_what_inspections_do_gives_no_clear_lengthening(log, ca
 
     assert (found["basis"], found["clear_change"]) == ("fitted", False)
     assert cause in found["reason"]
+
+
+def test_findings_that_are_all_dated_late_still_give_the_optimum():
+    assert holds(advice(replace(LOG, events=LATE)), best_interval(DOORS))
 
 
 def test_faults_written_up_the_next_day_count_as_found_if_their_record_says_so():

@@ -4,10 +4,12 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from reliability import results
+from reliability.analysis.advice.paperwork_notes import note_on, words_for
 from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.evidence import FEWEST_EVENTS, Evidence
+from reliability.analysis.evidence import FEWEST_EVENTS, MISFIT, Evidence
 from reliability.analysis.observation import Observation
-from reliability.analysis.tables import ELSEWHERE, FAULT
+from reliability.analysis.paperwork import paperwork_of
+from reliability.analysis.tables import FAULT
 
 
 def code_against_lengthening(log: EquipmentLog) -> str:
@@ -23,11 +25,7 @@ def doubt_about_lengthening(log: EquipmentLog, evidence: Evidence | None) -> str
     """Why no longer interval can be called clearly better. Empty if nothing speaks against it."""
     if code := code_against_lengthening(log):
         return describe(code, log)["message"]
-    if evidence and faults_look_misdated(log, evidence):
-        return _(
-            "Most faults are not dated on the day of an inspection, so check their dates first."
-        )
-    return ""
+    return describe(evidence.doubts[0], log)["message"] if evidence and evidence.doubts else ""
 
 
 def describe(code: str, log: EquipmentLog) -> results.Doubt:
@@ -41,27 +39,23 @@ def describe(code: str, log: EquipmentLog) -> results.Doubt:
         "no_faults_of_type": _(
             "No fault of this type is recorded: if inspections do find some, add them first."
         ),
-        "findings_not_logged": _(
-            "Faults are no more common on inspection days than on others, so what inspections "
-            "find seems not to be logged. Log every finding, even one mended on the spot."
-        ),
-        "services_at_breakdowns": _(
-            "Many inspections fall on the day of a line failure, and the records do not show "
-            "which came first. Record the time of day of both."
-        ),
-        "fit_misses_failures": _(
+        MISFIT: _(
             "The model does not reproduce the line failures recorded at today's interval. "
-            "Record where each fault was found."
+            "Check that every inspection is logged, for every vehicle."
         ),
     }
-    return {"code": code, "message": messages[code]}
+    if code in messages:
+        return {"code": code, "message": messages[code]}
+    depots = paperwork_of(log.fleet).depots.values()
+    share = max((habits.seen[code].share for habits in depots if code in habits.seen), default=0.0)
+    words = words_for(code, share)
+    return {"code": code, "message": f"{words.seen} {words.record}"}
 
 
 def paperwork_notes(fleet: Observation) -> list[results.PaperworkNote]:
-    return []
-
-
-def faults_look_misdated(log: EquipmentLog, evidence: Evidence) -> bool:
-    """Most fall between inspections, though their records do not say that they were found there."""
-    explained = np.count_nonzero(log.faults.found_at == ELSEWHERE)
-    return bool(evidence.counts.noticed.sum() - explained > evidence.counts.found.sum())
+    """Whether the fit allows for the habit or not."""
+    return [
+        note_on(depot.name, code, bars)
+        for depot, habits in paperwork_of(fleet).depots.items()
+        for code, bars in habits.seen.items()
+    ]

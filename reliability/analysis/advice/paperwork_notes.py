@@ -1,0 +1,109 @@
+"""One note for each habit of each depot: what was seen, one chart, and what to record instead."""
+
+from dataclasses import dataclass
+
+from django.utils.dates import WEEKDAYS_ABBR
+from django.utils.translation import gettext as _
+
+from reliability import results, wording
+from reliability.analysis import paperwork
+from reliability.analysis.paperwork import Bars
+
+
+@dataclass(frozen=True)
+class Words:
+    seen: str
+    record: str
+    x_title: str
+    y_title: str
+
+
+def note_on(depot: str, code: str, bars: Bars) -> results.PaperworkNote:
+    words = words_for(code, bars.share)
+    return {
+        "depot": depot,
+        "code": code,
+        "seen": words.seen,
+        "record": words.record,
+        "x_title": words.x_title,
+        "y_title": words.y_title,
+        "labels": [
+            str(WEEKDAYS_ABBR[int(place)]) if code == paperwork.WEEKDAY else f"{place:g}"
+            for place in bars.places
+        ],
+        "observed": bars.observed.round(1).tolist(),
+        "expected": bars.expected.round(1).tolist(),
+    }
+
+
+def words_for(code: str, share: float) -> Words:
+    """`share` is that of the findings or the inspections that the habit touches."""
+    after, faults = _("Days after an inspection"), _("Faults")
+    date_findings = _("Date each finding on the day of its inspection.")
+    words = {
+        paperwork.LATE: Words(
+            _(
+                "Faults gather in the days after an inspection: about %(share)s of findings seem "
+                "to be dated when they are typed in or mended. They are counted as findings."
+            ),
+            date_findings,
+            after,
+            faults,
+        ),
+        paperwork.WEEKDAY: Words(
+            _(
+                "In the week after an inspection, faults gather on one weekday: about %(share)s of "
+                "findings seem to be typed in then. They are counted as findings."
+            ),
+            date_findings,
+            _("Weekday, in the week after an inspection"),
+            faults,
+        ),
+        paperwork.EARLY: Words(
+            _(
+                "Faults gather in the days before an inspection: about %(share)s of inspections "
+                "seem to be dated when their order is closed. The advice allows for that."
+            ),
+            _("Date each inspection on the day that it was done."),
+            _("Days from an inspection"),
+            faults,
+        ),
+        paperwork.BREAKDOWNS: Words(
+            _(
+                "About %(share)s of inspections seem to be done while the vehicle is in for a line "
+                "failure. With dates alone, the inspection would seem to have caused it."
+            ),
+            _("Record the true time of day of each line failure and inspection."),
+            _("Days from an inspection"),
+            _("Line failures"),
+        ),
+        paperwork.HIDDEN: Words(
+            _(
+                "In long gaps between inspections, faults gather where one was due: about "
+                "%(share)s of inspections seem not to be logged. Only the start of each counts."
+            ),
+            _("Log every inspection, even one that finds nothing."),
+            _("Time into a long gap, in usual intervals"),
+            faults,
+        ),
+        paperwork.UNLOGGED: Words(
+            _(
+                "Few faults are logged on the day of an inspection, so what inspections find seems "
+                "to be mended without a record."
+            ),
+            _("Log every finding, even one that is mended on the spot."),
+            after,
+            faults,
+        ),
+        paperwork.UNPLACED: Words(
+            _(
+                "Faults between inspections do not grow more common as the next one nears. They "
+                "may be repairs, or findings that were typed in late."
+            ),
+            _("Record where each fault was found."),
+            after,
+            faults,
+        ),
+    }[code]
+    seen = words.seen % {"share": wording.percent(round(min(share, 1.0), 2))}
+    return Words(seen, words.record, words.x_title, words.y_title)
