@@ -331,6 +331,27 @@ class Details(TypedDict):
     watch_list: list[WatchedVehicle]
 
 
+class WorseType(TypedDict):
+    """`expected_failures` are those at the earlier rate. If that is 0, there is no `ratio`."""
+
+    equipment: str
+    failures: int
+    expected_failures: float
+    ratio: Limits | None
+
+
+class Worsening(TypedDict):
+    """The last `months` against earlier ones, which unless `same_months` may be another season.
+
+    Of the codes `tested`, `types` has those that rose by more than chance, the largest rise first.
+    """
+
+    months: int
+    same_months: bool
+    tested: list[str]
+    types: list[WorseType]
+
+
 class Overview(TypedDict):
     since: str | None
     until: str | None
@@ -341,6 +362,7 @@ class Overview(TypedDict):
     inspections: int
     months: list[Month]
     watch_list: list[WatchedVehicle]
+    worsening: Worsening | None
     line_failures_next_year: Limits | None
     backtest_score: BacktestScore | None
     inferred_vehicles: int  # Those whose time in service is cut by what their records suggest

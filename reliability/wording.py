@@ -18,7 +18,13 @@ PUBLISHED_NAMES = {
 
 def is_unclear(row: Recommendation) -> bool:
     """Another interval looks better than today's, but the records do not show that it is."""
-    return row["action"] in {"shorten", "lengthen"} and not row["clear_change"]
+    is_other = row["action"] in {"shorten", "lengthen"}
+    return is_other and not row["clear_change"] and not is_horizon(row)
+
+
+def is_horizon(row: Recommendation) -> bool:
+    """Its interval follows from no cost, and no planner's target or limit calls for a change."""
+    return row["basis"] == "target" and not row["clear_change"]
 
 
 def rounded(value: float, digits: int = 2) -> str:

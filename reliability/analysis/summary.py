@@ -15,6 +15,7 @@ from reliability.analysis.observation import Observation, observe
 from reliability.analysis.rates import summarise_months
 from reliability.analysis.tables import FAILURE, History
 from reliability.analysis.watch_list import watch_list
+from reliability.analysis.worsening import find_worsening
 from reliability.scope import Scope
 
 _URGENCY: dict[results.Action, int] = {"shorten": 0, "set": 1, "lengthen": 2}
@@ -79,6 +80,7 @@ def _overview(fleet: Observation, summaries: list[EquipmentSummary]) -> results.
         "inspections": int(fleet.present.contains(visits.vehicle, visits.time).sum()),
         "months": summarise_months(fleet.month_edges, failures, faults, days, confidence),
         "watch_list": watch_list(fleet, on_the_line, fleet.days, running_in),
+        "worsening": find_worsening(fleet),
         "line_failures_next_year": forecast.fleet_next_year(
             fleet, [s.recommendation for s in summaries]
         ),

@@ -13,6 +13,7 @@ for _filter in (
     wording.change_range,
     wording.days,
     wording.every,
+    wording.is_horizon,
     wording.is_unclear,
     wording.is_unsure_fall,
     wording.quarter,

@@ -144,4 +144,6 @@ def _fitted_life(result: Result) -> LifeFindings | None:
 
 
 def _advice_name(row: Recommendation) -> str:
+    if wording.is_horizon(row):
+        return _("For comparison")
     return _("May be best") if wording.is_unclear(row) else _("Recommended")

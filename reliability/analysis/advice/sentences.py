@@ -11,6 +11,7 @@ from reliability.analysis.advice.pricing import Prices
 from reliability.analysis.advice.verdict import COSTS_NOT_SET, MAXIMUM_NOT_SET
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.evidence import FEWEST_EVENTS
+from reliability.analysis.forecast import line_failures_next_year
 
 # The paper keeps adjustments about this many running-in times apart.
 _RUNNING_INS_APART = 4
@@ -23,11 +24,28 @@ def plain_headline(log: EquipmentLog, days: int | None) -> str:
         return _("%s: not enough data for an interval.") % name
     if current:
         return _instruction(name, days, current) + "."
-    failures = wording.rounded(len(log.failures) / log.years)
-    return _(
-        "%(name)s: about %(failures)s failures a year. Go no longer than %(days)s between "
-        "inspections."
-    ) % {"name": name, "failures": failures, "days": wording.days(days)}
+    return _("%(name)s: go no longer than %(days)s between inspections.") % {
+        "name": name,
+        "days": wording.days(days),
+    }
+
+
+def failures_headline(log: EquipmentLog) -> str:
+    """For a type with only a horizon, which is no interval to adopt."""
+    count, year = len(log.failures), line_failures_next_year(log)
+    values = {"name": log.equipment.title, "count": f"{count:,}"}
+    said = ngettext(
+        "%(name)s: %(count)s line failure in these records.",
+        "%(name)s: %(count)s line failures in these records.",
+        count,
+    )
+    if not (year and count):
+        return said % values
+    ahead = _("In the next year, expect about %(count)s (%(range)s).") % {
+        "count": f"{year['value']:,.0f}",
+        "range": wording.whole_range(year),
+    }
+    return f"{said % values} {ahead}"
 
 
 def priced_headline(name: str, current: int, decision: Decision) -> str:
@@ -195,12 +213,13 @@ def look_without_adjusting(days: int | None, running_in: float | None) -> str:
 def horizon(log: EquipmentLog) -> str:
     days = limits.target_interval(log)
     return _(
-        "Reliability stays at %(target)s for up to %(days)s. This is a reliability horizon, not "
-        "an optimum: this log cannot show what inspection prevents, so it is no reason to inspect "
-        "less often than now."
+        "If failures came at random, on an average day %(target)s of the vehicles would have had "
+        "none since an inspection held %(every)s. This is a reliability horizon, not an optimum: "
+        "this log cannot show what inspection prevents, so it is no reason to inspect less often "
+        "than now."
     ) % {
         "target": wording.percent(limits.reliability_target(log)),
-        "days": wording.days(limits.whole_days(days) if days >= 1 else days),
+        "every": wording.every(limits.whole_days(days) if days >= 1 else days),
     }
 
 

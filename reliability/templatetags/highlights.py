@@ -1,0 +1,26 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django import template
+
+from reliability import highlights
+from reliability.models import Result
+from reliability.results import Details, Overview, Recommendation
+
+register = template.Library()
+register.filter(highlights.beside_horizon)
+
+
+@register.simple_tag
+def fleet_highlights(overview: Overview, results: Sequence[Result]) -> highlights.Highlights | None:
+    return highlights.of_fleet(overview, [result.recommendation for result in results])
+
+
+@register.simple_tag
+def type_highlights(overview: Overview, row: Recommendation, details: Details) -> list[Any]:
+    return highlights.of_type(overview, row, len(details["watch_list"]))
+
+
+@register.filter
+def equipment_id(results: Sequence[Result], code: str) -> int:
+    return next(each.equipment_id for each in results if each.recommendation["equipment"] == code)
