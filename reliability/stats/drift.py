@@ -32,7 +32,7 @@ _NOISES = (
     (0.10, 0.40, 0.25, 0.04),
 )
 # The prior weight, and the size of the yearly wave.
-_SEASONS = ((0.75, 0.0), (0.25, 0.22))
+_SEASONS = ((0.75, 0.0), (0.25, 0.25))
 _SPELL_KEPT = 0.75
 # A rate that varies by more than chance has causes, and their next change may be unlike any so far.
 _UNFORESEEN = 0.17
@@ -49,8 +49,9 @@ _DRIFT, _TREND, _TREND_KEPT, _SHIFTS = _COLUMNS[1:5]
 _SPELLS, _SCATTER, _FREAKS = _COLUMNS[6:9]
 _WAVE = _COLUMNS[10]
 _PRIOR = _COLUMNS[0] * _COLUMNS[5] * _COLUMNS[9]
-# The first variant is the constant rate. Half the prior is its own, so chance moves little.
-_PRIOR = (_PRIOR + 0.6 * (np.arange(len(_PRIOR)) == 0)) / 1.6
+# The constant rate, without and with a season, gets most of the prior, so that chance moves little.
+_PRIOR[:2] += 0.5, 0.25
+_PRIOR /= _PRIOR.sum()
 # The variance that a month adds to the level, the slope and the spell.
 _DISTURBANCES = np.array(
     [_DRIFT**2 / 12, (_TREND / 12) ** 2 * (1 - _TREND_KEPT**2), _SPELLS**2 * (1 - _SPELL_KEPT**2)]

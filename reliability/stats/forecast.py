@@ -15,6 +15,8 @@ from reliability.stats.drift import Belief, Tracker
 from reliability.stats.errors import InvalidInputError
 from reliability.stats.estimate import Estimate
 
+_ROUNDS = 20
+
 
 @dataclass(frozen=True)
 class Counts:
@@ -80,11 +82,11 @@ class Forecaster:
             rates.variance[whole] + np.expm1(log_share) ** 2 * odds.variance,
         )
         evidence = self._rates.log_evidence
-        follows = special.expit(
-            evidence[whole] + self._shares.log_evidence - evidence[own] - evidence[rest]
-        )
         # A share means nothing until both the type and the others have failed.
-        follows *= (self._counted > 0) & (self._counted < self._counted.sum())
+        shared = (self._counted > 0) & (self._counted < self._counted.sum())
+        support = evidence[whole] + self._shares.log_evidence - evidence[own] - evidence[rest]
+        follows = np.zeros(types)
+        follows[shared] = _chances(support[shared])
         mixed = Belief.mixed(
             np.column_stack([follows, 1 - follows]),
             np.column_stack([following.log, rates.log[own]]),
@@ -98,6 +100,14 @@ class Forecaster:
             np.append(by_type.mean, total),
             np.append(by_type.variance, total**2 * (rates.variance[whole] + gap**2)),
         )
+
+
+def _chances(support: Floats) -> Floats:
+    """From log Bayes factors, with a prior that leans to what holds for most of them."""
+    chances: Floats = special.expit(support)
+    for _ in range(_ROUNDS):
+        chances = special.expit(support + special.logit((chances.sum() + 0.5) / (len(support) + 1)))
+    return chances
 
 
 def _log_share(exposures: Floats) -> Floats:
