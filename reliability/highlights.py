@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from reliability import wording
-from reliability.results import LifeCurves, Overview, Recommendation, WorseType, Worsening
+from reliability.results import LifeCurves, Overview, Recommendation, Worsening, WorseType
 
 _MOST_LISTED = 5
 
@@ -41,6 +41,13 @@ class Highlights:
     sections: list[Section]
     first: bool
 
+    @property
+    def what_to_record(self) -> str:
+        return _(
+            "These records cannot show which interval is best. For that, record each inspection "
+            "and the faults that it finds."
+        )
+
 
 def of_fleet(overview: Overview, rows: Sequence[Recommendation]) -> Highlights | None:
     """None where inspections give the advice, or where no type has enough events."""
@@ -65,7 +72,9 @@ def of_type(overview: Overview, row: Recommendation, watched: int) -> list[tuple
     """Sentences, each with the route of the tab that says more."""
     found = [(_type_trend(overview["worsening"], row["equipment"]), "equipment-repairs")]
     if row["running_in_after_repair"]:
-        found.append((_("It comes back after repair: %s.") % _after_repair(row), "equipment-running-in"))
+        found.append(
+            (_("It comes back after repair: %s.") % _after_repair(row), "equipment-running-in")
+        )
     if watched:
         text = ngettext(
             "%d vehicle has this failure more often than its peers, by more than chance.",
@@ -121,7 +130,9 @@ def _outlook(overview: Overview) -> str:
 def _most(failing: list[Recommendation], total: int) -> Section:
     text = _("%(count)s failures, %(share)s of all")
     items = [
-        _item(row, text % {"count": f"{row['failures']:,}", "share": f"{row['failures'] / total:.0%}"})
+        _item(
+            row, text % {"count": f"{row['failures']:,}", "share": f"{row['failures'] / total:.0%}"}
+        )
         for row in failing[:_MOST_LISTED]
     ]
     return Section("most", _("What fails most"), "", items)
@@ -130,12 +141,17 @@ def _most(failing: list[Recommendation], total: int) -> Section:
 def _worse(worsening: Worsening | None, names: dict[str, str]) -> Section:
     title = _("What is getting worse")
     if not worsening or not worsening["tested"]:
-        return Section("worse", title, _("Not enough data: that takes six months, and 10 failures of a type."))
+        return Section(
+            "worse", title, _("Not enough data: that takes six months, and 10 failures of a type.")
+        )
     items = [
         Item(names[each["equipment"]], _rise(each), each["equipment"])
         for each in worsening["types"]
     ]
-    note = [_compared(worsening), _more(items) if items else _("Nothing has risen by more than chance.")]
+    note = [
+        _compared(worsening),
+        _more(items) if items else _("Nothing has risen by more than chance."),
+    ]
     if items and not worsening["same_months"]:
         title = _("What has risen lately")
         note.append(_("The records are too short to tell that from the season."))
@@ -144,7 +160,10 @@ def _worse(worsening: Worsening | None, names: dict[str, str]) -> Section:
 
 def _compared(worsening: Worsening) -> str:
     if worsening["same_months"]:
-        return _("The last %d months, against the same months of up to two years before.") % worsening["months"]
+        return (
+            _("The last %d months, against the same months of up to two years before.")
+            % worsening["months"]
+        )
     return _("The last %d months, against those before.") % worsening["months"]
 
 
@@ -186,17 +205,25 @@ def _returning(failing: list[Recommendation]) -> Section:
 
 def _after_repair(row: Recommendation) -> str:
     found = row["running_in_after_repair"]
-    return _("it fails about %(ratio)s times as often at first, and settles in about %(days)s") % {
-        "ratio": wording.value_of(found["starting_ratio"]),
-        "days": wording.value_in_days(found["days"]),
-    } if found else ""
+    return (
+        _("it fails about %(ratio)s times as often at first, and settles in about %(days)s")
+        % {
+            "ratio": wording.value_of(found["starting_ratio"]),
+            "days": wording.value_in_days(found["days"]),
+        }
+        if found
+        else ""
+    )
 
 
 def _vehicles(overview: Overview, names: dict[str, str]) -> Section:
     text = _("%(count)s failures, where its peers have %(usual)s")
     items = []
     for each in overview["watch_list"]:
-        said = text % {"count": f"{each['failures']:,}", "usual": wording.rounded(each["expected_failures"])}
+        said = text % {
+            "count": f"{each['failures']:,}",
+            "usual": wording.rounded(each["expected_failures"]),
+        }
         if len(names) > 1:
             said += _("; most often %s") % names.get(each["mostly"], each["mostly"])
         items.append(Item(each["vehicle"], said, vehicle=each["id"]))
@@ -211,4 +238,7 @@ def _item(row: Recommendation, text: str) -> Item:
 def _more(items: list[Item]) -> str:
     if len(items) <= _MOST_LISTED:
         return ""
-    return _("These are the first %(shown)d of %(all)d.") % {"shown": _MOST_LISTED, "all": len(items)}
+    return _("These are the first %(shown)d of %(all)d.") % {
+        "shown": _MOST_LISTED,
+        "all": len(items),
+    }

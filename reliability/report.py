@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from textwrap import fill
 
-from reliability import open_questions, wording
+from reliability import highlights, open_questions, wording
 from reliability.results import Overview, Recommendation
 
 _WIDTH = 100
@@ -18,11 +18,16 @@ def format_report(overview: Overview, rows: list[Recommendation]) -> str:
         ["Equipment", "Failures", "Faults", "Rate", f"{level} limits", "Now", "Advised", "Basis"],
         *(_cells(row) for row in rows),
     ]
+    shown = highlights.of_fleet(overview, rows)
+    explained = [row for row in rows if not (shown and wording.is_horizon(row))]
+    if shown and shown.first:
+        explained = []
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [
         f"{overview['since']} to {overview['until']}. Vehicles: {overview['vehicles']:,}. "
         f"Failures: {overview['failures']:,}. Faults: {overview['faults']:,}. "
         f"Inspections: {overview['inspections']:,}.",
+        *(_highlights(shown) if shown else []),
         "Rates are failures per vehicle-year. Intervals are in days.",
         "",
         *(_aligned(cells, widths) for cells in table),
@@ -30,11 +35,25 @@ def format_report(overview: Overview, rows: list[Recommendation]) -> str:
         *([_IN_DOUBT] if any(row["doubts"] for row in rows) else []),
         "",
         *(f"{fill(text, _WIDTH, subsequent_indent='    ')}\n" for text in _doubts(overview, rows)),
-        *(fill(_explained(row), _WIDTH, subsequent_indent="    ") for row in rows[:_EXPLAINED]),
+        *(
+            fill(_explained(row), _WIDTH, subsequent_indent="    ")
+            for row in explained[:_EXPLAINED]
+        ),
     ]
-    if len(rows) > _EXPLAINED:
+    if len(explained) > _EXPLAINED:
         lines += ["", "The reasons for the others are on the site, and in: depotcast report --json"]
-    return "\n".join(lines)
+    return "\n".join(lines).rstrip()
+
+
+def _highlights(shown: highlights.Highlights) -> Iterator[str]:
+    yield ""
+    if shown.first:
+        yield fill(f"{shown.headline} {shown.outlook} {shown.what_to_record}", _WIDTH) + "\n"
+    for section in shown.sections:
+        yield section.title
+        for text in filter(None, [*(f"{i.name}: {i.text}" for i in section.items), section.note]):
+            yield fill(text, _WIDTH, initial_indent="  ", subsequent_indent="    ")
+        yield ""
 
 
 def _doubts(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
@@ -47,6 +66,9 @@ def _doubts(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
 
 def _cells(row: Recommendation) -> list[str]:
     rate = row["failure_rate"]
+    days, limit = row["recommended_interval_days"], row["limited_by"]
+    if wording.is_horizon(row):
+        days, limit = None, None
     return [
         row["equipment"],
         f"{row['failures']:,}",
@@ -54,8 +76,8 @@ def _cells(row: Recommendation) -> list[str]:
         wording.value_of(rate) if rate else "-",
         wording.range_of(rate) if rate else "-",
         str(row["current_interval_days"] or "-"),
-        str(row["recommended_interval_days"] or "-") + _mark(row),
-        f"{row['basis']} ({row['limited_by']})" if row["limited_by"] else row["basis"],
+        str(days or "-") + _mark(row),
+        f"{row['basis']} ({limit})" if limit else row["basis"],
     ]
 
 

@@ -13,7 +13,8 @@ register.filter(highlights.beside_horizon)
 
 @register.simple_tag
 def fleet_highlights(overview: Overview, results: Sequence[Result]) -> highlights.Highlights | None:
-    return highlights.of_fleet(overview, [result.recommendation for result in results])
+    rows = [result.recommendation for result in results]
+    return highlights.of_fleet(overview, rows) if rows else None
 
 
 @register.simple_tag

@@ -36,14 +36,13 @@ def failures_at(daily_means, seed=1):
     )
 
 
-def test_a_steady_depot_gets_its_true_year_and_a_level_of_one():
-    year = forecast.next_year(first_type(history(days=730)))
+def test_steady_depots_get_their_true_year_and_a_level_of_one():
+    years = [forecast.next_year(first_type(history(days=730, seed=seed))) for seed in range(8)]
+    truth = expected_cycle(DOORS, 7).failures / 7 * 36500
 
-    assert year.failures.value == pytest.approx(
-        expected_cycle(DOORS, 7).failures / 7 * 36500, rel=0.08
-    )
-    assert year.vehicle_days == pytest.approx(36500, rel=0.02)
-    assert year.level.value == pytest.approx(1, abs=0.03)
+    assert np.mean([year.failures.value for year in years]) == pytest.approx(truth, rel=0.05)
+    assert years[0].vehicle_days == pytest.approx(36500, rel=0.02)
+    assert np.mean([abs(year.level.value - 1) for year in years]) < 0.03
 
 
 def test_pooled_depots_are_the_sum_of_their_own_forecasts():

@@ -57,10 +57,11 @@ def test_a_sparse_type_follows_the_trend_of_its_depot():
 def test_one_type_that_triples_leaves_the_others_alone():
     means = np.full((36, 4), 5.0)
     means[24:, 0] = 15
-    worse, *others, _ = ahead(np.random.default_rng(4).poisson(means))
+    logs = np.random.default_rng(4).poisson(means, (5, 36, 4))
+    worse, *others, _ = np.mean([[each.value for each in ahead(log)] for log in logs], axis=0)
 
-    assert worse.value == pytest.approx(180, rel=0.2)
-    assert [each.value for each in others] == pytest.approx([60] * 3, rel=0.2)
+    assert worse == pytest.approx(180, rel=0.1)
+    assert others == pytest.approx([60] * 3, rel=0.1)
 
 
 def test_a_change_of_coding_is_followed_within_months_but_one_freak_month_is_not():

@@ -32,10 +32,12 @@ def advise(log: EquipmentLog, prices: Prices | None, running_in: float | None) -
         sentences.look_without_adjusting(interval.days, running_in),
         sentences.what_to_record(log),
     ]
-    if interval.days == current or _is_asked_for(log, interval, bounds):
-        return _advice(log, "target", current, interval, reason)
-    reason.insert(2, sentences.default_target(log))
-    return _advice(log, "target", current, interval, reason) | {"clear_change": False}
+    if interval.days != current:
+        if _is_asked_for(log, interval, bounds):
+            return _advice(log, "target", current, interval, reason)
+        reason.insert(2, sentences.default_target(log))
+    advice = _advice(log, "target", current, interval, reason)
+    return advice | {"clear_change": False, "headline": sentences.failures_headline(log)}
 
 
 def _is_asked_for(log: EquipmentLog, interval: Interval, bounds: limits.Bounds) -> bool:

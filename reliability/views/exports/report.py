@@ -44,8 +44,8 @@ def _part(result: Result) -> str:
     if row["clear_change"]:
         # Without a price there is no gain to show, only a limit that a target or a rule sets.
         return "changes" if row["costs"] else "limits"
-    if row["basis"] == "target" and row["action"] != "keep":
-        return "limits"
+    if wording.is_horizon(row):
+        return "horizons"
     if row["doubts"]:
         return "in_doubt"
     if row["basis"] == "too_few_events":
