@@ -114,16 +114,16 @@ def _headline(failing: list[Recommendation], overview: Overview) -> str:
         return _("%(name)s: %(count)s line failures in these records.") % values
     if failing[0]["failures"] == failing[1]["failures"]:
         return _("No single equipment type leads the %(all)s line failures.") % values
-    return _("%(name)s fails most: %(count)s of the %(all)s line failures.") % values
+    return _("%(name)s leads the line failures, with %(count)s of %(all)s.") % values
 
 
 def _outlook(overview: Overview) -> str:
     if not (year := overview["line_failures_next_year"]):
         return ""
     return _("In the next year, expect about %(count)s in all (%(level)s range: %(range)s).") % {
-        "count": wording.value_of(year),
+        "count": f"{year['value']:,.0f}",
         "level": wording.percent(overview["confidence"]),
-        "range": wording.range_of(year),
+        "range": wording.whole_range(year),
     }
 
 
@@ -135,7 +135,8 @@ def _most(failing: list[Recommendation], total: int) -> Section:
         )
         for row in failing[:_MOST_LISTED]
     ]
-    return Section("most", _("What fails most"), "", items)
+    note = _("If one of these is not equipment, leave it out under Data quality.")
+    return Section("most", _("What fails most"), note, items)
 
 
 def _worse(worsening: Worsening | None, names: dict[str, str]) -> Section:
@@ -148,10 +149,9 @@ def _worse(worsening: Worsening | None, names: dict[str, str]) -> Section:
         Item(names[each["equipment"]], _rise(each), each["equipment"])
         for each in worsening["types"]
     ]
-    note = [
-        _compared(worsening),
-        _more(items) if items else _("Nothing has risen by more than chance."),
-    ]
+    note = [_compared(worsening), _more(items)]
+    if not items:
+        note.insert(0, _("No type has risen by more than chance."))
     if items and not worsening["same_months"]:
         title = _("What has risen lately")
         note.append(_("The records are too short to tell that from the season."))
@@ -161,10 +161,10 @@ def _worse(worsening: Worsening | None, names: dict[str, str]) -> Section:
 def _compared(worsening: Worsening) -> str:
     if worsening["same_months"]:
         return (
-            _("The last %d months, against the same months of up to two years before.")
+            _("This compares the last %d months with the same months of up to two years before.")
             % worsening["months"]
         )
-    return _("The last %d months, against those before.") % worsening["months"]
+    return _("This compares the last %d months with those before.") % worsening["months"]
 
 
 def _rise(worse: WorseType) -> str:
@@ -184,7 +184,7 @@ def _type_trend(worsening: Worsening | None, code: str) -> str:
         verdict = _("Lately it has got worse: %s.") % _rise(worse)
     else:
         verdict = _("Lately it has risen, perhaps with the season: %s.") % _rise(worse)
-    return f"{verdict} ({_compared(worsening)})"
+    return f"{verdict} {_compared(worsening)}"
 
 
 def _returning(failing: list[Recommendation]) -> Section:
@@ -227,7 +227,9 @@ def _vehicles(overview: Overview, names: dict[str, str]) -> Section:
         if len(names) > 1:
             said += _("; most often %s") % names.get(each["mostly"], each["mostly"])
         items.append(Item(each["vehicle"], said, vehicle=each["id"]))
-    note = _more(items) if items else _("No vehicle stands out by more than chance.")
+    note = _("The forecast page lists more.") if len(items) > _MOST_LISTED else ""
+    if not items:
+        note = _("No vehicle stands out by more than chance.")
     return Section("vehicles", _("Which vehicles to look at"), note, items[:_MOST_LISTED])
 
 

@@ -19,15 +19,13 @@ def format_report(overview: Overview, rows: list[Recommendation]) -> str:
         *(_cells(row) for row in rows),
     ]
     shown = highlights.of_fleet(overview, rows)
-    explained = [row for row in rows if not (shown and wording.is_horizon(row))]
-    if shown and shown.first:
-        explained = []
+    explained = [row for row in rows if not (shown and (shown.first or wording.is_horizon(row)))]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = [
         f"{overview['since']} to {overview['until']}. Vehicles: {overview['vehicles']:,}. "
         f"Failures: {overview['failures']:,}. Faults: {overview['faults']:,}. "
         f"Inspections: {overview['inspections']:,}.",
-        *(_highlights(shown) if shown else []),
+        *(_highlights(shown) if shown and shown.first else []),
         "Rates are failures per vehicle-year. Intervals are in days.",
         "",
         *(_aligned(cells, widths) for cells in table),
@@ -40,6 +38,11 @@ def format_report(overview: Overview, rows: list[Recommendation]) -> str:
             for row in explained[:_EXPLAINED]
         ),
     ]
+    if shown and shown.first:
+        noted = (f"{row['name']}: {text}" for row in rows[:_EXPLAINED] for text in row["notices"])
+        lines += [fill(text, _WIDTH, subsequent_indent="    ") for text in noted]
+    elif shown:
+        lines += _highlights(shown)
     if len(explained) > _EXPLAINED:
         lines += ["", "The reasons for the others are on the site, and in: depotcast report --json"]
     return "\n".join(lines).rstrip()

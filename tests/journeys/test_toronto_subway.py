@@ -44,7 +44,8 @@ def test_the_report_the_api_and_the_dashboards_agree(subway, page):
             expect(page.locator(f".ranking .{column}")).to_have_text(counts)
         doors = page.locator("[data-equipment=EUDO]")
         expect(doors.locator(".rate")).to_contain_text("0.32 (0.29 to 0.34)")
-        expect(doors.locator(".recommended")).to_have_text("at most 111 days")
+        expect(page.locator(".headline")).to_contain_text("with 511 of 2,007")
+        expect(page.locator(".recommended")).to_have_count(0)
 
         doors.get_by_role("link").click()
         expect(page.locator("#failure-rate")).to_have_text("0.32 (0.29 to 0.34)")
