@@ -103,7 +103,7 @@ def test_a_planner_chooses_the_scope_and_staff_can_read_it(analysed, planner_cli
     page = staff_client.get(address)
     assert "2023-01-01 to 2023-02-28" in page.text
     assert "95% limits" in page.text
-    assert trace(figures(page)["pareto"], "Failures")["y"] == [3]
+    assert re.findall(r'data-label="Failures">(\d+)', page.text) == ["3", "0"]
 
 
 @pytest.mark.parametrize(
