@@ -17,6 +17,7 @@ def test_only_a_clear_change_reads_as_an_instruction(analysed, staff_client, cap
         "action": "shorten",
         "recommended_interval_days": 9,
         "clear_change": clear,
+        "doubts": [],
         "headline": "The headline.",
     }
     result.save()
