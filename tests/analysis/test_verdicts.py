@@ -14,7 +14,6 @@ from reliability.models import Result
 from reliability.scope import Scope
 from reliability.what_if import Scenario, what_if
 from tests.analysis.simulated import (
-    DOORS,
     advice,
     analysed,
     history,
@@ -25,7 +24,6 @@ from tests.analysis.simulated import (
 )
 
 LOG = history(inspection_interval=14)
-SEED = 1
 NO_COSTS = dict.fromkeys(["inspection_cost", "fault_cost", "failure_cost"])
 DOUBT = {"code": "services_at_breakdowns", "message": "Record the time of day."}
 
@@ -138,8 +136,18 @@ def changes(verdicts):
     return sum(a != b for a, b in zip(verdicts, verdicts[1:], strict=False))
 
 
+def at_the_limit(log):
+    """With inspections just so dear that shortening is on the point of being clear."""
+    case, low, high = analysed(log).case, 0.01, 2
+    for _ in range(10):
+        cost = (low * high) ** 0.5
+        days, clear, _doubts = judged(case, costs=replace(case.costs, inspection=cost))
+        low, high = (cost, high) if clear and days < 14 else (low, cost)
+    return with_facts(log, inspection_cost=low)
+
+
 def test_a_verdict_near_the_limit_stands_while_events_come_one_at_a_time():
-    log = history(DOORS, seed=SEED, vehicles=60)
+    log = at_the_limit(history(vehicles=60, inspection_interval=14))
     order = np.random.default_rng(0).permutation(len(log.events))
     fresh, steady, earlier = [], [], None
     for missing in range(12, -1, -1):

@@ -37,7 +37,7 @@ def test_a_habit_has_one_note_and_one_chart_however_many_types_it_holds(
         result.recommendation["doubts"] = [{"code": NOTE["code"], "message": NOTE["seen"]}]
         result.save()
     call_command("report")
-    pages = [staff_client.get(address) for address in ("/", "/export/report/")]
+    pages = [staff_client.get(address) for address in ("/", "/exports/report/")]
 
     for said in (*map(words, pages), " ".join(capsys.readouterr().out.split())):
         assert said.count(NOTE["seen"]) == said.count(NOTE["record"]) == 1
@@ -111,7 +111,7 @@ def test_a_planner_accepts_the_proposals_in_one_step(planner_client):
 
 @pytest.mark.parametrize(
     ("meanwhile", "typed", "cause"),
-    [(3, "2", "Someone has entered other figures"), (None, "-1", "at least 0")],
+    [(3, "2", "Someone has entered other figures"), (None, "-1", "from 0 to")],
 )
 def test_a_refused_figure_saves_nothing(planner_client, meanwhile, typed, cause):
     motor, page = log_work(), planner_client.get("/costs/")

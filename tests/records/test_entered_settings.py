@@ -4,6 +4,7 @@ from importlib import import_module
 
 import pytest
 from django.apps import apps
+from django.urls import reverse
 
 from fleet.exporting.records import record_table
 from fleet.importing import import_files
@@ -27,7 +28,7 @@ def load(folder, text):
 
 
 def test_a_form_enters_only_what_is_typed(planner_client):
-    address = f"/fleet/equipment/{factories.equipment().pk}/edit/"
+    address = reverse("equipment-edit", args=[factories.equipment().pk])
     seen = []
     for typed in ({"name": "Motor"}, {"inspection_minutes": "5"}, {}, {"inspection_minutes": ""}):
         submit(planner_client, planner_client.get(address), **typed)
