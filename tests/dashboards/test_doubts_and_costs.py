@@ -111,7 +111,7 @@ def test_a_planner_accepts_the_proposals_in_one_step(planner_client):
 
 @pytest.mark.parametrize(
     ("meanwhile", "typed", "cause"),
-    [(3, "2", "Someone has entered other figures"), (None, "-1", "from 0 to")],
+    [(3, "2", "Someone has entered other figures"), (None, "-1", "greater than or equal to 0")],
 )
 def test_a_refused_figure_saves_nothing(planner_client, meanwhile, typed, cause):
     motor, page = log_work(), planner_client.get("/costs/")

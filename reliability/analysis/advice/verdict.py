@@ -25,7 +25,7 @@ from reliability.stats.delay_time import Costs
 COSTS_NOT_SET, MAXIMUM_NOT_SET = "costs_not_set", "maximum_not_set"
 # How far beyond the confidence limit a saving must hold, as a multiple of that limit's distance
 # from the median. A clear change stays so down to the limit itself, and no further.
-_TO_STAY_CLEAR, _TO_BE_CLEAR, _TO_BECOME_CLEAR = 1.0, 1.2, 1.5
+_TO_STAY_CLEAR, _TO_BE_CLEAR, _TO_BECOME_CLEAR = 1.0, 1.15, 1.45
 # As shares of today's cost: what is too little to move for, and what is worth a doubt.
 _SLIGHT, _MUCH = 0.01, 0.03
 
