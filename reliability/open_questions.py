@@ -14,17 +14,28 @@ _MOST_NAMES = 5
 
 @dataclass(frozen=True)
 class Note:
-    """A habit of one depot, and what it does to the advice."""
+    """A habit of one depot, and the number of types that it holds at today's interval."""
 
     habit: PaperworkNote
-    effect: str
+    held: int
+
+    @property
+    def effect(self) -> str:
+        if not self.held:
+            return _("No interval is held back by this.")
+        text = ngettext(
+            "Until then, %d equipment type keeps today's interval.",
+            "Until then, %d equipment types keep today's interval.",
+            self.held,
+        )
+        return text % self.held
 
 
 def notes(overview: Overview, rows: list[Recommendation]) -> list[Note]:
     """Those that hold back any type come first."""
     codes = [doubt["code"] for row in rows for doubt in row["doubts"]]
     habits = sorted(overview["paperwork"], key=lambda habit: -codes.count(habit["code"]))
-    return [Note(habit, _effect(codes.count(habit["code"]))) for habit in habits]
+    return [Note(habit, codes.count(habit["code"])) for habit in habits]
 
 
 def own_doubts(overview: Overview, row: Recommendation) -> list[Doubt]:
@@ -64,9 +75,9 @@ def asking(row: Recommendation, question: Question) -> tuple[str, str]:
         "failure_cost": _("%(name)s: what does a line failure cost, in %(unit)s?"),
     }[question["setting"]]
     unit = _("hours out of service") if in_hours else _("the unit of its other costs")
-    why = _("At %(low)s the best interval would be %(first)s, and at %(high)s, %(second)s.") % {
-        "low": wording.rounded(question["low"]),
-        "high": wording.rounded(question["high"]),
+    why = _("If it is %(low)s, the best interval is %(first)s. If %(high)s, it is %(second)s.") % {
+        "low": wording.amount(question["low"]),
+        "high": wording.amount(question["high"]),
         "first": wording.days(question["optimal_days_if_low"]),
         "second": wording.days(question["optimal_days_if_high"]),
     }
@@ -75,17 +86,6 @@ def asking(row: Recommendation, question: Question) -> tuple[str, str]:
 
 def _waits(row: Recommendation) -> bool:
     return any(doubt["code"] == "costs_not_set" for doubt in row["doubts"])
-
-
-def _effect(count: int) -> str:
-    if not count:
-        return _("No interval is held back by this.")
-    text = ngettext(
-        "Until then, %d equipment type keeps today's interval.",
-        "Until then, %d equipment types keep today's interval.",
-        count,
-    )
-    return text % count
 
 
 def _listed(names: list[str]) -> str:

@@ -20,7 +20,7 @@ def habit(note: PaperworkNote, number: int) -> Chart:
     return Chart(
         f"paperwork-{number}",
         _("What the records show"),
-        _("The bars are your records, and the line is what tidy records would show."),
+        _("The bars are your records, and the line is what to compare them with."),
         style.figure(
             [bars, expected | {"mode": "lines+markers"}],
             style.axis(note["x_title"], type="category"),

@@ -50,7 +50,7 @@ class CostsPage(PermissionRequiredMixin, View):
                 one.title
                 for one in work.types
                 if "fault_cost" in (own := proposals[one.pk])
-                and own["failure_cost"].value <= own["fault_cost"].value
+                and own["failure_cost"].value < 2 * own["fault_cost"].value
             ],
             "fewest": FEWEST_RECORDS,
             "years": YEARS,

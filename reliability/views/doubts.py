@@ -10,11 +10,13 @@ from reliability.results import Overview
 
 
 def doubts_content(overview: Overview, results: list[Result]) -> dict[str, Any]:
-    """For `reliability/doubts.html`."""
+    """For `reliability/doubts.html`, and the notes on habits that hold nothing back."""
     rows = [result.recommendation for result in results]
     notes = open_questions.notes(overview, rows)
+    charted = [(note, paperwork.habit(note.habit, at)) for at, note in enumerate(notes)]
     return {
-        "notes": [(note, paperwork.habit(note.habit, at)) for at, note in enumerate(notes)],
+        "holding_notes": [(note, chart) for note, chart in charted if note.held],
+        "other_notes": [(note, chart) for note, chart in charted if not note.held],
         "other_doubts": open_questions.other_doubts(overview, rows),
         "doubted": sum(bool(row["doubts"]) for row in rows),
     }

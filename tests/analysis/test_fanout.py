@@ -58,6 +58,25 @@ def stored(run):
     return run.overview, list(results), studies
 
 
+def test_a_worker_is_given_the_verdict_of_the_last_run(monkeypatch):
+    factories.equipment(interval_days=30)
+    log_events(12)
+    log_events(6, kind="fault")
+    jobs.refresh_default()
+    given, summarise = [], worker.summarise_equipment
+    monkeypatch.setattr(
+        worker, "summarise_equipment", lambda log, last: given.append(last) or summarise(log, last)
+    )
+    queue.mark_stale()
+
+    jobs.start(Analysis.of(Scope()).pk)
+    work()
+
+    assert [(last.grounds.events, last.standing.doubts) for last in given] == [
+        (18, ["costs_not_set"])
+    ]
+
+
 def test_shared_runs_equal_those_of_one_process(tmp_path, monkeypatch):
     monkeypatch.setattr(drafts, "ROWS_IN_A_SLICE", 500)
     depot = create_record(Depot(name="North", time_zone="Europe/Berlin"))

@@ -1,6 +1,7 @@
 """For these doors, reference.json puts the optimum at 4.08 days. They are inspected every 14."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -133,7 +134,7 @@ def after(log, earlier):
 
 
 def changes(verdicts):
-    return sum(a != b for a, b in zip(verdicts, verdicts[1:], strict=False))
+    return sum(a != b for a, b in pairwise(verdicts))
 
 
 def at_the_limit(log):
@@ -171,7 +172,9 @@ def test_a_standing_verdict_gives_way_to_new_settings_at_once():
 
 def test_a_standing_interval_gives_way_only_to_one_that_is_much_cheaper(case):
     best = judged(case)[0]
+    dearer = replace(case, costs=replace(case.costs, inspection=0.25))
+    near = judged(dearer)[0] + 1  # The cost is flat around a long optimum.
 
-    assert judged(case, standing=Standing(best + 1, True, []))[0] == best + 1
+    assert judged(dearer, standing=Standing(near, False, []))[0] == near
     assert judged(case, standing=Standing(12, True, []))[0] == best
     assert judged(case, standing=Standing(None, False, []))[:2] == (best, True)

@@ -59,7 +59,7 @@ def _priced(log: EquipmentLog, prices: Prices, running_in: float | None) -> resu
         *sentences.priced_finding(prices, decision),
         sentences.look_without_adjusting(decision.interval.days, running_in),
         sentences.assumption() if case.basis == "assumed" else "",
-        sentences.default_costs(costs),
+        "" if decision.verdict.doubts else sentences.default_costs(costs),
     ]
     in_km = _in_km(decision.optimum, case.km_per_day) if case.km_per_day else None
     return _advice(log, case.basis, case.current, decision.interval, reason) | {

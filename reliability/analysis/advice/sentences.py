@@ -102,26 +102,16 @@ def priced_finding(prices: Prices, decision: Decision) -> list[str]:
         finding = _("Inspecting does not pay: it costs more than the failures that it prevents.")
     else:
         finding = _("Inspecting probably does not pay, but the data leave room for doubt.")
-    framing = ""
-    if any(one["code"] not in (COSTS_NOT_SET, MAXIMUM_NOT_SET) for one in decision.verdict.doubts):
-        framing = _("What follows takes the records at their word.")
-    elif case.cost_ranges and decision.verdict.doubts:
-        framing = _("What follows rests on assumed costs.")
-    return [
-        *_doubts(case, decision),
-        framing,
-        finding % values,
-        _hesitation(prices, decision),
-        decision.interval.why,
-    ]
-
-
-def _doubts(case: Case, decision: Decision) -> list[str]:
-    """The depot's habits have a note of their own, so they are only pointed to."""
     doubts = decision.verdict.doubts
-    habits = [one for one in doubts if one["code"] in case.noted]
-    pointer = _("The way that the depot keeps its records leaves the best interval in doubt.")
-    return [pointer if habits else "", *(one["message"] for one in doubts if one not in habits)]
+    said = [one["message"] for one in doubts if one["code"] not in case.noted]
+    if len(said) < len(doubts):
+        # A habit has a note of its own, for the whole depot.
+        said.insert(0, _("The way that the records are kept leaves the best interval in doubt."))
+    if any(one["code"] not in (COSTS_NOT_SET, MAXIMUM_NOT_SET) for one in doubts):
+        return [*said, decision.interval.why]
+    if any(one["code"] == COSTS_NOT_SET for one in doubts):
+        said.append(_("What follows rests on default costs."))
+    return [*said, finding % values, _hesitation(prices, decision), decision.interval.why]
 
 
 def _hesitation(prices: Prices, decision: Decision) -> str:
