@@ -39,7 +39,7 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
     marked = paper.existing(published)
     case = make_case(log, complete, evidence, last)
     prices = Prices(case, marked) if case else None
-    next_quarter, backtest = forecast.forecast(log)
+    year, next_quarter, backtest = forecast.at_todays_interval(log, case.models if case else None)
     since, until = log.fleet.dates
     recommendation: results.Recommendation = {
         "equipment": log.equipment.code,
@@ -56,7 +56,7 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
         "published_fault_share_assumed": not log.records_faults,
         **advise(log, prices, disturbance["days"]["value"] if disturbance else None),
         "handbook_rate": handbook_rate(log),
-        "line_failures_next_year": forecast.line_failures_next_year(log),
+        "line_failures_next_year": year,
         "forecast": next_quarter,
         "backtest_score": forecast.score(backtest),
         "notices": list(notices.equipment_notices(log, complete, evidence, case)),

@@ -7,9 +7,11 @@ from scipy import special
 
 from reliability import results
 from reliability.analysis.equipment_log import EquipmentLog
+from reliability.analysis.new_interval import IntervalEffect, interval_effect
 from reliability.analysis.observation import Observation
 from reliability.analysis.outlook import Outlook, known_before, next_quarter, outlook
 from reliability.analysis.rates import as_limits
+from reliability.stats.delay_time import DelayModels
 from reliability.stats.estimate import Estimate
 
 FEWEST_YEARS = 0.24
@@ -79,12 +81,26 @@ def line_failures_next_year(log: EquipmentLog) -> results.Limits | None:
     return as_limits(year.failures) if year and log.fleet.records_failures else None
 
 
+def at_todays_interval(
+    log: EquipmentLog, models: DelayModels | None
+) -> tuple[results.Limits | None, results.Forecast | None, list[results.PastForecast]]:
+    """The year, the quarter and the backtest. Only `models` can foresee a new interval's effect."""
+    year, (quarter, backtest) = line_failures_next_year(log), forecast(log)
+    if models and year and (ahead := next_year(log)):
+        effect = interval_effect(log, models, ahead.level.value)
+        year, quarter = effect.on(year), quarter and effect.on_quarter(quarter)
+    return year, quarter, backtest
+
+
 def fleet_next_year(
     fleet: Observation, rows: list[results.Recommendation]
 ) -> results.Limits | None:
-    """Of all types together, if any has a forecast."""
-    found = fleet_forecast(fleet) if any(row["line_failures_next_year"] for row in rows) else None
-    return as_limits(found.year[-1]) if found and found.year[-1] else None
+    """The sum of the types' forecasts, with the range of the fleet's own."""
+    total = sum(year["value"] for row in rows if (year := row["line_failures_next_year"]))
+    found = fleet_forecast(fleet) if total else None
+    if not found or not (whole := found.year[-1]):
+        return None
+    return IntervalEffect(to_come=round(total / whole.value, 9)).on(as_limits(whole))
 
 
 def forecast(log: EquipmentLog) -> tuple[results.Forecast | None, list[results.PastForecast]]:

@@ -9,12 +9,20 @@ import pytest
 from reliability.analysis import forecast
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.observation import observe
-from reliability.analysis.tables import FAILURE, EquipmentFacts, Events
+from reliability.analysis.tables import FAILURE, EquipmentFacts, Events, IntervalStep
 from reliability.analysis.worsening import find_worsening
 from reliability.scope import Scope
 from reliability.simulation import expected_cycle
 from reliability.studies.past_years import score_years, study_past_years
-from tests.analysis.simulated import DOORS, history, in_two_depots, keeping, without_inspections
+from tests.analysis.simulated import (
+    DOORS,
+    advice,
+    history,
+    in_two_depots,
+    keeping,
+    with_facts,
+    without_inspections,
+)
 
 
 def first_type(log, **scope):
@@ -43,6 +51,19 @@ def test_steady_depots_get_their_true_year_and_a_level_of_one():
     assert np.mean([year.failures.value for year in years]) == pytest.approx(truth, rel=0.05)
     assert years[0].vehicle_days == pytest.approx(36500, rel=0.02)
     assert np.mean([abs(year.level.value - 1) for year in years]) < 0.03
+
+
+def test_an_interval_approved_after_the_records_moves_the_year_and_the_quarter():
+    log = history(days=730)
+    step = IntervalStep(1, 731, before=7, after=14)
+    old, new = advice(log), advice(with_facts(log, interval_days=14, interval_steps=(step,)))
+    truth = expected_cycle(DOORS, 14).failures / 2 / expected_cycle(DOORS, 7).failures
+
+    rise = new["line_failures_next_year"]["value"] / old["line_failures_next_year"]["value"]
+    assert rise == pytest.approx(truth, rel=0.15)
+    assert new["forecast"]["failures"]["value"] == pytest.approx(
+        rise * old["forecast"]["failures"]["value"]
+    )
 
 
 def test_pooled_depots_are_the_sum_of_their_own_forecasts():

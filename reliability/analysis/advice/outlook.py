@@ -8,6 +8,8 @@ from scipy import special
 from reliability.analysis.days import DAYS_PER_YEAR
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.forecast import next_year
+from reliability.analysis.new_interval import interval_effect
+from reliability.analysis.rates import as_limits
 from reliability.stats.arrays import Floats
 from reliability.stats.checks import tail_probability
 from reliability.stats.delay_time import DelayModels, outcomes
@@ -49,17 +51,19 @@ def outlook_of(
     if year is None or not year.vehicle_days:
         return Outlook((log.fleet_size or int(np.count_nonzero(log.days))) * DAYS_PER_YEAR)
     level, spread = 1.0, 0.0
+    effect = interval_effect(log, models, year.level.value)
+    failures = effect.on(as_limits(year.failures))
     if len(fitted.failures) and year.level.lower > 0:
         part = _rate(log) / _rate(fitted)
         width = -2 * special.ndtri(tail_probability(log.confidence))
-        level = year.level.value * part
+        level = year.level.value / effect.seen * part
         spread = float(np.log(year.level.upper / year.level.lower) / width)
     days = year.vehicle_days * DAYS_PER_YEAR / 365
     per_day = outcomes(models, [current]).failures[:, 0]
     levels = Outlook(days, level, spread).levels(len(per_day))
     modelled = float((per_day * levels).mean()) * days
-    scale = year.failures.value / modelled if year.failures.value < _MOST_RAISED * modelled else 1.0
-    return Outlook(days, level, spread, scale, year.failures.upper)
+    scale = failures["value"] / modelled if failures["value"] < _MOST_RAISED * modelled else 1.0
+    return Outlook(days, level, spread, scale, failures["upper"])
 
 
 def _rate(log: EquipmentLog) -> float:
