@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db import migrations, models
 
-_DEFAULTS = {
+_DEFAULTS: dict[str, dict[str, float]] = {
     "depot": {"reliability_target": 0.95, "max_interval_days": 180, "visit_cost": 0.25},
     "equipmenttype": {"inspection_minutes": 5},
 }

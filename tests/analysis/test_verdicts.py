@@ -110,10 +110,22 @@ def test_a_horizon_is_a_clear_change_only_on_a_target_that_was_entered(entered):
     )
 
 
-def test_savings_are_for_next_year_after_the_failures_have_fallen():
+def fallen():
+    """After four years, only a quarter of the events are recorded."""
     log = history(days=6 * 365, vehicles=40, inspection_interval=14)
     late = log.events.time > 4 * 365
-    log = keeping(log, ~late | (np.arange(len(late)) % 4 == 0))
+    return keeping(log, ~late | (np.arange(len(late)) % 4 == 0))
+
+
+def test_a_fall_that_may_be_a_change_of_coding_lengthens_nothing():
+    found = advice(with_facts(fallen(), interval_days=6))
+
+    assert found["optimal_interval_days"]["value"] > 6
+    assert verdict(found) == (6, False, ["failures_fell"])
+
+
+def test_savings_are_for_next_year_after_the_failures_have_fallen():
+    log = fallen()
     found = analysed(with_facts(log, inspection_cost=0.001))
     row, curve = found.recommendation, found.details["cost_curve"]
     stored = Result(recommendation=row, details=found.details, case=found.case.to_json())

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
+from django.utils.translation import gettext as _
 
 from reliability.analysis.advice import doubts
 from reliability.analysis.advice.cost_ranges import Ranges, costs_of
@@ -19,13 +20,20 @@ from reliability.results import CostName, Doubt
 from reliability.stats.delay_fit import fit_delay_time
 from reliability.stats.delay_time import Costs, DelayModels
 
+# A level below this may come from a change of coding as well as from better equipment.
+_STEEP_FALL = 0.7
+
 
 @dataclass(frozen=True)
 class Reading:
-    """Another way to read the paperwork, and what to say if it leads to other advice."""
+    """Another way to read the paperwork, and what to say if it leads to other advice.
+
+    `level` takes the place of the outlook's.
+    """
 
     doubt: Doubt
     models: DelayModels
+    level: float | None = None
 
 
 @dataclass(frozen=True)
@@ -70,7 +78,7 @@ class Case:
             "bounds": Bounds(**{name: v and Interval(**v) for name, v in stored["bounds"].items()}),
             "outlook": Outlook(**stored["outlook"]),
             "readings": [
-                Reading(one["doubt"], _models(one["models"])) for one in stored["readings"]
+                Reading(**one | {"models": _models(one["models"])}) for one in stored["readings"]
             ],
             "grounds": Grounds(**stored["grounds"]),
         }
@@ -111,18 +119,22 @@ def make_case(
         return None
     grounds, gap = Grounds.of(log), doubts.code_against_lengthening(complete)
     readings, codes = (evidence.readings, evidence.doubts) if evidence else ({}, [])
+    outlook = outlook_of(log, complete, fit.models, current)
+    rivals = [Reading(doubts.describe(code, complete), one) for code, one in readings.items()]
+    if outlook.level < _STEEP_FALL:
+        rivals.append(Reading(_failures_fell(), fit.models, level=1.0))
     return Case(
         basis,
         fit.models,
         *costs_of(equipment),
         bounds=bounds_of(log, current),
         current=current,
-        outlook=outlook_of(log, complete, fit.models, current),
+        outlook=outlook,
         inspection_minutes=equipment.inspection_minutes,
         minutes_entered=is_entered(equipment, "inspection_minutes"),
         km_per_day=log.km_per_day,
         confidence=log.confidence,
-        readings=[Reading(doubts.describe(code, complete), one) for code, one in readings.items()],
+        readings=rivals,
         doubts=[doubts.describe(code, complete) for code in codes],
         against_lengthening=doubts.describe(gap, complete) if gap else None,
         noted=[note["code"] for note in doubts.paperwork_notes(log.fleet)]
@@ -131,3 +143,12 @@ def make_case(
         grounds=grounds,
         standing=last.standing if last and grounds.are_like(last.grounds) else None,
     )
+
+
+def _failures_fell() -> Doubt:
+    message = _(
+        "Far fewer line failures are recorded now than before, and the best interval depends on "
+        "whether they really fell. If they are coded differently now, recode them. If the fall "
+        "is real, analyse the period since it alone."
+    )
+    return {"code": "failures_fell", "message": message}

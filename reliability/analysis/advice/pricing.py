@@ -59,9 +59,12 @@ class Prices:
     @cached_property
     def rivals(self) -> list["Prices"]:
         """One for each of the case's other readings."""
-        return [
-            Prices(replace(self.case, models=one.models, readings=[])) for one in self.case.readings
-        ]
+        rivals = []
+        for reading in self.case.readings:
+            outlook = replace(self.case.outlook, level=reading.level or self.case.outlook.level)
+            case = replace(self.case, models=reading.models, outlook=outlook, readings=[])
+            rivals.append(Prices(case))
+        return rivals
 
     @cached_property
     def cost(self) -> Floats:
