@@ -57,7 +57,7 @@ class RecordForm(GroupedForm, forms.ModelForm[Any]):
         self.label_suffix = ""
         for field in self.fields.values():
             _name_the_empty_choice(field)
-        for name in self.instance.defaulted:
+        for name in self.fields.keys() & self.instance.defaulted:
             self._offer_default(name)
         self.is_new = self.instance.pk is None
         if not self.is_new:

@@ -80,6 +80,7 @@ EXPECTED = {
     **_each(RESULTS, "equipment-life equipment-repairs equipment-running-in", "equipment"),
     **_each(RESULTS, "equipment-season equipment-group", "equipment"),
     **_each(_form("fleet"), "equipment-interval", "equipment"),
+    **_each(_form("fleet"), "costs"),
     **_each(READ, "analysis-status api:analysis-detail", "analysis"),
     **_each(RESULTS, "api:analysis-list"),
     **_each(READ, "api:recommendation-list api:fleet-studies-list"),
