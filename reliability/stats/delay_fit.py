@@ -32,6 +32,7 @@ _SURVIVORS = 16_000
 # No depot follows the model exactly, so a larger count is taken to tell no more than this one.
 _MOST_INFORMATIVE_COUNT = 2000
 _FEWEST_EFFECTIVE_CANDIDATES = 60
+_MANY_REPAIRS, _STRETCHES = 50, np.array([0.12, 0.4])
 _QUANTILES = np.linspace(0.005, 0.995, 41)
 
 
@@ -82,13 +83,14 @@ def fit_delay_time(
     by_row = delayed.found.sum(axis=1)
     found = (by_row[failing.row] + repairs * by_row[repaired.row] + mistaken) * faults_recorded
     total = found + failures + noticed
-    kept, weight = _screen(counts, found / total)
+    rough = _rough_misfit(repaired, counts)
+    kept, weight = _screen(counts, found / total, rough)
 
     on_line = _brought_forward(failing.rates(kept, counts) * counts.days_at_risk, kept, recorded)
     misfit = _misfit(counts.failures, on_line, counts.clustering)
     if counts.noticed.any():
         in_depot = repaired.rates(kept, counts) * recorded.repair_days
-        misfit += _misfit(counts.noticed, in_depot, counts.clustering)
+        misfit += _misfit(counts.noticed, in_depot, counts.clustering) - rough[kept]
     by_gap = delayed.found[failing.row[kept]]
     by_gap += repairs[kept, None] * delayed.found[repaired.row[kept]]
     by_gap += mistaken[kept, None] * (counts.inspections / counts.inspections.sum())
@@ -153,13 +155,24 @@ def _brought_forward(failures: Floats, kept: Ints, recorded: Recording) -> Float
     return stay
 
 
-def _screen(counts: CycleCounts, found_share: Floats) -> tuple[Ints, Floats]:
+def _rough_misfit(repaired: _Stream, counts: CycleCounts) -> Floats:
+    """Of the repairs in three stretches of age, which is cheap to work out for every candidate."""
+    if counts.noticed.sum() < _MANY_REPAIRS:
+        return np.zeros(len(repaired.row))
+    stretch = np.searchsorted(_STRETCHES * counts.usual_gap, counts.edges[:-1])
+    days = counts.recorded.repair_days
+    expected = np.array([repaired.total(days * (stretch == each)) for each in range(3)])
+    return _misfit(np.bincount(stretch, counts.noticed, 3), expected.T, counts.clustering)
+
+
+def _screen(counts: CycleCounts, found_share: Floats, misfit: Floats) -> tuple[Ints, Floats]:
     """The candidates that explain the share of events found, and their weights."""
     found = float(counts.found.sum())
     surfaced = counts.events - found
     power = _power(found * surfaced / counts.events * 2, counts.clustering)
     log_weight = special.xlogy(found, found_share) + special.xlog1py(surfaced, -found_share)
-    weight = np.exp(power * (log_weight - log_weight.max()))
+    log_weight = power * log_weight - misfit
+    weight = np.exp(log_weight - log_weight.max())
     kept, copies = np.unique(_resample(weight, _SURVIVORS), return_counts=True)
     return kept, copies.astype(np.float64)
 
@@ -192,7 +205,9 @@ def _weigh(weight: Floats, misfit: Floats, counts: CycleCounts) -> Floats:
     """Where even the best candidate fits badly, the misfit counts for less, and limits widen."""
     histograms = (counts.failures, counts.noticed, counts.found)
     freedom = sum(len(part) - 1 for part in histograms if part.any())
-    power = 1 / max(1.0, 2 * float(misfit.min()) / max(freedom, 1))
+    # Chance alone often takes a deviance one standard deviation past its degrees of freedom.
+    allowed = max(freedom + np.sqrt(2 * freedom), 1)
+    power = 1 / max(1.0, 2 * float(misfit.min()) / allowed)
     for _ in range(30):
         posterior: Floats = weight * np.exp(-power * (misfit - misfit.min()))
         if posterior.sum() ** 2 / (posterior**2).sum() >= _FEWEST_EFFECTIVE_CANDIDATES:

@@ -15,16 +15,18 @@ from reliability.stats.arrays import Floats, Ints
 CANDIDATES = 2**17
 
 SHAPES = (0.7, 1.0, 1.4, 2.0, 3.0)
-_SHAPE_CHANCES = (0.15, 0.5, 0.17, 0.13, 0.05)
+_SHAPE_CHANCES = (0.1, 0.55, 0.22, 0.11, 0.02)
 # For when the planner has not set one.
 DETECTIONS = np.array([1.0, 0.9, 0.8, 0.7])
 _DETECTION_CHANCES = (0.5, 0.2, 0.2, 0.1)
 RUNNING_IN_DAYS = np.geomspace(0.4, 6, 28)
 
 _DELAY_SCORES = np.linspace(-3, 3, 128)
-_DELAY_LOG_SPREAD = 1.3
+_DELAY_LOG_SPREAD = 1.15
 _NO_SUDDEN, _NO_INDUCED, _ONLY_DELAYED_NOTICED = 0.25, 0.4, 0.5
-_SAME_CLOCK = 0.5
+_SAME_CLOCK, _NO_STEADY_REPAIRS = 0.4, 0.5
+# What gets repaired between inspections tends to show itself sooner. In standard deviations.
+_REPAIRS_SOONER = 1.0
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,8 @@ def candidates() -> Candidates:
     sudden_share = unless(_NO_SUDDEN, random.beta(1, 2, CANDIDATES))
     # As many days' worth of events. The paper's tripled rate over 1.5 days is worth 1.5.
     induced_days = unless(_NO_INDUCED, random.exponential(1.0, CANDIDATES))
-    delay_chances = np.diff(special.ndtr(np.linspace(-3, 3, len(_DELAY_SCORES) + 1)))
-    delay = pick(delay_chances)
+    scores = np.linspace(-3, 3, len(_DELAY_SCORES) + 1)
+    delay = pick(np.diff(special.ndtr(scores)))
     same_clock = np.random.default_rng(1).random(CANDIDATES) < _SAME_CLOCK
     return Candidates(
         delay=delay,
@@ -84,7 +86,7 @@ def candidates() -> Candidates:
         before_inspection=random.random(CANDIDATES) ** 2,
         noticed_quantile=random.random(CANDIDATES),
         scale_quantile=random.random(CANDIDATES),
-        repair_delay=np.where(same_clock, delay, pick(delay_chances)),
-        steady_repairs=unless(_NO_SUDDEN, random.lognormal(-0.5, 1.3, CANDIDATES)) * ~same_clock,
+        repair_delay=np.where(same_clock, delay, pick(np.diff(special.ndtr(scores + _REPAIRS_SOONER)))),
+        steady_repairs=unless(_NO_STEADY_REPAIRS, random.lognormal(-0.5, 1.3, CANDIDATES)) * ~same_clock,
         forward_error=random.standard_normal(CANDIDATES),
     )
