@@ -9,6 +9,7 @@ from reliability.analysis.cycle_exposure import expose
 from reliability.analysis.cycles import Cycles, find_cycles, place_events
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.paperwork import (
+    BATCHED,
     BREAKDOWNS,
     UNLOGGED,
     UNPLACED,
@@ -18,13 +19,16 @@ from reliability.analysis.paperwork import (
 from reliability.stats.delay_counts import CycleCounts
 from reliability.stats.delay_fit import DelayFit, fit_delay_time
 from reliability.stats.delay_time import DelayModels, outcomes
+from reliability.stats.habits import PLAIN, Tally, shortfall_of_findings, tally
 
 FEWEST_EVENTS = 10
 MISFIT = "fit_misses_failures"
 # In a shorter cycle a running-in reaches into the days from which a service is brought forward.
-SHORTEST_MENDABLE_CYCLE = 11
+_SHORTEST_MENDABLE_CYCLE = 11
 # A fit may be out by this factor, beyond chance, since real gaps vary around today's interval.
 _MOST_MISSED = 1.4
+# Of the cycles in a pool of depots: too few to spoil the rest.
+_FEW_CYCLES = 0.1
 
 
 @dataclass(frozen=True)
@@ -52,11 +56,15 @@ def inspection_evidence(log: EquipmentLog) -> Evidence | None:
     evidence = _read(log, cycles, paperwork)
     if evidence is None or not log.records_faults:
         return evidence
-    readings = {}
+    if cycles.findings_logged and _too_few_found(evidence.counts):
+        evidence = _without_findings(log, cycles, paperwork) or evidence
+    rivals = {}
+    if evidence.cycles.findings_logged and _finds_nothing(evidence.counts):
+        rivals[UNLOGGED] = _without_findings(log, cycles, paperwork)
     if paperwork.has(UNPLACED)[cycles.spans.vehicle].any():
-        rival = _read(log, cycles, paperwork.with_every_fault_found(), UNPLACED)
-        readings = {UNPLACED: rival.fit.models} if rival else {}
-    return replace(evidence, readings=readings, doubts=_doubts(log, evidence))
+        rivals[UNPLACED] = _read(log, cycles, paperwork.with_every_fault_found(), UNPLACED)
+    readings = {code: rival.fit.models for code, rival in rivals.items() if rival}
+    return replace(evidence, readings=readings, doubts=_doubts(log, evidence, paperwork))
 
 
 def _read(
@@ -72,12 +80,38 @@ def _read(
     return Evidence(cycles, counts, fit, placed.unrecorded)
 
 
-def _doubts(log: EquipmentLog, evidence: Evidence) -> list[str]:
+def _without_findings(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> Evidence | None:
+    return _read(log, replace(cycles, findings_logged=False), paperwork, UNLOGGED)
+
+
+def _too_few_found(counts: CycleCounts) -> bool:
+    """One type's findings may go unlogged in a depot that logs the others'."""
+    middle, end = np.searchsorted(counts.edges, np.array([0.5, 1.1]) * counts.usual_gap).tolist()
+    young, old = (
+        tally(counts.failures, counts.days_as_recorded, *bins)
+        for bins in ((1, middle), (middle, end))
+    )
+    score = shortfall_of_findings(young, old, float(counts.found.sum()))
+    return bool(score > (PLAIN - 1) * np.sqrt(counts.clustering))
+
+
+def _finds_nothing(counts: CycleCounts) -> bool:
+    """Faults are noticed between inspections, but hardly more of them at one."""
+    recorded = counts.recorded
+    noticed = Tally(float(counts.noticed.sum()), float(recorded.repair_days.sum()))
+    days = max(float(recorded.finding_days.sum()), float(counts.inspections.sum()))
+    found = Tally(float(counts.found.sum()), days)
+    return noticed.count >= FEWEST_EVENTS / 2 and found.above(noticed, 1.2) < 1
+
+
+def _doubts(log: EquipmentLog, evidence: Evidence, paperwork: Paperwork) -> list[str]:
     cycles = evidence.cycles
+    if paperwork.has(BATCHED)[cycles.spans.vehicle].mean() > _FEW_CYCLES:
+        return [BATCHED]
     if not cycles.findings_logged:
         return [UNLOGGED]
     forward = evidence.counts.recorded.forward.any()
-    if forward and cycles.usual_days < SHORTEST_MENDABLE_CYCLE:
+    if forward and cycles.usual_days < _SHORTEST_MENDABLE_CYCLE:
         return [BREAKDOWNS]
     return [MISFIT] if _misses_failures(log, evidence) else []
 

@@ -19,18 +19,28 @@ from reliability.analysis.tables import (
     DepotFacts,
 )
 from reliability.stats.arrays import Bools, Floats, Ints
-from reliability.stats.habits import LIKELY, PLAIN, Tally, hump_length, tally, within_unit_score
+from reliability.stats.habits import (
+    LIKELY,
+    PLAIN,
+    Tally,
+    batch_days,
+    hump_length,
+    shortfall_of_findings,
+    tally,
+    within_unit_score,
+)
 
 LATE, EARLY, WEEKDAY = "findings_dated_late", "findings_dated_early", "findings_on_one_weekday"
 BREAKDOWNS, HIDDEN = "services_at_breakdowns", "visits_not_logged"
 UNLOGGED, UNPLACED = "findings_not_logged", "faults_without_place"
+BATCHED = "dated_in_batches"
 
 # As multiples of the usual gap: one that may hide a visit, and the age up to which it hides none.
 LONG_GAP, SURE_AGE = 1.45, 0.7
 NO_WEEKDAY = -1
 SAME_MINUTE = 1 / 1440
 _FEWEST_GAPS, _FEWEST_OWN_GAPS, _FEWEST_FAULTS = 20, 8, 10
-_LONGEST_LAG = 30
+_FEWEST_BATCHES, _LONGEST_LAG = 6, 30
 # In a cycle this short, findings may be typed in on any of its days.
 _SHORT_CYCLE = 16
 # A habit that touches a smaller share of the records does no harm.
@@ -45,6 +55,7 @@ class Bars:
     observed: Floats
     expected: Floats
     share: float
+    by_weekday: bool = False
 
 
 @dataclass(frozen=True)
@@ -226,6 +237,9 @@ def _between_visits(fleet: Observation) -> tuple[_Gaps, _Dated]:
 def _habits(gaps: _Gaps, events: _Dated) -> Habits:
     usual = float(np.median(gaps.usual))
     failures = events.take(events.kind == FAILURE)
+    if batches := _batches(failures, usual):
+        # Such dates would show every other habit too.
+        return Habits({BATCHED: batches})
     faults = events.take(events.kind == FAULT)
     findings = faults.take(faults.found_at != ELSEWHERE)
     regular = findings.take(findings.regular)
@@ -240,6 +254,8 @@ def _habits(gaps: _Gaps, events: _Dated) -> Habits:
         HIDDEN: _hidden_visits(gaps, away, failures, len(findings), early),
         UNLOGGED: None if seen else _unlogged_findings(gaps, faults.take(faults.regular), usual),
     }
+    if not signs[UNLOGGED] and _too_few_found(gaps, failures, len(findings) - len(away), usual):
+        signs[UNLOGGED] = _after_visits(gaps, faults.take(faults.regular), usual)
     if not signs[UNLOGGED] and usual <= _SHORT_CYCLE:
         signs[UNPLACED] = _unplaced(gaps, away.take(away.regular), len(regular), late, usual)
     seen |= {code: bars for code, bars in signs.items() if bars}
@@ -283,7 +299,7 @@ def _dating(gaps: _Gaps, faults: _Dated, usual: float) -> tuple[int, int, int, d
     if Tally(week[top], 1).above(Tally(week[second], 1), 2) > PLAIN and excess > fewest:
         if late or usual <= _SHORT_CYCLE:
             share = float(excess / (excess + on_the_day))
-            seen[WEEKDAY] = Bars(np.arange(7.0), week, np.full(7, others), share)
+            seen[WEEKDAY] = Bars(np.arange(7.0), week, np.full(7, others), share, by_weekday=True)
         if usual <= _SHORT_CYCLE and week[top] > 2 * week.sum() / 5:
             return 7, 0, int(top), seen
     if bars := hump(after, days, late, 1):
@@ -378,8 +394,36 @@ def _unlogged_findings(gaps: _Gaps, faults: _Dated, usual: float) -> Bars | None
     rest = tally(counts, gaps.days, 1)
     if Tally(found, gaps.days[0]).above(rest, 1.5) > 1.5 and found > _HARMLESS * len(faults):
         return None
-    shown = np.arange(int(np.clip(usual, 2, 15)))
-    return Bars(shown * 1.0, counts[shown], rest.rate * gaps.days[shown], 1.0)
+    return _after_visits(gaps, faults, usual)
+
+
+def _too_few_found(gaps: _Gaps, failures: _Dated, found: int, usual: float) -> bool:
+    counts, middle = _by_day(failures.age[failures.regular], gaps), round(usual / 2)
+    young, old = tally(counts, gaps.days, 1, middle), tally(counts, gaps.days, middle + 1)
+    return shortfall_of_findings(young, old, found) > PLAIN - 1
+
+
+def _after_visits(gaps: _Gaps, faults: _Dated, usual: float) -> Bars:
+    counts, shown = _by_day(faults.age, gaps), np.arange(int(np.clip(usual, 2, 15)))
+    return Bars(shown * 1.0, counts[shown], tally(counts, gaps.days, 1).rate * gaps.days[shown], 1)
+
+
+def _batches(failures: _Dated, usual: float) -> Bars | None:
+    """Line failures gather on a few calendar days, far apart for the length of a cycle."""
+    if not len(failures):
+        return None
+    counts = np.bincount((failures.day - failures.day.min()).astype(np.int64)) * 1.0
+    spikes = counts[batch_days(counts)]
+    share, apart = float(spikes.sum() / len(failures)), len(counts) / max(len(spikes), 1)
+    if len(spikes) < _FEWEST_BATCHES or share < 0.3 or apart < usual / 8:
+        return None
+    if np.bincount(failures.weekday).max() > len(failures) / 3:
+        week = np.bincount(failures.weekday, minlength=7) * 1.0
+        return Bars(np.arange(7.0), week, np.full(7, week.mean()), share, by_weekday=True)
+    dates = failures.day.astype("datetime64[D]")
+    of_month = (dates - dates.astype("datetime64[M]")).astype(np.int64)
+    month = np.bincount(of_month, minlength=31) * 1.0
+    return Bars(np.arange(1.0, 32), month, np.full(31, month.mean()), share)
 
 
 def _unplaced(gaps: _Gaps, faults: _Dated, findings: int, late: int, usual: float) -> Bars | None:

@@ -74,7 +74,9 @@ def candidates() -> Candidates:
     induced_days = unless(_NO_INDUCED, random.exponential(1.0, CANDIDATES))
     scores = np.linspace(-3, 3, len(_DELAY_SCORES) + 1)
     delay = pick(np.diff(special.ndtr(scores)))
-    same_clock = np.random.default_rng(1).random(CANDIDATES) < _SAME_CLOCK
+    same_clock = random.random(CANDIDATES) < _SAME_CLOCK
+    sooner = np.diff(special.ndtr(scores + _REPAIRS_SOONER))
+    steady = random.lognormal(-0.5, 1.3, CANDIDATES)
     return Candidates(
         delay=delay,
         shape=pick(_SHAPE_CHANCES),
@@ -86,7 +88,7 @@ def candidates() -> Candidates:
         before_inspection=random.random(CANDIDATES) ** 2,
         noticed_quantile=random.random(CANDIDATES),
         scale_quantile=random.random(CANDIDATES),
-        repair_delay=np.where(same_clock, delay, pick(np.diff(special.ndtr(scores + _REPAIRS_SOONER)))),
-        steady_repairs=unless(_NO_STEADY_REPAIRS, random.lognormal(-0.5, 1.3, CANDIDATES)) * ~same_clock,
+        repair_delay=np.where(same_clock, delay, pick(sooner)),
+        steady_repairs=unless(_NO_STEADY_REPAIRS, steady) * ~same_clock,
         forward_error=random.standard_normal(CANDIDATES),
     )

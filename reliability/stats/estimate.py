@@ -1,5 +1,6 @@
 """A number with its confidence limits."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,3 +28,15 @@ def from_draws(draws: Floats, confidence: float = 0.9, value: float | None = Non
     lower = float(np.quantile(draws, tail, method="lower"))
     upper = float(np.quantile(draws, 1 - tail, method="higher"))
     return Estimate(value, min(lower, value), max(upper, value))
+
+
+def shortest_from_draws(draws: Floats, confidence: float, value: float) -> Estimate:
+    """The shortest range that holds this share of the draws, widened to hold `value`.
+
+    Where the draws have a long tail, it is much shorter than the one with equal tails.
+    """
+    ordered = np.sort(draws)
+    held = math.ceil(round((1 - 2 * checks.tail_probability(confidence)) * len(ordered), 6))
+    lowers, uppers = ordered[: len(ordered) - held + 1], ordered[held - 1 :]
+    best = np.argmin(uppers - lowers)
+    return Estimate(value, min(float(lowers[best]), value), max(float(uppers[best]), value))

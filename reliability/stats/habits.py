@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from reliability.stats.arrays import Floats, Ints
+from reliability.stats.arrays import Bools, Floats, Ints
 
 # Standard errors. Many windows are tried in every depot, and a tidy one must show no habit.
 PLAIN, LIKELY = 4.0, 2.5
@@ -17,6 +17,7 @@ _STEEPEST_GROWTH = 1.5
 _FIRST_DAY_RATIO, _FIRST_DAY_ERROR = 2.5, 0.6
 # Some types' failures may bring the vehicle in more often than others'.
 _TYPES_DIFFER = 0.15
+_MONTH = 31
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,23 @@ def hump_length(counts: Floats, days: Floats, longest: int, ages: Floats | None 
         if not scores or max(scores) < needed:
             return length
         length, needed = length + 1 + int(np.argmax(scores)), LIKELY
+
+
+def shortfall_of_findings(young: Tally, old: Tally, found: float) -> float:
+    """Standard errors by which more failures are missing after inspections than they `found`.
+
+    Had the `old` part of a cycle's rate held in its `young` part, the extra failures would all have
+    been faults that the inspection removed. So (young + found) / young days ≥ the old rate.
+    """
+    return old.above(Tally(young.count + found, young.days))
+
+
+def batch_days(counts: Floats) -> Bools:
+    """Of consecutive days, those with over 4·m + 2 events, for the month's mean of m."""
+    if len(counts) < _MONTH:
+        return np.zeros(len(counts), bool)
+    spikes: Bools = counts > 4 * np.convolve(counts, np.ones(_MONTH) / _MONTH, "same") + 2
+    return spikes
 
 
 def within_unit_score(unit: Ints, first: Floats, second: Floats) -> float:

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from reliability import results
 from reliability.analysis.advice.paperwork_notes import note_on, words_for
 from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.evidence import FEWEST_EVENTS, MISFIT, Evidence
+from reliability.analysis.evidence import FEWEST_EVENTS, MISFIT
 from reliability.analysis.observation import Observation
 from reliability.analysis.paperwork import paperwork_of
 from reliability.analysis.tables import FAULT
@@ -19,13 +19,6 @@ def code_against_lengthening(log: EquipmentLog) -> str:
     if np.count_nonzero(log.fleet.events.kind[log.fleet.in_period] == FAULT) < FEWEST_EVENTS:
         return "few_faults_recorded"
     return "" if len(log.faults) else "no_faults_of_type"
-
-
-def doubt_about_lengthening(log: EquipmentLog, evidence: Evidence | None) -> str:
-    """Why no longer interval can be called clearly better. Empty if nothing speaks against it."""
-    if code := code_against_lengthening(log):
-        return describe(code, log)["message"]
-    return describe(evidence.doubts[0], log)["message"] if evidence and evidence.doubts else ""
 
 
 def describe(code: str, log: EquipmentLog) -> results.Doubt:

@@ -28,7 +28,7 @@ def note_on(depot: str, code: str, bars: Bars) -> results.PaperworkNote:
         "x_title": words.x_title,
         "y_title": words.y_title,
         "labels": [
-            str(WEEKDAYS_ABBR[int(place)]) if code == paperwork.WEEKDAY else f"{place:g}"
+            str(WEEKDAYS_ABBR[int(place)]) if bars.by_weekday else f"{place:g}"
             for place in bars.places
         ],
         "observed": bars.observed.round(1).tolist(),
@@ -88,12 +88,21 @@ def words_for(code: str, share: float) -> Words:
         ),
         paperwork.UNLOGGED: Words(
             _(
-                "Few faults are logged on the day of an inspection, so what inspections find seems "
-                "to be mended without a record."
+                "Too few faults are logged on the day of an inspection. What inspections find "
+                "seems to be mended without a record, or to be dated on other days."
             ),
-            _("Log every finding, even one that is mended on the spot."),
+            _("Log every finding on the day of its inspection, even one mended on the spot."),
             after,
             faults,
+        ),
+        paperwork.BATCHED: Words(
+            _(
+                "About %(share)s of line failures are dated on a few days, as if they were typed "
+                "in together. So the records do not show how long after an inspection they came."
+            ),
+            _("Date each failure and fault on the day that it happened."),
+            _("Day of the date on record"),
+            _("Line failures"),
         ),
         paperwork.UNPLACED: Words(
             _(
