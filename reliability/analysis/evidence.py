@@ -8,18 +8,21 @@ from reliability.analysis.cycle_counts import count_cycles
 from reliability.analysis.cycle_exposure import expose
 from reliability.analysis.cycles import Cycles, find_cycles, place_events
 from reliability.analysis.equipment_log import EquipmentLog
+from reliability.analysis.observation import Observation
 from reliability.analysis.paperwork import (
     BATCHED,
     BREAKDOWNS,
+    CROWDED,
     UNLOGGED,
     UNPLACED,
     Paperwork,
     paperwork_of,
 )
+from reliability.analysis.tables import FAULT
 from reliability.stats.delay_counts import CycleCounts
 from reliability.stats.delay_fit import DelayFit, fit_delay_time
 from reliability.stats.delay_time import DelayModels, outcomes
-from reliability.stats.habits import PLAIN, Tally, shortfall_of_findings, tally
+from reliability.stats.habits import LIKELY, PLAIN, Tally, shortfall_of_findings, tally
 
 FEWEST_EVENTS = 10
 MISFIT = "fit_misses_failures"
@@ -47,6 +50,13 @@ class Evidence:
     doubts: list[str] = field(default_factory=list)
 
 
+def has_faults(fleet: Observation) -> bool:
+    if "has faults" not in fleet.lasting:
+        faults = np.count_nonzero(fleet.in_period & (fleet.events.kind == FAULT))
+        fleet.lasting["has faults"] = faults >= FEWEST_EVENTS
+    return bool(fleet.lasting["has faults"])
+
+
 def inspection_evidence(log: EquipmentLog) -> Evidence | None:
     """None if too few events fall between recorded inspections: a fit would be the prior alone."""
     cycles = find_cycles(log) if len(log.events) >= FEWEST_EVENTS else None
@@ -56,14 +66,19 @@ def inspection_evidence(log: EquipmentLog) -> Evidence | None:
     evidence = _read(log, cycles, paperwork)
     if evidence is None or not log.records_faults:
         return evidence
-    if cycles.findings_logged and _too_few_found(evidence.counts):
-        evidence = _without_findings(log, cycles, paperwork) or evidence
     rivals = {}
-    if evidence.cycles.findings_logged and _finds_nothing(evidence.counts):
-        rivals[UNLOGGED] = _without_findings(log, cycles, paperwork)
+    # A log with hardly any faults has a plainer reason for doubt.
+    if cycles.findings_logged and has_faults(log.fleet):
+        shortfall = _shortfall(evidence.counts)
+        if shortfall > PLAIN:
+            evidence = _without_findings(log, cycles, paperwork) or evidence
+        elif shortfall > LIKELY or _finds_nothing(evidence.counts):
+            rivals[UNLOGGED] = _without_findings(log, cycles, paperwork)
     if paperwork.has(UNPLACED)[cycles.spans.vehicle].any():
         rivals[UNPLACED] = _read(log, cycles, paperwork.with_every_fault_found(), UNPLACED)
     readings = {code: rival.fit.models for code, rival in rivals.items() if rival}
+    if share := paperwork.mean_share(CROWDED, cycles.spans.vehicle):
+        readings[CROWDED] = _written_up_at_visits(log, evidence, share)
     return replace(evidence, readings=readings, doubts=_doubts(log, evidence, paperwork))
 
 
@@ -84,7 +99,18 @@ def _without_findings(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -
     return _read(log, replace(cycles, findings_logged=False), paperwork, UNLOGGED)
 
 
-def _too_few_found(counts: CycleCounts) -> bool:
+def _written_up_at_visits(log: EquipmentLog, evidence: Evidence, share: float) -> DelayModels:
+    """As if this share of the failures, of any age, were dated on the next inspection's day."""
+    counts = evidence.counts
+    forward = np.full(len(counts.failures), min(share, 0.95))
+    recording = replace(counts.recorded, forward=forward, forward_error=0.5)
+    found = evidence.cycles.findings_logged
+    return fit_delay_time(
+        replace(counts, recording=recording), log.equipment.detection, found
+    ).models
+
+
+def _shortfall(counts: CycleCounts) -> float:
     """One type's findings may go unlogged in a depot that logs the others'."""
     middle, end = np.searchsorted(counts.edges, np.array([0.5, 1.1]) * counts.usual_gap).tolist()
     young, old = (
@@ -92,7 +118,7 @@ def _too_few_found(counts: CycleCounts) -> bool:
         for bins in ((1, middle), (middle, end))
     )
     score = shortfall_of_findings(young, old, float(counts.found.sum()))
-    return bool(score > (PLAIN - 1) * np.sqrt(counts.clustering))
+    return float(score / np.sqrt(counts.clustering))
 
 
 def _finds_nothing(counts: CycleCounts) -> bool:

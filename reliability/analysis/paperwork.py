@@ -24,6 +24,7 @@ from reliability.stats.habits import (
     PLAIN,
     Tally,
     batch_days,
+    chance_on_visit_day,
     hump_length,
     shortfall_of_findings,
     tally,
@@ -33,7 +34,7 @@ from reliability.stats.habits import (
 LATE, EARLY, WEEKDAY = "findings_dated_late", "findings_dated_early", "findings_on_one_weekday"
 BREAKDOWNS, HIDDEN = "services_at_breakdowns", "visits_not_logged"
 UNLOGGED, UNPLACED = "findings_not_logged", "faults_without_place"
-BATCHED = "dated_in_batches"
+BATCHED, CROWDED = "dated_in_batches", "failures_on_visit_days"
 
 # As multiples of the usual gap: one that may hide a visit, and the age up to which it hides none.
 LONG_GAP, SURE_AGE = 1.45, 0.7
@@ -104,6 +105,14 @@ class Paperwork:
         """By vehicle."""
         ids = [depot.id for depot, habits in self.depots.items() if code in habits.seen]
         return np.isin(self.depot_of, ids)
+
+    def mean_share(self, code: str, vehicle: Ints) -> float:
+        """What the habit touches, over records on these vehicles."""
+        return sum(
+            habits.seen[code].share * float(np.mean(self.depot_of[vehicle] == depot.id))
+            for depot, habits in self.depots.items()
+            if code in habits.seen
+        )
 
     def with_every_fault_found(self) -> "Paperwork":
         """The rival reading where faults with no place may be findings that were typed in late."""
@@ -254,13 +263,16 @@ def _habits(gaps: _Gaps, events: _Dated) -> Habits:
         HIDDEN: _hidden_visits(gaps, away, failures, len(findings), early),
         UNLOGGED: None if seen else _unlogged_findings(gaps, faults.take(faults.regular), usual),
     }
-    if not signs[UNLOGGED] and _too_few_found(gaps, failures, len(findings) - len(away), usual):
+    if not signs[BREAKDOWNS]:
+        signs[CROWDED] = _crowded(gaps, failures.take(failures.regular), usual)
+    found = len(findings) - len(away)
+    if len(faults) >= _FEWEST_FAULTS and _too_few_found(gaps, failures, found, usual):
         signs[UNLOGGED] = _after_visits(gaps, faults.take(faults.regular), usual)
     if not signs[UNLOGGED] and usual <= _SHORT_CYCLE:
         signs[UNPLACED] = _unplaced(gaps, away.take(away.regular), len(regular), late, usual)
     seen |= {code: bars for code, bars in signs.items() if bars}
     ordered = failures.before_visit[failures.age == 0]
-    mislead = BREAKDOWNS in seen and 2 * ordered.sum() < len(ordered)
+    mislead = seen.keys() & {BREAKDOWNS, CROWDED} and 2 * ordered.sum() < len(ordered)
     return Habits(seen, late, early, weekday, unplaced, bool(mislead))
 
 
@@ -335,12 +347,32 @@ def _breakdowns(gaps: _Gaps, failures: _Dated, usual: float) -> Bars | None:
     missing = earlier.above(tally(before, days[skipped:], 1, close + 1))
     if max(shorter, missing, (shorter + missing) / np.sqrt(2) + 0.5) < PLAIN - 0.5:
         return None
+    return _around_visits(gaps, failures, usual, excess / days[0])
+
+
+def _crowded(gaps: _Gaps, failures: _Dated, usual: float) -> Bars | None:
+    """Failures crowd the visit's day so much more than the next that a running-in is unlikely."""
+    failures = failures.take(~failures.before_visit | (failures.age > 0))
+    after, days = _by_day(failures.age, gaps), gaps.days
+    on_the_day, settled = tally(after, days, 0, 1), tally(after, days, 2, 5)
+    chance, error = chance_on_visit_day(
+        tally(after, days, 1, 2), settled, tally(after, days, 1).rate
+    )
+    share = (on_the_day.rate - chance) * on_the_day.days / max(len(failures), 1)
+    most = Tally((chance + LIKELY * error) * days[1:].sum(), days[1:].sum())
+    if share < 3 * _HARMLESS or on_the_day.above(most) < PLAIN:
+        return None
+    return _around_visits(gaps, failures, usual, share)
+
+
+def _around_visits(gaps: _Gaps, failures: _Dated, usual: float, share: float) -> Bars:
+    after, days = _by_day(failures.age, gaps), gaps.days
     side = int(np.clip(usual / 3, 3, 10))
     before = _by_day(failures.left[failures.age > 0], gaps)
     observed = np.append(before[side:0:-1], after[: side + 1])
     places = np.arange(-side, side + 1)
     mean_rate = tally(after, days, 0).rate
-    return Bars(places * 1.0, observed, mean_rate * days[np.abs(places)], float(excess / days[0]))
+    return Bars(places * 1.0, observed, mean_rate * days[np.abs(places)], float(share))
 
 
 def _hidden_visits(

@@ -1,22 +1,20 @@
 """What keeps a log from settling the question, in the depot's words."""
 
-import numpy as np
 from django.utils.translation import gettext as _
 
 from reliability import results
 from reliability.analysis.advice.paperwork_notes import note_on, words_for
 from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.evidence import FEWEST_EVENTS, MISFIT
+from reliability.analysis.evidence import MISFIT, has_faults
 from reliability.analysis.observation import Observation
 from reliability.analysis.paperwork import paperwork_of
-from reliability.analysis.tables import FAULT
 
 
 def code_against_lengthening(log: EquipmentLog) -> str:
     """A gap in the log that makes inspecting look less useful than it is. Empty if none."""
     if not log.fleet.records_failures:
         return "no_failures_recorded"
-    if np.count_nonzero(log.fleet.events.kind[log.fleet.in_period] == FAULT) < FEWEST_EVENTS:
+    if not has_faults(log.fleet):
         return "few_faults_recorded"
     return "" if len(log.faults) else "no_faults_of_type"
 

@@ -37,7 +37,7 @@ def note_on(depot: str, code: str, bars: Bars) -> results.PaperworkNote:
 
 
 def words_for(code: str, share: float) -> Words:
-    """`share` is that of the findings or the inspections that the habit touches."""
+    """`share` is that of the findings, failures or inspections that the habit touches."""
     after, faults = _("Days after an inspection"), _("Faults")
     date_findings = _("Date each finding on the day of its inspection.")
     words = {
@@ -74,6 +74,15 @@ def words_for(code: str, share: float) -> Words:
                 "failure. With dates alone, the inspection would seem to have caused it."
             ),
             _("Record the true time of day of each line failure and inspection."),
+            _("Days from an inspection"),
+            _("Line failures"),
+        ),
+        paperwork.CROWDED: Words(
+            _(
+                "About %(share)s of line failures are dated on the day of an inspection, beyond "
+                "chance. It may have caused them, or they may only have been written up then."
+            ),
+            _("Give each line failure the day and time at which it happened."),
             _("Days from an inspection"),
             _("Line failures"),
         ),
