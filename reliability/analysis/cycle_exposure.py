@@ -10,7 +10,8 @@ import numpy as np
 
 from reliability.analysis.cycles import Cycles
 from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.paperwork import BREAKDOWNS, NO_WEEKDAY, Paperwork
+from reliability.analysis.habits import BREAKDOWNS, NO_WEEKDAY
+from reliability.analysis.paperwork import Paperwork
 from reliability.analysis.tables import FAILURE, REPLACEMENT, Events
 from reliability.stats.arrays import Bools, Floats, Ints
 from reliability.stats.delay_counts import Recording

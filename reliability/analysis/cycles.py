@@ -5,20 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliability.analysis.equipment_log import EquipmentLog, lacks_times
-from reliability.analysis.observation import Observation
-from reliability.analysis.paperwork import (
+from reliability.analysis.habits import (
     BREAKDOWNS,
     HIDDEN,
     LONG_GAP,
     NO_WEEKDAY,
-    SAME_MINUTE,
     SURE_AGE,
     UNLOGGED,
-    Paperwork,
-    paperwork_of,
-    usual_gaps,
     weekday_of,
 )
+from reliability.analysis.observation import Observation
+from reliability.analysis.paperwork import SAME_MINUTE, Paperwork, paperwork_of, usual_gaps
 from reliability.analysis.spans import Spans
 from reliability.analysis.tables import (
     AT_INSPECTION,

@@ -8,16 +8,9 @@ from reliability.analysis.cycle_counts import count_cycles
 from reliability.analysis.cycle_exposure import expose
 from reliability.analysis.cycles import Cycles, find_cycles, place_events
 from reliability.analysis.equipment_log import EquipmentLog
+from reliability.analysis.habits import BATCHED, BREAKDOWNS, CROWDED, UNLOGGED, UNPLACED
 from reliability.analysis.observation import Observation
-from reliability.analysis.paperwork import (
-    BATCHED,
-    BREAKDOWNS,
-    CROWDED,
-    UNLOGGED,
-    UNPLACED,
-    Paperwork,
-    paperwork_of,
-)
+from reliability.analysis.paperwork import Paperwork, paperwork_of
 from reliability.analysis.tables import FAULT
 from reliability.stats.delay_counts import CycleCounts
 from reliability.stats.delay_fit import DelayFit, fit_delay_time

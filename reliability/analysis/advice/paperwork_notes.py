@@ -6,8 +6,8 @@ from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 
 from reliability import results, wording
-from reliability.analysis import paperwork
-from reliability.analysis.paperwork import Bars
+from reliability.analysis import habits
+from reliability.analysis.habits import Bars
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def words_for(code: str, share: float) -> Words:
     after, faults = _("Days after an inspection"), _("Faults")
     date_findings = _("Date each finding on the day of its inspection.")
     words = {
-        paperwork.LATE: Words(
+        habits.LATE: Words(
             _(
                 "Faults gather in the days after an inspection: about %(share)s of findings seem "
                 "to be dated when they are typed in or mended. They are counted as findings."
@@ -50,7 +50,7 @@ def words_for(code: str, share: float) -> Words:
             after,
             faults,
         ),
-        paperwork.WEEKDAY: Words(
+        habits.WEEKDAY: Words(
             _(
                 "In the week after an inspection, faults gather on one weekday: about %(share)s of "
                 "findings seem to be typed in then. They are counted as findings."
@@ -59,7 +59,7 @@ def words_for(code: str, share: float) -> Words:
             _("Weekday, in the week after an inspection"),
             faults,
         ),
-        paperwork.EARLY: Words(
+        habits.EARLY: Words(
             _(
                 "Faults gather in the days before an inspection: about %(share)s of inspections "
                 "seem to be dated when their order is closed. The advice allows for that."
@@ -68,7 +68,7 @@ def words_for(code: str, share: float) -> Words:
             _("Days from an inspection"),
             faults,
         ),
-        paperwork.BREAKDOWNS: Words(
+        habits.BREAKDOWNS: Words(
             _(
                 "About %(share)s of inspections seem to be done while the vehicle is in for a line "
                 "failure. With dates alone, the inspection would seem to have caused it."
@@ -77,7 +77,7 @@ def words_for(code: str, share: float) -> Words:
             _("Days from an inspection"),
             _("Line failures"),
         ),
-        paperwork.CROWDED: Words(
+        habits.CROWDED: Words(
             _(
                 "About %(share)s of line failures are dated on the day of an inspection, beyond "
                 "chance. It may have caused them, or they may only have been written up then."
@@ -86,7 +86,7 @@ def words_for(code: str, share: float) -> Words:
             _("Days from an inspection"),
             _("Line failures"),
         ),
-        paperwork.HIDDEN: Words(
+        habits.HIDDEN: Words(
             _(
                 "In long gaps between inspections, faults gather where one was due: about "
                 "%(share)s of inspections seem not to be logged. Only the start of each counts."
@@ -95,7 +95,7 @@ def words_for(code: str, share: float) -> Words:
             _("Time into a long gap, in usual intervals"),
             faults,
         ),
-        paperwork.UNLOGGED: Words(
+        habits.UNLOGGED: Words(
             _(
                 "Too few faults are logged on the day of an inspection. What inspections find "
                 "seems to be mended without a record, or to be dated on other days."
@@ -104,7 +104,7 @@ def words_for(code: str, share: float) -> Words:
             after,
             faults,
         ),
-        paperwork.BATCHED: Words(
+        habits.BATCHED: Words(
             _(
                 "About %(share)s of line failures are dated on a few days, as if they were typed "
                 "in together. So the records do not show how long after an inspection they came."
@@ -113,7 +113,7 @@ def words_for(code: str, share: float) -> Words:
             _("Day of the date on record"),
             _("Line failures"),
         ),
-        paperwork.UNPLACED: Words(
+        habits.UNPLACED: Words(
             _(
                 "Faults between inspections do not grow more common as the next one nears. They "
                 "may be repairs, or findings that were typed in late."

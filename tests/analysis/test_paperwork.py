@@ -1,0 +1,135 @@
+"""A depot's habits are named, and the fit under them finds the simulation's truth."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.histories import history_of
+from reliability.analysis import tables
+from reliability.analysis.advice.doubts import describe, paperwork_notes
+from reliability.analysis.equipment_log import EquipmentLog
+from reliability.analysis.evidence import inspection_evidence
+from reliability.analysis.observation import observe
+from reliability.analysis.running_in import after_inspection
+from reliability.scope import Scope
+from reliability.simulation import DepotPlan, EquipmentTruth, Habits, simulate_depot
+from reliability.stats.delay_time import outcomes
+from tests.analysis.simulated import in_two_depots, is_failure, keeping
+
+RATE, DELAY, SUDDEN = 0.012, 25, 0.002
+TRUTH = EquipmentTruth(code="A", fault_rate=RATE, mean_delay=DELAY, sudden_rate=SUDDEN)
+
+
+def simulated(cycle=30, timed=False, noticed=0.0, **habits):
+    plan = DepotPlan(days=730, inspection_interval=cycle, dates_only=not timed)
+    types = [replace(TRUTH, code=code, noticed_share=noticed) for code in "ABCD"]
+    return history_of(simulate_depot(plan, types, 1, Habits(gap_spread=0.15, **habits)))
+
+
+def read(history):
+    fleet = observe(history, Scope())
+    log = EquipmentLog(fleet, history.equipment[0])
+    notes = paperwork_notes(fleet)
+    json.dumps(notes, allow_nan=False)
+    assert all(len(n["labels"]) == len(n["observed"]) == len(n["expected"]) > 1 for n in notes)
+    return log, inspection_evidence(log), [note["code"] for note in notes]
+
+
+def prevented(models):
+    """Failures a day that inspecting every 15 days saves over every 60."""
+    return float(np.diff(outcomes(models, [15, 60]).failures).mean())
+
+
+def truly_prevented():
+    found = [RATE * DELAY * -np.expm1(-days / DELAY) / days for days in (15, 60)]
+    return found[0] - found[1]
+
+
+@pytest.mark.parametrize(
+    ("habits", "codes"),
+    [
+        ({}, []),
+        ({"late_findings": 0.5}, ["findings_dated_late"]),
+        ({"late_findings": 0.8, "late_weekday": 1}, ["findings_on_one_weekday"]),
+        ({"late_findings": 0.8, "late_weekday": 1, "cycle": 14}, ["findings_on_one_weekday"]),
+        ({"late_inspections": 0.7}, ["findings_dated_early"]),
+        ({"at_breakdown": 1}, ["services_at_breakdowns"]),
+        ({"at_breakdown": 1, "timed": True}, ["services_at_breakdowns"]),
+        ({"unlogged_visits": 0.3}, ["visits_not_logged"]),
+        ({"minor_ratio": 3, "minor_delay": 3}, []),
+        ({"use_spread": 0.5}, []),
+    ],
+    ids=str,
+)
+def test_a_mendable_habit_is_named_and_does_not_move_the_fit(habits, codes):
+    _, evidence, seen = read(simulated(**habits))
+
+    assert (seen, evidence.doubts, evidence.readings) == (codes, [], {})
+    assert prevented(evidence.fit.models) == pytest.approx(truly_prevented(), rel=0.25)
+    assert after_inspection(evidence, 0.9)[0] is None
+
+
+def at_month_end(history):
+    return replace(history, events=replace(history.events, time=history.events.time // 30 * 30))
+
+
+@pytest.mark.parametrize(
+    ("make", "code", "remedy"),
+    [
+        (lambda: simulated(noticed=0.3, unlogged_findings=1), "findings_not_logged", "Log every"),
+        (lambda: simulated(cycle=7, at_breakdown=1), "services_at_breakdowns", "time of day"),
+        (lambda: at_month_end(simulated()), "dated_in_batches", "day that it happened"),
+    ],
+)
+def test_a_habit_that_cannot_be_mended_is_a_doubt_with_its_remedy(make, code, remedy):
+    log, evidence, seen = read(make())
+
+    assert seen == evidence.doubts == [code]
+    assert remedy in describe(code, log)["message"]
+
+
+def test_one_type_whose_findings_go_unlogged_is_doubted_alone():
+    history = simulated()
+    lost = ~is_failure(history) & (history.events.equipment == 0)
+    _, evidence, seen = read(keeping(history, ~lost))
+    assert (seen, evidence.doubts) == ([], ["findings_not_logged"])
+
+
+def test_findings_spread_over_a_whole_weekly_cycle_give_both_readings():
+    _, evidence, _ = read(simulated(cycle=7, late_findings=0.5, late_days=14))
+    rival = evidence.readings["faults_without_place"]
+    assert prevented(rival) == pytest.approx(truly_prevented(), rel=0.3)
+
+
+def test_each_depot_has_its_own_habits():
+    history = in_two_depots(simulated())
+    events = history.events
+    late = ~is_failure(history) & (events.vehicle % 2 == 1)
+    log, evidence, _ = read(replace(history, events=replace(events, time=events.time + 3 * late)))
+
+    notes = [(note["depot"], note["code"]) for note in paperwork_notes(log.fleet)]
+    assert notes == [("North", "findings_dated_late")]
+    assert prevented(evidence.fit.models) == pytest.approx(truly_prevented(), rel=0.25)
+
+
+def test_a_recorded_place_wins_over_the_habit():
+    history = simulated(late_findings=0.5)
+    events = history.events
+    placed = ~is_failure(history) & (events.equipment == 0)
+    found_at = np.where(placed, tables.ELSEWHERE, events.found_at)
+    _, evidence, seen = read(replace(history, events=replace(events, found_at=found_at)))
+    assert (seen, evidence.counts.found.sum()) == (["findings_dated_late"], 0)
+
+
+def test_a_fit_that_misses_the_failures_is_a_doubt():
+    """Failures are far more common after the last recorded inspection than the fit has seen."""
+    history = simulated(cycle=7)
+    _, evidence, _ = read(history)
+    assert evidence.doubts == []
+
+    late = history.events.time > 240
+    thinned = ~is_failure(history) | late | (np.arange(len(late)) % 5 == 0)
+    _, evidence, _ = read(keeping(history, thinned, history.inspections.time < 240))
+    assert evidence.doubts == ["fit_misses_failures"]
