@@ -22,6 +22,8 @@ _PARTS_OF_DAYS = np.array([0.25, 0.5, 1.5])
 _WHOLE_DAYS = np.union1d(np.arange(8.0), np.round(7 * 1.3 ** np.arange(1, 30)))
 # Gaps within about 15% of each other are counted together.
 _GAP_CLASS = 0.15
+# Days that are only rounding error.
+_NO_TIME = 1e-3
 # As multiples of the usual gap: the ages that a vehicle's own level allows for.
 _AGE_CLASSES = np.array([0, 0.1, 0.3, 0.7, 1.4, 3])
 
@@ -50,8 +52,8 @@ class _Failures:
 def expose(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> Exposure:
     gaps, vehicle = cycles.gap[cycles.finished], cycles.spans.vehicle
     edges = _age_edges(cycles, float(np.median(gaps)), paperwork)
-    events = _comparable_events(log)
-    on_the_line = events.take(events.kind == FAILURE)
+    key = "comparable", log.equipment.carriers
+    events, on_the_line = log.fleet.shared.get(key, lambda: _comparable_events(log))
     failures = _in_cycles(on_the_line, cycles)
     use, failing = _levels(log, cycles, events, log.count_by_vehicle(on_the_line), failures)
     weight = use[vehicle] * cycles.usable
@@ -75,13 +77,15 @@ def expose(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> Exposure:
         gaps=np.bincount(classes, gaps * weight[cycles.finished]) / inspections,
         inspections=inspections,
         usual_gap=max(float(gaps.mean()), 0.5),
-        recording=Recording(repair_days * (repair_days > 1e-6), mistaken, *forward, lags),
+        recording=Recording(repair_days * (repair_days > _NO_TIME), mistaken, *forward, lags),
         gap_class=gap_class,
     )
 
 
 def age_bins(edges: Floats, ages: Floats) -> Ints:
-    return np.clip(np.searchsorted(edges, ages, side="right") - 1, 0, len(edges) - 2)
+    """The edges but the last are quarters of a day, so a table does for a search."""
+    table = np.searchsorted(edges[:-1], np.arange(4 * edges[-2] + 1) / 4, side="right") - 1
+    return table.take((4 * ages).astype(np.int64), mode="clip")
 
 
 def _age_edges(cycles: Cycles, usual_gap: float, paperwork: Paperwork) -> Floats:
@@ -95,19 +99,18 @@ def _age_edges(cycles: Cycles, usual_gap: float, paperwork: Paperwork) -> Floats
 
 def _days(entry: Floats, exit_: Floats, weight: Floats, edges: Floats) -> Floats:
     """The weighted days between these ages that fall in each bin."""
-    lasting = np.flatnonzero((exit_ > entry) & (weight > 0))
-    days = np.zeros(len(edges) - 1)
-    for ages, sign in ((exit_[lasting], 1), (entry[lasting], -1)):
-        bins, weights = age_bins(edges, ages), weight[lasting]
+    weights, days = weight * (exit_ > entry), np.zeros(len(edges) - 1)
+    for ages, sign in ((exit_, 1), (entry, -1)):
+        bins = age_bins(edges, ages)
         ending = np.bincount(bins, weights, len(days))
         passing = np.cumsum(ending[::-1])[::-1] - ending
-        within = np.bincount(bins, weights * (np.minimum(ages, edges[-1]) - edges[bins]), len(days))
+        within = np.bincount(bins, weights * ages, len(days)) - ending * edges[:-1]
         days += sign * (passing * np.diff(edges) + within)
-    return np.where(days > 1e-6, days, 0.0)
+    return np.where(days > _NO_TIME, days, 0.0)
 
 
-def _comparable_events(log: EquipmentLog) -> Events:
-    """Of the types that every carrier of this one carries."""
+def _comparable_events(log: EquipmentLog) -> tuple[Ints, Events]:
+    """Of the types that all carriers of this one carry: the count by vehicle, and the failures."""
     fleet, own = log.fleet, set(log.equipment.carriers)
     types = [
         each.id
@@ -116,7 +119,9 @@ def _comparable_events(log: EquipmentLog) -> Events:
     ]
     events = fleet.events
     counted = fleet.in_period & (events.kind != REPLACEMENT) & log.carried[events.vehicle]
-    return events.take(counted & np.isin(events.equipment, [*types, log.equipment.id]))
+    counted &= np.isin(events.equipment, types)
+    by_vehicle = np.bincount(events.vehicle[counted], minlength=len(log.days))
+    return by_vehicle, events.take(counted & (events.kind == FAILURE))
 
 
 def _in_cycles(events: Events, cycles: Cycles) -> _Failures:
@@ -128,7 +133,7 @@ def _in_cycles(events: Events, cycles: Cycles) -> _Failures:
 
 
 def _levels(
-    log: EquipmentLog, cycles: Cycles, events: Events, failed: Ints, failures: _Failures
+    log: EquipmentLog, cycles: Cycles, events: Ints, failed: Ints, failures: _Failures
 ) -> tuple[Floats, Floats]:
     """By vehicle, for all events and for line failures. Each is 1 for the fleet as a whole.
 
@@ -137,9 +142,9 @@ def _levels(
     """
     vehicle, vehicles = cycles.spans.vehicle, len(log.days)
     days = log.days * (log.fleet.records_faults | (not log.records_faults))
-    use = own_levels(log.count_by_vehicle(events) * (days > 0.0), days)
+    use = own_levels(events * (days > 0.0), days)
 
-    edges = np.append(_AGE_CLASSES * cycles.usual_days, np.inf)
+    edges = np.append(np.unique(np.ceil(_AGE_CLASSES * cycles.usual_days)), np.inf)
     reached = [
         np.bincount(vehicle, np.clip(age, cycles.entry, cycles.exit) * cycles.usable, vehicles)
         for age in edges
@@ -168,6 +173,8 @@ def _finding_days(cycles: Cycles, paperwork: Paperwork, weight: Floats, edges: F
         share = np.where(weekday == NO_WEEKDAY, 1, 1 / 7)
         until = np.minimum(exit_, first_day + late)
         days += _days(np.maximum(entry, first_day), until, weight * share, edges)
+    if cycles.whole_days:
+        return days
     # The part of the closing inspection's day that comes before it.
     before = np.maximum(cycles.gap - cycles.spans.end % 1, first_day + late)
     return days + _days(np.maximum(entry, before), exit_, weight * cycles.finished, edges)
