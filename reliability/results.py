@@ -68,11 +68,25 @@ class Rates(TypedDict):
 
 
 class Year(TypedDict):
-    """For all the vehicles that carry the type. The hours follow from the interval alone."""
+    """Next year, for the vehicles then in service. The hours follow from the interval alone."""
 
     line_failures: Limits
     inspection_hours: float
     cost: Limits
+
+
+class Question(TypedDict):
+    """A setting that nobody has entered, and the best interval at each end of its plausible range.
+
+    `at_stake` is the part of the yearly cost that a wrong guess could waste.
+    """
+
+    setting: str
+    low: float
+    high: float
+    optimal_days_if_low: float
+    optimal_days_if_high: float
+    at_stake: float
 
 
 class Costs(TypedDict):
@@ -82,6 +96,7 @@ class Costs(TypedDict):
     defaults: list[CostName]
     optimal_days_if_failures_cost_half: float
     optimal_days_if_failures_cost_double: float
+    ask_first: Question | None
 
 
 class RunningIn(TypedDict):
@@ -109,6 +124,27 @@ class BacktestScore(TypedDict):
     mean_width: float
 
 
+class Doubt(TypedDict):
+    """What keeps the records from settling the question, and what to record differently."""
+
+    code: str
+    message: str
+
+
+class PaperworkNote(TypedDict):
+    """A habit in one depot's records. The bars `observed` would be as `expected` without it."""
+
+    depot: str
+    code: str
+    seen: str
+    record: str
+    x_title: str
+    y_title: str
+    labels: list[str]
+    observed: list[float]
+    expected: list[float]
+
+
 class Advice(TypedDict):
     current_interval_days: int | None
     target_interval_days: float | None
@@ -120,6 +156,7 @@ class Advice(TypedDict):
     basis: Basis
     action: Action
     clear_change: bool
+    doubts: list[Doubt]
     inspection_pays: bool | None
     expected_change_per_year: Year | None
     costs: Costs | None
@@ -165,6 +202,7 @@ class Recommendation(Rates, Advice):
     published_intervals_days: PublishedIntervals
     published_fault_share_assumed: bool
     handbook_rate: HandbookRate | None
+    line_failures_next_year: Limits | None
     forecast: Forecast | None
     backtest_score: BacktestScore | None
     notices: list[str]
@@ -293,6 +331,27 @@ class Details(TypedDict):
     watch_list: list[WatchedVehicle]
 
 
+class WorseType(TypedDict):
+    """`expected_failures` are those at the earlier rate. If that is 0, there is no `ratio`."""
+
+    equipment: str
+    failures: int
+    expected_failures: float
+    ratio: Limits | None
+
+
+class Worsening(TypedDict):
+    """The last `months` against earlier ones, which unless `same_months` may be another season.
+
+    Of the codes `tested`, `types` has those that rose by more than chance, the largest rise first.
+    """
+
+    months: int
+    same_months: bool
+    tested: list[str]
+    types: list[WorseType]
+
+
 class Overview(TypedDict):
     since: str | None
     until: str | None
@@ -303,8 +362,11 @@ class Overview(TypedDict):
     inspections: int
     months: list[Month]
     watch_list: list[WatchedVehicle]
+    worsening: Worsening | None
+    line_failures_next_year: Limits | None
     backtest_score: BacktestScore | None
     inferred_vehicles: int  # Those whose time in service is cut by what their records suggest
+    paperwork: list[PaperworkNote]
     notices: list[str]
 
 
@@ -335,6 +397,8 @@ class PricedScenario(TypedDict):
     optimal_interval_days: Limits
     recommended_interval_days: int
     inspection_pays: bool
+    clear_change: bool
+    doubts: list[Doubt]
     costs: Costs
     today_per_year: Year
     then_per_year: Year

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from reliability.analysis.tables import (
     History,
     Inspections,
     Vehicles,
+    is_entered,
 )
 from reliability.scope import Scope
 from reliability.stats.arrays import Bools, Floats, Ints
@@ -32,6 +34,8 @@ class Settings:
     confidence: float
     reliability_target: float
     max_interval_days: int
+    target_entered: bool = False
+    maximum_entered: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Observation:
     """
 
     history: History
+    scope: Scope
     settings: Settings
     has_chosen_dates: bool
     periods: dict[DepotFacts, Period]
@@ -114,6 +119,11 @@ class Observation:
         """What one equipment type works out and the next may need too."""
         return Memo()
 
+    @cached_property
+    def lasting(self) -> dict[str, Any]:
+        """Likewise, but small, and too dear to work out twice."""
+        return {}
+
     def within(self, start: Floats, end: Floats) -> "Observation":
         """With the period cut to these days, by vehicle. The fleet and the months stay the same."""
         key = "within", start.tobytes(), end.tobytes()
@@ -182,6 +192,7 @@ def observe(history: History, scope: Scope) -> Observation:
     fault_depots = vehicles.depot[events.vehicle[in_period & (events.kind == FAULT)]]
     return Observation(
         history=history,
+        scope=scope,
         settings=_settings(history, scope),
         has_chosen_dates=bool(scope.since or scope.until),
         periods=periods,
@@ -249,8 +260,14 @@ def _spans_in_fleet(
 def _settings(history: History, scope: Scope) -> Settings:
     """Where the depots differ, the most cautious value of each."""
     depots = history.depots or (DepotFacts(0, "", 0),)
+    target = max((one.reliability_target, is_entered(one, "reliability_target")) for one in depots)
+    maximum = min(
+        (one.max_interval_days, not is_entered(one, "max_interval_days")) for one in depots
+    )
     return Settings(
         confidence=scope.confidence or max(depot.confidence for depot in depots),
-        reliability_target=max(depot.reliability_target for depot in depots),
-        max_interval_days=min(depot.max_interval_days for depot in depots),
+        reliability_target=target[0],
+        max_interval_days=maximum[0],
+        target_entered=target[1],
+        maximum_entered=not maximum[1],
     )

@@ -1,18 +1,21 @@
 """The whole analysis of one scope."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from reliability import results
 from reliability.analysis import forecast, notices
+from reliability.analysis.advice.doubts import paperwork_notes
+from reliability.analysis.advice.standing import LastVerdict
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.equipment_summary import EquipmentSummary, summarise_equipment
 from reliability.analysis.observation import Observation, observe
 from reliability.analysis.rates import summarise_months
 from reliability.analysis.tables import FAILURE, History
 from reliability.analysis.watch_list import watch_list
+from reliability.analysis.worsening import find_worsening
 from reliability.scope import Scope
 
 _URGENCY: dict[results.Action, int] = {"shorten": 0, "set": 1, "lengthen": 2}
@@ -25,13 +28,18 @@ class Summary:
 
 
 def analyse(
-    history: History, scope: Scope, progress: Callable[[float], None] = lambda share: None
+    history: History,
+    scope: Scope,
+    progress: Callable[[float], None] = lambda share: None,
+    last: Mapping[int, LastVerdict] | None = None,
 ) -> Summary:
+    """`last` holds the verdicts of this scope's last run, by equipment id."""
     fleet = observe(history, scope)
     summaries = []
     for done, equipment in enumerate(history.analysed_equipment):
         progress(done / len(history.equipment))
-        summaries.append(summarise_equipment(EquipmentLog(fleet, equipment)))
+        log = EquipmentLog(fleet, equipment)
+        summaries.append(summarise_equipment(log, (last or {}).get(equipment.id)))
     return combine(fleet, summaries)
 
 
@@ -72,7 +80,12 @@ def _overview(fleet: Observation, summaries: list[EquipmentSummary]) -> results.
         "inspections": int(fleet.present.contains(visits.vehicle, visits.time).sum()),
         "months": summarise_months(fleet.month_edges, failures, faults, days, confidence),
         "watch_list": watch_list(fleet, on_the_line, fleet.days, running_in),
+        "worsening": find_worsening(fleet),
+        "line_failures_next_year": forecast.fleet_next_year(
+            fleet, [s.recommendation for s in summaries]
+        ),
         "backtest_score": forecast.score([p for s in summaries for p in s.details["backtest"]]),
         "inferred_vehicles": notices.inferred_vehicles(fleet),
+        "paperwork": paperwork_notes(fleet),
         "notices": list(notices.fleet_notices(fleet)),
     }

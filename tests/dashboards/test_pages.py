@@ -16,6 +16,7 @@ from tests.dashboards.reading import figures, trace
 def test_the_overview_leads_with_the_change_and_ranks_every_type(analysed, staff_client):
     Event.objects.filter(kind="fault").update(kind="replacement")  # So only the target is left.
     factories.event("2023-06-01", code="DOOR", kind="replacement")
+    Depot.objects.update(reliability_target_entered=True)
     jobs.refresh_default()
     page = staff_client.get("/")
 
@@ -102,7 +103,7 @@ def test_a_planner_chooses_the_scope_and_staff_can_read_it(analysed, planner_cli
     page = staff_client.get(address)
     assert "2023-01-01 to 2023-02-28" in page.text
     assert "95% limits" in page.text
-    assert trace(figures(page)["pareto"], "Failures")["y"] == [3]
+    assert re.findall(r'data-label="Failures">(\d+)', page.text) == ["3", "0"]
 
 
 @pytest.mark.parametrize(

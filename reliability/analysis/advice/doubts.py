@@ -1,31 +1,52 @@
-"""Gaps in a log that make inspecting look less useful than it is."""
+"""What keeps a log from settling the question, in the depot's words."""
 
-import numpy as np
 from django.utils.translation import gettext as _
 
+from reliability import results
+from reliability.analysis.advice.paperwork_notes import note_on, words_for
 from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.evidence import FEWEST_EVENTS, Evidence
-from reliability.analysis.tables import ELSEWHERE, FAULT
+from reliability.analysis.evidence import MISFIT, has_faults
+from reliability.analysis.observation import Observation
+from reliability.analysis.paperwork import paperwork_of
 
 
-def doubt_about_lengthening(log: EquipmentLog, evidence: Evidence | None) -> str:
-    """Why no longer interval can be called clearly better. Empty if nothing speaks against it."""
+def code_against_lengthening(log: EquipmentLog) -> str:
+    """A gap in the log that makes inspecting look less useful than it is. Empty if none."""
     if not log.fleet.records_failures:
-        return _(
+        return "no_failures_recorded"
+    if not has_faults(log.fleet):
+        return "few_faults_recorded"
+    return "" if len(log.faults) else "no_faults_of_type"
+
+
+def describe(code: str, log: EquipmentLog) -> results.Doubt:
+    messages = {
+        "no_failures_recorded": _(
             "No line failure of any equipment is recorded. If there were some, add them first."
-        )
-    if np.count_nonzero(log.fleet.events.kind[log.fleet.in_period] == FAULT) < FEWEST_EVENTS:
-        return _("Hardly any faults are recorded. If inspections find more, add them first.")
-    if not len(log.faults):
-        return _("No fault of this type is recorded: if inspections do find some, add them first.")
-    if evidence and faults_look_misdated(log, evidence):
-        return _(
-            "Most faults are not dated on the day of an inspection, so check their dates first."
-        )
-    return ""
+        ),
+        "few_faults_recorded": _(
+            "Hardly any faults are recorded. If inspections find more, add them first."
+        ),
+        "no_faults_of_type": _(
+            "No fault of this type is recorded: if inspections do find some, add them first."
+        ),
+        MISFIT: _(
+            "The model does not reproduce the line failures recorded at today's interval. "
+            "Check that every inspection is logged, for every vehicle."
+        ),
+    }
+    if code in messages:
+        return {"code": code, "message": messages[code]}
+    depots = paperwork_of(log.fleet).depots.values()
+    share = max((habits.seen[code].share for habits in depots if code in habits.seen), default=0.0)
+    words = words_for(code, share)
+    return {"code": code, "message": f"{words.seen} {words.record}"}
 
 
-def faults_look_misdated(log: EquipmentLog, evidence: Evidence) -> bool:
-    """Most fall between inspections, though their records do not say that they were found there."""
-    explained = np.count_nonzero(log.faults.found_at == ELSEWHERE)
-    return bool(evidence.counts.noticed.sum() - explained > evidence.counts.found.sum())
+def paperwork_notes(fleet: Observation) -> list[results.PaperworkNote]:
+    """Whether the fit allows for the habit or not."""
+    return [
+        note_on(depot.name, code, bars)
+        for depot, habits in paperwork_of(fleet).depots.items()
+        for code, bars in habits.seen.items()
+    ]
