@@ -57,6 +57,6 @@ def interval_effect(log: EquipmentLog, models: DelayModels, level: float) -> Int
     today, before = rates[:, -1], rates @ exposures / exposures.sum()
     whole = float(today.mean() / before.mean())
     has_shown = log.fleet.present.end.max() - known[-1].start >= _DAYS_TO_SHOW
-    seen = float(np.clip(level, *sorted((1, whole)))) if has_shown else 1.0
+    seen = sorted((1.0, level, whole))[1] if has_shown else 1.0
     unseen = 1 - math.log(seen) / math.log(whole) if whole != 1 else 0.0
     return IntervalEffect(seen, whole / seen, unseen * float(np.log(today / before).std()))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import TypeVar
 
 import numpy as np
@@ -69,6 +69,12 @@ class DepotMonths:
     days: Floats  # With a last column for the whole depot
     vehicles: Floats  # Likewise: those at the end, less their usual share out of service
 
+    @cached_property
+    def parts(self) -> Floats:
+        """The share of each month that lies in the period."""
+        parts: Floats = np.diff(self.edges.clip(self.start, self.end)) / np.diff(self.edges)
+        return parts
+
 
 def outlook(fleet: Observation) -> Outlook | None:
     """Pooled depots are the sum of their own forecasts."""
@@ -78,8 +84,8 @@ def outlook(fleet: Observation) -> Outlook | None:
 
 def year_ahead(log: DepotMonths) -> Counts:
     failures = Forecaster(log.failures.shape[1])
-    for counts, exposures in zip(log.failures, log.days, strict=True):
-        failures.see(counts, exposures)
+    for month in zip(log.failures, log.days, log.parts, strict=True):
+        failures.see(*month)
     return _year_after(log, failures)
 
 
@@ -139,7 +145,7 @@ def depot_months(fleet: Observation) -> Iterator[DepotMonths]:
         counts = np.bincount(cell[depot_of == depot.id], minlength=2 * months * len(types))
         failures, faults = counts.reshape(2, months, -1) * (days[:, :-1] > 0).astype(np.float64)
         first = np.flatnonzero(days[:, -1])[0]
-        after = min(np.searchsorted(fleet.month_edges, period.end), months)
+        after = min(int(np.searchsorted(fleet.month_edges, period.end)), months)
         running = days.sum(0) / np.maximum(carried[:, own] @ watched[own], 1e-9)
         yield DepotMonths(
             depot=depot,
@@ -169,8 +175,8 @@ def _of_depot(log: DepotMonths, following: int) -> Outlook:
 
     numbers = log.edges.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
     for month, exposures in enumerate(log.days):
-        failures.see(log.failures[month], exposures)
-        faults.see_counts(log.faults[month], exposures[:-1])
+        failures.see(log.failures[month], exposures, log.parts[month])
+        faults.see_counts(log.faults[month], exposures[:-1], log.parts[month])
         number, coming = int(numbers[month + 1]), slice(month + 1, month + 4)
         is_finished = number % 3 == 0 and _quarter_edges(number // 3)[1] <= log.end
         if is_finished and log.edges[month + 1] - log.start >= _QUARTERS_BEFORE_A_BACKTEST * 90:

@@ -57,8 +57,9 @@ _DISTURBANCES = np.array(
     [_DRIFT**2 / 12, (_TREND / 12) ** 2 * (1 - _TREND_KEPT**2), _SPELLS**2 * (1 - _SPELL_KEPT**2)]
 )
 # A month is ordinary, a freak, or the first at a new level.
-_KINDS_OF_MONTH = np.array([1 - _FREAKS - _SHIFTS, _FREAKS, _SHIFTS])[:, None]
-_EXTRA = np.array([0, _SURPRISE, _SURPRISE])[:, None, None]
+_FREAK, _SHIFT = np.eye(3)[1:, :, None, None]
+# A few days scatter more than a month, up to so many times in variance.
+_MOST_SCATTER = 6
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,8 @@ class Tracker:
         self._mean = np.zeros((5, series, len(_PRIOR)))
         self._covariance = np.zeros((5, *self._mean.shape))
         start = (_UNKNOWN, (_TREND / 12) ** 2, _SPELLS**2, _WAVE**2, _WAVE**2)
-        for part, variance in enumerate(start):
-            self._covariance[part, part] = variance
+        for at, variance in enumerate(start):
+            self._covariance[at, at] = variance
 
     @property
     def log_evidence(self) -> Floats:
@@ -98,11 +99,11 @@ class Tracker:
         evidence: Floats = special.logsumexp(self._weighed(), axis=1)
         return evidence
 
-    def see_counts(self, counts: Floats, exposures: Floats) -> None:
-        """The next month. A series with no exposure in it learns nothing."""
+    def see_counts(self, counts: Floats, exposures: Floats, part: float = 1) -> None:
+        """The next month, or such a `part` of it. A series with no exposure learns nothing."""
         seen = exposures > 0
         offset = np.log(np.where(seen, exposures, 1))
-        log, variance, link = self._foretell(seen, np.log(counts + _HIGH) - offset)
+        log, variance, link = self._foretell(seen, np.log(counts + _HIGH) - offset, part)
         count, size, mean = counts[:, None], 1 / variance, np.exp(log + offset[:, None])
         # A gamma law of this shape has about the given mean and variance in its log.
         shape = size + 0.5
@@ -114,14 +115,14 @@ class Tracker:
             - count * np.log1p(size / mean)
         )
         move = np.log((size + count) / (size + mean))
-        self._learn(seen, link, variance, chance, move, 1 / (size + count))
+        self._learn(seen, link, variance, chance + _log_kinds(part), move, 1 / (size + count))
 
-    def see_shares(self, counts: Floats, others: Floats, offset: Floats) -> None:
+    def see_shares(self, counts: Floats, others: Floats, offset: Floats, part: float = 1) -> None:
         """The next month, for the log odds of `counts` against `others`, less `offset`."""
         seen = (counts + others > 0) & np.isfinite(offset)
         offset = np.where(seen, offset, 0)
         log, variance, link = self._foretell(
-            seen, np.log((counts + _HIGH) / (others + _HIGH)) - offset
+            seen, np.log((counts + _HIGH) / (others + _HIGH)) - offset, part
         )
         odds, count, other = np.exp(log + offset[:, None]), counts[:, None], others[:, None]
         own, rest = (1 + odds) / variance, (1 + 1 / odds) / variance
@@ -132,7 +133,14 @@ class Tracker:
             - np.log1p(count + other)
         )
         move = np.log((own + count) / (rest + other) / odds)
-        self._learn(seen, link, variance, chance, move, 1 / (own + count) + 1 / (rest + other))
+        self._learn(
+            seen,
+            link,
+            variance,
+            chance + _log_kinds(part),
+            move,
+            1 / (own + count) + 1 / (rest + other),
+        )
 
     def ahead(self, months: Floats) -> Belief:
         """The average over a stretch, given its days in each month from the last one seen."""
@@ -169,7 +177,9 @@ class Tracker:
         weights: Floats = self._log_chance + np.log(prior)
         return weights
 
-    def _foretell(self, seen: Bools, first_guess: Floats) -> tuple[Floats, Floats, Floats]:
+    def _foretell(
+        self, seen: Bools, first_guess: Floats, part: float
+    ) -> tuple[Floats, Floats, Floats]:
         """The month's log rate, its variance in each kind of month, and its tie to each part."""
         self._month += 1
         mean, covariance = self._mean, self._covariance
@@ -177,21 +187,20 @@ class Tracker:
             rows[_LEVEL] += rows[_SLOPE]
             rows[_SLOPE] *= _TREND_KEPT
             rows[_SPELL] *= _SPELL_KEPT
-        for part, variance in enumerate(_DISTURBANCES):
-            covariance[part, part] += variance
+        for at, variance in enumerate(_DISTURBANCES):
+            covariance[at, at] += variance
         fresh = seen & ~self._started
         mean[_LEVEL, fresh] = first_guess[fresh, None]
         loading = np.array([1, 0, 1, *_wave(self._month)])
         link = np.tensordot(loading, covariance, 1)
-        spread = np.tensordot(loading, link, 1) + _SCATTER**2 + _EXTRA
+        own = (_SCATTER**2 + _FREAK * _SURPRISE) / max(part, 1 / _MOST_SCATTER)
+        spread = np.tensordot(loading, link, 1) + own + _SHIFT * _SURPRISE
         return np.tensordot(loading, mean, 1).clip(-40, 40), spread, link
 
     def _learn(
         self, seen: Bools, link: Floats, before: Floats, chance: Floats, move: Floats, after: Floats
     ) -> None:
         """Updates for each kind of month, and merges the three by their mean and covariance."""
-        with np.errstate(divide="ignore"):
-            chance = chance + np.log(_KINDS_OF_MONTH)
         likeliest = chance.max(0)
         odds = np.exp(chance - likeliest)
         total = odds.sum(0)
@@ -210,6 +219,13 @@ class Tracker:
         self._covariance[_LEVEL, _LEVEL] += (
             _SURPRISE * (weight[-1] + _SURPRISE * squares[-1]) - shift**2
         )
+
+
+def _log_kinds(part: float) -> Floats:
+    """The log chance of each kind of month. Any rate may have a few freak days."""
+    freaks, shifts = np.maximum(_FREAKS, _FREAKS.max() * (1 - part)), _SHIFTS * part
+    with np.errstate(divide="ignore"):
+        return np.log([1 - freaks - shifts, freaks, shifts])[:, None]
 
 
 def _wave(month: int | Ints) -> tuple[Floats, Floats]:

@@ -39,7 +39,7 @@ class Counts:
         tail, known = checks.tail_probability(confidence), self.mean > 0
         mean = np.where(known, self.mean, 1)
         size = mean**2 / np.where(known, self.variance, 1)
-        lower, upper = stats.nbinom.ppf([[tail], [1 - tail]], size, size / (size + mean))
+        lower, upper = (stats.nbinom.ppf(at, size, size / (size + mean)) for at in (tail, 1 - tail))
         rows = np.array([mean, np.minimum(lower, np.floor(mean)), np.maximum(upper, np.ceil(mean))])
         return [
             Estimate(*row) if has else None for row, has in zip(rows.T.tolist(), known, strict=True)
@@ -59,7 +59,8 @@ class Forecaster:
         self._shares = Tracker(types)
         self._counted = np.zeros(types)
 
-    def see(self, counts: Floats, exposures: Floats) -> None:
+    def see(self, counts: Floats, exposures: Floats, part: float = 1) -> None:
+        """The next month, or such a `part` of it."""
         if counts[exposures[:-1] == 0].any():
             raise InvalidInputError("counts must be 0 where the exposure is 0")
         others = counts.sum() - counts
@@ -67,8 +68,9 @@ class Forecaster:
         self._rates.see_counts(
             np.concatenate([counts, [counts.sum()], others]),
             np.append(exposures, np.full(self._types, exposures[-1])),
+            part,
         )
-        self._shares.see_shares(counts, others, _log_share(exposures))
+        self._shares.see_shares(counts, others, _log_share(exposures), part)
 
     def ahead(self, months: Floats, exposures: Floats) -> Counts:
         """`months` has the stretch's days in each month, starting with the last one seen."""

@@ -68,7 +68,7 @@ def _totals(earlier: Months, later: Months) -> Floats:
     both = (days > 0).all(0)
     days[:, ~both] = 1
     counts = np.array([part.counts.sum(0) for part in (earlier, later)])
-    pearson, freedom = np.zeros((2, len(both)))
+    pearson, freedom = np.zeros(days.shape)
     for part, rate in zip((earlier, later), counts / days, strict=True):
         mean = part.exposures * rate
         pearson += ((part.counts - mean) ** 2 / np.where(mean > 0, mean, 1)).sum(0)

@@ -6,9 +6,12 @@ from typing import Any
 from reliability.analysis.forecast import score
 from reliability.charts import outlook
 from reliability.models import Analysis, Part, Run
-from reliability.results import PastForecast
+from reliability.results import Month, PastForecast
 from reliability.studies.past_years import Outcome, PastYear, score_years
 from reliability.views.scoped import ScopedPage
+
+# So many more than double are hardly chance.
+_CHANCE_FAILURES = 20
 
 
 class ForecastPage(ScopedPage):
@@ -29,9 +32,20 @@ class ForecastPage(ScopedPage):
                 vehicle | {"mostly": names.get(vehicle["mostly"], vehicle["mostly"])}
                 for vehicle in run.overview["watch_list"]
             ],
+            "recent": _recent(run.overview["months"]),
             **_past_years(run),
             "quarters": _by_quarter([past for _, _, backtest in stored for past in backtest]),
         }
+
+
+def _recent(months: list[Month]) -> dict[str, Any] | None:
+    """The counts that a reader would hold the forecast against."""
+    counts = [month["failures"] for month in months if month["exposure_days"]]
+    if len(counts) < 24:
+        return None
+    last, average = sum(counts[-12:]), 12 * sum(counts) / len(counts)
+    low, high = sorted((last, average))
+    return {"last": last, "average": average, "far_apart": high > 2 * low + _CHANCE_FAILURES}
 
 
 def _past_years(run: Run) -> dict[str, Any]:

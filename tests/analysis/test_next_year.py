@@ -66,6 +66,15 @@ def test_an_interval_approved_after_the_records_moves_the_year_and_the_quarter()
     )
 
 
+@pytest.mark.parametrize("days", [1097, 1100, 1110])
+def test_a_storm_on_the_last_day_is_not_a_new_level(days):
+    means = np.ones((days, 2))
+    means[-1] = 20
+
+    found = forecast.next_year(first_type(failures_at(means))).failures
+    assert found.value == pytest.approx(365, rel=0.2)
+
+
 def test_pooled_depots_are_the_sum_of_their_own_forecasts():
     log = in_two_depots(history(days=730))
     recoded = (log.events.vehicle % 2 == 1) & (log.events.time > 500)

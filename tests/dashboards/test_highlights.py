@@ -62,3 +62,4 @@ def test_the_forecast_page_tests_the_one_whole_year_against_the_one_before(doors
     # 2023 has 15 failures of doors and 7 of fans, and 2024 has 15, 6 and the second bus's 57.
     assert re.search(r"2024-01-01 \d+ \(\d+ to \d+\) 22 78", said)
     assert "the same as last year" in said
+    assert "The last 12 months had" in said
