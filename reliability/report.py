@@ -32,6 +32,7 @@ def format_report(overview: Overview, rows: list[Recommendation]) -> str:
         *([_UNCLEAR] if any(map(wording.is_unclear, rows)) else []),
         *([_IN_DOUBT] if any(row["doubts"] for row in rows) else []),
         "",
+        *([] if shown and shown.first else _next_year(overview)),
         *(f"{fill(text, _WIDTH, subsequent_indent='    ')}\n" for text in _doubts(overview, rows)),
         *(
             fill(_explained(row), _WIDTH, subsequent_indent="    ")
@@ -46,6 +47,14 @@ def format_report(overview: Overview, rows: list[Recommendation]) -> str:
     if len(explained) > _EXPLAINED:
         lines += ["", "The reasons for the others are on the site, and in: depotcast report --json"]
     return "\n".join(lines).rstrip()
+
+
+def _next_year(overview: Overview) -> Iterator[str]:
+    if year := overview["line_failures_next_year"]:
+        yield (
+            f"With no change, expect about {year['value']:,.0f} line failures in the next year "
+            f"({wording.whole_range(year)}).\n"
+        )
 
 
 def _highlights(shown: highlights.Highlights) -> Iterator[str]:
@@ -94,7 +103,10 @@ def _aligned(cells: list[str], widths: list[int]) -> str:
 
 
 def _explained(row: Recommendation) -> str:
-    sentences = [row["headline"], row["reason"], *row["notices"]]
+    reason = row["reason"]
+    for doubt in row["doubts"]:  # They stand under the table.
+        reason = reason.replace(doubt["message"], "")
+    sentences = [row["headline"], *reason.split(), *row["notices"]]
     rate, wider = row["failure_rate"], row["failure_rate_wider"]
     if rate and wider and (limits := wording.wider_range(rate, wider)):
         sentences.append(

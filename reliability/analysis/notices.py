@@ -15,8 +15,13 @@ from reliability.analysis.evidence import Evidence
 from reliability.analysis.observation import Observation
 from reliability.analysis.period import Stretch
 from reliability.analysis.regimes import regimes
-from reliability.analysis.tables import EquipmentFacts
-from reliability.stats.arrays import Bools
+from reliability.analysis.tables import FAILURE, EquipmentFacts
+from reliability.stats.arrays import Bools, Floats, Ints
+from reliability.stats.estimate import Estimate
+from reliability.stats.rates import poisson_rate
+
+# The best interval goes roughly with the root of the rate, so smaller gaps hardly move it.
+_UNLIKE_RATIO = 1.5
 
 
 def fleet_notices(fleet: Observation) -> Iterator[str]:
@@ -62,6 +67,41 @@ def fleet_notices(fleet: Observation) -> Iterator[str]:
         )
     if len(set(fleet.records_faults[watched])) > 1:
         yield _("Only some depots record faults, so the return shares are too high.")
+    yield from _unlike_depots(fleet)
+
+
+def _unlike_depots(fleet: Observation) -> Iterator[str]:
+    """Advice for two very different fleets together may suit neither."""
+    failed = fleet.events.vehicle[fleet.in_period & (fleet.events.kind == FAILURE)]
+    counts, rates = np.bincount(failed, minlength=len(fleet.days)), {}
+    for depot in fleet.periods:
+        own = (fleet.history.vehicles.depot == depot.id) & (fleet.days > 0)
+        if own.any():
+            years = fleet.days[own] / DAYS_PER_YEAR
+            rates[depot.name] = _rate_across_vehicles(counts[own], years, len(fleet.periods))
+    if len(rates) < 2:
+        return
+    most = max(rates, key=lambda name: rates[name].lower)
+    least = min(rates, key=lambda name: rates[name].upper)
+    if rates[most].lower > _UNLIKE_RATIO * rates[least].upper:
+        yield _(
+            "These figures pool unlike depots: a vehicle has %(high)s line failures a year at "
+            "%(most)s, and %(low)s at %(least)s. One interval may suit neither, so choose a depot "
+            "before you act."
+        ) % {
+            "high": wording.rounded(rates[most].value),
+            "low": wording.rounded(rates[least].value),
+            "most": most,
+            "least": least,
+        }
+
+
+def _rate_across_vehicles(counts: Ints, years: Floats, depots: int) -> Estimate:
+    """Quasi-Poisson limits, wide enough that all the depots' hold together."""
+    expected = years * counts.sum() / years.sum()
+    spread = max(1.0, float(((counts - expected) ** 2).sum() / max(counts.sum(), 1)))
+    wide = poisson_rate(round(counts.sum() / spread), years.sum() / spread, 1 - 0.1 / depots)
+    return Estimate(float(counts.sum() / years.sum()), wide.lower, wide.upper)
 
 
 def inferred_vehicles(fleet: Observation) -> int:

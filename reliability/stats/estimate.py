@@ -40,3 +40,16 @@ def shortest_from_draws(draws: Floats, confidence: float, value: float) -> Estim
     lowers, uppers = ordered[: len(ordered) - held + 1], ordered[held - 1 :]
     best = np.argmin(uppers - lowers)
     return Estimate(value, min(float(lowers[best]), value), max(float(uppers[best]), value))
+
+
+def shortest_whole_range(draws: Floats, confidence: float, value: float) -> Estimate:
+    """The same for whole numbers. An end stays in only if the range needs most of its draws.
+
+    Taking each end whole would hold far more than the stated share (Lancaster's mid-p rule).
+    """
+    ordered = np.sort(draws)
+    first, after = (np.searchsorted(ordered, ordered, side) for side in ("left", "right"))
+    spread = ordered - 0.5 + (np.arange(len(ordered)) - first + 0.5) / (after - first)
+    found = shortest_from_draws(spread, confidence, value)
+    inside = ordered[(found.lower <= ordered) & (ordered <= found.upper)]
+    return Estimate(value, float(inside.min(initial=value)), float(inside.max(initial=value)))

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from reliability.analysis import tables
+from reliability.analysis.summary import analyse
+from reliability.scope import Scope
 from reliability.simulation import best_interval
 from tests.analysis.simulated import (
     DOORS,
@@ -130,3 +132,11 @@ def test_findings_that_are_all_dated_late_still_give_the_optimum():
 def test_faults_written_up_the_next_day_count_as_found_if_their_record_says_so():
     events = replace(LATE, found_at=np.where(FAILED, tables.PLACE_UNKNOWN, tables.AT_INSPECTION))
     assert holds(advice(replace(LOG, events=events)), best_interval(DOORS))
+
+
+def test_depots_whose_rates_differ_fivefold_are_not_pooled_in_silence():
+    alike = in_two_depots(LOG)
+    unlike = keeping(alike, (EVENTS.vehicle % 2 == 1) | (np.arange(len(EVENTS)) % 5 == 0))
+    said = [" ".join(analyse(log, Scope()).overview["notices"]) for log in (alike, unlike)]
+    assert "pool unlike depots" not in said[0]
+    assert "line failures a year at North, and" in said[1]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from reliability.stats.estimate import shortest_from_draws
+from reliability.stats.estimate import shortest_from_draws, shortest_whole_range
 from reliability.stats.habits import (
     Tally,
     batch_days,
@@ -77,3 +77,10 @@ def test_a_unit_that_spends_its_days_in_a_safe_class_is_not_a_good_unit():
 def test_the_shortest_range_of_an_exponential_starts_at_zero():
     found = shortest_from_draws(stats.expon.ppf((np.arange(1000) + 0.5) / 1000), 0.9, 1.0)
     assert (found.lower, found.upper) == pytest.approx((0, np.log(10)), abs=0.01)
+
+
+@pytest.mark.parametrize(("days", "expected"), [([3, 87, 10], (6, 6)), ([9, 75, 16], (6, 7))])
+def test_an_end_day_stays_in_a_range_only_if_most_of_its_share_is_needed(days, expected):
+    # To hold 90 in 100, the first needs 3 of the 10 draws at day 7, and the second 15 of the 16.
+    found = shortest_whole_range(np.repeat([5.0, 6.0, 7.0], days), 0.9, 6.0)
+    assert (found.lower, found.upper) == expected

@@ -12,7 +12,7 @@ from reliability.analysis.advice.case import Case
 from reliability.analysis.rates import as_limits
 from reliability.stats.arrays import Floats, Ints
 from reliability.stats.delay_time import Costs, Outcomes, outcomes
-from reliability.stats.estimate import Estimate, from_draws, shortest_from_draws
+from reliability.stats.estimate import Estimate, from_draws, shortest_whole_range
 
 # Every day up to 60, then steps of 3%, over which the cost is flat.
 _WHOLE_DAYS = np.union1d(np.arange(1.0, 61), np.round(60 * 1.03 ** np.arange(140)))
@@ -112,7 +112,7 @@ class Prices:
         level = self.case.outlook.level * (1 if scale is None else scale[:, None])
         cost = self._cost(costs, level, self._allowed)
         best = float(days[cost.mean(axis=0).argmin()])
-        return shortest_from_draws(days[cost.argmin(axis=1)], self.case.confidence, best)
+        return shortest_whole_range(days[cost.argmin(axis=1)], self.case.confidence, best)
 
     def unlimited_optimum(self) -> int | None:
         """With no minimum or maximum. None where never inspecting is cheapest."""

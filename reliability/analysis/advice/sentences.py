@@ -8,7 +8,7 @@ from reliability.analysis.advice import limits
 from reliability.analysis.advice.case import Case
 from reliability.analysis.advice.decision import Decision
 from reliability.analysis.advice.pricing import Prices
-from reliability.analysis.advice.verdict import COSTS_NOT_SET, MAXIMUM_NOT_SET
+from reliability.analysis.advice.verdict import MAXIMUM_NOT_SET
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.evidence import FEWEST_EVENTS
 from reliability.analysis.forecast import line_failures_next_year
@@ -72,46 +72,41 @@ def priced_headline(name: str, current: int, decision: Decision) -> str:
 
 
 def priced_finding(prices: Prices, decision: Decision) -> list[str]:
-    case, optimum = prices.case, decision.cheapest
-    values = {
-        "best": wording.every(optimum.value),
-        "lower": f"{optimum.lower:.0f}",
-        "upper": f"{optimum.upper:.0f}",
-        "level": wording.percent(case.confidence),
-        "current": wording.days(case.current),
-    }
-    if decision.pays and optimum.value == case.bounds.longest and case.bounds.maximum.is_default:
-        finding = _(
-            "Inspecting %(best)s, the longest tried, costs least (%(level)s limits: %(lower)s "
-            "to %(upper)s days)."
-        )
-    elif decision.pays and optimum.value == case.bounds.longest:
-        finding = _(
-            "Inspecting %(best)s, the longest allowed, costs least (%(level)s limits: %(lower)s "
-            "to %(upper)s days)."
-        )
-    elif decision.pays and optimum.lower == optimum.upper:
-        finding = _("Inspecting %(best)s costs least, and the %(level)s limits are within a day.")
-    elif decision.pays:
-        finding = _(
-            "Inspecting %(best)s costs least (%(level)s limits: %(lower)s to %(upper)s days)."
-        )
-    elif (
-        not decision.verdict.doubts and prices.chance_that_inspection_pays() <= 1 - case.confidence
-    ):
-        finding = _("Inspecting does not pay: it costs more than the failures that it prevents.")
-    else:
-        finding = _("Inspecting probably does not pay, but the data leave room for doubt.")
     doubts = decision.verdict.doubts
-    said = [one["message"] for one in doubts if one["code"] not in case.noted]
+    said = [one["message"] for one in doubts if one["code"] not in prices.case.noted]
     if len(said) < len(doubts):
         # A habit has a note of its own, for the whole depot.
         said.insert(0, _("The way that the records are kept leaves the best interval in doubt."))
-    if any(one["code"] not in (COSTS_NOT_SET, MAXIMUM_NOT_SET) for one in doubts):
+    if any(one["code"] != MAXIMUM_NOT_SET for one in doubts):
         return [*said, decision.interval.why]
-    if any(one["code"] == COSTS_NOT_SET for one in doubts):
-        said.append(_("What follows rests on default costs."))
-    return [*said, finding % values, _hesitation(prices, decision), decision.interval.why]
+    return [*said, _optimum(prices, decision), _hesitation(prices, decision), decision.interval.why]
+
+
+def _optimum(prices: Prices, decision: Decision) -> str:
+    case, optimum = prices.case, decision.cheapest
+    if not decision.pays:
+        sure = prices.chance_that_inspection_pays() <= 1 - case.confidence
+        if sure and not decision.verdict.doubts:
+            return _("Inspecting does not pay: it costs more than the failures that it prevents.")
+        return _("Inspecting probably does not pay, but the data leave room for doubt.")
+    if optimum.value != case.bounds.longest:
+        best = _("Inspecting %s costs least")
+    elif case.bounds.maximum.is_default:
+        best = _("Inspecting %s, the longest tried, costs least")
+    else:
+        best = _("Inspecting %s, the longest allowed, costs least")
+    if optimum.lower != optimum.upper:
+        said = _("%(best)s (%(level)s limits: %(lower)s to %(upper)s days).")
+    elif optimum.value == case.bounds.longest:
+        said = _("%(best)s, and no shorter interval is within the %(level)s limits.")
+    else:
+        said = _("%(best)s, and the %(level)s limits are within a day.")
+    return said % {
+        "best": best % wording.every(optimum.value),
+        "lower": f"{optimum.lower:.0f}",
+        "upper": f"{optimum.upper:.0f}",
+        "level": wording.percent(case.confidence),
+    }
 
 
 def _hesitation(prices: Prices, decision: Decision) -> str:
