@@ -46,7 +46,7 @@ def test_the_horizon_stays_in_the_results_and_is_explained_beside_the_curve(door
     lead, rest = words(planner_client.get(f"/equipment/{doors.pk}/")).split("How often it fails")
 
     assert (row["basis"], row["clear_change"]) == ("target", False)
-    assert "91 line failures in these records" in lead
+    assert "91 line failures in 2.1 years" in lead
     assert "Lately it has got worse" in lead
     assert "Approve" not in lead
     days = f"{row['recommended_interval_days']} days"

@@ -57,7 +57,10 @@ def _priced(log: EquipmentLog, prices: Prices, running_in: float | None) -> resu
     case, decision, costs = prices.case, decide(prices), summarise_costs(prices)
     reason = [
         *sentences.priced_finding(prices, decision),
-        sentences.look_without_adjusting(decision.interval.days, running_in),
+        # Under a doubt, what looks like running-in may be the paperwork.
+        ""
+        if decision.verdict.doubts
+        else sentences.look_without_adjusting(decision.interval.days, running_in),
         sentences.assumption() if case.basis == "assumed" else "",
         "" if decision.verdict.doubts else sentences.default_costs(costs),
     ]

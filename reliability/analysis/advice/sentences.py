@@ -9,6 +9,7 @@ from reliability.analysis.advice.case import Case
 from reliability.analysis.advice.decision import Decision
 from reliability.analysis.advice.pricing import Prices
 from reliability.analysis.advice.verdict import MAXIMUM_NOT_SET
+from reliability.analysis.days import DAYS_PER_YEAR
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.evidence import FEWEST_EVENTS
 from reliability.analysis.forecast import line_failures_next_year
@@ -33,10 +34,10 @@ def plain_headline(log: EquipmentLog, days: int | None) -> str:
 def failures_headline(log: EquipmentLog) -> str:
     """For a type with only a horizon, which is no interval to adopt."""
     count, year = len(log.failures), line_failures_next_year(log)
-    values = {"name": log.equipment.title, "count": f"{count:,}"}
+    values = {"name": log.equipment.title, "count": f"{count:,}", "time": _length(log.years)}
     said = ngettext(
-        "%(name)s: %(count)s line failure in these records.",
-        "%(name)s: %(count)s line failures in these records.",
+        "%(name)s: %(count)s line failure in %(time)s.",
+        "%(name)s: %(count)s line failures in %(time)s.",
         count,
     )
     if not (year and count):
@@ -156,8 +157,8 @@ def _unclear(prices: Prices, decision: Decision) -> str:
         )
     if _excludes_today(case, decision):
         return _(
-            "The limits leave out today's %(today)s, but they only say where the best lies. It "
-            "may lie so near today's that this change would overshoot, and save nothing."
+            "The limits leave out today's %(today)s, so the direction is known. The size of the "
+            "step is not: this one may go past the best, and save nothing."
         )
     return _("The data cannot tell today's %(today)s from the best.")
 
@@ -233,6 +234,14 @@ def too_few(log: EquipmentLog) -> str:
         "Only %(count)d events are recorded, and advice needs %(more)d more: about %(wait)s.",
         count,
     ) % {"count": count, "more": more, "wait": _wait(more / count * log.years * 12)}
+
+
+def _length(years: float) -> str:
+    if years >= 2:
+        return _("%s years") % f"{round(years, 1):g}"
+    if (months := round(years * 12)) >= 2:
+        return _("%d months") % months
+    return wording.days(max(1, round(years * DAYS_PER_YEAR)))
 
 
 def _wait(months: float) -> str:
