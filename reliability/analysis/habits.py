@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
+from scipy import special
 
 from reliability.analysis.spans import order_key
 from reliability.analysis.tables import (
@@ -21,6 +23,7 @@ from reliability.stats.habits import (
     Tally,
     batch_days,
     chance_on_visit_day,
+    empty_visits,
     hump_length,
     shortfall_of_findings,
     tally,
@@ -31,6 +34,9 @@ LATE, EARLY, WEEKDAY = "findings_dated_late", "findings_dated_early", "findings_
 BREAKDOWNS, HIDDEN = "services_at_breakdowns", "visits_not_logged"
 UNLOGGED, UNPLACED = "findings_not_logged", "faults_without_place"
 BATCHED, CROWDED = "dated_in_batches", "failures_on_visit_days"
+EMPTY, UNEVEN = "empty_visits_not_logged", "findings_logged_unevenly"
+PLANNED, UNNAMED = "visits_dated_as_planned", "records_without_equipment"
+FELL = "failures_fell"
 
 # As multiples of the usual gap: one that may hide a visit, and the age up to which it hides none.
 LONG_GAP, SURE_AGE = 1.45, 0.7
@@ -41,6 +47,13 @@ _FEWEST_BATCHES, _SEVERAL_TYPES, _LONGEST_LAG = 6, 4, 30
 SHORT_CYCLE = 16
 # A habit that touches a smaller share of the records does no harm.
 _HARMLESS = 0.03
+# These make inspections look less useful than they are, once they touch this share.
+_AGAINST_LENGTHENING = {FELL: 0, UNNAMED: 0, EMPTY: 0, UNEVEN: 0, PLANNED: 0, CROWDED: 1 / 3}
+# Shares: of the empty visits that chance allows, of findings off their day, of unnamed records.
+_FEW_EMPTY, _NEARLY_ALL, _MANY_UNNAMED = 0.8, 0.8, 1 / 3
+# Seasons and the like may move findings against failures, and failures alone, by these factors.
+_DRIFT, _SWING = 1.3, 1.75
+_LONGEST_TYPING = 10
 
 
 @dataclass(frozen=True)
@@ -75,6 +88,13 @@ class Habits:
         return self.early + self.late
 
     @property
+    def against_lengthening(self) -> str:
+        for code, least in _AGAINST_LENGTHENING.items():
+            if code in self.seen and self.seen[code].share >= least:
+                return code
+        return ""
+
+    @property
     def closing_lags(self) -> Floats:
         """The chances that an inspection is dated `early` days late, a day less, and so on to 0."""
         if EARLY not in self.seen:
@@ -89,6 +109,7 @@ class Gaps(Columns):
     """Between two visits, in whole days. `failures` counts those on the closing visit's day."""
 
     vehicle: Ints
+    start: Floats
     length: Ints
     usual: Floats
     failures: Floats
@@ -116,6 +137,7 @@ class Dated(Columns):
     equipment: Ints
     kind: Ints
     found_at: Ints
+    unnamed: Bools  # It names no equipment
     before_visit: Bools
 
     @property
@@ -159,6 +181,13 @@ def find_habits(gaps: Gaps, events: Dated) -> Habits:
         signs[UNLOGGED] = _after_visits(gaps, faults.take(faults.regular), usual)
     if not signs[UNLOGGED] and usual <= SHORT_CYCLE:
         signs[UNPLACED] = _unplaced(gaps, away.take(away.regular), len(regular), late, usual)
+    if not signs[UNLOGGED] and len(faults) >= _FEWEST_FAULTS:
+        at_visits = findings.take(near[faults.found_at != ELSEWHERE])
+        signs[EMPTY] = _empty_visits(gaps, at_visits.take(at_visits.age <= late))
+        signs[UNEVEN] = _uneven(gaps, at_visits, failures)
+        signs[FELL] = _fell(gaps, failures)
+        signs[UNNAMED] = _unnamed(at_visits, failures)
+        signs[PLANNED] = _planned(seen, late + early, usual)
     seen |= {code: bars for code, bars in signs.items() if bars}
     ordered = failures.before_visit[failures.age == 0]
     mislead = seen.keys() & {BREAKDOWNS, CROWDED} and 2 * ordered.sum() < len(ordered)
@@ -331,6 +360,87 @@ def _too_few_found(gaps: Gaps, failures: Dated, found: int, usual: float) -> boo
 def _after_visits(gaps: Gaps, faults: Dated, usual: float) -> Bars:
     counts, shown = _by_day(faults.age, gaps), np.arange(int(np.clip(usual, 2, 15)))
     return Bars(shown * 1.0, counts[shown], tally(counts, gaps.days, 1).rate * gaps.days[shown], 1)
+
+
+def _empty_visits(gaps: Gaps, findings: Dated) -> Bars | None:
+    """Too few of the logged visits found nothing."""
+    visits = order_key(findings.vehicle, findings.day - findings.age)
+    counts = np.unique(visits, return_counts=True)[1]
+    counts = np.pad(counts, (0, len(gaps) - len(counts)))
+    empty, fewest = empty_visits(counts)
+    if empty.count > _FEW_EMPTY * fewest.count or fewest.above(empty) < PLAIN - 1:
+        return None
+    shown = np.arange(6)
+    observed = np.bincount(counts, minlength=len(shown))[shown] * 1.0
+    expected = fewest.count * counts.mean() ** shown / special.factorial(shown)
+    return Bars(shown * 1.0, observed, expected, 1 - empty.rate)
+
+
+def _by_quarter(gaps: Gaps, *kinds: Dated) -> list[Floats]:
+    """Visits, days and each kind's events, by the quarter of the log in which their gap began.
+
+    The quarters span the first kind's records, since the fit leaves out a silent start or end.
+    """
+    starts = [events.day - events.age for events in kinds]
+    edges = np.linspace(starts[0].min() - 0.5, starts[0].max() + 0.5, 5)
+    visits, *counts = (np.histogram(start, edges)[0] * 1.0 for start in (gaps.start, *starts))
+    return [visits, np.histogram(gaps.start, edges, weights=gaps.length)[0] * 1.0, *counts]
+
+
+def _uneven(gaps: Gaps, findings: Dated, failures: Dated) -> Bars | None:
+    """One quarter of the log has far fewer findings than another: by visit, by day and by failure.
+
+    Ageing and growth move failures too, and a new interval moves the first two opposite ways.
+    """
+    if len(findings) < _FEWEST_FAULTS:
+        return None
+    visits, days, found, failed = _by_quarter(gaps, findings, failures)
+
+    def score(more: int, fewer: int) -> float:
+        return min(
+            Tally(found[more], per[more]).above(Tally(found[fewer], per[fewer]), _DRIFT)
+            for per in (visits, days, failed)
+        )
+
+    if max(score(*pair) for pair in permutations(range(len(found)), 2)) < PLAIN:
+        return None
+    expected = visits * np.max(found / np.maximum(visits, 1))
+    return Bars(np.arange(1.0, 5), found, expected, float(1 - found.sum() / expected.sum()))
+
+
+def _fell(gaps: Gaps, failures: Dated) -> Bars | None:
+    """The last quarter of the log has far fewer failures than the first."""
+    if not len(failures):
+        return None
+    visits, days, failed = _by_quarter(gaps, failures)
+    first, last = (Tally(failed[at], days[at]) for at in (0, -1))
+    if not (first.days and last.days):
+        return None
+    # Shorter gaps prevent failures, at most in proportion.
+    shortened = max(days[0] / visits[0] / (days[-1] / visits[-1]), 1)
+    if first.above(last, _SWING * shortened) < PLAIN:
+        return None
+    return Bars(np.arange(1.0, 5), failed, first.rate * days, 1 - last.rate / first.rate)
+
+
+def _unnamed(findings: Dated, failures: Dated) -> Bars | None:
+    """Findings name their equipment and failures often do not, or the reverse."""
+    counts = [Tally(float(kind.unnamed.sum()), len(kind)) for kind in (findings, failures)]
+    fewer, more = sorted(counts, key=lambda count: count.rate)
+    share = 1 - (1 - more.rate) / (1 - fewer.rate) if fewer.rate < 1 else 0.0
+    if share < _MANY_UNNAMED or more.above(fewer) < PLAIN:
+        return None
+    observed, totals = np.array([[count.count, count.days] for count in counts]).T
+    return Bars(np.arange(2.0), observed, fewer.rate * totals, more.rate)
+
+
+def _planned(seen: dict[str, Bars], window: int, usual: float) -> Bars | None:
+    """Hardly a finding has its visit's date, and they spread too far for late typing."""
+    humps = [seen[code] for code in (LATE, EARLY) if code in seen]
+    widest = max(humps, key=lambda bars: bars.share, default=None)
+    if widest is None or widest.share < _NEARLY_ALL or window <= max(_LONGEST_TYPING, usual / 4):
+        return None
+    return widest
 
 
 def _batches(failures: Dated, usual: float) -> Bars | None:

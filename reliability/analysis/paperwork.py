@@ -25,6 +25,8 @@ from reliability.stats.arrays import Bools, Floats, Ints
 
 SAME_MINUTE = 1 / 1440
 _FEWEST_GAPS, _FEWEST_OWN_GAPS = 20, 8
+# Of the records in a pool of depots: too few to spoil the rest.
+_FEW_RECORDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,14 @@ class Paperwork:
         """By vehicle."""
         ids = [depot.id for depot, habits in self.depots.items() if code in habits.seen]
         return np.isin(self.depot_of, ids)
+
+    def against_lengthening(self, vehicle: Ints) -> str:
+        """A habit that hides what inspections prevent, in the records on these vehicles, or ""."""
+        for depot, habits in self.depots.items():
+            own = np.count_nonzero(self.depot_of[vehicle] == depot.id)
+            if habits.against_lengthening and own > _FEW_RECORDS * len(vehicle):
+                return habits.against_lengthening
+        return ""
 
     def mean_share(self, code: str, vehicle: Ints) -> float:
         """What the habit touches, over records on these vehicles."""
@@ -102,6 +112,10 @@ def _read_paperwork(fleet: Observation) -> Paperwork:
     return Paperwork(depots, depot_of)
 
 
+def _whole_vehicle(fleet: Observation) -> list[int]:
+    return [item.id for item in fleet.history.equipment if item.is_whole_vehicle]
+
+
 def _between_visits(fleet: Observation) -> tuple[Gaps, Dated]:
     visits, events = fleet.inspections, fleet.events
     days = order_key(visits.vehicle, np.floor(visits.time))
@@ -129,7 +143,8 @@ def _between_visits(fleet: Observation) -> tuple[Gaps, Dated]:
         events.equipment,
         events.kind,
         events.found_at,
+        np.isin(events.equipment, _whole_vehicle(fleet)),
         timed & (events.time < visits.time[visit] + SAME_MINUTE),
     )
-    gaps = Gaps(visits.vehicle, length, usual, failures.astype(np.float64))
+    gaps = Gaps(visits.vehicle, start, length, usual, failures.astype(np.float64))
     return gaps.take(closed), dated.take(inside & closed[visit])

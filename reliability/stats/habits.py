@@ -81,6 +81,16 @@ def shortfall_of_findings(young: Tally, old: Tally, found: float) -> float:
     return old.above(Tally(young.count + found, young.days))
 
 
+def empty_visits(findings: Ints) -> tuple[Tally, Tally]:
+    """Given each visit's `findings`: those that found nothing, and the fewest that chance allows.
+
+    Poisson counts with a mean of m are 0 with chance e^−m, and more often if their means differ.
+    """
+    visits = float(len(findings))
+    fewest = visits * float(np.exp(-findings.mean()))
+    return Tally(float(np.count_nonzero(findings == 0)), visits), Tally(fewest, visits)
+
+
 def batch_days(counts: Floats) -> Bools:
     """Of consecutive days, those with over 4·m + 2 events, for the month's mean of m."""
     if len(counts) < _MONTH:

@@ -16,7 +16,7 @@ from reliability.analysis.running_in import after_inspection
 from reliability.scope import Scope
 from reliability.simulation import DepotPlan, EquipmentTruth, Habits, simulate_depot
 from reliability.stats.delay_time import outcomes
-from tests.analysis.simulated import in_two_depots, is_failure, keeping
+from tests.analysis.simulated import advice, in_two_depots, is_failure, keeping, with_facts
 
 RATE, DELAY, SUDDEN = 0.012, 25, 0.002
 TRUTH = EquipmentTruth(code="A", fault_rate=RATE, mean_delay=DELAY, sudden_rate=SUDDEN)
@@ -88,6 +88,76 @@ def test_a_habit_that_cannot_be_mended_is_a_doubt_with_its_remedy(make, code, re
 
     assert seen == evidence.doubts == [code]
     assert remedy in describe(code, log)["message"]
+
+
+def with_events(history, **columns):
+    return replace(history, events=replace(history.events, **columns))
+
+
+def by_chance(history, chance):
+    return np.random.default_rng(1).random(len(history.events)) < chance
+
+
+def fading(history, rows):
+    return keeping(history, ~(rows & by_chance(history, history.events.time / 730)))
+
+
+def without_empty_visits(history):
+    faults, visits = history.events.take(~is_failure(history)), history.inspections
+    found, visited = (log.vehicle * 1000 + log.time // 1 for log in (faults, visits))
+    return keeping(history, inspections=np.isin(visited, found))
+
+
+def visits_dated_as_planned(history):
+    visits = history.inspections
+    sooner = (visits.vehicle + visits.time // 1) % 14
+    return replace(history, inspections=replace(visits, time=visits.time - sooner))
+
+
+def unnamed(history, rows):
+    whole = replace(history.equipment[0], id=4, code="ALL", is_whole_vehicle=True)
+    equipment = np.where(rows & by_chance(history, 0.5), whole.id, history.events.equipment)
+    return replace(with_events(history, equipment=equipment), equipment=(*history.equipment, whole))
+
+
+def findings_as_failures(history):
+    kind = np.where(by_chance(history, 0.6), tables.FAILURE, history.events.kind)
+    return with_events(history, kind=kind)
+
+
+def priced(history, inspection_cost):
+    costs = {"inspection_cost": inspection_cost, "fault_cost": 1, "failure_cost": 10}
+    return advice(with_facts(history, max_interval_days=240, **costs))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "code"),
+    [
+        (without_empty_visits, "empty_visits_not_logged"),
+        (lambda log: fading(log, ~is_failure(log)), "findings_logged_unevenly"),
+        (lambda log: fading(log, True), "failures_fell"),
+        (visits_dated_as_planned, "visits_dated_as_planned"),
+        (lambda log: unnamed(log, ~is_failure(log)), "records_without_equipment"),
+        (lambda log: unnamed(log, is_failure(log)), "records_without_equipment"),
+        (findings_as_failures, "failures_on_visit_days"),
+    ],
+)
+def test_a_habit_that_hides_what_inspections_prevent_bars_a_longer_interval(spoil, code):
+    history = spoil(simulated())
+    row = priced(history, inspection_cost=5)
+
+    assert code in read(history)[2]
+    assert (row["recommended_interval_days"], row["clear_change"]) == (30, False)
+    assert [doubt["code"] for doubt in row["doubts"]] == [code]
+
+
+def test_only_the_habit_bars_it_and_a_shorter_interval_is_still_advised():
+    history = simulated()
+    assert priced(history, inspection_cost=5)["recommended_interval_days"] == 60
+
+    row = priced(unnamed(history, ~is_failure(history)), inspection_cost=0.01)
+    assert row["clear_change"]
+    assert row["recommended_interval_days"] < 30
 
 
 def test_one_type_whose_findings_go_unlogged_is_doubted_alone():

@@ -138,7 +138,7 @@ def make_case(
         doubts=[doubts.describe(code, complete) for code in codes],
         against_lengthening=doubts.describe(gap, complete) if gap else None,
         noted=[note["code"] for note in doubts.paperwork_notes(log.fleet)]
-        if readings or codes
+        if readings or codes or gap
         else [],
         grounds=grounds,
         standing=last.standing if last and grounds.are_like(last.grounds) else None,

@@ -16,7 +16,9 @@ def code_against_lengthening(log: EquipmentLog) -> str:
         return "no_failures_recorded"
     if not has_faults(log.fleet):
         return "few_faults_recorded"
-    return "" if len(log.faults) else "no_faults_of_type"
+    if not len(log.faults):
+        return "no_faults_of_type"
+    return paperwork_of(log.fleet).against_lengthening(log.events.vehicle)
 
 
 def describe(code: str, log: EquipmentLog) -> results.Doubt:

@@ -27,19 +27,28 @@ def note_on(depot: str, code: str, bars: Bars) -> results.PaperworkNote:
         "record": words.record,
         "x_title": words.x_title,
         "y_title": words.y_title,
-        "labels": [
-            str(WEEKDAYS_ABBR[int(place)]) if bars.by_weekday else f"{place:g}"
-            for place in bars.places
-        ],
+        "labels": _labels(code, bars),
         "observed": bars.observed.round(1).tolist(),
         "expected": bars.expected.round(1).tolist(),
     }
 
 
+def _labels(code: str, bars: Bars) -> list[str]:
+    if code == habits.UNNAMED:
+        return [_("Findings"), _("Line failures")]
+    if bars.by_weekday:
+        return [str(WEEKDAYS_ABBR[int(place)]) for place in bars.places]
+    return [f"{place:g}" for place in bars.places]
+
+
 def words_for(code: str, share: float) -> Words:
     """`share` is that of the findings, failures or inspections that the habit touches."""
     after, faults = _("Days after an inspection"), _("Faults")
+    quarters = _("Quarter of the records, oldest first")
     date_findings = _("Date each finding on the day of its inspection.")
+    date_visits = _("Date each inspection on the day that it was done.")
+    log_visits = _("Log every inspection, even one that finds nothing.")
+    log_findings = _("Log every finding on the day of its inspection, even one mended on the spot.")
     words = {
         habits.LATE: Words(
             _(
@@ -64,7 +73,7 @@ def words_for(code: str, share: float) -> Words:
                 "Faults gather in the days before an inspection: about %(share)s of inspections "
                 "seem to be dated when their order is closed. The advice allows for that."
             ),
-            _("Date each inspection on the day that it was done."),
+            date_visits,
             _("Days from an inspection"),
             faults,
         ),
@@ -80,9 +89,9 @@ def words_for(code: str, share: float) -> Words:
         habits.CROWDED: Words(
             _(
                 "About %(share)s of line failures are dated on the day of an inspection, beyond "
-                "chance. It may have caused them, or they may only have been written up then."
+                "chance. It may have caused them, or found them, or they were only written up then."
             ),
-            _("Give each line failure the day and time at which it happened."),
+            _("Give each line failure its true day and time, and log findings as faults."),
             _("Days from an inspection"),
             _("Line failures"),
         ),
@@ -91,7 +100,7 @@ def words_for(code: str, share: float) -> Words:
                 "In long gaps between inspections, faults gather where one was due: about "
                 "%(share)s of inspections seem not to be logged. Only the start of each counts."
             ),
-            _("Log every inspection, even one that finds nothing."),
+            log_visits,
             _("Time into a long gap, in usual intervals"),
             faults,
         ),
@@ -100,7 +109,7 @@ def words_for(code: str, share: float) -> Words:
                 "Too few faults are logged on the day of an inspection. What inspections find "
                 "seems to be mended without a record, or to be dated on other days."
             ),
-            _("Log every finding on the day of its inspection, even one mended on the spot."),
+            log_findings,
             after,
             faults,
         ),
@@ -120,6 +129,54 @@ def words_for(code: str, share: float) -> Words:
             ),
             _("Record where each fault was found."),
             after,
+            faults,
+        ),
+        habits.EMPTY: Words(
+            _(
+                "About %(share)s of logged inspections have a finding, which is too many for "
+                "chance. Those that find nothing seem not to be logged."
+            ),
+            log_visits,
+            _("Findings at one inspection"),
+            _("Inspections"),
+        ),
+        habits.UNEVEN: Words(
+            _(
+                "Inspections have far fewer findings in one part of the records than in another, "
+                "and line failures do not follow. About %(share)s of findings may be missing."
+            ),
+            log_findings,
+            quarters,
+            _("Findings"),
+        ),
+        habits.FELL: Words(
+            _(
+                "About %(share)s fewer line failures are recorded now than at first. They may "
+                "really have fallen, or they may be logged less often or coded differently."
+            ),
+            _(
+                "Log and code line failures as before. If the fall is real, analyse the period "
+                "since it alone."
+            ),
+            quarters,
+            _("Line failures"),
+        ),
+        habits.UNNAMED: Words(
+            _(
+                "Findings and line failures do not name their equipment equally often: about "
+                "%(share)s of one kind name none. So inspections seem to prevent too little."
+            ),
+            _("Name the equipment on every finding and line failure."),
+            _("Kind of record"),
+            _("Records that name no equipment"),
+        ),
+        habits.PLANNED: Words(
+            _(
+                "About %(share)s of findings are dated away from their inspection, many by weeks. "
+                "Inspections may carry the date that was planned, and not the day of the work."
+            ),
+            date_visits,
+            _("Days from an inspection"),
             faults,
         ),
     }[code]
