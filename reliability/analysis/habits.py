@@ -7,6 +7,7 @@ from itertools import permutations
 import numpy as np
 from scipy import special
 
+from reliability.analysis.days import DAYS_PER_YEAR
 from reliability.analysis.spans import order_key
 from reliability.analysis.tables import (
     AT_INSPECTION,
@@ -53,7 +54,7 @@ _AGAINST_LENGTHENING = {FELL: 0, UNNAMED: 0, EMPTY: 0, UNEVEN: 0, PLANNED: 0, CR
 _FEW_EMPTY, _NEARLY_ALL, _MANY_UNNAMED = 0.8, 0.8, 1 / 3
 # Seasons and the like may move findings against failures, and failures alone, by these factors.
 _DRIFT, _SWING = 1.3, 1.75
-_LONGEST_TYPING = 10
+_LONGEST_TYPING, _SELDOM = 10, 0.1
 
 
 @dataclass(frozen=True)
@@ -370,6 +371,10 @@ def _empty_visits(gaps: Gaps, findings: Dated) -> Bars | None:
     empty, fewest = empty_visits(counts)
     if empty.count > _FEW_EMPTY * fewest.count or fewest.above(empty) < PLAIN - 1:
         return None
+    # Where one order holds all of a visit's findings, their counts are not left to chance.
+    several = np.count_nonzero(counts > 1) / np.count_nonzero(counts)
+    if several < _SELDOM <= empty.rate:
+        return None
     shown = np.arange(6)
     observed = np.bincount(counts, minlength=len(shown))[shown] * 1.0
     expected = fewest.count * counts.mean() ** shown / special.factorial(shown)
@@ -409,18 +414,24 @@ def _uneven(gaps: Gaps, findings: Dated, failures: Dated) -> Bars | None:
 
 
 def _fell(gaps: Gaps, failures: Dated) -> Bars | None:
-    """The last quarter of the log has far fewer failures than the first."""
+    """The last quarter of the log has far fewer failures than its start, in the same season."""
     if not len(failures):
         return None
-    visits, days, failed = _by_quarter(gaps, failures)
-    first, last = (Tally(failed[at], days[at]) for at in (0, -1))
-    if not (first.days and last.days):
-        return None
+    start = failures.day - failures.age
+    end, quarter = start.max() + 0.5, (np.ptp(start) + 1) / 4
+    back = 3 * quarter // DAYS_PER_YEAR * DAYS_PER_YEAR or 3 * quarter
+
+    def up_to(last: float) -> tuple[Tally, float]:
+        failed, visited = ((last - quarter <= day) & (day < last) for day in (start, gaps.start))
+        days = float(gaps.length[visited].sum())
+        return Tally(float(failed.sum()), days), days / max(int(visited.sum()), 1)
+
+    (then, gap_then), (now, gap_now) = up_to(end - back), up_to(end)
     # Shorter gaps prevent failures, at most in proportion.
-    shortened = max(days[0] / visits[0] / (days[-1] / visits[-1]), 1)
-    if first.above(last, _SWING * shortened) < PLAIN:
+    if not gap_now or then.above(now, _SWING * max(gap_then / gap_now, 1)) < PLAIN:
         return None
-    return Bars(np.arange(1.0, 5), failed, first.rate * days, 1 - last.rate / first.rate)
+    _, days, failed = _by_quarter(gaps, failures)
+    return Bars(np.arange(1.0, 5), failed, then.rate * days, 1 - now.rate / then.rate)
 
 
 def _unnamed(findings: Dated, failures: Dated) -> Bars | None:

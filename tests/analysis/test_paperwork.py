@@ -160,6 +160,20 @@ def test_only_the_habit_bars_it_and_a_shorter_interval_is_still_advised():
     assert row["recommended_interval_days"] < 30
 
 
+def test_a_strong_season_is_not_a_fall_in_failures():
+    types = [replace(TRUTH, code=c, seasonal_amplitude=0.8, seasonal_peak_day=90) for c in "ABCD"]
+    assert read(history_of(simulate_depot(DepotPlan(days=730), types, 1)))[2] == []
+
+
+def test_one_order_for_all_of_a_visits_findings_is_not_a_lack_of_empty_visits():
+    history = simulated()
+    events = history.events
+    visit = np.where(
+        is_failure(history), -np.arange(len(events)), events.vehicle * 1000 + events.time
+    )
+    assert read(keeping(history, np.sort(np.unique(visit, return_index=True)[1])))[2] == []
+
+
 def test_one_type_whose_findings_go_unlogged_is_doubted_alone():
     history = simulated()
     lost = ~is_failure(history) & (history.events.equipment == 0)

@@ -152,7 +152,7 @@ def words_for(code: str, share: float) -> Words:
         habits.FELL: Words(
             _(
                 "About %(share)s fewer line failures are recorded now than at first. They may "
-                "really have fallen, or they may be logged less often or coded differently."
+                "really have fallen, for good or for a season, or be logged or coded differently."
             ),
             _(
                 "Log and code line failures as before. If the fall is real, analyse the period "
