@@ -109,12 +109,13 @@ def _headline(failing: list[Recommendation], overview: Overview) -> str:
         "name": failing[0]["name"],
         "count": f"{failing[0]['failures']:,}",
         "all": f"{overview['failures']:,}",
+        "period": wording.period(overview["since"] or "", overview["until"] or ""),
     }
     if len(failing) == 1:
-        return _("%(name)s: %(count)s line failures in these records.") % values
+        return _("%(name)s: %(count)s line failures in %(period)s.") % values
     if failing[0]["failures"] == failing[1]["failures"]:
-        return _("No single equipment type leads the %(all)s line failures.") % values
-    return _("%(name)s leads the line failures, with %(count)s of %(all)s.") % values
+        return _("No single equipment type leads the %(all)s line failures of %(period)s.") % values
+    return _("%(name)s leads the line failures, with %(count)s of %(all)s in %(period)s.") % values
 
 
 def _outlook(overview: Overview) -> str:

@@ -1,6 +1,7 @@
 """Numbers as people read them, with no more digits than their limits support."""
 
 import math
+from datetime import date
 
 from django.utils.dates import MONTHS
 from django.utils.translation import gettext as _
@@ -20,6 +21,15 @@ def is_unclear(row: Recommendation) -> bool:
     """Another interval looks better than today's, but the records do not show that it is."""
     is_other = row["action"] in {"shorten", "lengthen"}
     return is_other and not row["clear_change"] and not is_horizon(row)
+
+
+def is_unclear_beyond_limits(row: Recommendation) -> bool:
+    """The limits of the best interval leave out today's, which a reader takes for proof."""
+    best, today = row["optimal_interval_days"], row["current_interval_days"]
+    if not (best and today) or row["clear_change"] or row["doubts"]:
+        return False
+    is_held_by_limit = row["action"] == "keep" and row["limited_by"]
+    return not (best["lower"] <= today <= best["upper"] or is_held_by_limit)
 
 
 def is_horizon(row: Recommendation) -> bool:
@@ -43,6 +53,17 @@ def percent(share: float) -> str:
 
 def days(count: float) -> str:
     return ngettext("%s day", "%s days", 1 if count == 1 else 2) % _whole_or_rounded(count)
+
+
+def period(since: str, until: str) -> str:
+    """How long records run, such as "3 years". Both days count."""
+    count = (date.fromisoformat(until) - date.fromisoformat(since)).days + 1
+    months = round(count * 12 / 365.25)
+    if months < 3:
+        return days(count)
+    if months < 24:
+        return _("%d months") % months
+    return _("%s years") % f"{round(months / 12, 1):g}"
 
 
 def every(count: float) -> str:

@@ -1,12 +1,14 @@
 """What the pages say of a run's doubts."""
 
+from dataclasses import replace
 from typing import Any
 
 from reliability import open_questions
-from reliability.charts import paperwork
+from reliability.charts import paperwork, trends
 from reliability.forms.costs import field_name
 from reliability.models import Result
 from reliability.results import Overview
+from reliability.views.recent_level import recent_level
 
 
 def doubts_content(overview: Overview, results: list[Result]) -> dict[str, Any]:
@@ -19,6 +21,26 @@ def doubts_content(overview: Overview, results: list[Result]) -> dict[str, Any]:
         "other_notes": [(note, chart) for note, chart in charted if not note.held],
         "other_doubts": open_questions.other_doubts(overview, rows),
         "doubted": sum(bool(row["doubts"]) for row in rows),
+        "fall": _fall(overview, results),
+    }
+
+
+def _fall(overview: Overview, results: list[Result]) -> dict[str, Any] | None:
+    """What was seen, for the type with the most failures of those whose fall is in doubt."""
+    fallen = [
+        result
+        for result in results
+        if any(doubt["code"] == "failures_fell" for doubt in result.recommendation["doubts"])
+    ]
+    if not fallen:
+        return None
+    result = max(fallen, key=lambda one: one.recommendation["failures"])
+    months = result.details["months"]
+    chart = trends.monthly_trend(months, overview["confidence"])
+    return {
+        "name": result.recommendation["name"],
+        "recent": recent_level(months, overview["since"], overview["until"]),
+        "chart": chart and replace(chart, name="fall"),
     }
 
 

@@ -14,6 +14,7 @@ from reliability.open_questions import own_doubts
 from reliability.results import BeforeAfter, Details, Recommendation, SeasonMonth
 from reliability.studies.life.findings import LifeFindings
 from reliability.views.doubts import question_content
+from reliability.views.recent_level import recent_level
 from reliability.views.scoped import ScopedPage
 
 
@@ -60,6 +61,8 @@ class AdviceTab(EquipmentTab):
             "charts": charts,
             "interval_history": history,
             "has_note": row["doubts"] != own_doubts(result.run.overview, row),
+            "held_by_doubt": row["doubts"] and row["action"] == "keep",
+            "recent": recent_level(details["months"], row["since"], row["until"]),
             **question_content([result]),
             "wears_out": fitted and fitted["verdict"] == "wear",
         }

@@ -6,12 +6,10 @@ from typing import Any
 from reliability.analysis.forecast import score
 from reliability.charts import outlook
 from reliability.models import Analysis, Part, Run
-from reliability.results import Month, PastForecast
+from reliability.results import PastForecast
 from reliability.studies.past_years import Outcome, PastYear, score_years
+from reliability.views.recent_level import recent_level
 from reliability.views.scoped import ScopedPage
-
-# So many more than double are hardly chance.
-_CHANCE_FAILURES = 20
 
 
 class ForecastPage(ScopedPage):
@@ -22,7 +20,11 @@ class ForecastPage(ScopedPage):
             return {}
         stored = list(run.results.values_list("equipment", "recommendation", "details__backtest"))
         rows = [{**row, "id": pk} for pk, row, _ in stored if row["forecast"]]
-        rows.sort(key=lambda row: -row["forecast"]["failures"]["value"])
+        rows.sort(
+            key=lambda row: (
+                -(row["line_failures_next_year"] or row["forecast"]["failures"])["value"]
+            )
+        )
         names = {row["equipment"]: row["name"] for _, row, _ in stored}
         return {
             "rows": rows,
@@ -32,20 +34,13 @@ class ForecastPage(ScopedPage):
                 vehicle | {"mostly": names.get(vehicle["mostly"], vehicle["mostly"])}
                 for vehicle in run.overview["watch_list"]
             ],
-            "recent": _recent(run.overview["months"]),
+            "recent": recent_level(
+                run.overview["months"], run.overview["since"], run.overview["until"]
+            ),
+            "one_type": len(stored) == 1,
             **_past_years(run),
             "quarters": _by_quarter([past for _, _, backtest in stored for past in backtest]),
         }
-
-
-def _recent(months: list[Month]) -> dict[str, Any] | None:
-    """The counts that a reader would hold the forecast against."""
-    counts = [month["failures"] for month in months if month["exposure_days"]]
-    if len(counts) < 24:
-        return None
-    last, average = sum(counts[-12:]), 12 * sum(counts) / len(counts)
-    low, high = sorted((last, average))
-    return {"last": last, "average": average, "far_apart": high > 2 * low + _CHANCE_FAILURES}
 
 
 def _past_years(run: Run) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def test_the_overview_and_both_reports_lead_with_what_fails(doors, staff_client,
     call_command("report")
 
     for said in (*map(words, pages), " ".join(capsys.readouterr().out.split())):
-        assert "<b>Doors</b> leads the line failures, with 91 of 104." in said
+        assert "<b>Doors</b> leads the line failures, with 91 of 104 in 2.1 years." in said
         assert re.search(r"What is getting worse <b>Doors</b> ?: \d+ failures", said)
         assert re.search(r"Which vehicles to look at 1002 ?: 60 failures", said)
         assert not re.search(r"(every|at most|longer than) \d+ days", said)
@@ -62,4 +62,4 @@ def test_the_forecast_page_tests_the_one_whole_year_against_the_one_before(doors
     # 2023 has 15 failures of doors and 7 of fans, and 2024 has 15, 6 and the second bus's 57.
     assert re.search(r"2024-01-01 \d+ \(\d+ to \d+\) 22 78", said)
     assert "the same as last year" in said
-    assert "The last 12 months had" in said
+    assert "The last 12 whole months had" in said
