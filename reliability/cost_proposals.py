@@ -38,6 +38,11 @@ class Proposal:
 Proposals = dict[int, dict[str, Proposal]]  # By equipment id and the name of the setting
 
 
+def is_cheap_failure(failure: float, fault: float) -> bool:
+    """A price that probably holds the repair alone, as a work order does."""
+    return failure < 2 * fault
+
+
 class RecordedWork:
     """The mean amounts of the latest years' jobs. A 0 counts as not recorded."""
 

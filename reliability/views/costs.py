@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import ngettext
 from django.views import View
 
-from reliability.cost_proposals import FEWEST_RECORDS, UNITS, YEARS, RecordedWork
+from reliability.cost_proposals import FEWEST_RECORDS, UNITS, YEARS, RecordedWork, is_cheap_failure
 from reliability.forms.costs import CostsForm
 from reliability.forms.scope import ScopeForm
 
@@ -50,7 +50,7 @@ class CostsPage(PermissionRequiredMixin, View):
                 one.title
                 for one in work.types
                 if "fault_cost" in (own := proposals[one.pk])
-                and own["failure_cost"].value < 2 * own["fault_cost"].value
+                and is_cheap_failure(own["failure_cost"].value, own["fault_cost"].value)
             ],
             "fewest": FEWEST_RECORDS,
             "years": YEARS,

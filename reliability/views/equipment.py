@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from fleet.models import Depot, EquipmentType, IntervalChange
 from reliability import wording
 from reliability.charts import group, intervals, life, outlook, running_in, trends
+from reliability.cost_proposals import is_cheap_failure
 from reliability.group_reliability import place_on_curves
 from reliability.models import Analysis, Part, Result, Run
 from reliability.open_questions import own_doubts
@@ -57,8 +58,10 @@ class AdviceTab(EquipmentTab):
         if details["states"]:
             charts["states"] = life.states(details["states"])
         history = _interval_history(result.equipment, details["interval_changes"])
+        costs = row["costs"]
         return {
             "charts": charts,
+            "cheap_failure": costs and is_cheap_failure(costs["failure"], costs["fault"]),
             "interval_history": history,
             "has_note": row["doubts"] != own_doubts(result.run.overview, row),
             "held_by_doubt": row["doubts"] and row["action"] == "keep",

@@ -63,7 +63,8 @@ def test_a_saving_stands_beside_the_failures_expected(analysed, staff_client):
     year = {"value": 14, "lower": 7, "upper": 22}
     rewrite(analysed, clear_change=True, line_failures_next_year=year)
 
-    assert "against 14 with no change" in words(staff_client.get("/"))
+    for address in ("/", "/exports/report/"):
+        assert "14 expected with no change" in words(staff_client.get(address))
     assert "with no change 14 (7 to 22)" in words(staff_client.get(f"/equipment/{analysed.pk}/"))
 
 
@@ -94,3 +95,11 @@ def test_a_fall_in_failures_is_shown_beside_its_doubt(analysed, staff_client):
 def test_a_habits_chart_says_what_to_look_for():
     assert "day 0" in paperwork.habit(NOTE, 0).caption
     assert "late findings" in paperwork.habit(NOTE | {"code": habits.LATE}, 0).caption
+
+
+@pytest.mark.parametrize(("failure", "warned"), [(186, True), (1500, False)])
+def test_a_failure_priced_like_a_fault_is_queried(analysed, staff_client, failure, warned):
+    costs = Result.objects.get(equipment=analysed).recommendation["costs"]
+    rewrite(analysed, costs=costs | {"fault": 155, "failure": failure})
+
+    assert ("includes the tow" in words(staff_client.get(f"/equipment/{analysed.pk}/"))) == warned
