@@ -41,7 +41,8 @@ def test_a_fitted_type_has_every_finding(db, staff_client, tmp_path):
     assert re.search(r"Recommended more often \d days about [\d,]+ km", said[""])
     assert re.search(r"Line failures \d+ fewer \(\d+ to \d+ fewer\)", said[""])
     assert "An inspection 0.1 A fault 1 default, in hours A line failure 10 The" in said[""]
-    assert re.search(r"best: \d.* \d+ fewer line failures \d+ more inspection hours", said["/"])
+    change = r"\d+ fewer line failures [\d,]+ expected with no change \d+ more inspection hours"
+    assert re.search(rf"best: \d.* {change}", said["/"])
     for chart in ("after-repair", "after-inspection", "season", "backtest", "surface-published"):
         assert chart in drawn
     assert "Just after a repair it fails about" in said["running-in/"]
