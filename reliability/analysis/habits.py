@@ -123,7 +123,8 @@ class Gaps(Columns):
     def days(self) -> Floats:
         """How many regular gaps reach each age."""
         lengths = np.bincount(self.length[self.regular], minlength=3 * _LONGEST_LAG)
-        return (lengths.sum() - np.cumsum(lengths)).astype(np.float64)
+        reaching: Floats = (lengths.sum() - np.cumsum(lengths)).astype(np.float64)
+        return reaching
 
 
 @dataclass(frozen=True)
@@ -219,9 +220,11 @@ def _dating(gaps: Gaps, faults: Dated, usual: float) -> tuple[int, int, int, dic
         if not length or excess <= fewest:
             return None
         share = excess / (excess + max(on_the_day - baseline[0], 0))
-        return Bars(sign * shown * 1.0, counts[shown], baseline[shown], float(share))
+        return Bars((sign * shown).astype(np.float64), counts[shown], baseline[shown], float(share))
 
-    week = np.bincount(faults.weekday[(faults.age > 0) & (faults.age <= 7)], minlength=7) * 1.0
+    week = np.bincount(faults.weekday[(faults.age > 0) & (faults.age <= 7)], minlength=7).astype(
+        np.float64
+    )
     second, top = np.argsort(week)[-2:]
     weekday = NO_WEEKDAY
     after, days = _by_day(faults.age, gaps)[:reach], gaps.days[:reach]
@@ -230,7 +233,9 @@ def _dating(gaps: Gaps, faults: Dated, usual: float) -> tuple[int, int, int, dic
     if Tally(week[top], 1).above(Tally(week[second], 1), 2) > PLAIN and excess > fewest:
         if late or usual <= SHORT_CYCLE:
             share = float(excess / (excess + on_the_day))
-            seen[WEEKDAY] = Bars(np.arange(7.0), week, np.full(7, others), share, by_weekday=True)
+            seen[WEEKDAY] = Bars(
+                np.arange(7, dtype=np.float64), week, np.full(7, others), share, by_weekday=True
+            )
         if usual <= SHORT_CYCLE and week[top] > 2 * week.sum() / 5:
             return 7, 0, int(top), seen
     if bars := hump(after, days, late, 1):
@@ -295,7 +300,7 @@ def _around_visits(gaps: Gaps, failures: Dated, usual: float, share: float) -> B
     observed = np.append(before[side:0:-1], after[: side + 1])
     places = np.arange(-side, side + 1)
     mean_rate = tally(after, days, 0).rate
-    return Bars(places * 1.0, observed, mean_rate * days[np.abs(places)], float(share))
+    return Bars(places.astype(np.float64), observed, mean_rate * days[np.abs(places)], float(share))
 
 
 def _hidden_visits(
@@ -336,7 +341,12 @@ def _hidden_visits(
     if hidden < _HARMLESS / 2 * len(gaps):
         return None
     expected = np.diff(reached) * baseline.rate
-    return Bars(edges[:-1] + 0.1, observed * 1.0, expected, hidden / (hidden + len(gaps)))
+    return Bars(
+        (edges[:-1] + 0.1).astype(np.float64),
+        observed.astype(np.float64),
+        expected,
+        hidden / (hidden + len(gaps)),
+    )
 
 
 def _unlogged_findings(gaps: Gaps, faults: Dated, usual: float) -> Bars | None:
@@ -347,7 +357,7 @@ def _unlogged_findings(gaps: Gaps, faults: Dated, usual: float) -> Bars | None:
     named = np.count_nonzero(faults.found_at == AT_INSPECTION)
     found = np.count_nonzero((faults.age == 0) & (faults.found_at == PLACE_UNKNOWN)) + named
     rest = tally(counts, gaps.days, 1)
-    if Tally(found, gaps.days[0]).above(rest, 1.5) > 1.5 and found > _HARMLESS * len(faults):
+    if Tally(float(found), gaps.days[0]).above(rest, 1.5) > 1.5 and found > _HARMLESS * len(faults):
         return None
     return _after_visits(gaps, faults, usual)
 
@@ -360,7 +370,12 @@ def _too_few_found(gaps: Gaps, failures: Dated, found: int, usual: float) -> boo
 
 def _after_visits(gaps: Gaps, faults: Dated, usual: float) -> Bars:
     counts, shown = _by_day(faults.age, gaps), np.arange(int(np.clip(usual, 2, 15)))
-    return Bars(shown * 1.0, counts[shown], tally(counts, gaps.days, 1).rate * gaps.days[shown], 1)
+    return Bars(
+        shown.astype(np.float64),
+        counts[shown],
+        tally(counts, gaps.days, 1).rate * gaps.days[shown],
+        1,
+    )
 
 
 def _empty_visits(gaps: Gaps, findings: Dated) -> Bars | None:
@@ -376,9 +391,9 @@ def _empty_visits(gaps: Gaps, findings: Dated) -> Bars | None:
     if several < _SELDOM <= empty.rate:
         return None
     shown = np.arange(6)
-    observed = np.bincount(counts, minlength=len(shown))[shown] * 1.0
+    observed = np.bincount(counts, minlength=len(shown))[shown].astype(np.float64)
     expected = fewest.count * counts.mean() ** shown / special.factorial(shown)
-    return Bars(shown * 1.0, observed, expected, 1 - empty.rate)
+    return Bars(shown.astype(np.float64), observed, expected, 1 - empty.rate)
 
 
 def _by_quarter(gaps: Gaps, *kinds: Dated) -> list[Floats]:
@@ -388,8 +403,14 @@ def _by_quarter(gaps: Gaps, *kinds: Dated) -> list[Floats]:
     """
     starts = [events.day - events.age for events in kinds]
     edges = np.linspace(starts[0].min() - 0.5, starts[0].max() + 0.5, 5)
-    visits, *counts = (np.histogram(start, edges)[0] * 1.0 for start in (gaps.start, *starts))
-    return [visits, np.histogram(gaps.start, edges, weights=gaps.length)[0] * 1.0, *counts]
+    visits, *counts = (
+        np.histogram(start, edges)[0].astype(np.float64) for start in (gaps.start, *starts)
+    )
+    return [
+        visits,
+        np.histogram(gaps.start, edges, weights=gaps.length)[0].astype(np.float64),
+        *counts,
+    ]
 
 
 def _uneven(gaps: Gaps, findings: Dated, failures: Dated) -> Bars | None:
@@ -458,17 +479,19 @@ def _batches(failures: Dated, usual: float) -> Bars | None:
     """Line failures gather on a few calendar days, far apart for the length of a cycle."""
     if not len(failures):
         return None
-    counts = np.bincount((failures.day - failures.day.min()).astype(np.int64)) * 1.0
+    counts = np.bincount((failures.day - failures.day.min()).astype(np.int64)).astype(np.float64)
     spikes = counts[batch_days(counts)]
     share, apart = float(spikes.sum() / len(failures)), len(counts) / max(len(spikes), 1)
     if len(spikes) < _FEWEST_BATCHES or share < 0.3 or apart < usual / 8:
         return None
     if np.bincount(failures.weekday).max() > len(failures) / 3:
-        week = np.bincount(failures.weekday, minlength=7) * 1.0
-        return Bars(np.arange(7.0), week, np.full(7, week.mean()), share, by_weekday=True)
+        week = np.bincount(failures.weekday, minlength=7).astype(np.float64)
+        return Bars(
+            np.arange(7, dtype=np.float64), week, np.full(7, week.mean()), share, by_weekday=True
+        )
     dates = failures.day.astype("datetime64[D]")
     of_month = (dates - dates.astype("datetime64[M]")).astype(np.int64)
-    month = np.bincount(of_month, minlength=31) * 1.0
+    month = np.bincount(of_month, minlength=31).astype(np.float64)
     return Bars(np.arange(1.0, 32), month, np.full(31, month.mean()), share)
 
 
@@ -483,4 +506,4 @@ def _unplaced(gaps: Gaps, faults: Dated, findings: int, late: int, usual: float)
     shown = np.arange(1, max(int(usual), 3))
     growing = days * np.arange(len(days))
     expected = len(faults) * growing / max(growing.sum(), 1)
-    return Bars(shown * 1.0, counts[shown], expected[shown], len(faults) / findings)
+    return Bars(shown.astype(np.float64), counts[shown], expected[shown], len(faults) / findings)
