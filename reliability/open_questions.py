@@ -78,8 +78,8 @@ def asking(row: Recommendation, question: Question) -> tuple[str, str]:
     why = _("If it is %(low)s, the best interval is %(first)s. If %(high)s, it is %(second)s.") % {
         "low": wording.amount(question["low"]),
         "high": wording.amount(question["high"]),
-        "first": wording.days(question["optimal_days_if_low"]),
-        "second": wording.days(question["optimal_days_if_high"]),
+        "first": wording.best_days(question["optimal_days_if_low"], row["costs"]),
+        "second": wording.best_days(question["optimal_days_if_high"], row["costs"]),
     }
     return text % {"name": row["name"], "unit": unit}, why
 

@@ -6,7 +6,7 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 10
+RESULT_FORMAT = 11
 
 Basis = Literal["fitted", "assumed", "target", "too_few_events"]
 Action = Literal["shorten", "lengthen", "set", "keep", "none"]
@@ -96,6 +96,7 @@ class Costs(TypedDict):
     defaults: list[CostName]
     optimal_days_if_failures_cost_half: float
     optimal_days_if_failures_cost_double: float
+    longest_days_tried: float
     ask_first: Question | None
 
 

@@ -7,7 +7,7 @@ from django.utils.dates import MONTHS
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from reliability.results import Limits, OpenLimits, Recommendation
+from reliability.results import Costs, Limits, OpenLimits, Recommendation
 
 PUBLISHED_NAMES = {
     "two_stage": gettext_lazy("Two-stage (eq. 19)"),
@@ -64,6 +64,13 @@ def period(since: str, until: str) -> str:
     if months < 24:
         return _("%d months") % months
     return _("%s years") % f"{round(months / 12, 1):g}"
+
+
+def best_days(count: float, costs: Costs | None) -> str:
+    """At the end of the search, the best interval may be any longer."""
+    if costs and count >= costs["longest_days_tried"]:
+        return _("%s or more") % days(count)
+    return days(count)
 
 
 def every(count: float) -> str:

@@ -59,8 +59,8 @@ def _clustering(cycles: Cycles, placed: Placed) -> float:
     pairs = chance = 0.0
     for cycle in (placed.cycle[placed.found], placed.cycle[~placed.found]):
         by_cycle, by_vehicle = _count(cycle), _count(vehicle[cycle], len(total))
-        pairs += by_cycle @ (by_cycle - 1)
-        chance += (by_vehicle * (by_vehicle - 1)) @ same_cycle
+        pairs += float(by_cycle @ (by_cycle - 1))
+        chance += float((by_vehicle * (by_vehicle - 1)) @ same_cycle)
     # Less one standard deviation, or noise alone would widen half of all limits.
     excess = pairs - chance - np.sqrt(2 * chance)
     return 1 + max(float(excess), 0.0) / max(len(placed.cycle), 1)

@@ -75,7 +75,7 @@ def expose(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> Exposure:
         edges=edges,
         days_at_risk=at_risk,
         gaps=np.bincount(classes, gaps * weight[cycles.finished]) / inspections,
-        inspections=inspections,
+        inspections=inspections.astype(float),
         usual_gap=max(float(gaps.mean()), 0.5),
         recording=Recording(repair_days * (repair_days > _NO_TIME), mistaken, *forward, lags),
         gap_class=gap_class,
@@ -142,7 +142,7 @@ def _levels(
     """
     vehicle, vehicles = cycles.spans.vehicle, len(log.days)
     days = log.days * (log.fleet.records_faults | (not log.records_faults))
-    use = own_levels(events * (days > 0.0), days)
+    use = own_levels(np.where(days > 0, events, 0).astype(float), days)
 
     edges = np.append(np.unique(np.ceil(_AGE_CLASSES * cycles.usual_days)), np.inf)
     reached = [
@@ -154,7 +154,7 @@ def _levels(
     failed = failed * (days > 0)
     by_class = np.bincount(age_bins(edges, failures.age), minlength=len(edges) - 1)
     by_class = np.append(by_class, max(failed.sum() - by_class.sum(), 0))
-    failing = use * levels_beside_classes(failed * 1.0, by_class * 1.0, by_age)
+    failing = use * levels_beside_classes(failed.astype(float), by_class.astype(float), by_age)
     return use / np.average(use, weights=days), failing / np.average(failing, weights=days)
 
 
@@ -199,7 +199,7 @@ def _brought_forward(
         return np.zeros(bins), 0.0
     length = cycles.spans.length
     own = habitual[failures.cycle]
-    counts = np.bincount(failures.age[own].astype(np.int64), minlength=6) * 1.0
+    counts = np.bincount(failures.age[own].astype(np.int64), minlength=6).astype(float)
     watched = length[habitual & cycles.usable & (cycles.exit > cycles.entry)]
     days = np.array([(watched > age).sum() for age in range(5)], np.float64)
     chance = chance_on_visit_day(
@@ -210,8 +210,8 @@ def _brought_forward(
     # The visit's own day is the day after the last whole one of the cycle.
     closing = age_bins(edges, np.minimum(length, edges[-1]) - 0.5)
     return forward_shares(
-        np.bincount(closing[before[closed[before]]], minlength=bins) * 1.0,
-        np.bincount(closing[closed], minlength=bins) * 1.0,
-        np.bincount(age_bins(edges, failures.age[~on_the_day]), minlength=bins) * 1.0,
+        np.bincount(closing[before[closed[before]]], minlength=bins).astype(float),
+        np.bincount(closing[closed], minlength=bins).astype(float),
+        np.bincount(age_bins(edges, failures.age[~on_the_day]), minlength=bins).astype(float),
         *chance,
     )

@@ -59,7 +59,9 @@ class CycleCounts:
     def days_as_recorded(self) -> Floats:
         """The days at risk whose failures are recorded in each bin."""
         moved = self.days_at_risk * self.recorded.forward
-        return self.days_at_risk - moved + moved.sum() * (np.arange(len(moved)) == 0)
+        days: Floats = self.days_at_risk - moved
+        days[:1] += moved.sum()
+        return days
 
     @property
     def events(self) -> float:

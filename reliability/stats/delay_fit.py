@@ -162,7 +162,8 @@ def _rough_misfit(repaired: _Stream, counts: CycleCounts) -> Floats:
     stretch = np.searchsorted(_STRETCHES * counts.usual_gap, counts.edges[:-1])
     days = counts.recorded.repair_days
     expected = np.array([repaired.total(days * (stretch == each)) for each in range(3)])
-    return _misfit(np.bincount(stretch, counts.noticed, 3), expected.T, counts.clustering)
+    noticed = np.bincount(stretch, counts.noticed, 3).astype(float)
+    return _misfit(noticed, expected.T, counts.clustering)
 
 
 def _screen(counts: CycleCounts, found_share: Floats, misfit: Floats) -> tuple[Ints, Floats]:
@@ -183,7 +184,8 @@ def _noticed_per_failure(counts: CycleCounts) -> Floats:
         part.sum() / counts.clustering for part in (counts.noticed, counts.failures)
     )
     shares = special.betaincinv(noticed + 0.1, failures + 1, _QUANTILES)
-    return np.interp(delay_prior.candidates().noticed_quantile, _QUANTILES, shares / (1 - shares))
+    odds = shares / (1 - shares)
+    return np.asarray(np.interp(delay_prior.candidates().noticed_quantile, _QUANTILES, odds))
 
 
 def _misfit(observed: Floats, expected: Floats, clustering: float) -> Floats:

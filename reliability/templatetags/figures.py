@@ -8,6 +8,7 @@ from reliability.results import Limits
 register = template.Library()
 for _filter in (
     wording.amount,
+    wording.best_days,
     wording.chance,
     wording.change_in_failures,
     wording.change_of,

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import call_command
 
 from fleet.models import EquipmentType
-from reliability import jobs
+from reliability import jobs, wording
 from reliability.analysis.advice.standing import Standing
 from reliability.cost_proposals import Proposal, RecordedWork
 from reliability.models import Result, Run
@@ -120,3 +120,8 @@ def test_a_refused_figure_saves_nothing(planner_client, meanwhile, typed, cause)
 
     assert cause in words(submit(planner_client, page, field, **{field: typed}))
     assert not EquipmentType.objects.filter(inspection_minutes=15).exists()
+
+
+@pytest.mark.parametrize(("days", "said"), [(179, "179 days"), (180, "180 days or more")])
+def test_the_end_of_the_search_is_not_called_the_best_interval(days, said):
+    assert wording.best_days(days, {"longest_days_tried": 180}) == said

@@ -57,6 +57,7 @@ def summarise_costs(prices: Prices) -> results.Costs:
         "defaults": prices.case.default_costs,
         "optimal_days_if_failures_cost_half": half.value,
         "optimal_days_if_failures_cost_double": double.value,
+        "longest_days_tried": prices.case.bounds.longest,
         "ask_first": max(questions, key=lambda one: one["at_stake"], default=None),
     }
 

@@ -9,7 +9,6 @@ from reliability.analysis.advice.case import Case
 from reliability.analysis.advice.decision import Decision
 from reliability.analysis.advice.pricing import Prices
 from reliability.analysis.advice.verdict import MAXIMUM_NOT_SET
-from reliability.analysis.days import DAYS_PER_YEAR
 from reliability.analysis.equipment_log import EquipmentLog
 from reliability.analysis.evidence import FEWEST_EVENTS
 from reliability.analysis.forecast import line_failures_next_year
@@ -34,7 +33,9 @@ def plain_headline(log: EquipmentLog, days: int | None) -> str:
 def failures_headline(log: EquipmentLog) -> str:
     """For a type with only a horizon, which is no interval to adopt."""
     count, year = len(log.failures), line_failures_next_year(log)
-    values = {"name": log.equipment.title, "count": f"{count:,}", "time": _length(log.years)}
+    since, until = log.fleet.dates
+    time = wording.period(since, until) if since and until else wording.days(0)
+    values = {"name": log.equipment.title, "count": f"{count:,}", "time": time}
     said = ngettext(
         "%(name)s: %(count)s line failure in %(time)s.",
         "%(name)s: %(count)s line failures in %(time)s.",
@@ -183,8 +184,8 @@ def default_costs(costs: results.Costs) -> str:
         "It uses default costs: if a failure costs twice as much the best interval is %(double)s, "
         "and if half as much, %(half)s."
     ) % {
-        "double": wording.days(costs["optimal_days_if_failures_cost_double"]),
-        "half": wording.days(costs["optimal_days_if_failures_cost_half"]),
+        "double": wording.best_days(costs["optimal_days_if_failures_cost_double"], costs),
+        "half": wording.best_days(costs["optimal_days_if_failures_cost_half"], costs),
     }
 
 
@@ -234,14 +235,6 @@ def too_few(log: EquipmentLog) -> str:
         "Only %(count)d events are recorded, and advice needs %(more)d more: about %(wait)s.",
         count,
     ) % {"count": count, "more": more, "wait": _wait(more / count * log.years * 12)}
-
-
-def _length(years: float) -> str:
-    if years >= 2:
-        return _("%s years") % f"{round(years, 1):g}"
-    if (months := round(years * 12)) >= 2:
-        return _("%d months") % months
-    return wording.days(max(1, round(years * DAYS_PER_YEAR)))
 
 
 def _wait(months: float) -> str:
