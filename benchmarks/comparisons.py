@@ -8,9 +8,9 @@ import numpy as np
 from django.conf import settings
 
 from benchmarks.histories import history_of
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import observe
-from reliability.analysis.tables import History
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.history.tables import History
 from reliability.scope import Scope
 from reliability.simulation import DepotPlan, EquipmentTruth, SimulatedDepot, simulate_depot
 from reliability.simulation.links import with_link
@@ -40,7 +40,7 @@ FLEETS = ((50, 50, 0.3, 0.5), (50, 50, 5, 0.0), (50, 50, 5, 0.7), (8, 80, 20, 0.
 
 
 def logs_of(history: History) -> list[EquipmentLog]:
-    fleet = observe(history, Scope())
+    fleet = watch_fleet(history, Scope())
     return [EquipmentLog(fleet, equipment) for equipment in history.equipment]
 
 

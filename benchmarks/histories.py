@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reliability.analysis import tables
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import observe
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.history import tables
 from reliability.scope import Scope
 from reliability.simulation import SimulatedDepot
 
@@ -67,4 +67,4 @@ def history_of(depot: SimulatedDepot, inspections: bool = True, **facts: Any) ->
 def log_of(depot: SimulatedDepot, inspections: bool = True, **facts: Any) -> EquipmentLog:
     """Of the depot's first equipment type."""
     history = history_of(depot, inspections, **facts)
-    return EquipmentLog(observe(history, Scope()), history.equipment[0])
+    return EquipmentLog(watch_fleet(history, Scope()), history.equipment[0])

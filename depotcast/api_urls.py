@@ -3,8 +3,8 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
+from fleet.api.errors import no_such_route
 from fleet.api.routes import ROUTES as FLEET_ROUTES
-from fleet.api.views.missing import no_such_route
 from reliability.api.routes import ROUTES as RELIABILITY_ROUTES
 
 app_name = "api"

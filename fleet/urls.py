@@ -4,7 +4,9 @@ from fleet.forms.base import RecordForm
 from fleet.forms.catalogue import DepotForm, EquipmentTypeForm, VehicleForm, VehicleModelForm
 from fleet.forms.event import EventForm
 from fleet.forms.log import InspectionForm, OdometerReadingForm
-from fleet.views import catalogue, hints, labels, lists, log, outages, outbox
+from fleet.views import catalogue, labels, lists, log, outages
+from fleet.views import log as hints
+from fleet.views import log as outbox
 from fleet.views.routes import PREFIXES
 from fleet.views.vehicle import VehiclePage
 
@@ -41,7 +43,7 @@ def _catalogue_pages(
 
 urlpatterns = [
     path("", include("fleet.views.imports.urls")),
-    path("", include("fleet.views.exports.urls")),
+    path("", include("fleet.views.exports")),
     *_log_pages("events", lists.EventList, EventForm),
     *_log_pages("inspections", lists.InspectionList, InspectionForm),
     *_log_pages("odometer-readings", lists.OdometerReadingList, OdometerReadingForm),

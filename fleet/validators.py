@@ -9,8 +9,8 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import gettext as _
 
-from fleet.localtime import zone_names
-from fleet.names import name_key
+from fleet.values.localtime import zone_names
+from fleet.values.names import name_key
 
 MOST_FACTORS = 20
 LONGEST_FACTOR_TEXT = 50

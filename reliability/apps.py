@@ -7,9 +7,11 @@ class ReliabilityConfig(AppConfig):
 
     def ready(self) -> None:
         from fleet.models import Inspection
-        from fleet.signals import records_changed
-        from reliability.queue import mark_stale
-        from reliability.visits import merging, settling  # noqa: F401 (merging has receivers)
+        from fleet.records.signals import records_changed
+        from reliability.jobs.queue import mark_stale
+
+        # Importing `merging` connects its receivers.
+        from reliability.scheduling.visits import merging, settling  # noqa: F401
 
         pre_save.connect(settling.note_old_vehicle, Inspection)
         post_save.connect(settling.follow_inspection, Inspection)

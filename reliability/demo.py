@@ -8,13 +8,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from fleet.importing import import_files
-from fleet.localtime import clock_time
 from fleet.models import Depot
-from fleet.records import create_record
+from fleet.records.writing import create_record
+from fleet.values.localtime import clock_time
 from reliability.forms.plan import DEFAULT_DAYS
-from reliability.schedule.jobs import run_plan
-from reliability.schedule.publishing import obstacle, publish
-from reliability.schedule.queue import draft_of, published_plan, request_plan
+from reliability.scheduling.plans.making import run_plan
+from reliability.scheduling.plans.publishing import obstacle, publish
+from reliability.scheduling.plans.requests import draft_of, published_plan, request_plan
 from reliability.simulation.files import known_at, write_tables
 from reliability.simulation.trolleybus import DEMO_NAME, demo_tables
 

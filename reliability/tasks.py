@@ -1,9 +1,9 @@
 from celery import shared_task
 
-from reliability import jobs, queue
-from reliability.fanout.worker import work_on_drafts
-from reliability.schedule import jobs as plan_jobs
-from reliability.schedule import queue as plan_queue
+from reliability.jobs import analyses, queue
+from reliability.jobs.step_work import work_on_drafts
+from reliability.scheduling.plans import making as plan_jobs
+from reliability.scheduling.plans import requests as plan_queue
 
 
 @shared_task
@@ -14,12 +14,12 @@ def queue_due_analyses() -> None:
 
 @shared_task
 def run_analysis(analysis_id: int) -> None:
-    _call_workers(jobs.start(analysis_id))
+    _call_workers(analyses.start(analysis_id))
 
 
 @shared_task
 def run_analysis_steps() -> None:
-    work_on_drafts(on_steps_ready=_call_workers, between_steps=jobs.make_way)
+    work_on_drafts(on_steps_ready=_call_workers, between_steps=analyses.make_way)
 
 
 def _call_workers(steps: int) -> None:

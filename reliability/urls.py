@@ -1,17 +1,25 @@
 from django.urls import include, path
 
 from reliability.views.costs import CostsPage
-from reliability.views.equipment import AdviceTab, GroupTab, RunningInTab, SeasonTab
+from reliability.views.equipment import (
+    AdviceTab,
+    GroupTab,
+    RunningInTab,
+    SeasonTab,
+    WhatIfAnswer,
+    WhatIfTab,
+)
 from reliability.views.forecast import ForecastPage
 from reliability.views.intervals import IntervalPage
 from reliability.views.overview import OverviewPage
-from reliability.views.status import analysis_status
-from reliability.views.studies.comparisons import ComparisonsPage
-from reliability.views.studies.influence import InfluencePage
-from reliability.views.studies.life import LifePage
-from reliability.views.studies.readiness import ReadinessPage
-from reliability.views.studies.repairs import RepairsPage
-from reliability.views.what_if import WhatIfAnswer, WhatIfTab
+from reliability.views.scoped import analysis_status
+from reliability.views.studies import (
+    ComparisonsPage,
+    InfluencePage,
+    LifePage,
+    ReadinessPage,
+    RepairsPage,
+)
 
 _EQUIPMENT = [
     path("", AdviceTab.as_view(), name="equipment-analysis"),
@@ -35,8 +43,8 @@ urlpatterns = [
     path("calculators/", include("reliability.views.calculators")),
     path("equipment/<int:pk>/", include(_EQUIPMENT)),
     path("", include("reliability.views.plans.urls")),
-    path("", include("reliability.views.visits.urls")),
+    path("", include("reliability.views.visits")),
     path("", include("reliability.views.quality.urls")),
-    path("", include("reliability.views.exports.urls")),
+    path("", include("reliability.views.exports")),
     path("analyses/<int:pk>/status/", analysis_status, name="analysis-status"),
 ]

@@ -2,9 +2,9 @@
 
 from datetime import date, datetime
 
-from fleet.localtime import to_instant
 from fleet.models import Depot, EquipmentType, Event, Inspection, OdometerReading, Vehicle
-from fleet.records import create_record
+from fleet.records.writing import create_record
+from fleet.values.localtime import to_instant
 
 
 def vehicle(number="1001", **values):

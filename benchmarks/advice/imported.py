@@ -14,12 +14,11 @@ from benchmarks.advice.paperwork_depots import Scored
 from benchmarks.advice.population import Trial
 from benchmarks.figures import COUNT, DAYS, Figure
 from fleet.importing import import_files, load_profile
-from reliability.analysis.days import DAYS_PER_YEAR
-from reliability.analysis.equipment_summary import EquipmentSummary
-from reliability.analysis.observation import observe
-from reliability.analysis.summary import analyse
-from reliability.analysis.tables import History
-from reliability.history import read_history
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.advice.summary import EquipmentSummary, analyse
+from reliability.history.arrays import read_history
+from reliability.history.days import DAYS_PER_YEAR
+from reliability.history.tables import History
 from reliability.scope import Scope
 from reliability.simulation import EquipmentTruth
 from reliability.stats.arrays import Floats
@@ -92,7 +91,7 @@ def toronto_figures(folder: Path) -> list[Figure]:
 
 def span_figures(data: Path, files: str, profile: str) -> list[Figure]:
     history = read_files(sorted(data.glob(files)), data / profile)
-    fleet, figures = observe(history, Scope()), []
+    fleet, figures = watch_fleet(history, Scope()), []
     for depot, period in fleet.periods.items():
         own, spans = history.vehicles.depot == depot.id, fleet.service
         counts = {

@@ -22,7 +22,7 @@ def next_year_sections(data: Path) -> Iterator[tuple[str, list[Figure]]]:
     """A forecast at the start of every third month, from the records before it alone."""
     # Here, because the models need the site.
     from benchmarks.advice.imported import SPAN_LOGS, read_files
-    from reliability.analysis.observation import observe
+    from reliability.advice.exposure.watched_fleet import watch_fleet
     from reliability.scope import Scope
     from reliability.studies.past_years import study_past_years
 
@@ -31,7 +31,7 @@ def next_year_sections(data: Path) -> Iterator[tuple[str, list[Figure]]]:
         if not (data / profile).exists():
             print(f"Skipped: there is no file {data / profile}. Name the folder with --data.\n")
             continue
-        fleet = observe(read_files(sorted(data.glob(files)), data / profile), Scope())
+        fleet = watch_fleet(read_files(sorted(data.glob(files)), data / profile), Scope())
         years = study_past_years(fleet, months_apart=3)
         for depot in sorted({year["depot"] for year in years}):
             types = [each for year in years if year["depot"] == depot for each in year["types"]]

@@ -9,8 +9,8 @@ import numpy as np
 
 from benchmarks.advice.population import SEED, draw_type
 from benchmarks.histories import history_of
-from reliability.analysis.summary import analyse
-from reliability.analysis.tables import History
+from reliability.advice.summary import analyse
+from reliability.history.tables import History
 from reliability.results import Recommendation
 from reliability.scope import Scope
 from reliability.simulation import DepotPlan, EquipmentTruth, Habits, SimulatedDepot, simulate_depot

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from benchmarks.histories import log_of
-from reliability.analysis.equipment_summary import summarise_equipment
+from reliability.advice.summary import summarise_equipment
 from reliability.results import Recommendation
 from reliability.simulation import DepotPlan, EquipmentTruth, simulate_depot
 from reliability.simulation.draws import named_stream

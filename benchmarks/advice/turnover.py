@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.figures import COUNT, Figure, share
-from reliability.analysis import tables
-from reliability.analysis.observation import observe
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.history import tables
 from reliability.scope import Scope
 from reliability.stats.arrays import Floats, Ints
 
@@ -124,7 +124,7 @@ def turnover_figures(fleet: Fleet, seeds: range, has_goal: bool = True) -> list[
         errors = []
         for seed in seeds:
             drawn = draw(replace(fleet, life=life and life * max(fleet.years, 1)), seed)
-            found = observe(undated_history(drawn), Scope())
+            found = watch_fleet(undated_history(drawn), Scope())
             errors.append(drawn.days.sum() / found.days.sum() - 1)
             wrongly_gone += list(drawn.end[found.service.end_is_clear] == drawn.end.max())
         goal = (_GOAL, -_GOAL) if has_goal or not (life or fleet.parked) else (None, None)

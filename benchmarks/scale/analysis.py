@@ -11,9 +11,9 @@ from benchmarks.scale.freshness import freshness_figures
 from benchmarks.scale.sites import Cost, Site, Sites, cost_of
 from benchmarks.scale.workers import worker_figures
 from fleet.models import Event, Inspection, OdometerReading, Vehicle
-from reliability.jobs import refresh_scope
+from reliability.jobs.analyses import refresh_scope
+from reliability.jobs.queue import mark_stale
 from reliability.models import Part
-from reliability.queue import mark_stale
 from reliability.scope import Scope
 
 

@@ -17,7 +17,7 @@ from benchmarks.scale.sites import Site
 from benchmarks.scale.workers import is_current, running, wait_until
 from fleet.models import Event
 from reliability.demo import load_demo_depot
-from reliability.jobs import refresh_default
+from reliability.jobs.analyses import refresh_default
 from reliability.models import Analysis, Part
 from reliability.scope import Scope
 

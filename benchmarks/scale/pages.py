@@ -19,7 +19,7 @@ from benchmarks.scale.addresses import addresses
 from benchmarks.scale.sites import Site, Sites
 from fleet.models import Depot
 from reliability.demo import load_demo_depot, publish_demo_plan
-from reliability.jobs import refresh_scope
+from reliability.jobs.analyses import refresh_scope
 from reliability.models import Part
 from reliability.scope import Scope
 

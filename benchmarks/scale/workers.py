@@ -13,8 +13,8 @@ from django.conf import settings
 
 from benchmarks.figures import SECONDS, TIMES, Figure
 from benchmarks.scale.sites import Site
+from reliability.jobs.queue import mark_stale, request_analysis
 from reliability.models import Analysis, Part
-from reliability.queue import mark_stale, request_analysis
 from reliability.scope import Scope
 
 _PATIENCE_SECONDS = 600

@@ -5,7 +5,7 @@ from time import process_time
 from benchmarks.schedule.baseline import cost, earliest_due, peak_over_mean
 from benchmarks.schedule.depots import depot
 from benchmarks.schedule.task import time_the_task
-from reliability.planning.solve import solve
+from reliability.scheduling.solver.solve import solve
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from reliability.planning.problem import Booking, Problem
+from reliability.scheduling.solver.problem import Booking, Problem
 
 
 def earliest_due(problem: Problem) -> list[Booking]:

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 
-from reliability.planning.problem import Check, Duty, PlanVehicle, Problem
+from reliability.scheduling.solver.problem import Check, Duty, PlanVehicle, Problem
 
 TWENTY_INTERVALS = (7, 7, 8, 9, 10, 14, 15, 16, 20, 21, 28, 30, 30, 35, 45, 56, 60, 60, 90, 90)
 HOLIDAYS = (10, 39, 42, 72)

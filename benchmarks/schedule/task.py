@@ -13,8 +13,8 @@ def time_the_task(vehicles: int) -> tuple[float, int]:
     """The seconds of CPU, and the visits stored. Each vehicle has a year of weekly inspections."""
     with throwaway_site():
         from fleet.models import Depot, EquipmentType, Inspection, Vehicle
-        from fleet.records import create_record
-        from reliability.schedule.queue import request_plan
+        from fleet.records.writing import create_record
+        from reliability.scheduling.plans.requests import request_plan
         from reliability.tasks import run_plan
 
         depot = create_record(Depot(name="Benchmark", working_days=[1, 2, 3, 4, 5]))

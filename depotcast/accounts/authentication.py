@@ -1,12 +1,17 @@
+"""API tokens: how a request shows one, and how the schema describes that."""
+
+from typing import Any
+
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
 from depotcast.accounts.models import Token
-from fleet.digests import digest_of
+from fleet.values.digests import digest_of
 
 
 class BearerTokenAuthentication(BaseAuthentication):
@@ -37,3 +42,13 @@ class BearerTokenAuthentication(BaseAuthentication):
 def _may_write(request: Request) -> bool:
     view = (request.parser_context or {}).get("view")
     return request.method not in SAFE_METHODS and not getattr(view, "stores_nothing", False)
+
+
+class BearerTokenScheme(OpenApiAuthenticationExtension):
+    """Declares the tokens in the OpenAPI schema. Defining the class registers it."""
+
+    target_class = "depotcast.accounts.authentication.BearerTokenAuthentication"
+    name = "bearerAuth"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}

@@ -7,9 +7,9 @@ from django.urls import reverse
 from depotcast.accounts.models import FirstAccountLink
 from depotcast.accounts.roles import Role
 from depotcast.accounts.service import changing_accounts, create_account, has_admin
-from fleet.digests import digest_of, new_secret
 from fleet.models import Depot
-from fleet.records import correct_record, create_record
+from fleet.records.writing import correct_record, create_record
+from fleet.values.digests import digest_of, new_secret
 
 
 class DeadLinkError(Exception):

@@ -1,15 +1,28 @@
-"""The forms collect values. `service` and `fleet.records` check them."""
+"""The forms for signing in, for accounts and for tokens."""
 
+from datetime import date
+from math import ceil
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import UsernameField
+from django.contrib.auth.forms import AuthenticationForm, UsernameField
+from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
-from depotcast.accounts.roles import Role
-from fleet.localtime import zone_names
+from depotcast.accounts.depot_access import depots_allowed_to
+from depotcast.accounts.models import Token
+from depotcast.accounts.roles import Role, role_of
+from depotcast.accounts.service import change_account_and_depots, changing_accounts
+from depotcast.accounts.throttling import client_address, count_try, forget_tries
+from fleet.forms.base import GroupedForm
+from fleet.forms.conflicts import SEEN, Comparison, seal
+from fleet.forms.fields import DayField
 from fleet.models import Depot
+from fleet.values.localtime import zone_names
 
 PASSWORDS_DIFFER = _("The two passwords differ.")
 
@@ -102,3 +115,115 @@ class FirstAccountForm(NewPasswordForm):
     time_zone = forms.ChoiceField(
         label=_("Time zone"), choices=lambda: [(name, name) for name in sorted(zone_names())]
     )
+
+
+class ThrottledLoginForm(AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": _("The name or the password is wrong. Letter case counts in both."),
+    }
+    username = UsernameField(label=_("Account name"), widget=forms.TextInput({"autofocus": True}))
+    seconds_to_wait = 0
+
+    def clean(self) -> dict[str, Any]:
+        if self.errors:
+            return self.cleaned_data
+        address = client_address(self.request) if self.request else ""
+        name = self.cleaned_data["username"]
+        if wait := count_try(name, address):
+            self.seconds_to_wait = ceil(wait.total_seconds())
+            minutes = ceil(self.seconds_to_wait / 60)
+            message = ngettext(
+                "Too many failed logins with this name. Try again in %d minute.",
+                "Too many failed logins with this name. Try again in %d minutes.",
+                minutes,
+            )
+            raise ValidationError(message % minutes)
+        values = super().clean()
+        forget_tries(name, address)
+        return values
+
+
+class NewTokenForm(forms.ModelForm[Token]):
+    expires = DayField(
+        label=_("Last day on which it works (optional)"),
+        help_text=_("It stops when that day ends in UTC."),
+        required=False,
+    )
+
+    class Meta:
+        model = Token
+        fields = ["label", "expires", "read_only"]
+        labels = {"label": _("What it is for (optional)")}
+        help_texts = {"read_only": _("It can read and use the calculators, and changes nothing.")}
+
+    def clean_expires(self) -> date | None:
+        day: date | None = self.cleaned_data["expires"]
+        if day and day < timezone.now().date():
+            raise ValidationError(_("This day has passed, so the token would never work."))
+        return day
+
+    def issue(self, user: User) -> str:
+        return Token.issue(user, **self.cleaned_data)
+
+
+class EditAccountForm(GroupedForm, RoleForm):
+    field_order = ["role", "limited", "depots", "active"]
+
+    active = forms.BooleanField(
+        label=_("Active"),
+        required=False,
+        help_text=_("If not, it cannot log in and its tokens are refused. Its records stay."),
+    )
+    # No field shows the password, so the seal cannot tell that it has changed.
+    seen_password = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, account: User, **options: Any) -> None:
+        options["initial"] = _values_of(account)
+        super().__init__(**options)
+        self.account = account
+        self.fields["password"].required = self.fields["password_again"].required = False
+        self.fields[SEEN] = forms.CharField(
+            widget=forms.HiddenInput, required=False, initial=lambda: seal(self)
+        )
+
+    def store(self) -> User:
+        """Raises `ValidationError` if that would undo a change which this admin has not seen."""
+        values = self.cleaned_data
+        with changing_accounts():
+            stored = User.objects.select_for_update().get(pk=self.account.pk)
+            self._refuse_to_overwrite(EditAccountForm(stored))
+            change_account_and_depots(
+                stored, values["role"], values["active"], values["password"], values["depots"]
+            )
+        return stored
+
+    def _refuse_to_overwrite(self, fresh: "EditAccountForm") -> None:
+        comparison, password_now = Comparison(self, fresh), fresh.initial["seen_password"]
+        sets_password = self.cleaned_data["password"] is not None
+        both_set_one = sets_password and self.cleaned_data["seen_password"] not in (
+            "",
+            password_now,
+        )
+        if not (comparison.at_risk or both_set_one):
+            return
+        self.their_changes, merged = comparison.changes(), comparison.merged()
+        errors = {"__all__": [_("This account was changed while you were editing it.")]}
+        if both_set_one:
+            merged["seen_password"] = password_now
+            errors["password"] = [_("It has just been changed. To replace it, type yours again.")]
+        elif sets_password:
+            errors["password"] = [_("Type the new password again.")]
+        self.data = merged
+        raise ValidationError(errors)
+
+
+def _values_of(account: User) -> dict[str, Any]:
+    allowed = depots_allowed_to(account.pk)
+    return {
+        "role": role_of(account),
+        "active": account.is_active,
+        "limited": allowed is not None,
+        "depots": list(allowed or ()),
+        "seen_password": salted_hmac(__name__, account.password, algorithm="sha256").hexdigest(),
+    }

@@ -6,8 +6,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet.digests import digest_of, new_secret
 from fleet.models import Depot
+from fleet.values.digests import digest_of, new_secret
 
 _PREFIX_LENGTH = 9
 

@@ -16,9 +16,9 @@ from django.utils.translation import gettext as _
 from depotcast.accounts.models import DepotLimit
 from depotcast.accounts.roles import LIMITED_GROUPS, Role
 from fleet.models import Depot
-from reliability.queue import request_analysis
+from reliability.jobs.queue import request_analysis
+from reliability.scheduling.visits.feeds import revoke_feeds_outside
 from reliability.scope import Scope
-from reliability.visits.feeds import revoke_feeds_outside
 
 
 def create_account(

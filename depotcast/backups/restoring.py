@@ -13,10 +13,11 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from depotcast.backups import file, sequences, tables
+from depotcast.backups import file, tables
+from depotcast.backups import tables as sequences
 from depotcast.backups.file import BackupError
 from fleet.management.base import migration_lock
-from reliability.queue import mark_stale
+from reliability.jobs.queue import mark_stale
 
 
 def restore(path: Path, overwrite: bool = False) -> dict[str, Any]:

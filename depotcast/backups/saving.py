@@ -7,7 +7,8 @@ from pathlib import Path
 from django.db import connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 
-from depotcast.backups import file, sequences, tables
+from depotcast.backups import file, tables
+from depotcast.backups import tables as sequences
 
 _LEFT_OUT = {
     # Logins are signed with a key that the backup does not hold.

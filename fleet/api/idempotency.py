@@ -10,7 +10,7 @@ from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.request import Request
 
 from fleet.models import LogRecord
-from fleet.snapshots import column_values
+from fleet.records.snapshots import column_values
 
 HEADER = "Idempotency-Key"
 KEY_PARAMETER = OpenApiParameter(

@@ -1,15 +1,15 @@
 from typing import Any
 
-from fleet.api.views import imports, logs, merges, named
+from fleet.api.views import imports, merges, records
 
 ROUTES: list[tuple[str, Any, str]] = [
-    ("depots", named.DepotViewSet, "depot"),
-    ("vehicle-models", named.VehicleModelViewSet, "vehicle-model"),
-    ("vehicles", named.VehicleViewSet, "vehicle"),
-    ("equipment", named.EquipmentViewSet, "equipment"),
-    ("events", logs.EventViewSet, "event"),
-    ("inspections", logs.InspectionViewSet, "inspection"),
-    ("odometer-readings", logs.OdometerReadingViewSet, "odometer-reading"),
+    ("depots", records.DepotViewSet, "depot"),
+    ("vehicle-models", records.VehicleModelViewSet, "vehicle-model"),
+    ("vehicles", records.VehicleViewSet, "vehicle"),
+    ("equipment", records.EquipmentViewSet, "equipment"),
+    ("events", records.EventViewSet, "event"),
+    ("inspections", records.InspectionViewSet, "inspection"),
+    ("odometer-readings", records.OdometerReadingViewSet, "odometer-reading"),
     ("merges", merges.MergeViewSet, "merge"),
     ("imports", imports.ImportViewSet, "import"),
     ("import-profiles", imports.ImportProfileViewSet, "import-profile"),

@@ -9,14 +9,14 @@ from zoneinfo import ZoneInfo
 
 from django.db import models
 
+from fleet.access import everywhere
+from fleet.exporting.spreadsheets import Cell
 from fleet.importing.definitions import EXACT_ZERO, Definition
-from fleet.localtime import local_day
 from fleet.models import Alias, FormerNumber, NamedRecord, Vehicle
 from fleet.models.base import ENTERED
 from fleet.models.factors import FactorsField, factor_lines
-from fleet.numbering import Succession, claims_by_key
-from fleet.reach import everywhere
-from fleet.spreadsheets import Cell
+from fleet.records.numbering import Succession, claims_by_key
+from fleet.values.localtime import local_day
 
 Rows = models.QuerySet[Any]
 Values = dict[str, Any]  # one record, as `QuerySet.values` gives it

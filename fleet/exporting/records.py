@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
 
 from fleet.exporting.cells import Rows, Values, Writer, cell_writer, former_numbers
+from fleet.exporting.spreadsheets import Cell, Sheets, Table
 from fleet.importing.definitions import EVENTS, FORMER_COLUMN, TWIN_COLUMN, VEHICLES, Definition
-from fleet.spreadsheets import Cell, Sheets, Table
 
 # Where this column is, an empty cell means an open event. So events whose downtime is not known
 # stand under a header of their own, without it.

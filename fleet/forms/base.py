@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from fleet.forms.conflicts import SEEN, Comparison, TheirChange, seal
-from fleet.records import correct_record, create_record, locked
-from fleet.snapshots import column_values
+from fleet.records.snapshots import column_values
+from fleet.records.writing import correct_record, create_record, locked
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class GroupedForm(forms.BaseForm):
 
 
 class RecordForm(GroupedForm, forms.ModelForm[Any]):
-    """Takes its rules from the model, and writes through `fleet.records`."""
+    """Takes its rules from the model, and writes through `fleet.records.writing`."""
 
     # Model field -> the form field that shows its errors, where their names differ.
     error_places: dict[str, str] = {}

@@ -5,15 +5,17 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 
+from fleet.access import is_limited
 from fleet.forms.base import Group, RecordForm, names_in
-from fleet.forms.factors import FactorLinesField
 from fleet.forms.fields import DayField, DayInput
-from fleet.forms.working_days import HolidaysField, WeekdaysField
-from fleet.localtime import zone_names
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
-from fleet.reach import is_limited
+from fleet.models.depot import every_weekday
+from fleet.models.factors import factor_lines, read_factors
+from fleet.values.localtime import zone_names
 
 VEHICLE_GROUPS = [
     Group(
@@ -60,6 +62,63 @@ DEPOT_GROUPS = [
         folded=True,
     ),
 ]
+
+
+class FactorLinesField(forms.Field):
+    def __init__(self) -> None:
+        super().__init__(
+            label=_("Factors"),
+            required=False,
+            widget=forms.Textarea({"rows": 3}),
+            help_text=_(
+                "One on each line, such as route = hilly. "
+                "Vehicles are compared on each factor that has two levels."
+            ),
+        )
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(factor_lines(value)) if isinstance(value, dict) else value
+
+    def to_python(self, value: Any) -> dict[str, str]:
+        return read_factors(value or "")
+
+
+class WeekdaysField(forms.TypedMultipleChoiceField):
+    def __init__(self) -> None:
+        super().__init__(
+            label=_("Working days"),
+            choices=[(number + 1, name) for number, name in WEEKDAYS.items()],
+            coerce=int,
+            initial=every_weekday,
+            widget=forms.CheckboxSelectMultiple,
+            error_messages={"required": _("Choose at least one day.")},
+        )
+
+
+class HolidaysField(forms.Field):
+    """Lines of dates, stored as a sorted list."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            label=_("Holidays"),
+            required=False,
+            widget=forms.Textarea({"rows": 4}),
+            help_text=_("One date on each line, such as 2024-12-25."),
+        )
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> list[str]:
+        return sorted({self._date(text) for text in (value or "").replace(",", " ").split()})
+
+    def _date(self, text: str) -> str:
+        try:
+            return str(DayField().clean(text))
+        except ValidationError:
+            raise ValidationError(
+                _("“%(text)s” is not a date such as 2024-12-25."), params={"text": text}
+            ) from None
 
 
 class VehicleForm(RecordForm):

@@ -1,25 +1,63 @@
+"""The form for logging an event, with its tiles of equipment."""
+
 from collections.abc import Iterator
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from django import forms
+from django.utils import timezone
 from django.utils.text import normalize_newlines
 from django.utils.translation import gettext_lazy as _
 
 from fleet.forms.base import Group
 from fleet.forms.fields import ClockField, DayField, EquipmentField
 from fleet.forms.log import AMOUNTS_GROUP, LogForm, as_entered, joined
-from fleet.forms.tiles import EquipmentTiles
-from fleet.localtime import return_instant
-from fleet.models import Event
+from fleet.models import EquipmentType, Event, Vehicle
 from fleet.models.event import Kind
 from fleet.models.work import AMOUNTS
+from fleet.records.hints import events_around, usual_first
+from fleet.values.localtime import return_instant
 
+# Three rows of two leave the next question on a small phone's screen.
+_USUAL_COUNT = 6
 KINDS_IN_PLAIN_WORDS = [
     (Kind.FAILURE, _("It broke down or had to come off the route (failure)")),
     (Kind.FAULT, _("It was caught before it stopped a trip (fault)")),
     (Kind.REPLACEMENT, _("A working part was renewed as planned")),
 ]
+
+
+class EquipmentTiles(forms.RadioSelect):
+    """The usual equipment as large targets, with the rest folded away below them."""
+
+    template_name = "fleet/equipment_tiles.html"
+    vehicle: Vehicle | None = None
+    shows_recent = True
+
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        types, chosen = usual_first(self.vehicle), str(value)
+        # A refused choice stays in view, beside its error.
+        if all(str(each.pk) != chosen for each in types):
+            types += [each for each in EquipmentType.objects.all() if str(each.pk) == chosen]
+        recent = self._recent()
+        tiles: list[dict[str, Any]] = [
+            {"type": each, "is_chosen": str(each.pk) == chosen, "recent": recent.get(each.pk)}
+            for each in types
+        ]
+        others = sorted(tiles[_USUAL_COUNT:], key=lambda tile: tile["type"].title.casefold())
+        return {
+            "name": name,
+            "tiles": tiles,
+            "usual": tiles[:_USUAL_COUNT],
+            "others": others,
+            "others_open": any(tile["is_chosen"] for tile in others),
+        }
+
+    def _recent(self) -> dict[int, Event]:
+        if not (self.vehicle and self.shows_recent):
+            return {}
+        events = events_around(self.vehicle, timezone.now()).select_related("equipment")
+        return {event.equipment_id: event for event in events.reverse()}
 
 
 class EventForm(LogForm):

@@ -12,7 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from fleet import validators
 from fleet.models import EquipmentType, NamedRecord, Vehicle
-from fleet.names import name_key
+from fleet.values.names import name_key
 
 _MOST_VEHICLES_LISTED = 100
 

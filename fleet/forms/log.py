@@ -14,11 +14,11 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.forms.base import Group, RecordForm
 from fleet.forms.fields import ClockField, DayField, EquipmentField, NameField, vehicle_on
-from fleet.localtime import clock_time, to_instant
 from fleet.models import Depot, Inspection, LogRecord, OdometerReading, Vehicle
 from fleet.models.work import AMOUNTS
-from fleet.odometers import from_km, to_km, unit_of
-from fleet.snapshots import column_values
+from fleet.records.odometers import from_km, to_km, unit_of
+from fleet.records.snapshots import column_values
+from fleet.values.localtime import clock_time, to_instant
 
 Day = date  # in the forms, `date` is a field
 

@@ -26,7 +26,7 @@ from fleet.importing.undo import Pages, UndoSummary, pages_of, remove_unused_nam
 from fleet.models import LOGS, Event, Import, Inspection, JournalPage, LogRecord, OdometerReading
 from fleet.models.event import Kind
 from fleet.models.imports import ImportState
-from fleet.signals import announce_change
+from fleet.records.signals import announce_change
 
 Kept = dict[type[LogRecord], list[int]]
 Origins = dict[type[LogRecord], dict[Place, set[int]]]

@@ -18,7 +18,7 @@ from fleet.importing.storing.load import Loading, one_import_at_a_time
 from fleet.importing.summary import ImportSummary
 from fleet.models import Import
 from fleet.models.imports import ImportState
-from fleet.signals import announce_change
+from fleet.records.signals import announce_change
 
 _STORED_ONCE = (ImportState.DONE, ImportState.UNDOING, ImportState.UNDONE)
 # The shares of the whole at which reading, checking and loading end.

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fleet.importing.cells import Array
-from fleet.localtime import clock_time, to_instant
+from fleet.values.localtime import clock_time, to_instant
 
 NEVER = np.iinfo(np.int64).min  # an empty cell, with neither flag
 SECOND = 1_000_000
@@ -56,7 +56,7 @@ def as_written(stamp: int) -> date:
 
 
 def in_utc(stamps: Array, zone: ZoneInfo) -> Array:
-    """`fleet.localtime.to_instant` for a whole column."""
+    """`fleet.values.localtime.to_instant` for a whole column."""
     clocks, result = (stamps != NEVER) & ~is_utc(stamps), stamps.copy()
     moved = _shifted(ticks(stamps[clocks]), lambda clock: to_instant(clock, zone))
     result[clocks] = pack(moved, is_timed(stamps[clocks]), True)

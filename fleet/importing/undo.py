@@ -18,7 +18,6 @@ from fleet.db.bulk import Ids, in_batches
 from fleet.importing.errors import ImportRefusedError, listed
 from fleet.importing.storing.journal import from_runs, records_of
 from fleet.importing.storing.load import one_import_at_a_time
-from fleet.localtime import to_instant
 from fleet.models import (
     LOGS,
     Depot,
@@ -33,9 +32,10 @@ from fleet.models import (
     VehicleModel,
 )
 from fleet.models.imports import ImportState
-from fleet.rezoning import keep_clock_times
-from fleet.signals import announce_change
-from fleet.snapshots import column_values
+from fleet.records.rezoning import keep_clock_times
+from fleet.records.signals import announce_change
+from fleet.records.snapshots import column_values
+from fleet.values.localtime import to_instant
 
 Pages = dict[type[Model], JournalPage]
 
@@ -43,8 +43,8 @@ Pages = dict[type[Model], JournalPage]
 _NAMED = (EquipmentType, Vehicle, VehicleModel, Depot)
 # These rows refer to a record but are nobody's work: they are worked out again, or are part of it.
 _NO_USE = {
-    ("reliability.analysis", "depot"): Q(pk__isnull=False),
-    ("reliability.analysis", "vehicle_model"): Q(pk__isnull=False),
+    ("reliability.advice", "depot"): Q(pk__isnull=False),
+    ("reliability.advice", "vehicle_model"): Q(pk__isnull=False),
     ("reliability.plan", "depot"): Q(pk__isnull=False),
     ("reliability.visit", "vehicle"): Q(draft__isnull=False),
     ("fleet.formernumber", "vehicle"): Q(pk__isnull=False),

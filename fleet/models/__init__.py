@@ -5,10 +5,9 @@ from fleet.models.depot import Depot
 from fleet.models.equipment import EquipmentType
 from fleet.models.event import Event
 from fleet.models.exclusions import Exclusion
-from fleet.models.imports import Import
+from fleet.models.imports import Import, JournalPage
 from fleet.models.inspection import Inspection
 from fleet.models.interval import IntervalChange
-from fleet.models.journal import JournalPage
 from fleet.models.log import LogRecord
 from fleet.models.merges import Merge
 from fleet.models.odometer import OdometerReading

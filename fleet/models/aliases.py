@@ -14,7 +14,7 @@ from fleet.models.vehicle import Vehicle
 class Alias(models.Model):
     """A former name, and the vehicle or equipment type that it was merged into.
 
-    A type's own code comes before any alias, and a vehicle's number goes by `fleet.numbering`.
+    A type's own code comes before any alias, and a vehicle's number goes by its date.
     Merging again moves the alias along.
     """
 

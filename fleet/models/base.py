@@ -4,15 +4,15 @@ from typing import Any, ClassVar, Self
 from django.db import models
 from django.utils.translation import gettext as _
 
-from fleet.names import name_key, tidy_name
-from fleet.reach import everywhere
-from fleet.rules import Problem, refuse
+from fleet.access import everywhere
+from fleet.values.names import name_key, tidy_name
+from fleet.values.rules import Problem, refuse
 
 ENTERED = "_entered"
 
 
 class Record(models.Model):
-    """Anything that people enter or import. Write it through `fleet.records`."""
+    """Anything that people enter or import. Write it through `fleet.records.writing`."""
 
     # Settings that read as a default until someone enters them. Each has a flag, NAME_entered.
     defaulted: ClassVar[tuple[str, ...]] = ()

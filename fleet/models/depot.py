@@ -10,12 +10,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fleet import validators
-from fleet.conditions import Setting
-from fleet.localtime import local_day
+from fleet.access import AllowedDepotsManager, InAllowedDepots, is_limited
 from fleet.models import constraints
 from fleet.models.base import NamedRecord
-from fleet.reach import InReach, ReachManager, is_limited
-from fleet.rules import Problem
+from fleet.values.conditions import Setting
+from fleet.values.localtime import local_day
+from fleet.values.rules import Problem
 
 DEFAULT_NAME = "Main depot"
 DEFAULT_CONFIDENCE = 0.9
@@ -143,7 +143,7 @@ class Depot(NamedRecord):
     visit_cost_entered = models.BooleanField(default=False, editable=False)
     is_simulated = models.BooleanField(default=False, editable=False)
 
-    objects = ReachManager["Depot"]()
+    objects = AllowedDepotsManager["Depot"]()
 
     class Meta:
         verbose_name = _("depot")
@@ -166,8 +166,8 @@ class Depot(NamedRecord):
         ]
 
     @staticmethod
-    def in_reach() -> InReach:
-        return InReach("pk")
+    def in_allowed_depots() -> InAllowedDepots:
+        return InAllowedDepots("pk")
 
     @classmethod
     def oldest(cls) -> "Depot":

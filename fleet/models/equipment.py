@@ -4,10 +4,11 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from fleet import rules, validators
+from fleet import validators
 from fleet.models import constraints
 from fleet.models.base import NamedRecord
 from fleet.models.vehicle import VehicleModel
+from fleet.values import rules
 
 # The code of the type that takes the events of a file that names no equipment.
 WHOLE_VEHICLE = "Whole vehicle"

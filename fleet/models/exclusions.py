@@ -7,12 +7,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fleet import validators
+from fleet.access import AllowedDepotsManager, InAllowedDepots
 from fleet.models import constraints
 from fleet.models.base import Record
 from fleet.models.depot import Depot
 from fleet.models.equipment import EquipmentType
-from fleet.reach import InReach, ReachManager
-from fleet.rules import Problem, period_problems
+from fleet.values.rules import Problem, period_problems
 
 
 class Exclusion(Record):
@@ -39,7 +39,7 @@ class Exclusion(Record):
     made_at = models.DateTimeField(default=timezone.now, editable=False)
     made_by = models.CharField(max_length=150, blank=True, editable=False)
 
-    objects = ReachManager["Exclusion"]()
+    objects = AllowedDepotsManager["Exclusion"]()
 
     class Meta:
         verbose_name = _("exclusion")
@@ -62,8 +62,8 @@ class Exclusion(Record):
         return gettext("%(since)s to %(until)s, %(where)s") % names
 
     @staticmethod
-    def in_reach() -> Q:
-        return Q(depot=None) | Q(InReach("depot"))
+    def in_allowed_depots() -> Q:
+        return Q(depot=None) | Q(InAllowedDepots("depot"))
 
     def problems(self) -> Iterator[Problem]:
         yield from period_problems(self.since, self.until)

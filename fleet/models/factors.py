@@ -8,7 +8,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from fleet import validators
-from fleet.names import tidy_name
+from fleet.values.names import tidy_name
 
 
 def read_factors(value: Any) -> dict[str, str]:

@@ -6,12 +6,13 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from fleet import rules, validators
+from fleet import validators
 from fleet.models import constraints
 from fleet.models.equipment import EquipmentType
 from fleet.models.log import LogManager, voided_index
 from fleet.models.vehicle import Vehicle
 from fleet.models.work import WorkRecord
+from fleet.values import rules
 
 
 class Inspection(WorkRecord):

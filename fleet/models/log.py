@@ -6,10 +6,10 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from fleet.access import AllowedDepotsManager, InAllowedDepots
 from fleet.models.base import Record
 from fleet.models.equipment import EquipmentType
 from fleet.models.vehicle import Vehicle
-from fleet.reach import InReach, ReachManager
 
 Entry = TypeVar("Entry", bound="LogRecord")
 
@@ -19,7 +19,7 @@ class LogQuerySet(models.QuerySet[Entry]):
         return self.filter(voided_at=None)
 
 
-LogManager = ReachManager.from_queryset(LogQuerySet)
+LogManager = AllowedDepotsManager.from_queryset(LogQuerySet)
 
 
 def voided_index(moment: str) -> models.Index:
@@ -59,8 +59,8 @@ class LogRecord(Record):
         ]
 
     @staticmethod
-    def in_reach() -> InReach:
-        return InReach("vehicle", of=Vehicle)
+    def in_allowed_depots() -> InAllowedDepots:
+        return InAllowedDepots("vehicle", of=Vehicle)
 
     @property
     def zone(self) -> ZoneInfo:

@@ -4,11 +4,11 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from fleet.access import AllowedDepotsManager, InAllowedDepots
 from fleet.models import constraints
 from fleet.models.depot import Depot
 from fleet.models.equipment import EquipmentType
 from fleet.models.vehicle import Vehicle
-from fleet.reach import InReach, ReachManager
 
 
 class MergeKind(models.TextChoices):
@@ -28,12 +28,12 @@ class Merge(models.Model):
     source_depot = models.ForeignKey(Depot, models.SET_NULL, "+", null=True)
     made_at = models.DateTimeField(default=timezone.now)
     made_by = models.CharField(max_length=150, blank=True)
-    # See `fleet.merging.journal`. Earlier releases kept none, and undoing discards it.
+    # See `fleet.records.merging.journal`. Earlier releases kept none, and undoing discards it.
     journal = models.JSONField(null=True)
     undone_at = models.DateTimeField(null=True)
     undone_by = models.CharField(max_length=150, blank=True)
 
-    objects = ReachManager["Merge"]()
+    objects = AllowedDepotsManager["Merge"]()
 
     class Meta:
         ordering = ["-id"]
@@ -45,8 +45,8 @@ class Merge(models.Model):
         return gettext("“%(source)s” into “%(target)s”") % names
 
     @staticmethod
-    def in_reach() -> Q:
-        both = Q(InReach("source_depot")) & Q(InReach("target_id", of=Vehicle))
+    def in_allowed_depots() -> Q:
+        both = Q(InAllowedDepots("source_depot")) & Q(InAllowedDepots("target_id", of=Vehicle))
         return Q(kind=MergeKind.EQUIPMENT) | both
 
     @classmethod

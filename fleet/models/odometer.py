@@ -6,10 +6,11 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from fleet import rules, validators
+from fleet import validators
 from fleet.models import constraints
 from fleet.models.log import LogManager, LogRecord, voided_index
 from fleet.models.vehicle import Vehicle
+from fleet.values import rules
 
 
 class OdometerReading(LogRecord):

@@ -9,14 +9,15 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from fleet import rules, validators
-from fleet.localtime import local_day
+from fleet import validators
+from fleet.access import AllowedDepotsManager, InAllowedDepots
 from fleet.models import constraints
 from fleet.models.base import NamedRecord
 from fleet.models.depot import Depot
 from fleet.models.factors import FactorsField, factor_lines
-from fleet.names import name_key
-from fleet.reach import InReach, ReachManager
+from fleet.values import rules
+from fleet.values.localtime import local_day
+from fleet.values.names import name_key
 
 # "12 (retired 2020-05-01)", in any language.
 _WITH_LAST_DAY = re.compile(r"(?P<number>.+) \([^()]*(?P<day>\d{4}-\d\d-\d\d)[^()]*\)")
@@ -39,7 +40,7 @@ class DistanceUnit(models.TextChoices):
 class Vehicle(NamedRecord):
     name_field = "number"
 
-    # Not unique: the number of a retired vehicle may go to another. See `fleet.numbering`.
+    # Not unique: the number of a retired vehicle may go to another. See `fleet.records.numbering`.
     key = models.TextField(db_index=True, editable=False)
     number = models.CharField(_("number"), max_length=50)
     depot = models.ForeignKey(Depot, models.PROTECT, "vehicles", verbose_name=_("depot"))
@@ -77,7 +78,7 @@ class Vehicle(NamedRecord):
     )
     factors = FactorsField(_("factors"), default=dict, blank=True)
 
-    objects = ReachManager["Vehicle"]()
+    objects = AllowedDepotsManager["Vehicle"]()
 
     # Whether `renumbered_on` was set since the vehicle was read or saved.
     dates_renumbering = False
@@ -111,14 +112,14 @@ class Vehicle(NamedRecord):
 
     def namesakes(self) -> list["Vehicle"]:
         """The other vehicles that have or had its number."""
-        from fleet.numbering import holders  # which imports the models
+        from fleet.records.numbering import holders  # which imports the models
 
         return [vehicle for vehicle in holders(self.number) if vehicle != self]
 
     @classmethod
     def named(cls, name: str, day: date | None = None) -> "Vehicle | None":
         """The holder of this number on that day, or else its last. Takes a `unique_name` too."""
-        from fleet.numbering import holder
+        from fleet.records.numbering import holder
 
         if (found := holder(name, day)) or not (parts := _WITH_LAST_DAY.fullmatch(name_key(name))):
             return found
@@ -142,8 +143,8 @@ class Vehicle(NamedRecord):
         return (self.in_service or day) <= day <= (self.retired or day)
 
     @staticmethod
-    def in_reach() -> InReach:
-        return InReach("depot")
+    def in_allowed_depots() -> InAllowedDepots:
+        return InAllowedDepots("depot")
 
     @classmethod
     def in_fleet(cls) -> models.QuerySet["Vehicle"]:
@@ -166,7 +167,7 @@ class Vehicle(NamedRecord):
         yield from rules.vehicle_date_problems(self.in_service, self.retired, *self.record_span())
 
     def name_problems(self) -> Iterator[rules.Problem]:
-        from fleet.renumbering import numbering_problems
+        from fleet.records.renumbering import numbering_problems
 
         return numbering_problems(self)
 

@@ -4,9 +4,10 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from fleet import rules, validators
+from fleet import validators
 from fleet.models.equipment import EquipmentType
 from fleet.models.log import LogRecord
+from fleet.values import rules
 
 # What a job took. Each is empty where nobody recorded it.
 AMOUNTS = ("delay_minutes", "downtime_hours", "labour_hours", "cost")

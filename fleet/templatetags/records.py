@@ -1,6 +1,6 @@
 from django import template
 
-from fleet.odometers import distance_text
+from fleet.records.odometers import distance_text
 from fleet.views.routes import record_url, vehicle_query
 
 register = template.Library()

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from fleet.models import Record, Vehicle
-from fleet.records import delete_record, refusal_to_delete
+from fleet.records.writing import delete_record, refusal_to_delete
 from fleet.views.base import FormPage, RecordPage
 from fleet.views.changes import history_of
 from fleet.views.routes import model_url, record_url

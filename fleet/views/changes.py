@@ -6,10 +6,10 @@ from typing import Any
 from django.db.models import DateTimeField, Field
 from django.utils.translation import gettext as _
 
+from fleet.access import is_limited
 from fleet.models import Change, Depot, Record, Vehicle
 from fleet.models.base import ENTERED
 from fleet.models.factors import factor_lines
-from fleet.reach import is_limited
 from fleet.templatetags.records import amount
 
 

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
-from fleet.filters import VehicleFilter
+from fleet.forms.filters import VehicleFilter
 from fleet.models import Vehicle
 from fleet.views.base import RecordPage
 from fleet.views.routes import vehicle_query

@@ -5,8 +5,9 @@ from django.db.models import Count, QuerySet
 from django.forms import BoundField
 from django.http import HttpRequest, HttpResponse
 
-from fleet import filters
+from fleet.access import InAllowedDepots
 from fleet.db.paging import CappedPaginator
+from fleet.forms import filters
 from fleet.importing.definitions import DEFINITIONS
 from fleet.models import (
     Depot,
@@ -17,7 +18,6 @@ from fleet.models import (
     Vehicle,
     VehicleModel,
 )
-from fleet.reach import InReach
 from fleet.views.base import PAGE_SIZE, RecordPage
 from fleet.views.routes import PREFIXES
 
@@ -96,7 +96,7 @@ class EquipmentTypeList(ListPage):
 class VehicleModelList(ListPage):
     model = VehicleModel
     rows = VehicleModel.objects.annotate(
-        vehicle_count=Count("vehicles", filter=InReach("vehicles__depot"))
+        vehicle_count=Count("vehicles", filter=InAllowedDepots("vehicles__depot"))
     ).order_by("key")
 
 

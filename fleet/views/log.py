@@ -4,21 +4,72 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.middleware.csrf import get_token
 from django.shortcuts import redirect
+from django.utils.decorators import method_decorator
+from django.utils.html import strip_tags
 from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
 
+from fleet.forms.event import EventForm
 from fleet.forms.log import VoidForm
-from fleet.hints import similar_to
 from fleet.models import EquipmentType, Event, LogRecord, Record, Vehicle
 from fleet.models.work import AMOUNTS
-from fleet.numbering import holders
-from fleet.odometers import doubt_about
-from fleet.records import find_submission, restore_record, void_record
+from fleet.records.hints import similar_to
+from fleet.records.numbering import holders
+from fleet.records.odometers import doubt_about
+from fleet.records.writing import find_submission, restore_record, void_record
+from fleet.values.names import name_key
 from fleet.views.base import FormPage, RecordPage
 from fleet.views.changes import history_of
-from fleet.views.outbox import refusal, sending_of
 from fleet.views.routes import record_url
+
+_MOST_SUGGESTIONS = 20
+
+
+class VehicleNumbers(RecordPage):
+    model = Vehicle
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        vehicles = Vehicle.objects.filter(key__contains=name_key(self.parameter("text")))
+        return JsonResponse(
+            {"numbers": [each.unique_name for each in vehicles[:_MOST_SUGGESTIONS]]}
+        )
+
+
+class VehicleHints(RecordPage):
+    """The parts of a log form that depend on the vehicle."""
+
+    model = Event
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        form = EventForm(initial={name: self.parameter(name) for name in ("vehicle", "date")})
+        return JsonResponse({"tiles": str(form["equipment"]), "unit": form.odometer_unit})
+
+
+@method_decorator(never_cache, "get")
+class SessionPage(RecordPage):
+    """Who is logged in now, and a token for them: the page's own may be from an earlier login."""
+
+    model = Event
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return JsonResponse({"user": self.user.get_username(), "token": get_token(request)})
+
+
+def sending_of(request: HttpRequest) -> str:
+    """Whether the script sends an entry "now" or "later". Empty for a plain form."""
+    return request.headers.get("Outbox", "")
+
+
+def refusal(form: BaseForm) -> str:
+    return " ".join(
+        f"{strip_tags(str(form[name].label))}: {message}" if name in form.fields else str(message)
+        for name, messages in form.errors.items()
+        for message in messages
+    )
 
 
 class LogFormPage(FormPage):

@@ -5,8 +5,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from fleet import outages
 from fleet.models import Event, Vehicle
+from fleet.records import outages
 from fleet.views.base import RecordPage
 
 

@@ -1,9 +1,12 @@
 from typing import Any
 
-from reliability.api.analyses import AnalysisViewSet
+from reliability.api.advice import (
+    AnalysisViewSet,
+    GroupReliabilityViewSet,
+    RecommendationViewSet,
+    WhatIfViewSet,
+)
 from reliability.api.calculators import CalculatorViewSet
-from reliability.api.explorations import GroupReliabilityViewSet, WhatIfViewSet
-from reliability.api.recommendations import RecommendationViewSet
 from reliability.api.schedule import ScheduleViewSet
 from reliability.api.studies import FleetStudiesViewSet, LifeViewSet, RepairsViewSet
 

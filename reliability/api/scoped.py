@@ -1,18 +1,25 @@
 """From a request's parameters to the stored analysis that they name."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
 
 from django.forms import Form
 from django.utils.translation import gettext as _
+from drf_spectacular.plumbing import resolve_type_hint
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import viewsets
 from rest_framework.exceptions import NotFound, ValidationError
 
+from fleet.api.strict import refuse_unknown_parameters
+from fleet.values.names import name_key
+from reliability.api.serializers import ScopeSerializer
 from reliability.forms.scope import ScopeForm
-from reliability.models import Analysis, Part
+from reliability.models import Analysis, Part, Result
 from reliability.results import Freshness
 from reliability.scope import Scope
 
 SCOPE_PARAMETERS = tuple(ScopeForm.base_fields)
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def refusal(form: Form) -> ValidationError:
@@ -44,3 +51,29 @@ def freshness(analysis: Analysis) -> Freshness:
         "stale": analysis.is_stale,
         "error": analysis.error,
     }
+
+
+def described(reply: type[Any], *parameters: Any) -> Callable[[Method], Method]:
+    """The schema of a `retrieve` that answers with this TypedDict."""
+    code = OpenApiParameter("code", str, OpenApiParameter.PATH)
+    return extend_schema(
+        parameters=[code, ScopeSerializer, *parameters], responses={200: resolve_type_hint(reply)}
+    )
+
+
+class ByCodeViewSet(viewsets.GenericViewSet[Result]):
+    queryset = Result.objects.none()
+    filter_backends = ()
+    lookup_url_kwarg = "code"
+    # A code may hold dots and slashes, so it comes last in every address.
+    lookup_value_regex = ".+"
+
+    def stored(self, code: str, parameters: Iterable[str] = ()) -> tuple[Analysis, Result]:
+        """`parameters` are those that the route takes besides the scope."""
+        refuse_unknown_parameters(self.request, [*SCOPE_PARAMETERS, *parameters])
+        analysis = stored_analysis(self.request.query_params)
+        run = analysis.last_good_run if analysis else None
+        result = run.results.filter(equipment__key=name_key(code)).first() if run else None
+        if analysis is None or result is None:
+            raise NotFound(_("There are no results for the equipment code “%s”.") % code)
+        return analysis, result

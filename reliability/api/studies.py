@@ -12,8 +12,13 @@ from rest_framework.response import Response
 
 from fleet.api.strict import refuse_unknown_parameters
 from fleet.models import EquipmentType
-from reliability.api.by_code import ByCodeViewSet, described
-from reliability.api.scoped import SCOPE_PARAMETERS, freshness, stored_analysis
+from reliability.api.scoped import (
+    SCOPE_PARAMETERS,
+    ByCodeViewSet,
+    described,
+    freshness,
+    stored_analysis,
+)
 from reliability.api.serializers import ScopeSerializer
 from reliability.models import Part, Result
 from reliability.results import Freshness

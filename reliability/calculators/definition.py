@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy
 
 from reliability.calculators.inputs import Input, Range, Value
 from reliability.charts.style import Chart
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 
 WHOLE = "non_field_errors"
 CONFIDENCE = Value(

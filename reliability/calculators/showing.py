@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
 
@@ -14,6 +15,7 @@ from reliability.charts.style import Chart, Json
 
 _COLOURS = (style.BLUE, style.ORANGE, style.PURPLE, style.GREY, style.GREEN)
 _DASHES = ("solid", "dash", "dot", "dashdot")
+MOST_ROWS = 200
 
 
 def figure(value: float | None, digits: int = 3) -> str:
@@ -89,3 +91,57 @@ def bars(
     ]
     drawn = style.figure(traces, style.axis(across, type="category"), style.axis(unit))
     return Chart("bars", title, caption, drawn)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headers: list[str]
+    rows: list[list[str]]
+    rows_left_out: int
+
+
+def facts(outputs: Mapping[str, Any], labels: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """An output with no label is left out, since another one shows it."""
+    return [
+        (labels[name], _text(value, labels))
+        for name, value in outputs.items()
+        if name in labels and value not in (None, []) and not _is_table(value)
+    ]
+
+
+def tables(outputs: Mapping[str, Any], labels: Mapping[str, Any]) -> list[Table]:
+    return [
+        Table(
+            labels[name],
+            [labels[key] for key in rows[0]],
+            [[_text(cell, labels) for cell in row.values()] for row in rows[:MOST_ROWS]],
+            max(len(rows) - MOST_ROWS, 0),
+        )
+        for name, rows in outputs.items()
+        if _is_table(rows)
+    ]
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _text(value: Any, labels: Mapping[str, Any]) -> str:
+    match value:
+        case int():
+            return f"{value:,}"
+        case str():
+            return str(labels.get(value, value))
+        case list():
+            return "; ".join(_text(each, labels) for each in value)
+        case {"lower": lower, "upper": upper} if len(value) == 2:
+            if upper is None:
+                return _("at least %s") % figure(lower)
+            return _("%(lower)s to %(upper)s") % {"lower": figure(lower), "upper": figure(upper)}
+        case dict():
+            return "; ".join(f"{labels[key]}: {_text(each, labels)}" for key, each in value.items())
+    if value and 1000 <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    # A reliability just under 1 must not read as 1.
+    return figure(value, 9 if value and 0.9995 < value < 1 else 4)

@@ -4,12 +4,31 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from reliability import wording
-from reliability.analysis.days import DAYS_PER_YEAR
-from reliability.charts import bins, laws, style
-from reliability.charts.style import Chart, Json
-from reliability.results import LifeCurves, States
+from reliability.charts import laws, style
+from reliability.charts.style import Chart, Json, Numbers
+from reliability.history.days import DAYS_PER_YEAR
+from reliability.results import Bins, LifeCurves, Profile, States
 from reliability.stats.arrays import Floats
 from reliability.studies.life.findings import LifeFindings
+
+
+def steps(bins: Bins, factor: float, confidence: float) -> list[Json]:
+    def to_last_edge(values: Numbers) -> Numbers:
+        return [value and value * factor for value in [*values, *values[-1:]]]
+
+    value, lower, upper = map(to_last_edge, (bins["value"], bins["lower"], bins["upper"]))
+    return [
+        *style.band(style.limits_name(confidence), bins["edges"], lower, upper, "hv"),
+        style.line(_("Recorded"), bins["edges"], value, shape="hv"),
+    ]
+
+
+def rate_axis(title: str, bins: Bins) -> Json:
+    """Logarithmic where a spike just after the repair would flatten everything else."""
+    values = [value for value in bins["value"] if value]
+    if values and max(values) > 20 * min(values):
+        return style.axis(_("%s (log scale)") % title, type="log", dtick=1, tickformat="~r")
+    return style.axis(title)
 
 
 def survival(curves: LifeCurves, confidence: float, fitted: LifeFindings | None = None) -> Chart:
@@ -71,11 +90,11 @@ def hazard(curves: LifeCurves, confidence: float, fitted: LifeFindings | None = 
             "repairs that do not hold, or only that some vehicles are worse than others."
         ),
         [
-            *bins.steps(curves["hazard"], DAYS_PER_YEAR, confidence),
+            *steps(curves["hazard"], DAYS_PER_YEAR, confidence),
             _law(ages, steady),
             *laws.best_hazard(fitted, curves["hazard"], DAYS_PER_YEAR),
         ],
-        bins.rate_axis(_("Failures per vehicle-year"), curves["hazard"]),
+        rate_axis(_("Failures per vehicle-year"), curves["hazard"]),
     )
 
 
@@ -86,10 +105,10 @@ def density(curves: LifeCurves, confidence: float) -> Chart:
         _("When the next failure comes, f(t)"),
         _("The share of repairs whose next failure comes on each day."),
         [
-            *bins.steps(curves["density"], 100, confidence),
+            *steps(curves["density"], 100, confidence),
             _law(ages, 100 * curves["exponential_rate_per_day"] * law),
         ],
-        bins.rate_axis(_("Per cent per day"), curves["density"]),
+        rate_axis(_("Per cent per day"), curves["density"]),
     )
 
 
@@ -122,3 +141,35 @@ def _exponential(curves: LifeCurves) -> tuple[Floats, Floats]:
 
 def _law(ages: Floats, values: Floats) -> Json:
     return style.line(_("Exponential law"), ages.tolist(), values.tolist(), style.RED, dash="dash")
+
+
+def after_repair(profile: Profile, confidence: float) -> Chart:
+    return Chart(
+        "after-repair",
+        _("Failure rate after a repair"),
+        _("Each vehicle is compared with itself: 1 is its normal rate, and 2 is twice that."),
+        _figure(profile, confidence, _("Days since the repair"), _("Times the normal rate")),
+    )
+
+
+def after_inspection(profile: Profile, confidence: float) -> Chart:
+    return Chart(
+        "after-inspection",
+        _("Failure rate after an inspection"),
+        _("A high start is running-in. A later rise is new faults turning into failures."),
+        _figure(
+            profile, confidence, _("Days since the inspection"), _("Failures per vehicle-year")
+        ),
+    )
+
+
+def _figure(profile: Profile, confidence: float, x_title: str, y_title: str) -> Json:
+    recorded = profile["recorded"]
+    fitted = style.line(
+        _("Fitted"), profile["fitted_days"], profile["fitted"], style.RED, dash="dash"
+    )
+    return style.figure(
+        [*steps(recorded, 1, confidence), fitted],
+        style.axis(x_title, rangemode="tozero", hoverformat=".3~r"),
+        style.axis(y_title),
+    )

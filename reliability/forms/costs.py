@@ -11,8 +11,8 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from fleet.models import EquipmentType
-from fleet.records import correct_record, locked
-from reliability.cost_proposals import Proposals
+from fleet.records.writing import correct_record, locked
+from reliability.history.cost_proposals import Proposals
 
 SETTINGS = ("inspection_minutes", "inspection_cost", "fault_cost", "failure_cost")
 

@@ -9,8 +9,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from fleet import validators
-from fleet.intervals import set_interval
 from fleet.models import EquipmentType
+from fleet.records.intervals import set_interval
 from reliability.models import Analysis, Result
 from reliability.scope import Scope
 

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet import validators
 from reliability import results, wording
+from reliability.advice.intervals.what_if import Scenario, what_if
 from reliability.models import Result
-from reliability.what_if import Scenario, what_if
 
 
 def _number(label: Any, checks: list[Any], help_text: Any = "") -> forms.FloatField:

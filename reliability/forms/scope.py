@@ -7,10 +7,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from fleet import validators
+from fleet.access import is_limited
 from fleet.models import Depot, VehicleModel
 from fleet.models.depot import NO_DEPOT
-from fleet.names import name_key
-from fleet.reach import is_limited
+from fleet.values.names import name_key
 from reliability.scope import Scope
 
 

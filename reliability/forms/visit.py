@@ -10,21 +10,21 @@ from django.http import QueryDict
 from django.utils.text import normalize_newlines
 from django.utils.translation import gettext_lazy as _
 
-from fleet.filters import PeriodForm
 from fleet.forms.fields import ClockField, DayField
+from fleet.forms.filters import PeriodForm
 from fleet.forms.log import joined
 from fleet.models import Depot, EquipmentType, Inspection
 from fleet.models.event import Kind
-from fleet.odometers import to_km
+from fleet.records.odometers import to_km
 from reliability.models import Visit
-from reliability.visits.completing import (
+from reliability.scheduling.visits.completing import (
     Finding,
     VisitClosedError,
     Work,
     complete_visit,
     with_overdue,
 )
-from reliability.visits.published import Catalogue
+from reliability.scheduling.visits.published import Catalogue
 
 _ERROR_PLACES = {"equipment": "checked", "odometer_km": "odometer", "performed_at": "date"}
 

@@ -1,5 +1,1 @@
-"""Reads the records into arrays, in a fixed number of queries."""
-
-from reliability.history.arrays import assemble_history, read_history
-
-__all__ = ["assemble_history", "read_history"]
+"""Records to arrays, in a fixed number of queries. It knows nothing of the analysis."""

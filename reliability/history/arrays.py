@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fleet.localtime import SECONDS_PER_DAY
-from fleet.names import name_key
-from reliability.analysis import tables
+from fleet.values.localtime import SECONDS_PER_DAY
+from fleet.values.names import name_key
+from reliability.history import tables
 from reliability.history.facts import VEHICLE_COLUMNS, Facts, read_facts
 from reliability.history.logs import LOGS, read_log
 from reliability.stats.arrays import Floats, Ints

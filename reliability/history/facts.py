@@ -5,12 +5,12 @@ from dataclasses import fields
 from datetime import date
 from typing import Any, NotRequired, TypedDict
 
-from fleet.localtime import SECONDS_PER_DAY
 from fleet.models import Depot, EquipmentType, Exclusion, IntervalChange, Vehicle
 from fleet.models.equipment import WHOLE_VEHICLE
-from fleet.names import name_key
-from reliability.analysis import tables
-from reliability.analysis.days import day_number
+from fleet.values.localtime import SECONDS_PER_DAY
+from fleet.values.names import name_key
+from reliability.history import tables
+from reliability.history.days import day_number
 from reliability.models import ServiceStatement
 
 VEHICLE_COLUMNS = [

@@ -21,7 +21,7 @@ from django.db.models.functions import Cast
 
 from fleet.models import Event, Inspection, OdometerReading
 from fleet.models.event import FoundAt, Kind
-from reliability.analysis import tables
+from reliability.history import tables
 
 _KIND_NUMBER = Case(
     When(kind=Kind.FAILURE, then=tables.FAILURE),

@@ -1,4 +1,4 @@
-"""The passing state of a large analysis: see `reliability.fanout`."""
+"""The passing state of a large analysis: see `reliability.jobs`."""
 
 from django.db import models
 

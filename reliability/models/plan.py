@@ -8,8 +8,8 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from fleet.access import AllowedDepotsManager, InAllowedDepots
 from fleet.models import Depot, Vehicle, constraints
-from fleet.reach import InReach, ReachManager
 
 
 class PlanState(models.TextChoices):
@@ -43,7 +43,7 @@ class Plan(models.Model):
     published_at = models.DateTimeField(null=True)
     published_by = models.CharField(max_length=150, blank=True)
 
-    objects = ReachManager["Plan"]()
+    objects = AllowedDepotsManager["Plan"]()
 
     class Meta:
         ordering = ["-id"]
@@ -60,8 +60,8 @@ class Plan(models.Model):
         return f"Plan {self.pk}"
 
     @staticmethod
-    def in_reach() -> InReach:
-        return InReach("depot")
+    def in_allowed_depots() -> InAllowedDepots:
+        return InAllowedDepots("depot")
 
     @property
     def until(self) -> date:
@@ -103,7 +103,7 @@ class Visit(models.Model):
     reason = models.TextField(blank=True)
     changed_at = models.DateTimeField(default=timezone.now)
 
-    objects = ReachManager["Visit"]()
+    objects = AllowedDepotsManager["Visit"]()
 
     class Meta:
         ordering = ["date", "vehicle__key", "id"]
@@ -121,10 +121,10 @@ class Visit(models.Model):
         return f"{self.vehicle}, {self.date}"
 
     @staticmethod
-    def in_reach() -> Q:
+    def in_allowed_depots() -> Q:
         """A vehicle that has moved may still be in its former depot's draft."""
-        own_plan = Q(draft=None) | Q(InReach("draft", of=Plan))
-        return Q(InReach("vehicle", of=Vehicle)) & own_plan
+        own_plan = Q(draft=None) | Q(InAllowedDepots("draft", of=Plan))
+        return Q(InAllowedDepots("vehicle", of=Vehicle)) & own_plan
 
 
 class Feed(models.Model):
@@ -135,11 +135,11 @@ class Feed(models.Model):
     made_at = models.DateTimeField(default=timezone.now)
     made_by = models.CharField(max_length=150, blank=True)
 
-    objects = ReachManager["Feed"]()
+    objects = AllowedDepotsManager["Feed"]()
 
     def __str__(self) -> str:
         return f"Feed {self.pk}"
 
     @staticmethod
-    def in_reach() -> InReach:
-        return InReach("depot")
+    def in_allowed_depots() -> InAllowedDepots:
+        return InAllowedDepots("depot")

@@ -2,8 +2,8 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
+from fleet.access import AllowedDepotsManager, InAllowedDepots
 from fleet.models import Vehicle, constraints
-from fleet.reach import InReach, ReachManager
 
 
 class ServiceStatement(models.Model):
@@ -19,7 +19,7 @@ class ServiceStatement(models.Model):
     made_at = models.DateTimeField(default=timezone.now)
     made_by = models.CharField(max_length=150, blank=True)
 
-    objects = ReachManager["ServiceStatement"]()
+    objects = AllowedDepotsManager["ServiceStatement"]()
 
     class Meta:
         ordering = ["-id"]
@@ -30,5 +30,5 @@ class ServiceStatement(models.Model):
         return f"{self.vehicle}, {self.since} to {self.until}"
 
     @staticmethod
-    def in_reach() -> InReach:
-        return InReach("vehicle", of=Vehicle)
+    def in_allowed_depots() -> InAllowedDepots:
+        return InAllowedDepots("vehicle", of=Vehicle)

@@ -6,9 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from reliability.simulation.checks import require_between, require_positive
 from reliability.simulation.draws import REPAIR_SHAPE
-from reliability.simulation.parameters import DAYS_PER_YEAR, DepotPlan, EquipmentTruth
+from reliability.simulation.parameters import (
+    DAYS_PER_YEAR,
+    DepotPlan,
+    EquipmentTruth,
+    require_between,
+    require_positive,
+)
 from reliability.simulation.truth import expected_cycle, found_share, inspections_per_day
 
 PASSES = 8  # enough for about six digits

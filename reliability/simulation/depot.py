@@ -6,20 +6,44 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reliability.simulation.arrays import NO_PARENT, Cause, Events, Floats, Integers
-from reliability.simulation.checks import require_whole
-from reliability.simulation.downtime import starts_in_service
+from reliability.simulation.arrays import NO_PARENT, Cause, Events, Flags, Floats, Integers
 from reliability.simulation.draws import draw_multipliers, named_stream
 from reliability.simulation.equipment import EquipmentProcess, burn_in_days
 from reliability.simulation.habits import Habits
 from reliability.simulation.paperwork import events_as_written, visits_as_written
-from reliability.simulation.parameters import DepotPlan, EquipmentTruth
-from reliability.simulation.roster import draw_roster
+from reliability.simulation.parameters import DepotPlan, EquipmentTruth, require_whole
+from reliability.simulation.roster import Visits, draw_roster, draw_visits
 from reliability.simulation.truth import true_cost
-from reliability.simulation.visits import Visits, draw_visits
 from reliability.simulation.workshop import Workshop
 
 DAYS_BETWEEN_READINGS = 30
+
+
+def starts_in_service(events: Events, vehicles: int) -> Flags:
+    """Which events happen: those that start in service, and the other finds of their visit.
+
+    A lost event causes neither downtime nor a repeat, so each history is walked in order.
+    All vehicles take each step together.
+    """
+    order = np.lexsort((events.time, events.vehicle))
+    counts = np.bincount(events.vehicle, minlength=vehicles)
+    firsts = np.cumsum(counts) - counts
+    happens = np.zeros(len(events), dtype=np.bool_)
+    back_at = np.full(vehicles, -np.inf)
+    last_start = np.full(vehicles, -np.inf)
+
+    for step in range(counts.max()):
+        vehicle = np.flatnonzero(counts > step)
+        event = order[firsts[vehicle] + step]
+        time, parent = events.time[event], events.parent[event]
+        same_visit = (events.cause[event] == Cause.FOUND) & (time == last_start[vehicle])
+        has_cause = (parent == NO_PARENT) | happens[parent]
+        starts = ((time >= back_at[vehicle]) | same_visit) & has_cause
+        vehicle, event = vehicle[starts], event[starts]
+        happens[event] = True
+        last_start[vehicle] = events.time[event]
+        back_at[vehicle] = np.maximum(back_at[vehicle], events.returned[event])
+    return happens
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from reliability.simulation.arrays import Cause, Events, Floats, Integers
 from reliability.simulation.draws import draw_multipliers, draw_repairs, season_factor
 from reliability.simulation.parameters import DepotPlan, EquipmentTruth
 from reliability.simulation.repeats import add_repeats
+from reliability.simulation.roster import Visits
 from reliability.simulation.truth import normal_failure_rate
-from reliability.simulation.visits import Visits
 
 SETTLING_REPAIRS = 20  # a chain of repeats, or of outages, is hardly ever longer
 

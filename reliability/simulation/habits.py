@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from reliability.simulation.checks import require_between, require_positive, require_whole
+from reliability.simulation.parameters import require_between, require_positive, require_whole
 
 DAYS_PER_WEEK = 7
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from reliability.simulation.checks import require_between, require_positive
 from reliability.simulation.depot import SimulatedDepot
 from reliability.simulation.draws import named_stream
+from reliability.simulation.parameters import require_between, require_positive
 
 
 def with_link(

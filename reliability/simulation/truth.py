@@ -11,9 +11,13 @@ import numpy as np
 from scipy import special
 
 from reliability.simulation.arrays import Floats
-from reliability.simulation.checks import require_positive, require_whole
-from reliability.simulation.expected_repeats import expected_repeats
-from reliability.simulation.parameters import DepotPlan, EquipmentTruth
+from reliability.simulation.parameters import (
+    DepotPlan,
+    EquipmentTruth,
+    require_positive,
+    require_whole,
+)
+from reliability.simulation.repeats import expected_repeats
 
 PHASE_CELLS = 48
 RARE_GAP = 1e-6

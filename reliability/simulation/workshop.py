@@ -11,9 +11,8 @@ from reliability.simulation.equipment import burn_in_days
 from reliability.simulation.habits import Habits
 from reliability.simulation.parameters import HOURS_PER_DAY, DepotPlan, EquipmentTruth
 from reliability.simulation.repeats import add_repeats
-from reliability.simulation.roster import Roster
+from reliability.simulation.roster import Roster, Visits
 from reliability.simulation.truth import normal_failure_rate
-from reliability.simulation.visits import Visits
 
 SETTLING_VISITS = 4  # before day 0, for the vehicles' visits to drift apart
 TOWING_SHARE = 0.2  # of the rest of the day, from a breakdown to the service done with it

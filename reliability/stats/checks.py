@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliability.stats.arrays import Bools, Floats
-from reliability.stats.errors import InvalidInputError
+
+
+class InvalidInputError(ValueError):
+    """An argument cannot be used. The message names the argument and the cause."""
 
 
 def finite(name: str, value: float) -> float:

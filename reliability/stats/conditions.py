@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability.stats import checks
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 
 # Table 1: vibration and shock together.
 SETTINGS = {

@@ -17,6 +17,7 @@ from scipy import special
 
 from reliability.stats import checks, delay_prior
 from reliability.stats.arrays import Floats, Ints
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.delay_counts import (
     CycleCounts,
     Expected,
@@ -25,7 +26,6 @@ from reliability.stats.delay_counts import (
     expect_induced,
 )
 from reliability.stats.delay_time import LOWEST_DETECTION, DelayModels
-from reliability.stats.errors import InvalidInputError
 
 DRAWS = 400
 _SURVIVORS = 16_000

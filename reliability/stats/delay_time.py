@@ -14,7 +14,7 @@ from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 
 LOWEST_DETECTION = 0.05
 # The chance, too small to matter, that a fault is missed more often than we follow it.

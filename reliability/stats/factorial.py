@@ -9,7 +9,7 @@ from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.estimate import Estimate
 
 Term = tuple[int, ...]  # The factors that it multiplies, from 0. The mean has none.

@@ -11,8 +11,8 @@ from scipy import special, stats
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.drift import Belief, Tracker
-from reliability.stats.errors import InvalidInputError
 from reliability.stats.estimate import Estimate
 
 _ROUNDS = 20

@@ -9,7 +9,7 @@ import math
 import sys
 
 from reliability.stats import checks
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 
 _FORMS = ("exact", "published")
 # Reliability rounds to 1 below the first ratio.

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats, Ints
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.rates import poisson_rate
 
 # With fewer, the 90% limits of a bin span more than a factor of about 3.5.

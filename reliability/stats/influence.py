@@ -13,7 +13,7 @@ from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Bools, Floats, Ints
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.estimate import Estimate
 
 UNWATCHED = -1

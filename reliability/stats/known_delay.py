@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from scipy import optimize
 
 from reliability.stats import checks
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.delay_time import Costs
-from reliability.stats.errors import InvalidInputError
 
 # In mean delays. Rounding hides the optimum below the first, and e^-x is 0 above the second.
 _SHORTEST, _LONGEST = 1e-9, 800.0

@@ -12,7 +12,7 @@ from scipy import optimize, special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.estimate import Estimate
 
 _FEWEST_FAILURES, _FAILURES_PER_TERM, _FEWEST_SPARE_VEHICLES = 10, 5, 3

@@ -3,7 +3,7 @@
 from scipy import special
 
 from reliability.stats import checks
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.estimate import Estimate
 
 

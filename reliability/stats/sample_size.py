@@ -6,7 +6,7 @@ import math
 from scipy import special
 
 from reliability.stats import checks
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 
 _MOST_FAILURES = 10**9
 

@@ -4,7 +4,7 @@ import math
 from numbers import Real
 
 from reliability.stats import checks
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 
 DEEPEST = 20
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from reliability.stats import checks
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 
 
 @dataclass(frozen=True)

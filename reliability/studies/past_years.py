@@ -5,11 +5,16 @@ from typing import TypedDict
 
 import numpy as np
 
-from reliability.analysis.days import day_of
-from reliability.analysis.observation import Observation
-from reliability.analysis.outlook import DepotMonths, depot_months, known_before, year_ahead
-from reliability.analysis.period import less
-from reliability.analysis.rates import as_limits
+from reliability.advice.exposure.period import less
+from reliability.advice.exposure.watched_fleet import WatchedFleet
+from reliability.advice.failures.expected_counts import (
+    DepotMonths,
+    depot_months,
+    known_before,
+    year_ahead,
+)
+from reliability.advice.failures.rates import as_limits
+from reliability.history.days import day_of
 from reliability.results import Limits
 
 # Each year tested reads the log again, so a long log gets fewer.
@@ -43,7 +48,7 @@ class YearScore(TypedDict):
     last_year_error: float
 
 
-def study_past_years(fleet: Observation, months_apart: int = 12) -> list[PastYear]:
+def study_past_years(fleet: WatchedFleet, months_apart: int = 12) -> list[PastYear]:
     """Newest first. A year is tested only if it and the one before it were logged to the end."""
     logs = {log.depot: log for log in depot_months(fleet)}
     if not logs or not fleet.records_failures:
@@ -62,7 +67,7 @@ def study_past_years(fleet: Observation, months_apart: int = 12) -> list[PastYea
 
 
 def _tested(
-    fleet: Observation, known: DepotMonths, log: DepotMonths, origin: float
+    fleet: WatchedFleet, known: DepotMonths, log: DepotMonths, origin: float
 ) -> Iterator[PastYear]:
     month = int(np.searchsorted(log.edges, origin))
     if month < 12 or month + 12 >= len(log.edges) or log.edges[month + 12] > log.end:

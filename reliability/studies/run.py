@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from reliability.analysis import notices
-from reliability.analysis.complete_part import while_failures_were_logged
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import Observation, observe
-from reliability.analysis.tables import History
+from reliability.advice import notices
+from reliability.advice.exposure.complete_part import while_failures_were_logged
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import WatchedFleet, watch_fleet
+from reliability.history.tables import History
 from reliability.scope import Scope
 from reliability.studies.comparisons.study import study_comparisons
 from reliability.studies.influence.study import study_influence
@@ -46,7 +46,7 @@ class Studies:
 def run_studies(
     history: History, scope: Scope, progress: Callable[[float], None] = lambda share: None
 ) -> Studies:
-    fleet = observe(history, scope)
+    fleet = watch_fleet(history, scope)
     waiting = subjects([item.id for item in history.analysed_equipment])
     findings = {}
     for done, subject in enumerate(waiting):
@@ -62,7 +62,7 @@ def subjects(equipment_ids: list[int]) -> list[Subject]:
     return [*((topic, None) for topic in of_the_fleet), *of_types]
 
 
-def study(history: History, fleet: Observation, topic: str, equipment_id: int | None) -> object:
+def study(history: History, fleet: WatchedFleet, topic: str, equipment_id: int | None) -> object:
     """None where there is nothing to study."""
     recorded = while_failures_were_logged(fleet)
     logs = {item.id: EquipmentLog(recorded, item) for item in history.analysed_equipment}
@@ -79,7 +79,7 @@ def study(history: History, fleet: Observation, topic: str, equipment_id: int | 
     return None
 
 
-def combine_studies(fleet: Observation, findings: dict[Subject, object]) -> Studies:
+def combine_studies(fleet: WatchedFleet, findings: dict[Subject, object]) -> Studies:
     recorded = while_failures_were_logged(fleet)
     since, until = recorded.dates
     left_out = _(

@@ -3,7 +3,7 @@ from typing import Any
 
 from django import template
 
-from reliability import highlights
+from reliability.advice.explaining import highlights
 from reliability.models import Result
 from reliability.results import Details, Overview, Recommendation
 

@@ -4,7 +4,7 @@ from django.urls import path
 from django.views.decorators.http import require_http_methods, require_safe
 
 from reliability import calculators
-from reliability.calculators import tables
+from reliability.calculators import showing
 from reliability.calculators.form import CalculatorForm
 from reliability.calculators.time_units import unit_named
 from reliability.calculators.topics import TOPICS
@@ -30,8 +30,8 @@ def page(request: HttpRequest, name: str) -> HttpResponse:
             "answer": answer,
             "unit": (chosen := form.cleaned_data.get("time_unit")) and unit_named(chosen),
             "charts": calculator.draw(answer),
-            "facts": tables.facts(answer.outputs, calculator.outputs),
-            "tables": tables.tables(answer.outputs, calculator.outputs),
+            "facts": showing.facts(answer.outputs, calculator.outputs),
+            "tables": showing.tables(answer.outputs, calculator.outputs),
         }
     return render(request, "calculators/page.html", context)
 

@@ -11,9 +11,15 @@ from django.urls import reverse
 from django.utils.translation import ngettext
 from django.views import View
 
-from reliability.cost_proposals import FEWEST_RECORDS, UNITS, YEARS, RecordedWork, is_cheap_failure
 from reliability.forms.costs import CostsForm
 from reliability.forms.scope import ScopeForm
+from reliability.history.cost_proposals import (
+    FEWEST_RECORDS,
+    UNITS,
+    YEARS,
+    RecordedWork,
+    is_cheap_failure,
+)
 
 
 class CostsPage(PermissionRequiredMixin, View):

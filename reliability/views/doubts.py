@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from reliability import open_questions
-from reliability.charts import paperwork, trends
+from reliability.advice.explaining import open_questions
+from reliability.charts import intervals, trends
 from reliability.forms.costs import field_name
 from reliability.models import Result
 from reliability.results import Overview
@@ -15,7 +15,7 @@ def doubts_content(overview: Overview, results: list[Result]) -> dict[str, Any]:
     """For `reliability/doubts.html`, and the notes on habits that hold nothing back."""
     rows = [result.recommendation for result in results]
     notes = open_questions.notes(overview, rows)
-    charted = [(note, paperwork.habit(note.habit, at)) for at, note in enumerate(notes)]
+    charted = [(note, intervals.habit(note.habit, at)) for at, note in enumerate(notes)]
     return {
         "holding_notes": [(note, chart) for note, chart in charted if note.held],
         "other_notes": [(note, chart) for note, chart in charted if not note.held],

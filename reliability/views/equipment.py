@@ -7,11 +7,13 @@ from django.utils.translation import gettext as _
 
 from fleet.models import Depot, EquipmentType, IntervalChange
 from reliability import wording
-from reliability.charts import group, intervals, life, outlook, running_in, trends
-from reliability.cost_proposals import is_cheap_failure
-from reliability.group_reliability import place_on_curves
+from reliability.advice.explaining.open_questions import own_doubts
+from reliability.advice.failures.group_reliability import place_on_curves
+from reliability.charts import group, intervals, life, outlook, trends
+from reliability.charts import life as running_in
+from reliability.forms.scenario import ScenarioForm
+from reliability.history.cost_proposals import is_cheap_failure
 from reliability.models import Analysis, Part, Result, Run
-from reliability.open_questions import own_doubts
 from reliability.results import BeforeAfter, Details, Recommendation, SeasonMonth
 from reliability.studies.life.findings import LifeFindings
 from reliability.views.doubts import question_content
@@ -153,3 +155,27 @@ def _advice_name(row: Recommendation) -> str:
     if wording.is_horizon(row):
         return _("For comparison")
     return _("May be best") if wording.is_unclear(row) else _("Recommended")
+
+
+class WhatIfTab(EquipmentTab):
+    template_name = "reliability/what_if.html"
+
+    def tab_content(self, result: Result) -> dict[str, Any]:
+        form, row = ScenarioForm(self.request.GET), result.recommendation
+        if row["costs"]:
+            form.hint_at(row["costs"])
+        answer = form.answer(result)
+        content: dict[str, Any] = {"form": form, "answer": answer}
+        if answer and (priced := answer["priced"]):
+            marks = [intervals.Mark(_("What if"), priced["interval_days"])]
+            content["charts"] = intervals.curves(
+                priced["cost_curve"], marks, priced["costs"], row["confidence"]
+            )
+        return content
+
+
+class WhatIfAnswer(WhatIfTab):
+    """The part of the tab that is fetched again as someone types."""
+
+    http_method_names = ["get", "head"]
+    template_name = "reliability/what_if_form.html"

@@ -3,7 +3,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from reliability.analysis.forecast import score
+from reliability.advice.failures.forecast import score
 from reliability.charts import outlook
 from reliability.models import Analysis, Part, Run
 from reliability.results import PastForecast

@@ -2,14 +2,18 @@
 
 from typing import Any
 
+from django.contrib.auth.decorators import permission_required
 from django.contrib.auth.mixins import PermissionRequiredMixin
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views import View
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
 
+from fleet.access import InAllowedDepots
 from reliability.forms.scope import ScopeForm
+from reliability.jobs.queue import request_analysis
 from reliability.models import Analysis, Part, Run
-from reliability.queue import request_analysis
 
 
 class ScopedPage(PermissionRequiredMixin, View):
@@ -47,3 +51,14 @@ class ScopedPage(PermissionRequiredMixin, View):
             **self.content(run),
         }
         return render(self.request, self.template_name, context)
+
+
+@require_safe
+@never_cache
+@permission_required("reliability.view_analysis", raise_exception=True)
+def analysis_status(request: HttpRequest, pk: int) -> HttpResponse:
+    """The banner that an open dashboard keeps fetching."""
+    analysis = get_object_or_404(
+        Analysis.objects.select_related("run"), InAllowedDepots("depot"), pk=pk
+    )
+    return render(request, "reliability/status.html", {"analysis": analysis})

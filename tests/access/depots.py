@@ -5,17 +5,17 @@ from types import SimpleNamespace
 
 from django.contrib.auth.models import User
 
-from fleet.merging import merge
 from fleet.models import Depot, Exclusion, Import, VehicleModel
 from fleet.models.imports import SavedProfile
-from fleet.records import correct_record, create_record
-from reliability.jobs import refresh_scope
+from fleet.records.merging import merge
+from fleet.records.writing import correct_record, create_record
+from reliability.jobs.analyses import refresh_scope
 from reliability.models import Analysis, Feed, Part, Visit
-from reliability.schedule.jobs import run_plan
-from reliability.schedule.publishing import publish
-from reliability.schedule.queue import request_plan
+from reliability.scheduling.plans.making import run_plan
+from reliability.scheduling.plans.publishing import publish
+from reliability.scheduling.plans.requests import request_plan
+from reliability.scheduling.visits.feeds import issue_feed
 from reliability.scope import Scope
-from reliability.visits.feeds import issue_feed
 from tests import factories
 
 MARKER = "zebra"

@@ -6,17 +6,17 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
-from depotcast.accounts.reach import reach_of
+from depotcast.accounts.depot_access import depots_allowed_to
 from depotcast.accounts.roles import role_of
 from depotcast.accounts.service import create_account, find_account
-from fleet.merging import merge
+from fleet.access import limited_to
 from fleet.models import Depot, Event, Vehicle
-from fleet.reach import reaching
-from fleet.records import create_record, delete_record
+from fleet.records.merging import merge
+from fleet.records.writing import create_record, delete_record
+from reliability.jobs.queue import MOST_CHOSEN_SCOPES, request_analysis
 from reliability.models import Analysis, Part, Visit
-from reliability.queue import MOST_CHOSEN_SCOPES, request_analysis
+from reliability.scheduling.visits.feeds import issue_feed
 from reliability.scope import Scope
-from reliability.visits.feeds import issue_feed
 from tests import factories
 from tests.fixtures.accounts import PASSWORD, logged_in
 
@@ -51,7 +51,7 @@ def test_a_queryset_made_earlier_obeys_the_limit(north, south):
     factories.event(number="S-1")
     events = Event.objects.all()
     for depots, count in (([north.pk], 0), ([south.pk], 1), ([], 0)):
-        with reaching(lambda ids=depots: frozenset(ids)):
+        with limited_to(lambda ids=depots: frozenset(ids)):
             assert events.count() == events.update(description="Seen") == count
 
 
@@ -96,7 +96,7 @@ def test_an_admin_sets_and_lifts_the_limit(admin_client, planner, north, south):
     assert "depots" in edit(admin_client, planner, limited="on").context["form"].errors
     assert "depots" in edit(admin_client, planner, depots=[north.pk]).context["form"].errors
     edit(admin_client, planner, limited="on", depots=[north.pk, south.pk])
-    assert reach_of(planner.pk) == {north.pk, south.pk}
+    assert depots_allowed_to(planner.pk) == {north.pk, south.pk}
     assert role_of(planner) == "planner"
     assert "North, South" in admin_client.get("/accounts/").text
     page = logged_in(planner).get("/")
@@ -105,9 +105,9 @@ def test_an_admin_sets_and_lifts_the_limit(admin_client, planner, north, south):
     assert "/imports/" not in page.text
     refused = edit(admin_client, planner, role="admin", limited="on", depots=[north.pk])
     assert "cannot be limited" in refused.text
-    assert reach_of(planner.pk) == {north.pk, south.pk}
+    assert depots_allowed_to(planner.pk) == {north.pk, south.pk}
     edit(admin_client, planner, depots=[north.pk])
-    assert reach_of(planner.pk) is None
+    assert depots_allowed_to(planner.pk) is None
     assert logged_in(planner).get("/imports/").status_code == 200
 
 
@@ -125,7 +125,7 @@ def test_the_command_takes_depots_by_name(north, south):
         call_command(*add, "East")
     call_command(*add, "north", "--depot", "South", stdout=out)
     assert "limited to North, South" in out.getvalue()
-    assert reach_of(find_account("gate").pk) == {north.pk, south.pk}
+    assert depots_allowed_to(find_account("gate").pk) == {north.pk, south.pk}
 
 
 def test_the_depots_analysis_is_there_and_stays(northern, north):

@@ -7,10 +7,10 @@ from django.urls import reverse
 
 from depotcast.accounts.service import create_account
 from fleet.models import Depot
-from fleet.records import create_record
-from reliability.jobs import refresh_scope
+from fleet.records.writing import create_record
+from reliability.jobs.analyses import refresh_scope
 from reliability.models import Plan
-from reliability.schedule.jobs import run_plan
+from reliability.scheduling.plans.making import run_plan
 from reliability.scope import Scope
 from tests import factories
 from tests.fixtures.accounts import logged_in

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from depotcast.accounts.service import create_account
 from fleet.importing.definitions import DEFINITIONS
-from reliability.jobs import refresh_default
+from reliability.jobs.analyses import refresh_default
 from tests import factories
 from tests.access.depots import MARKER, two_depots
 from tests.access.expectations import EXPECTED, NOT_FOUND, ROLES

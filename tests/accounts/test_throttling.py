@@ -7,8 +7,8 @@ from django.test import Client, RequestFactory
 from django.utils import timezone
 
 from depotcast.accounts import throttling
-from depotcast.accounts.addresses import client_address
 from depotcast.accounts.models import LoginTries
+from depotcast.accounts.throttling import client_address
 from tests.fixtures.accounts import PASSWORD
 
 

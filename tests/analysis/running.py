@@ -2,8 +2,8 @@
 
 from datetime import date, timedelta
 
-from reliability.analysis.summary import analyse
-from reliability.history import read_history
+from reliability.advice.summary import analyse
+from reliability.history.arrays import read_history
 from reliability.scope import Scope
 from tests import factories
 

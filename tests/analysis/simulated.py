@@ -6,8 +6,8 @@ from dataclasses import fields, replace
 import numpy as np
 
 from benchmarks.histories import history_of
-from reliability.analysis import tables
-from reliability.analysis.summary import analyse
+from reliability.advice.summary import analyse
+from reliability.history import tables
 from reliability.scope import Scope
 from reliability.simulation import DepotPlan, EquipmentTruth, simulate_depot
 

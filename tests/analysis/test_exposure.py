@@ -1,7 +1,7 @@
 import pytest
 
 from fleet.models import Depot, VehicleModel
-from fleet.records import create_record, void_record
+from fleet.records.writing import create_record, void_record
 from tests import factories
 from tests.analysis.running import result, row, summary
 

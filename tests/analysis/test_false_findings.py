@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from reliability.analysis import tables
-from reliability.analysis.before_after import compare_changes
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import observe
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.advice.failures.before_after import compare_changes
+from reliability.history import tables
 from reliability.scope import Scope
 from reliability.studies.run import combine_studies, study
 from tests.analysis.simulated import DOORS, history, in_two_depots, is_failure, keeping, with_facts
@@ -18,12 +18,12 @@ SUDDEN = replace(DOORS, fault_rate=0, sudden_rate=0.012)
 
 
 def studied(log, topic, equipment_id=None):
-    return study(log, observe(log, Scope()), topic, equipment_id)
+    return study(log, watch_fleet(log, Scope()), topic, equipment_id)
 
 
 def verdict_on_a_change(log, day):
     log = with_facts(log, interval_steps=(tables.IntervalStep(1, day, 7, 14),))
-    [change] = compare_changes(EquipmentLog(observe(log, Scope()), log.equipment[0]))
+    [change] = compare_changes(EquipmentLog(watch_fleet(log, Scope()), log.equipment[0]))
     return change["verdict"]
 
 
@@ -39,8 +39,8 @@ def test_years_of_inspections_with_no_failure_log_are_no_time_without_failures(t
     assert rate["lower"] < 0.012 * 365.25 < rate["upper"]
     assert "getting worse or better" in studied(log, "repairs", 0)["conclusion"]
     assert verdict_on_a_change(log, 600) == "too_early"
-    assert combine_studies(observe(log, Scope()), {}).overview["notices"]
-    assert not combine_studies(observe(three_years, Scope()), {}).overview["notices"]
+    assert combine_studies(watch_fleet(log, Scope()), {}).overview["notices"]
+    assert not combine_studies(watch_fleet(three_years, Scope()), {}).overview["notices"]
 
 
 def test_a_depot_that_began_its_failure_log_later_is_no_better(three_years):

@@ -5,9 +5,9 @@ from django.utils import timezone
 
 from fleet.importing import import_files
 from fleet.models import Depot, Event, Exclusion
-from fleet.records import create_record, void_record
-from reliability import jobs, queue
-from reliability.fanout import drafts, worker
+from fleet.records.writing import create_record, void_record
+from reliability.jobs import analyses, queue, step_work
+from reliability.jobs import steps as drafts
 from reliability.models import Analysis, Draft, Part, Run, Stage, Step
 from reliability.scope import Scope
 from reliability.simulation.files import write_tables
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.django_db
 
 @pytest.fixture(autouse=True)
 def everything_is_large(monkeypatch):
-    monkeypatch.setattr(jobs, "MOST_RECORDS_FOR_ONE_TASK", 3)
+    monkeypatch.setattr(analyses, "MOST_RECORDS_FOR_ONE_TASK", 3)
     monkeypatch.setattr(drafts, "ROWS_IN_A_SLICE", 4)
 
 
@@ -32,14 +32,14 @@ def analysis():
 
 
 def work(between_steps=lambda: None):
-    worker.work_on_drafts(lambda steps: None, between_steps)
+    step_work.work_on_drafts(lambda steps: None, between_steps)
 
 
 def take_steps(count):
     """Each as by another worker."""
     for _ in range(count):
         step = drafts.claim_step()
-        drafts.finish_step(step, worker.Workbench(step.draft).do(step))
+        drafts.finish_step(step, step_work.StepInputs(step.draft).do(step))
 
 
 def let_claims_lapse():
@@ -62,14 +62,16 @@ def test_a_worker_is_given_the_verdict_of_the_last_run(monkeypatch):
     factories.equipment(interval_days=30)
     log_events(12)
     log_events(6, kind="fault")
-    jobs.refresh_default()
-    given, summarise = [], worker.summarise_equipment
+    analyses.refresh_default()
+    given, summarise = [], step_work.summarise_equipment
     monkeypatch.setattr(
-        worker, "summarise_equipment", lambda log, last: given.append(last) or summarise(log, last)
+        step_work,
+        "summarise_equipment",
+        lambda log, last: given.append(last) or summarise(log, last),
     )
     queue.mark_stale()
 
-    jobs.start(Analysis.of(Scope()).pk)
+    analyses.start(Analysis.of(Scope()).pk)
     work()
 
     assert [(last.grounds.events, last.standing.doubts) for last in given] == [
@@ -89,10 +91,10 @@ def test_shared_runs_equal_those_of_one_process(tmp_path, monkeypatch):
         tables[name] = table.assign(depot=depot.name) if "depot" in table else table
     import_files(write_tables(tables, tmp_path))
     create_record(Exclusion(since=date(2024, 2, 1), until=date(2024, 3, 31), reason="Strike"))
-    alone = [stored(jobs.refresh_scope(Scope(), part).run) for part in Part]
+    alone = [stored(analyses.refresh_scope(Scope(), part).run) for part in Part]
     queue.mark_stale()
 
-    assert all(jobs.start(Analysis.of(Scope(), part).pk) > 3 for part in Part)
+    assert all(analyses.start(Analysis.of(Scope(), part).pk) > 3 for part in Part)
     work()
 
     shared = [Analysis.find(Scope(), part) for part in Part]
@@ -104,11 +106,11 @@ def test_shared_runs_equal_those_of_one_process(tmp_path, monkeypatch):
 def test_a_small_site_takes_one_task():
     log_events(3)
 
-    assert (jobs.start(Analysis.of(Scope()).pk), state()) == (0, ("current", 3))
+    assert (analyses.start(Analysis.of(Scope()).pk), state()) == (0, ("current", 3))
 
 
 def test_nothing_shows_until_every_step_is_done(analysis):
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     take_steps(Step.objects.filter(done=False).count() - 1)
     assert state() == ("running", None)
 
@@ -117,32 +119,32 @@ def test_nothing_shows_until_every_step_is_done(analysis):
 
 
 def test_a_step_waits_for_the_reading_that_another_worker_has(analysis):
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     slow = drafts.claim_step()
     work()
 
     assert not Step.objects.filter(stage=Stage.WORK, claims__gt=0)
-    assert drafts.finish_step(slow, worker.Workbench(slow.draft).do(slow)) == 2
+    assert drafts.finish_step(slow, step_work.StepInputs(slow.draft).do(slow)) == 2
 
 
 def test_a_task_delivered_twice_makes_one_run(analysis):
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     take_steps(2)
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     work()
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     work()
 
     assert (state(), Run.objects.count(), Draft.objects.count()) == (("current", 8), 1, 0)
 
 
 def test_a_silent_workers_step_is_taken_over_and_its_late_answer_is_dropped(analysis):
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     silent = drafts.claim_step()
     work()
     let_claims_lapse()
 
-    assert jobs.start(analysis.pk) == 1
+    assert analyses.start(analysis.pk) == 1
     take_steps(1)
     drafts.finish_step(silent, b"late")
     work()
@@ -151,8 +153,8 @@ def test_a_silent_workers_step_is_taken_over_and_its_late_answer_is_dropped(anal
 
 
 def test_a_step_that_stops_every_worker_fails_the_run(analysis):
-    jobs.start(analysis.pk)
-    for _ in range(worker.MOST_CLAIMS):
+    analyses.start(analysis.pk)
+    for _ in range(step_work.MOST_CLAIMS):
         drafts.claim_step()
         let_claims_lapse()
     work()
@@ -162,10 +164,10 @@ def test_a_step_that_stops_every_worker_fails_the_run(analysis):
 
 
 def test_a_failed_step_shows_its_cause_and_keeps_the_last_run(analysis, monkeypatch, caplog):
-    jobs.refresh_default()
+    analyses.refresh_default()
     factories.event()
-    monkeypatch.setattr(worker, "summarise_equipment", lambda log, last: 1 / 0)
-    jobs.start(analysis.pk)
+    monkeypatch.setattr(step_work, "summarise_equipment", lambda log, last: 1 / 0)
+    analyses.start(analysis.pk)
     work()
 
     assert (state(), Step.objects.count()) == (("failed", 8), 0)
@@ -174,7 +176,7 @@ def test_a_failed_step_shows_its_cause_and_keeps_the_last_run(analysis, monkeypa
 
 
 def test_later_steps_see_the_records_that_were_read(analysis):
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     factories.event(number="3", code="NEW")
     take_steps(Step.objects.filter(stage=Stage.READ, done=False).count())
     void_record(Event.objects.earliest("pk"))
@@ -185,33 +187,36 @@ def test_later_steps_see_the_records_that_were_read(analysis):
 
 
 def test_a_draft_never_replaces_a_newer_run(analysis):
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     take_steps(Step.objects.filter(done=False).count() - 1)
     last = drafts.claim_step()
     factories.event()
-    jobs.refresh_default()
+    analyses.refresh_default()
 
-    assert (worker._attempt(worker.Workbench(last.draft), last), state()) == (0, ("current", 9))
+    assert (step_work._attempt(step_work.StepInputs(last.draft), last), state()) == (
+        0,
+        ("current", 9),
+    )
     assert not Draft.objects.exists()
 
 
 def test_an_abandoned_draft_of_older_records_is_dropped(analysis):
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     drafts.claim_step()
     factories.event()
     let_claims_lapse()
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     work()
 
     assert (state(), Run.objects.count()) == (("current", 9), 1)
 
 
 def test_the_studies_make_way_for_the_advice(monkeypatch):
-    monkeypatch.setattr(jobs, "_SECONDS_BETWEEN_REPORTS", 0)
+    monkeypatch.setattr(analyses, "_SECONDS_BETWEEN_REPORTS", 0)
     monkeypatch.setattr(queue, "QUIET", timedelta(0))
     log_events(2)
-    jobs.refresh_default()
-    studies, seen = jobs.run_studies, []
+    analyses.refresh_default()
+    studies, seen = analyses.run_studies, []
 
     def interrupted(*args):
         factories.event()
@@ -219,8 +224,8 @@ def test_the_studies_make_way_for_the_advice(monkeypatch):
         seen.append(state())
         return found
 
-    monkeypatch.setattr(jobs, "run_studies", interrupted)
-    jobs.start(Analysis.of(Scope(), Part.STUDIES).pk)
+    monkeypatch.setattr(analyses, "run_studies", interrupted)
+    analyses.start(Analysis.of(Scope(), Part.STUDIES).pk)
 
     assert seen == [("current", 3)]
 
@@ -229,17 +234,19 @@ def test_the_studies_make_way_for_the_advice(monkeypatch):
 def test_the_studies_reuse_the_advices_records_only_if_they_are_the_same(
     analysis, monkeypatch, new_event, readings
 ):
-    seen, observe = [], worker.observe
-    monkeypatch.setattr(worker, "observe", lambda *given: seen.append(1) or observe(*given))
+    seen, watch_fleet = [], step_work.watch_fleet
+    monkeypatch.setattr(
+        step_work, "watch_fleet", lambda *given: seen.append(1) or watch_fleet(*given)
+    )
     studies = Analysis.of(Scope(), Part.STUDIES).pk
 
     def start_the_studies_late():
         if Run.objects.count() == 1 and not Draft.objects.exists():
             if new_event:
                 factories.event("2023-02-20 08:00")
-            jobs.start(studies)
+            analyses.start(studies)
 
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     work(start_the_studies_late)
 
     last_day = Analysis.find(Scope(), Part.STUDIES).run.overview["until"]
@@ -247,13 +254,15 @@ def test_the_studies_reuse_the_advices_records_only_if_they_are_the_same(
 
 
 def test_a_worker_that_holds_the_records_waits_for_the_last_step(analysis, monkeypatch):
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     take_steps(Step.objects.filter(stage=Stage.READ, done=False).count())
     theirs, built = drafts.claim_step(), []
-    output = worker.Workbench(theirs.draft).do(theirs)
-    observe = worker.observe
-    monkeypatch.setattr(worker, "observe", lambda *given: built.append(1) or observe(*given))
-    monkeypatch.setattr(worker, "sleep", lambda seconds: drafts.finish_step(theirs, output))
+    output = step_work.StepInputs(theirs.draft).do(theirs)
+    watch_fleet = step_work.watch_fleet
+    monkeypatch.setattr(
+        step_work, "watch_fleet", lambda *given: built.append(1) or watch_fleet(*given)
+    )
+    monkeypatch.setattr(step_work, "sleep", lambda seconds: drafts.finish_step(theirs, output))
 
     work()
 

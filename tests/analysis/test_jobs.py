@@ -4,10 +4,10 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from fleet import claims
+from fleet.jobs import claims
 from fleet.models import Depot
-from fleet.records import correct_record, create_record, void_record
-from reliability import jobs, queue
+from fleet.records.writing import correct_record, create_record, void_record
+from reliability.jobs import analyses, queue
 from reliability.models import Analysis, Part, Run
 from reliability.scope import Scope
 from tests import factories
@@ -37,7 +37,7 @@ def work(part=Part.ADVICE):
     due.exclude(part=part).update(claimed_until=None)
     claimed = list(due.filter(part=part).values_list("pk", flat=True))
     for analysis_id in claimed:
-        jobs.refresh(analysis_id)
+        analyses.refresh(analysis_id)
     return len(claimed)
 
 
@@ -78,7 +78,7 @@ def test_changes_that_never_pause_still_get_a_run(wait):
 @pytest.mark.parametrize("change", ["correct", "void", "interval"])
 def test_every_kind_of_change_makes_the_results_stale(change):
     event = factories.event()
-    assert jobs.refresh_default().status == "current"
+    assert analyses.refresh_default().status == "current"
 
     if change == "void":
         void_record(event)
@@ -95,7 +95,9 @@ def test_every_kind_of_change_makes_the_results_stale(change):
 def test_a_change_at_one_depot_leaves_anothers_analysis_alone():
     factories.event()
     south = create_record(Depot(name="South"))
-    own, other = (jobs.refresh_scope(Scope(depot_id=d.pk)).scope for d in (Depot.default(), south))
+    own, other = (
+        analyses.refresh_scope(Scope(depot_id=d.pk)).scope for d in (Depot.default(), south)
+    )
 
     factories.event()
 
@@ -104,11 +106,11 @@ def test_a_change_at_one_depot_leaves_anothers_analysis_alone():
 
 def test_a_failed_run_keeps_its_cause_and_the_last_good_results(wait, monkeypatch):
     factories.event()
-    jobs.refresh_default()
+    analyses.refresh_default()
     factories.event()
     wait(1)
     with monkeypatch.context() as broken:
-        broken.setattr(jobs, "analyse", lambda *args: 1 / 0)
+        broken.setattr(analyses, "analyse", lambda *args: 1 / 0)
         work()
 
     assert (default().status, failures()) == ("failed", 1)
@@ -120,15 +122,15 @@ def test_a_failed_run_keeps_its_cause_and_the_last_good_results(wait, monkeypatc
 
 def test_a_change_during_a_run_gets_a_run_of_its_own(wait, monkeypatch):
     factories.event()
-    analyse = jobs.analyse
+    analyse = analyses.analyse
 
     def interrupted(*args):
         factories.event()
         return analyse(*args)
 
     with monkeypatch.context() as busy:
-        busy.setattr(jobs, "analyse", interrupted)
-        jobs.refresh_default()
+        busy.setattr(analyses, "analyse", interrupted)
+        analyses.refresh_default()
 
     assert (default().is_stale, failures()) == (True, 1)
     wait(1)
@@ -137,16 +139,16 @@ def test_a_change_during_a_run_gets_a_run_of_its_own(wait, monkeypatch):
 
 def test_an_older_run_never_replaces_a_newer_one(monkeypatch):
     factories.event()
-    analyse = jobs.analyse
+    analyse = analyses.analyse
 
     def overtaken(*args):
-        monkeypatch.setattr(jobs, "analyse", analyse)
+        monkeypatch.setattr(analyses, "analyse", analyse)
         factories.event()
-        jobs.refresh_default()
+        analyses.refresh_default()
         return analyse(*args)
 
-    monkeypatch.setattr(jobs, "analyse", overtaken)
-    jobs.refresh_default()
+    monkeypatch.setattr(analyses, "analyse", overtaken)
+    analyses.refresh_default()
 
     assert (default().status, failures()) == ("current", 2)
 
@@ -162,7 +164,7 @@ def test_work_claimed_by_a_dead_worker_is_taken_over(wait):
 
 def test_results_of_another_format_are_worked_out_again(wait):
     factories.event()
-    jobs.refresh_default()
+    analyses.refresh_default()
     Run.objects.update(result_format=0)
     wait(1)
 
@@ -173,7 +175,7 @@ def test_results_of_another_format_are_worked_out_again(wait):
 def test_old_runs_and_forgotten_scopes_are_pruned():
     for _ in range(4):
         factories.event()
-        jobs.refresh_default()
+        analyses.refresh_default()
     for level in range(60, 80):
         queue.request_analysis(Scope(confidence=level / 100))
 
@@ -187,7 +189,7 @@ def test_reading_the_history_takes_the_same_queries_for_any_log(django_assert_nu
         log_events(3, number=str(number), code=f"E{number}")
 
     with django_assert_num_queries(10):
-        assert len(jobs.read_history().events) == 15
+        assert len(analyses.read_history().events) == 15
 
 
 def test_the_scope_of_a_whole_depot_is_never_pruned():
@@ -217,8 +219,8 @@ def test_a_claim_is_renewed_during_a_long_step(settings):
 
 @pytest.mark.django_db
 def test_the_log_names_the_analysis_that_failed(monkeypatch, caplog):
-    monkeypatch.setattr(jobs, "analyse", lambda *given: 1 / 0)
-    analysis = jobs.refresh_default()
+    monkeypatch.setattr(analyses, "analyse", lambda *given: 1 / 0)
+    analysis = analyses.refresh_default()
 
     assert f"Analysis {analysis.pk} failed" in caplog.text
     assert "ZeroDivisionError" in caplog.text

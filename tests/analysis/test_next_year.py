@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 import pytest
 
-from reliability.analysis import forecast
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import observe
-from reliability.analysis.tables import FAILURE, EquipmentFacts, Events, IntervalStep
-from reliability.analysis.worsening import find_worsening
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.advice.failures import forecast
+from reliability.advice.failures.worsening import find_worsening
+from reliability.history.tables import FAILURE, EquipmentFacts, Events, IntervalStep
 from reliability.scope import Scope
 from reliability.simulation import expected_cycle
 from reliability.studies.past_years import score_years, study_past_years
@@ -26,7 +26,7 @@ from tests.analysis.simulated import (
 
 
 def first_type(log, **scope):
-    return EquipmentLog(observe(log, Scope(**scope)), log.equipment[0])
+    return EquipmentLog(watch_fleet(log, Scope(**scope)), log.equipment[0])
 
 
 def failures_at(daily_means, seed=1):
@@ -112,7 +112,7 @@ def test_past_years_are_whole_and_are_forecast_from_the_records_before_them():
     means = np.ones((1480, 1))
     means[1096:] = 3
     log = failures_at(means)
-    years = study_past_years(observe(log, Scope()))
+    years = study_past_years(watch_fleet(log, Scope()))
     counts = np.histogram(log.events.time, [0, 365, 730, 1096, 1461])[0].tolist()
 
     assert [year["since"] for year in years] == ["1973-01-01", "1972-01-01", "1971-01-01"]
@@ -125,13 +125,13 @@ def test_past_years_are_whole_and_are_forecast_from_the_records_before_them():
 def test_a_year_with_a_hole_in_the_log_is_not_scored():
     means = np.ones((1096, 1))
     means[800:950] = 0
-    years = study_past_years(observe(failures_at(means), Scope()))
+    years = study_past_years(watch_fleet(failures_at(means), Scope()))
 
     assert [year["since"] for year in years] == ["1971-01-01"]
 
 
 def worsening(means, seed=1):
-    return find_worsening(observe(failures_at(means, seed), Scope()))
+    return find_worsening(watch_fleet(failures_at(means, seed), Scope()))
 
 
 def test_among_many_types_only_the_one_that_doubled_is_getting_worse():

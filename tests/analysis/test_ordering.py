@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fleet.ordering import order_by
+from fleet.values.ordering import order_by
 
 
 @pytest.mark.parametrize("step", [1, 1e-12, 0])

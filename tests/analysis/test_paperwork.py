@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from benchmarks.histories import history_of
-from reliability.analysis import tables
-from reliability.analysis.advice.doubts import describe, paperwork_notes
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.evidence import inspection_evidence
-from reliability.analysis.observation import observe
-from reliability.analysis.running_in import after_inspection
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.advice.failures.running_in import after_inspection
+from reliability.advice.inspections.evidence import inspection_evidence
+from reliability.advice.intervals.doubts import describe, paperwork_notes
+from reliability.history import tables
 from reliability.scope import Scope
 from reliability.simulation import DepotPlan, EquipmentTruth, Habits, simulate_depot
 from reliability.stats.delay_time import outcomes
@@ -29,7 +29,7 @@ def simulated(cycle=30, timed=False, noticed=0.0, **habits):
 
 
 def read(history):
-    fleet = observe(history, Scope())
+    fleet = watch_fleet(history, Scope())
     log = EquipmentLog(fleet, history.equipment[0])
     notes = paperwork_notes(fleet)
     json.dumps(notes, allow_nan=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from reliability.analysis.summary import analyse
+from reliability.advice.summary import analyse
 from reliability.scope import Scope
 from reliability.simulation import expected_cycle
 from tests.analysis.simulated import DOORS, advice, analysed, history, is_failure, joined, keeping

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reliability.analysis.period import find_period
+from reliability.advice.exposure.period import find_period
 from tests import factories
 from tests.analysis.running import log_events, row, summary
 

@@ -2,10 +2,10 @@ from datetime import date
 
 import pytest
 
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import observe
-from reliability.analysis.runs import find_runs
-from reliability.history import read_history
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.advice.failures.lifetimes import find_runs
+from reliability.history.arrays import read_history
 from reliability.scope import Scope
 from tests import factories
 from tests.analysis.running import log_events, result
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.django_db
 
 def runs(**scope):
     history = read_history()
-    found = find_runs(EquipmentLog(observe(history, Scope(**scope)), history.equipment[0]))
+    found = find_runs(EquipmentLog(watch_fleet(history, Scope(**scope)), history.equipment[0]))
     return list(zip(found.entry.tolist(), found.age.tolist(), found.failed.tolist(), strict=True))
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from benchmarks.advice.turnover import LOGS, Fleet, draw, turnover_figures, undated_history
-from reliability.analysis import tables
-from reliability.analysis.days import day_of
-from reliability.analysis.observation import observe
-from reliability.analysis.summary import analyse
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.advice.summary import analyse
+from reliability.history import tables
+from reliability.history.days import day_of
 from reliability.scope import Scope
 from tests.analysis.simulated import joined, keeping
 from tests.claims.goals import assert_met
@@ -44,7 +44,7 @@ def with_readings(log, vehicle, days, km):
 
 
 def days_of(log, **scope):
-    return observe(log, Scope(**scope)).days
+    return watch_fleet(log, Scope(**scope)).days
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_a_sparse_log_with_no_turnover_loses_no_exposure(fleet):
 
 def test_vehicles_that_join_leave_or_stand_count_for_their_own_days(steady):
     log = silent(silent(silent(steady, 0, end=300), 1, start=500), 2, 200, 400)
-    fleet = observe(log, Scope())
+    fleet = watch_fleet(log, Scope())
     assert fleet.days[:3] == pytest.approx([430, 500, 530], abs=8)
     assert set(fleet.days[3:]) == {DAYS}
     assert np.flatnonzero(~fleet.active).tolist() == [1]
@@ -95,14 +95,14 @@ def test_nobody_has_gone_when_inspections_are_no_longer_logged(steady):
 
 def test_one_record_years_after_the_log_retires_nobody(steady):
     late = replace(steady.events.take(slice(1)), time=np.array([2000.0]))
-    fleet = observe(replace(steady, events=joined(steady.events, late)), Scope())
+    fleet = watch_fleet(replace(steady, events=joined(steady.events, late)), Scope())
     assert fleet.active.all()
     assert set(fleet.days) == {DAYS + 1}
 
 
 def test_a_vehicle_with_one_record_or_none_adds_little_to_a_dense_log(steady):
     log = silent(silent(silent(steady, [0, 1], end=300), 0, start=306), 1)
-    fleet = observe(log, Scope())
+    fleet = watch_fleet(log, Scope())
     assert (0 < fleet.days[0] < 30, fleet.days[1]) == (True, 0)
     assert fleet.service.gone[:2].tolist() == [True, False]
     assert days_of(stated(log, 1, joined=700))[1] == 30
@@ -116,7 +116,9 @@ def test_odometer_readings_are_signs_of_life(steady):
 @pytest.mark.parametrize(("km_meanwhile", "days"), [(20_000, DAYS), (2000, 530)])
 def test_the_odometer_tells_parked_from_unlogged_and_no_km_are_lost(steady, km_meanwhile, days):
     km = np.cumsum([0, 19_900, km_meanwhile, 33_100])
-    fleet = observe(with_readings(silent(steady, 2, 200, 400), 2, [0, 199, 399, 730], km), Scope())
+    fleet = watch_fleet(
+        with_readings(silent(steady, 2, 200, 400), 2, [0, 199, 399, 730], km), Scope()
+    )
     assert fleet.days[2] == pytest.approx(days, abs=8)
     assert fleet.km[2] == pytest.approx(km[-1])
 
@@ -129,14 +131,14 @@ def test_a_long_repair_is_neither_parking_nor_leaving(steady):
         returned=np.array([725.0, 400.0]),
     )
     log = silent(silent(steady, 1, start=500), 2, 200, 400)
-    fleet = observe(replace(log, events=joined(log.events, repairs)), Scope())
+    fleet = watch_fleet(replace(log, events=joined(log.events, repairs)), Scope())
     assert fleet.days[1:3] == pytest.approx([505, 530])
     assert (fleet.active.all(), len(fleet.parked)) == (True, 0)
 
 
 def test_an_event_inside_a_confirmed_parking_still_counts(steady):
     said = tables.Statements(np.array([2]), np.array([0.0]), np.array([730.0]), np.array([True]))
-    fleet = observe(replace(steady, statements=said), Scope())
+    fleet = watch_fleet(replace(steady, statements=said), Scope())
     assert fleet.in_period.sum() == len(steady.events)
     assert fleet.days[2] < 130
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reliability.analysis.spans import Spans
+from reliability.advice.exposure.spans import Spans
 
 stretches = st.lists(st.tuples(st.integers(0, 2), st.integers(-5, 25), st.integers(0, 8)))
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from reliability.analysis import tables
-from reliability.analysis.summary import analyse
+from reliability.advice.summary import analyse
+from reliability.history import tables
 from reliability.scope import Scope
 from reliability.simulation import best_interval
 from tests.analysis.simulated import (

@@ -6,14 +6,14 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from reliability.analysis.advice.case import Reading
-from reliability.analysis.advice.decision import decide
-from reliability.analysis.advice.pricing import Prices
-from reliability.analysis.advice.standing import LastVerdict, Standing
-from reliability.analysis.summary import analyse
+from reliability.advice.intervals.case import Reading
+from reliability.advice.intervals.decision import decide
+from reliability.advice.intervals.pricing import Prices
+from reliability.advice.intervals.standing import LastVerdict, Standing
+from reliability.advice.intervals.what_if import Scenario, what_if
+from reliability.advice.summary import analyse
 from reliability.models import Result
 from reliability.scope import Scope
-from reliability.what_if import Scenario, what_if
 from tests.analysis.simulated import (
     advice,
     analysed,

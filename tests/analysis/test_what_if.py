@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 from django.core.exceptions import ValidationError
 
-from reliability.group_reliability import place_on_curves
+from reliability.advice.failures.group_reliability import place_on_curves
+from reliability.advice.intervals.what_if import Scenario, what_if
 from reliability.models import Result
 from reliability.simulation import best_interval, true_cost
-from reliability.what_if import Scenario, what_if
 from tests.analysis.simulated import DOORS, analysed, history
 
 

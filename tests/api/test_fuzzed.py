@@ -8,7 +8,8 @@ from django.db import close_old_connections
 from hypothesis.internal.conjecture import providers
 
 from depotcast.accounts.models import Token
-from reliability import calculators, jobs
+from reliability import calculators
+from reliability.jobs import analyses
 from reliability.models import Analysis, Part
 from reliability.scope import Scope
 from tests.api import fuzzing
@@ -53,7 +54,7 @@ def ids(simulated, rest):
     upload = rest.post("/api/v1/imports/", {"files": [file("log.csv", STANDARD)]}, "multipart")
     work()
     for part in Part:
-        jobs.refresh_scope(Scope(), part)
+        analyses.refresh_scope(Scope(), part)
     return found | {
         "merges": merged.json()["id"],
         "imports": upload.json()["id"],

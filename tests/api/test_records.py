@@ -1,7 +1,7 @@
 import pytest
 
 from fleet.models import Change, Depot, Event, Vehicle
-from fleet.signals import records_changed
+from fleet.records.signals import records_changed
 from tests import factories
 from tests.api.bodies import BODIES, LOGS, NAMED, create, post, refusal
 

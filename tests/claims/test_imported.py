@@ -8,8 +8,8 @@ import pytest
 from benchmarks.advice import intervals
 from benchmarks.advice.imported import SPAN_LOGS, independent_types, span_figures, toronto_figures
 from fleet.importing import import_files
-from reliability.analysis.observation import observe
-from reliability.history import read_history
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.history.arrays import read_history
 from reliability.scope import Scope
 from reliability.simulation import best_interval, true_cost
 from tests.claims.goals import assert_met, value_of
@@ -53,4 +53,4 @@ def test_an_ageing_fleet_with_turnover_has_the_exposure_that_its_inspections_sho
     # Each vehicle is inspected about monthly for as long as it is there.
     visits = pd.read_csv(folder / "inspections.csv", parse_dates=["performed_at"])
     truth = visits.groupby("vehicle")["performed_at"].diff().dt.days.mean() * len(visits)
-    assert observe(read_history(), Scope()).days.sum() == pytest.approx(truth, rel=0.05)
+    assert watch_fleet(read_history(), Scope()).days.sum() == pytest.approx(truth, rel=0.05)

@@ -1,6 +1,6 @@
 import pytest
 
-from reliability import jobs
+from reliability.jobs import analyses
 from tests import factories
 from tests.analysis.running import log_events
 
@@ -13,5 +13,5 @@ def analysed(db):
     log_events(14, every=28, code="DOOR")
     log_events(6, every=60, code="DOOR", kind="fault")
     factories.event("2023-12-31 12:00")
-    jobs.refresh_default()
+    analyses.refresh_default()
     return doors

@@ -4,7 +4,7 @@ from datetime import date
 
 from fleet.importing import import_files
 from fleet.models import EquipmentType
-from reliability import jobs
+from reliability.jobs import analyses
 from reliability.simulation import DepotPlan, EquipmentTruth, simulate_depot
 from reliability.simulation.files import depot_tables, write_tables
 
@@ -21,5 +21,5 @@ def store_depot(folder, leave_out=(), truth=COLLECTOR, **changes):
     tables = depot_tables(simulate_depot(PLAN, [truth], seed=1), date(2023, 1, 1))
     import_files(write_tables({k: v for k, v in tables.items() if k not in leave_out}, folder))
     EquipmentType.objects.update(name=HOSTILE, inspection_minutes=6, **changes)
-    assert not jobs.refresh_default().error
+    assert not analyses.refresh_default().error
     return f"/equipment/{EquipmentType.objects.get().pk}/"

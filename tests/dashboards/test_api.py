@@ -1,6 +1,7 @@
 import pytest
 
-from reliability import jobs, results
+from reliability import results
+from reliability.jobs import analyses
 from tests import factories
 
 LIST = "/api/v1/recommendations/"
@@ -44,7 +45,7 @@ def test_pages_hold_100(api, staff):
     factories.event()
     for number in range(100):
         factories.equipment(f"E{number}")
-    jobs.refresh_default()
+    analyses.refresh_default()
 
     first = api(staff).get(LIST).json()
 
@@ -54,7 +55,7 @@ def test_pages_hold_100(api, staff):
 
 def test_one_type_comes_with_its_curves_whatever_its_code(analysed, api, staff):
     factories.event("2023-05-05", code="A/C 2.1")
-    jobs.refresh_default()
+    analyses.refresh_default()
 
     assert api(staff).get(f"{LIST}door/").json()["curves"]["failed_runs"] == 13
     assert api(staff).get(f"{LIST}A/C%202.1/").json()["failures"] == 1
@@ -68,7 +69,7 @@ def test_a_planner_asks_for_another_scope(analysed, api, staff, planner):
 
     asked = api(planner).post(ANALYSES, scope)
     assert (asked.status_code, asked.json()["status"]) == (202, "waiting")
-    jobs.refresh(asked.json()["id"])
+    analyses.refresh(asked.json()["id"])
 
     assert api(staff).get(LIST, scope).json()["results"][0]["exposure_days"] == 59
     assert api(staff).get(f"{ANALYSES}{asked.json()['id']}/").json()["overview"]["failures"] == 3

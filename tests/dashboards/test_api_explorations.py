@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from reliability import jobs
+from reliability.jobs import analyses
 from tests import factories
 
 
@@ -58,7 +58,7 @@ def test_the_type_is_placed_on_the_group_curves_at_its_cautious_mtbf(ask):
 
 def test_a_code_may_hold_a_slash(ask):
     factories.event("2023-05-05", code="A/C")
-    jobs.refresh_default()
+    analyses.refresh_default()
 
     assert ask("what-if/A/C").json()["equipment"] == "A/C"
     assert ask("what-if/none").status_code == 404

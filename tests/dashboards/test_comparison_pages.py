@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import pytest
 from django.urls import reverse
 
-from reliability import jobs
+from reliability.jobs import analyses
 from reliability.models import Part
 from reliability.scope import Scope
 from tests import factories
@@ -21,7 +21,7 @@ def test_a_link_is_stated_listed_and_drawn_with_names_as_text(planner_client):
     factories.equipment("TED", name="Motor")
     log_events(15, first="2023-01-01", every=25, code="GEAR")
     log_events(15, first="2023-01-03", every=25, code="TED")
-    jobs.refresh_scope(Scope(), Part.STUDIES)
+    analyses.refresh_scope(Scope(), Part.STUDIES)
     page = planner_client.get(reverse("influence"))
     assert "Motor fails at least" in words(page)
     assert "an association, not proof of a cause" in words(page)
@@ -34,7 +34,7 @@ def test_a_pair_that_comes_in_both_orders_is_listed_and_drawn_as_unclear(planner
     factories.vehicle(in_service="2020-01-01")
     for first, code in (("01-01", "GEAR"), ("01-03", "TED"), ("01-26", "TED"), ("01-28", "GEAR")):
         log_events(15, first=f"2022-{first}", every=50, code=code)
-    jobs.refresh_scope(Scope(), Part.STUDIES)
+    analyses.refresh_scope(Scope(), Part.STUDIES)
     page = planner_client.get(reverse("influence"))
     assert "the records cannot tell why" in words(page)
     assert "Associations found: 0. Unclear: 2." in words(page)
@@ -49,7 +49,7 @@ def test_a_factor_leads_the_comparisons(planner_client):
         factories.vehicle(str(number), in_service="2020-01-01", factors=route)
         first = str(date(2023, 1, 1) + timedelta(number))
         log_events(10 if hilly else 2, first, every=20, number=str(number))
-    jobs.refresh_scope(Scope(), Part.STUDIES)
+    analyses.refresh_scope(Scope(), Part.STUDIES)
     page = planner_client.get(reverse("comparisons"))
     assert "“flat” fail 0.2" in words(page)
     assert "A clear difference" in words(page)
@@ -69,7 +69,7 @@ def test_a_factor_leads_the_comparisons(planner_client):
     ("query", "said"), [("?precision=0.1", "194 failures"), ("?precision=x", "Select a valid")]
 )
 def test_one_vehicle_has_nothing_to_compare_but_a_precision(analysed, planner_client, query, said):
-    jobs.refresh_scope(Scope(), Part.STUDIES)
+    analyses.refresh_scope(Scope(), Part.STUDIES)
     text = words(planner_client.get(reverse("comparisons") + query))
     assert "There are no two depots or vehicle models to compare." in text
     assert "No factor with two levels is recorded." in text

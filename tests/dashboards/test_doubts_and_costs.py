@@ -4,11 +4,12 @@ import pytest
 from django.core.management import call_command
 
 from fleet.models import EquipmentType
-from reliability import jobs, wording
-from reliability.analysis.advice.standing import Standing
-from reliability.cost_proposals import Proposal, RecordedWork
+from reliability import wording
+from reliability.advice.intervals.standing import Standing
+from reliability.history.cost_proposals import Proposal, RecordedWork
+from reliability.jobs import analyses
+from reliability.jobs.storing import last_verdicts
 from reliability.models import Result, Run
-from reliability.storing import last_verdicts
 from tests import factories
 from tests.dashboards.reading import figures, trace, words
 from tests.fixtures.page_forms import submit
@@ -58,7 +59,7 @@ def test_the_overview_asks_for_one_number_and_takes_the_answer(
 
     submit(planner_client, planner_client.get("/"), field, **{field: "5"})
 
-    row = jobs.refresh_default().run.results.get(equipment=analysed).recommendation
+    row = analyses.refresh_default().run.results.get(equipment=analysed).recommendation
     assert row["costs"]["ask_first"]["setting"] != setting
 
 

@@ -3,8 +3,8 @@
 import pytest
 
 from reliability import wording
-from reliability.analysis import habits
-from reliability.charts import paperwork
+from reliability.advice.inspections import habits
+from reliability.charts import intervals
 from reliability.models import Result, Run
 from reliability.views.recent_level import RecentLevel, recent_level
 from tests.dashboards.reading import figures, words
@@ -93,8 +93,8 @@ def test_a_fall_in_failures_is_shown_beside_its_doubt(analysed, staff_client):
 
 
 def test_a_habits_chart_says_what_to_look_for():
-    assert "day 0" in paperwork.habit(NOTE, 0).caption
-    assert "late findings" in paperwork.habit(NOTE | {"code": habits.LATE}, 0).caption
+    assert "day 0" in intervals.habit(NOTE, 0).caption
+    assert "late findings" in intervals.habit(NOTE | {"code": habits.LATE}, 0).caption
 
 
 @pytest.mark.parametrize(("failure", "warned"), [(186, True), (1500, False)])

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 from django.core.management import call_command
 
-from reliability import jobs
+from reliability.jobs import analyses
 from reliability.models import Part, Result
 from reliability.scope import Scope
 from tests import factories
@@ -25,7 +25,7 @@ def doors(db):
     for day in range(450, 750, 5):
         when = datetime(2023, 1, 1, 9) + timedelta(days=day)
         factories.event(f"{when:%Y-%m-%d %H:%M}", "1002", "DOOR")
-    jobs.refresh_default()
+    analyses.refresh_default()
     return doors
 
 
@@ -56,7 +56,7 @@ def test_the_horizon_stays_in_the_results_and_is_explained_beside_the_curve(door
 
 def test_the_forecast_page_tests_the_one_whole_year_against_the_one_before(doors, staff_client):
     assert "still being worked out" in staff_client.get("/forecast/").text
-    jobs.refresh_scope(Scope(), Part.STUDIES)
+    analyses.refresh_scope(Scope(), Part.STUDIES)
     said = words(staff_client.get("/forecast/"))
 
     # 2023 has 15 failures of doors and 7 of fans, and 2024 has 15, 6 and the second bus's 57.

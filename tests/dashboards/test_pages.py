@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from fleet.models import Depot, Event
-from reliability import jobs
+from reliability.jobs import analyses
 from reliability.models import Analysis
 from tests import factories
 from tests.analysis.running import log_events
@@ -17,7 +17,7 @@ def test_the_overview_leads_with_the_change_and_ranks_every_type(analysed, staff
     Event.objects.filter(kind="fault").update(kind="replacement")  # So only the target is left.
     factories.event("2023-06-01", code="DOOR", kind="replacement")
     Depot.objects.update(reliability_target_entered=True)
-    jobs.refresh_default()
+    analyses.refresh_default()
     page = staff_client.get("/")
 
     # At most 21.9 failures in 365 days, and x = 0.1035 for 95%: 1.7 days.
@@ -82,8 +82,8 @@ def test_stale_and_failed_results_stay_on_the_page(analysed, staff_client, monke
     factories.event("2023-06-01")
     assert "out of date" in staff_client.get("/").text
 
-    monkeypatch.setattr(jobs, "analyse", lambda *args: 1 / 0)
-    banner = f"/analyses/{jobs.refresh_default().pk}/status/"
+    monkeypatch.setattr(analyses, "analyse", lambda *args: 1 / 0)
+    banner = f"/analyses/{analyses.refresh_default().pk}/status/"
 
     assert "division by zero" in staff_client.get(banner).text
     assert "division by zero" in staff_client.get("/").text
@@ -98,7 +98,7 @@ def test_a_planner_chooses_the_scope_and_staff_can_read_it(analysed, planner_cli
 
     address = planner_client.post("/", chosen).url
     assert "waiting for the worker" in staff_client.get(address).text
-    jobs.refresh(Analysis.objects.filter(part="advice").latest("pk").pk)
+    analyses.refresh(Analysis.objects.filter(part="advice").latest("pk").pk)
 
     page = staff_client.get(address)
     assert "2023-01-01 to 2023-02-28" in page.text
@@ -137,6 +137,6 @@ def test_the_overview_only_reads_and_more_types_cost_no_more_queries(analysed, s
     before = queries()
     for code in "ABCDE":
         log_events(2, code=code)
-    jobs.refresh_default()
+    analyses.refresh_default()
 
     assert queries() == before == ["SELECT"] * len(before)

@@ -5,7 +5,7 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from fleet.models.equipment import WHOLE_VEHICLE
-from reliability import jobs
+from reliability.jobs import analyses
 from reliability.models import Run
 from tests import factories
 from tests.analysis.running import log_events
@@ -46,7 +46,7 @@ def test_an_empty_site_says_what_to_do(db, capsys):
 def test_refusals_name_their_cause(analysed, monkeypatch):
     with pytest.raises(CommandError, match="--since: Enter a date"):
         call_command("report", "--since=01/02/2023")
-    monkeypatch.setattr(jobs, "analyse", lambda *args: 1 / 0)
+    monkeypatch.setattr(analyses, "analyse", lambda *args: 1 / 0)
     with pytest.raises(CommandError, match="division by zero"):
         call_command("report", "--confidence=0.8")
 

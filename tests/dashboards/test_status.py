@@ -3,7 +3,7 @@
 from django.conf import settings
 from playwright.sync_api import expect
 
-from reliability import jobs
+from reliability.jobs import analyses
 from tests import factories
 from tests.fixtures.browser import open_page
 
@@ -21,6 +21,6 @@ def test_one_message_shows_at_a_time(live_server, analysed, planner_client):
 
         # Someone is reading when new results come, and these are soon out of date too.
         page.evaluate("document.dispatchEvent(new Event('wheel'))")
-        jobs.refresh_default()
+        analyses.refresh_default()
         factories.event("2023-06-02")
         expect(messages).to_have_text(["New results are ready. Show them"], timeout=30_000)

@@ -12,7 +12,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from fleet.models import Event, Vehicle
-from reliability import jobs
+from reliability.jobs import analyses
 from reliability.models import Analysis, Part
 from reliability.scope import Scope
 from tests import factories
@@ -98,10 +98,10 @@ def test_the_advice_points_to_wear_once_the_study_has_found_it(db, planner_clien
         for age in np.cumsum(60 * draws.weibull(4, 12)):
             factories.event(f"{date(2023, 1, 1) + timedelta(age)} 08:00", number=number)
     address = f"/equipment/{factories.equipment().pk}/"
-    jobs.refresh_default()
+    analyses.refresh_default()
     assert "wears out" not in words(planner_client.get(address))
 
-    jobs.refresh_scope(Scope(), Part.STUDIES)
+    analyses.refresh_scope(Scope(), Part.STUDIES)
 
     assert "This part wears out" in words(planner_client.get(address))
     conclusion, folded = planner_client.get(address + "life/").text.split('class="section"', 1)
@@ -113,7 +113,7 @@ def test_the_advice_points_to_wear_once_the_study_has_found_it(db, planner_clien
 @pytest.mark.parametrize(("code", "basis"), [("FAN", "target only"), ("TED", "Not enough data")])
 def test_a_log_that_cannot_be_priced_is_told_what_to_record(analysed, staff_client, code, basis):
     log_events(12, every=30, code="FAN")
-    jobs.refresh_default()
+    analyses.refresh_default()
 
     said, drawn = read_all(staff_client, f"/equipment/{factories.equipment(code).pk}/")
 
@@ -130,7 +130,7 @@ def test_a_log_that_cannot_be_priced_is_told_what_to_record(analysed, staff_clie
 def test_a_type_that_no_vehicle_carries_says_so(analysed, staff_client):
     unused = factories.equipment("RAMP")
     unused.vehicle_models.create(name="Not bought yet")
-    jobs.refresh_default()
+    analyses.refresh_default()
 
     said, _ = read_all(staff_client, f"/equipment/{unused.pk}/")
 
@@ -156,7 +156,7 @@ def test_the_type_is_placed_on_the_curves_and_the_surface(analysed, staff_client
 def test_the_watch_list_links_to_the_vehicle(analysed, staff_client):
     for number in range(2001, 2011):
         factories.event("2023-06-01", str(number), "DOOR")
-    jobs.refresh_default()
+    analyses.refresh_default()
 
     for address in ("/forecast/", f"/equipment/{analysed.pk}/season/"):
         links = re.findall(r'href="/vehicles/(\d+)/"', staff_client.get(address).text)
@@ -166,7 +166,7 @@ def test_the_watch_list_links_to_the_vehicle(analysed, staff_client):
 def test_the_tabs_and_the_what_if_keep_the_scope(analysed, planner_client):
     address, query = f"/equipment/{analysed.pk}/", "?until=2023-09-30"
     planner_client.post(address, {"until": "2023-09-30"})
-    jobs.refresh(Analysis.objects.filter(part="advice").latest("pk").pk)
+    analyses.refresh(Analysis.objects.filter(part="advice").latest("pk").pk)
 
     page = planner_client.get(f"{address}what-if/{query}&interval=5")
 
@@ -186,7 +186,7 @@ def test_the_pages_only_read_and_more_records_cost_no_more_queries(analysed, sta
     before = queries()
     for code in "ABCDE":
         log_events(2, code=code, number=code)
-    jobs.refresh_default()
+    analyses.refresh_default()
 
     assert queries() == before == ["SELECT"] * len(before)
     assert all("login" in client.get(page).url for page in [*tabs, "/forecast/"])

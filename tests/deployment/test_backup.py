@@ -17,8 +17,8 @@ from depotcast.accounts.service import create_account
 from depotcast.backups import tables
 from fleet.importing.wizard import service
 from fleet.models import Event, Vehicle
-from reliability import jobs, queue
-from reliability.fanout.worker import work_on_drafts
+from reliability.jobs import analyses, queue
+from reliability.jobs.step_work import work_on_drafts
 from reliability.models import Analysis, Draft, Step
 from reliability.scope import Scope
 from tests import factories
@@ -75,17 +75,17 @@ def test_everything_comes_back_and_no_id_is_given_out_twice(path):
 
 
 def test_a_half_made_analysis_is_left_out_and_runs_again(path, monkeypatch):
-    monkeypatch.setattr(jobs, "MOST_RECORDS_FOR_ONE_TASK", 3)
+    monkeypatch.setattr(analyses, "MOST_RECORDS_FOR_ONE_TASK", 3)
     log_events(5)
     analysis = queue.request_analysis(Scope())
-    assert jobs.start(analysis.pk)
+    assert analyses.start(analysis.pk)
     Analysis.objects.update(claimed_until=timezone.now())  # as by the time of a restore
 
     call_command("backup", path)
     call_command("restore", path, "--overwrite")
     assert not Draft.objects.exists() and not Step.objects.exists()
     wait_until(lambda: analysis.pk in queue.claim_due())
-    jobs.start(analysis.pk)
+    analyses.start(analysis.pk)
     work_on_drafts(lambda steps: None, lambda: None)
     analysis = Analysis.find(Scope())
     assert (analysis.status, analysis.run.overview["failures"]) == ("current", 5)

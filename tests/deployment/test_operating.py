@@ -10,7 +10,7 @@ from redis import exceptions
 
 from depotcast import environment
 from depotcast.logs import Outages, WithoutSecrets
-from fleet.digests import new_secret
+from fleet.values.digests import new_secret
 from tests.fixtures.command import SECONDS_TO_WAIT
 from tests.fixtures.remote import query
 

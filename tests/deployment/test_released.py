@@ -20,8 +20,8 @@ from fleet.importing import import_files, load_profile
 from fleet.management.base import prepare_database
 from fleet.models import LOGS, EquipmentType, Event, Import, Vehicle
 from fleet.models.imports import SavedProfile
-from fleet.numbering import holder
-from reliability.jobs import refresh_default
+from fleet.records.numbering import holder
+from reliability.jobs.analyses import refresh_default
 from tests.uploads.conftest import file, work
 
 RELEASED = Path(__file__).with_name("released")

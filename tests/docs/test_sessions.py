@@ -15,7 +15,7 @@ FAILURES = 24
 SEED = """
 from fleet.importing import import_files
 from fleet.models import Depot
-from reliability.schedule import jobs, publishing, queue
+from reliability.scheduling.plans import jobs, publishing, queue
 import_files(["types.csv", "year.csv"])
 depot = Depot.default()
 plan = queue.request_plan(depot, depot.today(), 28)

@@ -5,9 +5,9 @@ import pytest
 from django.utils import timezone
 from python_calamine import CalamineWorkbook
 
+from fleet.exporting.spreadsheets import csv_chunks
 from fleet.importing.definitions import EVENTS
 from fleet.models import Depot, Event
-from fleet.spreadsheets import csv_chunks
 from tests import factories
 
 

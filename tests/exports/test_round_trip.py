@@ -7,12 +7,12 @@ from pprint import pformat
 import pytest
 from python_calamine import CalamineWorkbook
 
-from fleet import spreadsheets
+from fleet.exporting import spreadsheets
 from fleet.exporting.records import record_table
 from fleet.importing import import_files
 from fleet.importing.definitions import DEFINITIONS, EVENTS
 from fleet.models import Depot, EquipmentType, Event, Vehicle, VehicleModel
-from fleet.records import correct_record
+from fleet.records.writing import correct_record
 from tests import factories
 
 TEXTS = ["=1+1", "'=1+1", "-5 °C", "@home", "'quoted'", "<b>door</b>", "<r>&</r>", 'a,"b";\nc\td']

@@ -51,20 +51,19 @@ def _main():
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "depotcast.settings"
     django.setup()
-    from reliability import jobs
-    from reliability.fanout import drafts
+    from reliability.jobs import analyses, steps
     from reliability.models import Stage
 
-    def choose_threshold(usual=jobs.MOST_RECORDS_FOR_ONE_TASK, **signal):
+    def choose_threshold(usual=analyses.MOST_RECORDS_FOR_ONE_TASK, **signal):
         is_wanted = Path(os.environ["DEPOTCAST_DATA"], "share-analyses").exists()
-        jobs.MOST_RECORDS_FOR_ONE_TASK = 1 if is_wanted else usual
+        analyses.MOST_RECORDS_FOR_ONE_TASK = 1 if is_wanted else usual
 
-    def finish_step(step, *args, original=drafts.finish_step):
+    def finish_step(step, *args, original=steps.finish_step):
         if step.stage == Stage.WORK and step.draft.analysis.part == "advice":
             _wait_if_held("sharing")
         return original(step, *args)
 
-    def analyse(*args, original=jobs.analyse):
+    def analyse(*args, original=analyses.analyse):
         _wait_if_held("analysing")
         return original(*args)
 
@@ -75,7 +74,7 @@ def _main():
         if sender.__name__ == "Run" and instance.analysis.part == "advice":
             _wait_if_held("storing")
 
-    jobs.analyse, drafts.finish_step = analyse, finish_step
+    analyses.analyse, steps.finish_step = analyse, finish_step
     task_prerun.connect(choose_threshold)
     post_save.connect(saved)
     cli.main()

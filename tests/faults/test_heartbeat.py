@@ -1,7 +1,7 @@
 from django.utils import timezone
 
-from fleet.claims import claim_length
 from fleet.importing.wizard.progress import progress_of, reporting
+from fleet.jobs.claims import claim_length
 from tests.fixtures.command import wait_until
 
 

@@ -4,12 +4,12 @@ import pytest
 from django.contrib.auth import authenticate
 from django.urls import reverse
 
-from depotcast.accounts.reach import reach_of
+from depotcast.accounts.depot_access import depots_allowed_to
 from depotcast.accounts.roles import role_of
 from depotcast.accounts.service import create_account, find_account
 from fleet.models import Depot, VehicleModel
-from fleet.records import create_record
-from fleet.snapshots import column_values
+from fleet.records.snapshots import column_values
+from fleet.records.writing import create_record
 from tests import factories
 from tests.fixtures.accounts import PASSWORD, logged_in
 from tests.fixtures.page_forms import submit
@@ -83,7 +83,7 @@ def pages(staff, admin_client, deputy):
 
 def account():
     user = find_account("staff")
-    return role_of(user), user.is_active, reach_of(user.pk)
+    return role_of(user), user.is_active, depots_allowed_to(user.pk)
 
 
 def test_a_second_admin_does_not_bring_back_a_closed_account(admin_client, deputy, pages):

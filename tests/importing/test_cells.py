@@ -9,8 +9,8 @@ import pytest
 from fleet.importing import stamps
 from fleet.importing.cells import objects
 from fleet.importing.checking.dates import plain_moments
-from fleet.localtime import to_instant
 from fleet.models import Depot, EquipmentType, Event, OdometerReading, Vehicle
+from fleet.values.localtime import to_instant
 from tests import factories
 from tests.importing.samples import events, outcome, stored, warned
 

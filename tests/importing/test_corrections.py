@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from fleet.models import Depot, EquipmentType, Event, Inspection, Vehicle, VehicleModel
-from fleet.records import correct_record, void_record
+from fleet.records.writing import correct_record, void_record
 from tests import factories
 from tests.importing.samples import events, outcome, stored, warned
 

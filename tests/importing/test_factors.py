@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from fleet.models import EquipmentType, Vehicle
-from reliability.history import read_history
+from reliability.history.arrays import read_history
 from tests import factories
 
 FILE = "vehicle,factors\n1,route=hilly; heating=new\n2,ROUTE = Hilly\n3,\n4,route=flat\n"

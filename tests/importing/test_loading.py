@@ -9,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from fleet.db import bulk, sqlite
 from fleet.importing import import_files
 from fleet.models import Depot, EquipmentType, Event, Vehicle
-from fleet.signals import records_changed
+from fleet.records.signals import records_changed
 from tests import factories
 from tests.importing.samples import events, outcome, stored
 

@@ -6,7 +6,7 @@ import pytest
 
 from fleet.importing import undo_import
 from fleet.models import Event, Import, Inspection, Vehicle
-from fleet.records import correct_record, create_record, void_record
+from fleet.records.writing import correct_record, create_record, void_record
 from tests.importing.samples import events, outcome, stored
 
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from fleet import records
 from fleet.importing import ImportRefusedError, kept_files, undo_import
 from fleet.importing.profile import Profile, parse_profile
 from fleet.importing.reading.files import read_file
 from fleet.importing.reapply import apply_again, imports_to_redo
 from fleet.models import EquipmentType, Event, Import, Inspection, Vehicle
+from fleet.records import writing
 from tests import factories
 from tests.importing.samples import events, outcome
 
@@ -70,8 +70,8 @@ def test_corrected_and_voided_records_stay_and_do_not_come_back(load):
     load(LOG, profile=FIRST)
     corrected, voided = Event.objects.order_by("pk")
     corrected.kind = "failure"
-    records.correct_record(corrected)
-    records.void_record(voided)
+    writing.correct_record(corrected)
+    writing.void_record(voided)
     for rules in (SECOND, SECOND.replace("Other", "Rest")):
         again(Import.objects.get(), rules)
         assert live() == [("1", "Brakes", "failure"), ("3", "Brakes", "failure")]
@@ -84,7 +84,7 @@ def test_equipment_that_someone_chose_stays(load):
     load(LOG, profile=FIRST)
     event = Event.objects.earliest("pk")
     event.equipment = factories.equipment("Axle")
-    records.correct_record(event)
+    writing.correct_record(event)
     again(Import.objects.get(), SECOND)
     assert outcome(load(LOG, profile=SECOND)) == {"unchanged": 4}
     assert [code for _, code, _ in live()] == ["Axle", "Other", "Brakes"]

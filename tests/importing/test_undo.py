@@ -1,6 +1,5 @@
 import pytest
 
-from fleet import records
 from fleet.importing import ImportRefusedError, undo_import
 from fleet.models import (
     Depot,
@@ -12,8 +11,9 @@ from fleet.models import (
     Vehicle,
     VehicleModel,
 )
-from fleet.signals import records_changed
-from fleet.snapshots import column_values
+from fleet.records import writing
+from fleet.records.signals import records_changed
+from fleet.records.snapshots import column_values
 from tests import factories
 from tests.importing.samples import events, outcome, stored
 
@@ -62,8 +62,8 @@ def test_corrected_and_hand_logged_records_stay_with_what_they_need(load):
     load(events(ROW, "2,CB,2024-02-01", "3,CB,2024-02-01"))
     event = Event.objects.get(vehicle__number="1")
     event.description = "Checked by hand"
-    records.correct_record(event)
-    records.create_record(Inspection(vehicle=Vehicle.named("2"), performed_at=event.occurred_at))
+    writing.correct_record(event)
+    writing.create_record(Inspection(vehicle=Vehicle.named("2"), performed_at=event.occurred_at))
     undone = undo_import(newest())
     assert stored() == [("1", "TED", "2024-01-31 08:00")]
     assert list(map(str, Vehicle.objects.all())) == ["1", "2"]
@@ -75,7 +75,7 @@ def test_a_later_correction_wins_over_the_old_value(load):
     load(events(f"{ROW},b,20", extra="description,odometer_km"))
     event = Event.objects.get()
     event.description = "c"
-    records.correct_record(event)
+    writing.correct_record(event)
     assert undo_import(newest()).kept == 1
     assert Event.objects.values_list("description", "odometer_km").get() == ("c", 10)
 

@@ -12,7 +12,7 @@ from fleet.importing.cells import Coded
 from fleet.importing.checking.rules import matching
 from fleet.importing.profile import parse_profile, profile_text
 from fleet.models import Depot, Event, Inspection, Vehicle
-from fleet.names import name_key
+from fleet.values.names import name_key
 from tests import factories
 from tests.importing.samples import events, outcome, stored, warned
 

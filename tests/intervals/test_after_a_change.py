@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from reliability.analysis.tables import IntervalStep
+from reliability.history.tables import IntervalStep
 from tests.analysis import simulated
 from tests.analysis.simulated import DOORS, advice, analysed, with_facts
 

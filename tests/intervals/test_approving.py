@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from fleet.models import Change, EquipmentType, IntervalChange
-from reliability import jobs
+from reliability.jobs import analyses
 from tests import factories
 from tests.analysis.running import log_events
 
@@ -12,7 +12,7 @@ def doors(db):
     """They fail every ten days, so the reliability target asks for daily inspection."""
     equipment = factories.equipment("DOOR", interval_days=7, max_interval_days=30)
     log_events(12, code="DOOR")
-    jobs.refresh_default()
+    analyses.refresh_default()
     return equipment
 
 

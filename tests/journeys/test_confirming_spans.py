@@ -2,7 +2,7 @@ from axe_playwright_python.sync_playwright import Axe
 from django.conf import settings
 
 from fleet.models import Vehicle
-from reliability.jobs import refresh_scope
+from reliability.jobs.analyses import refresh_scope
 from reliability.models import Part
 from reliability.scope import Scope
 from tests.fixtures.browser import open_page

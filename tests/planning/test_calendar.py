@@ -4,8 +4,8 @@ import pytest
 
 from benchmarks.schedule.baseline import peak_over_mean
 from benchmarks.schedule.depots import check_every, depot
-from reliability.planning.problem import Booking, Breach, Delay, Duty, PlanVehicle, Problem
-from reliability.planning.solve import solve
+from reliability.scheduling.solver.problem import Booking, Breach, Delay, Duty, PlanVehicle, Problem
+from reliability.scheduling.solver.solve import solve
 from tests.planning.checker import dates
 
 

@@ -6,8 +6,8 @@ from math import inf
 import pytest
 
 from benchmarks.schedule.depots import check_every
-from reliability.planning.levels import choose_levels
-from reliability.planning.problem import Level
+from reliability.scheduling.solver.levels import choose_levels
+from reliability.scheduling.solver.problem import Level
 
 
 def cost_of(checks, periods, visit_cost):

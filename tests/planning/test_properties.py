@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from benchmarks.schedule.baseline import loads
 from benchmarks.schedule.depots import check_every
-from reliability.planning.problem import Booking, Duty, PlanVehicle, Problem
-from reliability.planning.solve import solve
+from reliability.scheduling.solver.problem import Booking, Duty, PlanVehicle, Problem
+from reliability.scheduling.solver.solve import solve
 from tests.planning.checker import dates, days_in_service, limits_passed
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)

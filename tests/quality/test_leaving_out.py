@@ -1,12 +1,12 @@
 import pytest
 
 from fleet.models import Change, Depot, Exclusion
-from fleet.records import create_record
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import observe
-from reliability.analysis.runs import find_runs
-from reliability.history import read_history
-from reliability.jobs import refresh_default
+from fleet.records.writing import create_record
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.advice.failures.lifetimes import find_runs
+from reliability.history.arrays import read_history
+from reliability.jobs.analyses import refresh_default
 from reliability.models import Analysis
 from reliability.scope import Scope
 from tests import factories
@@ -41,7 +41,7 @@ def test_a_period_leaves_events_and_exposure_and_can_be_put_back(send):
 def test_no_run_crosses_a_period_that_is_left_out(send):
     send("exclude-period", since="2023-02-01", until="2023-02-28")
     history = read_history()
-    runs = find_runs(EquipmentLog(observe(history, Scope()), history.equipment[0]))
+    runs = find_runs(EquipmentLog(watch_fleet(history, Scope()), history.equipment[0]))
     assert runs.age[runs.failed] == pytest.approx([10] * 6)
     assert runs.age[~runs.failed] == pytest.approx([16 / 24] * 2)
 

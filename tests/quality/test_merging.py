@@ -13,7 +13,7 @@ from fleet.models import (
     Vehicle,
     VehicleModel,
 )
-from fleet.records import create_record
+from fleet.records.writing import create_record
 from reliability.models import Visit
 from tests import factories
 

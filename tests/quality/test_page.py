@@ -6,8 +6,8 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from fleet.models import Depot, Event, OdometerReading
-from fleet.records import correct_record, void_record
-from reliability.jobs import refresh_scope
+from fleet.records.writing import correct_record, void_record
+from reliability.jobs.analyses import refresh_scope
 from reliability.models import Part
 from reliability.scope import Scope
 from tests import factories

@@ -6,10 +6,10 @@ from django.urls import reverse
 
 from depotcast.accounts.service import create_account
 from fleet.models import Change, Depot, Vehicle
-from fleet.records import create_record
-from reliability.analysis.observation import observe
-from reliability.history import read_history
-from reliability.jobs import refresh_scope
+from fleet.records.writing import create_record
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.history.arrays import read_history
+from reliability.jobs.analyses import refresh_scope
 from reliability.models import Analysis, Part, ServiceStatement
 from reliability.scope import Scope
 from tests import factories
@@ -29,7 +29,9 @@ def depot():
 
 def days():
     history = read_history()
-    return dict(zip(history.vehicles.number.tolist(), observe(history, Scope()).days, strict=True))
+    return dict(
+        zip(history.vehicles.number.tolist(), watch_fleet(history, Scope()).days, strict=True)
+    )
 
 
 def rows(client, name):

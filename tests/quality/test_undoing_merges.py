@@ -17,7 +17,7 @@ from fleet.models import (
     Vehicle,
     VehicleModel,
 )
-from fleet.records import correct_record, create_record, void_record
+from fleet.records.writing import correct_record, create_record, void_record
 from reliability.models import Plan, Visit
 from tests import factories
 from tests.quality.test_merging import LOG, visit

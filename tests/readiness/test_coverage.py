@@ -12,7 +12,7 @@ from scipy import stats
 
 from benchmarks.comparisons import logs_of
 from benchmarks.histories import history_of
-from reliability.analysis import tables
+from reliability.history import tables
 from reliability.simulation import DepotPlan, EquipmentTruth, simulate_depot
 from reliability.studies.readiness.study import study_readiness
 

@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from fleet.models import Depot, EquipmentType
-from reliability import jobs
+from reliability.jobs import analyses
 from tests import factories
 from tests.analysis.running import log_events, row
 from tests.dashboards.reading import words
@@ -51,7 +51,7 @@ def test_the_records_take_over(motor):
 
 
 def test_it_is_labelled_on_the_pages(motor, planner_client):
-    jobs.refresh_default()
+    analyses.refresh_default()
     advice = words(planner_client.get(reverse("equipment-analysis", args=[motor.pk])))
     assert "Handbook figure About 0.73 failures per vehicle-year" in advice
     assert "× 1.46 (On the road)" in advice

@@ -8,10 +8,10 @@ import pytest
 from django.urls import reverse
 
 from fleet.models import Depot, Event, Inspection, VehicleModel
-from reliability import jobs
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import observe
-from reliability.history import read_history
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.history.arrays import read_history
+from reliability.jobs import analyses
 from reliability.models import Part
 from reliability.scope import Scope
 from reliability.studies.readiness.study import study_readiness
@@ -23,7 +23,7 @@ HOURS = 3 * 100 * 24
 
 def study():
     history = read_history()
-    fleet = observe(history, Scope(since=date(2023, 1, 1), until=date(2023, 4, 10)))
+    fleet = watch_fleet(history, Scope(since=date(2023, 1, 1), until=date(2023, 4, 10)))
     found = study_readiness([EquipmentLog(fleet, item) for item in history.equipment])
     return json.loads(json.dumps(found, allow_nan=False))
 
@@ -128,7 +128,7 @@ def test_a_type_with_no_records_at_all(db):
 
 
 def test_the_page(fleet, planner_client):
-    jobs.refresh_scope(Scope(), Part.STUDIES)
+    analyses.refresh_scope(Scope(), Part.STUDIES)
     page = planner_client.get(reverse("readiness"))
     assert "A vehicle is fit for service 98.96% of the time." in words(page)
     assert "95% (default)" in words(page)

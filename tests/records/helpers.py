@@ -3,7 +3,7 @@ from datetime import datetime
 from django.urls import reverse
 
 from fleet.models import Depot
-from fleet.records import create_record
+from fleet.records.writing import create_record
 from tests import factories
 
 

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLPattern
 
 from fleet.models import VehicleModel
-from fleet.records import create_record, void_record
+from fleet.records.writing import create_record, void_record
 from fleet.urls import urlpatterns
 from tests import factories
 from tests.fixtures.accounts import logged_in

@@ -3,7 +3,7 @@
 import pytest
 
 from fleet.models import Change
-from fleet.records import void_record
+from fleet.records.writing import void_record
 from tests import factories
 from tests.records.helpers import errors, submit, url, utc, vehicle_in
 

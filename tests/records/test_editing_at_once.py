@@ -8,7 +8,7 @@ from django.db import connection
 from fleet.forms.catalogue import DepotForm
 from fleet.importing import import_files
 from fleet.models import Change, Depot, EquipmentType, Vehicle, VehicleModel
-from fleet.snapshots import column_values
+from fleet.records.snapshots import column_values
 from tests import factories
 from tests.records.helpers import shown_values, submit, url
 

@@ -3,7 +3,7 @@
 import pytest
 
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
-from fleet.records import create_record, void_record
+from fleet.records.writing import create_record, void_record
 from tests import factories
 from tests.records.helpers import errors, submit, url, utc
 

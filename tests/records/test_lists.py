@@ -2,9 +2,9 @@
 
 import pytest
 
-from fleet.filters import EquipmentTypeFilter, InspectionFilter, VehicleFilter
+from fleet.forms.filters import EquipmentTypeFilter, InspectionFilter, VehicleFilter
 from fleet.models import EquipmentType, Inspection, Vehicle, VehicleModel
-from fleet.records import create_record, void_record
+from fleet.records.writing import create_record, void_record
 from tests import factories
 from tests.records.helpers import errors, url, vehicle_in
 

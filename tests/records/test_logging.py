@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from fleet.models import Depot, Event, Inspection, OdometerReading, VehicleModel
-from fleet.records import create_record
+from fleet.records.writing import create_record
 from tests import factories
 from tests.records.helpers import errors, shown_values, submit, url, utc, vehicle_in
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from fleet.rules import number_problems
+from fleet.values.rules import number_problems
 
 
 def year(number):

@@ -6,11 +6,11 @@ from datetime import date, timedelta
 import pytest
 from django.core.exceptions import ValidationError
 
-from fleet.merging import merge
+from fleet.access import limited_to
 from fleet.models import Change, Depot, Vehicle
-from fleet.numbering import Claim, Succession, holder
-from fleet.reach import reaching
-from fleet.records import correct_record, create_record
+from fleet.records.merging import merge
+from fleet.records.numbering import Claim, Succession, holder
+from fleet.records.writing import correct_record, create_record
 
 pytestmark = pytest.mark.usefixtures("first_of_2026")
 
@@ -108,7 +108,7 @@ def test_a_merged_number_is_reused_and_merged_again(planner):
 def test_a_number_that_another_depot_had_on_that_day_means_no_vehicle_in_reach():
     north, south = (create_record(Depot(name=name)) for name in ("North", "South"))
     own, _theirs = bus("12", 2010, 2020, north), bus("12", 2021, depot=south)
-    with reaching(lambda: frozenset({north.pk})):
+    with limited_to(lambda: frozenset({north.pk})):
         assert who("12", 2015, 2022, None) == [own, None, own]
         assert refusal(change, own, retired=None)[0] == "retired"
 

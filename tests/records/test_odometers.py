@@ -8,9 +8,9 @@ import pytest
 from django.core.management import call_command
 
 from fleet.models import Change, Event, OdometerReading
-from fleet.odometers import doubt_about
-from fleet.plausibility import track_of, typing_errors
-from fleet.records import void_record
+from fleet.records.odometers import doubt_about
+from fleet.records.writing import void_record
+from fleet.values.plausibility import track_of, typing_errors
 from tests import factories
 from tests.analysis.running import row
 from tests.analysis.test_exposure import keep_log_through_january

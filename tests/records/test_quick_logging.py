@@ -6,7 +6,7 @@ import pytest
 import segno
 
 from fleet.models import Change, Depot, Vehicle, VehicleModel
-from fleet.records import create_record
+from fleet.records.writing import create_record
 from tests import factories
 from tests.records.helpers import submit, url, utc, vehicle_in
 

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from fleet.models import Depot, Event, Vehicle
-from fleet.records import correct_record, create_record
+from fleet.records.writing import correct_record, create_record
 from tests import factories
 from tests.records.helpers import errors, submit, url
 

@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from fleet.models import Depot, Event, OdometerReading
-from fleet.records import correct_record
+from fleet.records.writing import correct_record
 from tests import factories
 from tests.records.helpers import utc, vehicle_in
 

@@ -1,4 +1,4 @@
-"""`fleet.records`, and the rules that it applies."""
+"""`fleet.records.writing`, and the rules that it applies."""
 
 from contextlib import contextmanager
 from datetime import date
@@ -8,8 +8,14 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from fleet.models import Change, Event, Vehicle, VehicleModel
-from fleet.records import correct_record, create_record, delete_record, restore_record, void_record
-from fleet.signals import records_changed
+from fleet.records.signals import records_changed
+from fleet.records.writing import (
+    correct_record,
+    create_record,
+    delete_record,
+    restore_record,
+    void_record,
+)
 from tests import factories
 from tests.records.helpers import utc, vehicle_in
 

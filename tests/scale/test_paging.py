@@ -2,10 +2,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from fleet import filters
 from fleet.db import paging
+from fleet.forms import filters
 from fleet.models import Depot, Event
-from fleet.records import create_record, void_record
+from fleet.records.writing import create_record, void_record
 from fleet.views import lists
 from tests import factories
 

@@ -9,7 +9,7 @@ from benchmarks.scale.pages import prepare
 from fleet.importing import import_files
 from fleet.models import Depot
 from fleet.views.base import PAGE_SIZE
-from reliability.jobs import refresh_default
+from reliability.jobs.analyses import refresh_default
 from tests import factories
 
 

@@ -3,7 +3,7 @@ from django.db import connection
 
 from fleet.db import search, sqlite, text_index
 from fleet.db.paging import exact_count
-from fleet.filters import EventFilter
+from fleet.forms.filters import EventFilter
 from fleet.importing import import_files
 from fleet.models import Event
 from tests import factories

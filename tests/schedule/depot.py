@@ -4,9 +4,9 @@ from datetime import timedelta
 
 from fleet.models import Depot
 from reliability.models import Plan, Visit
-from reliability.schedule.jobs import run_plan
-from reliability.schedule.publishing import publish
-from reliability.schedule.queue import request_plan
+from reliability.scheduling.plans.making import run_plan
+from reliability.scheduling.plans.publishing import publish
+from reliability.scheduling.plans.requests import request_plan
 from tests import factories
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from reliability.models import Plan
-from reliability.planning.problem import Booking
-from reliability.schedule.limits import Limit, shortfalls
+from reliability.scheduling.plans.limits import Limit, shortfalls
+from reliability.scheduling.solver.problem import Booking
 
 
 @pytest.mark.parametrize(("visit", "inherited"), [(-10, True), (0, True), (1, False)])

@@ -4,7 +4,7 @@ from django.urls import reverse
 from fleet.forms.catalogue import DepotForm, EquipmentTypeForm
 from fleet.models import Depot, EquipmentType
 from reliability.models import Plan
-from reliability.schedule.jobs import run_plan
+from reliability.scheduling.plans.making import run_plan
 from tests import factories
 from tests.schedule.depot import day, drafted, published, small_fleet, visits
 

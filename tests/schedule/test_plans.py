@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from fleet.models import Change, Depot, EquipmentType
 from reliability.models import Plan, Visit
-from reliability.schedule import editing, jobs, queue
+from reliability.scheduling.plans import editing, making, requests
 from tests import factories
 from tests.schedule.depot import day, drafted, published, small_fleet, visits
 
@@ -26,30 +26,30 @@ def complete(visit):
 
 
 def test_a_plan_is_claimed_once_and_a_second_delivery_changes_nothing():
-    plan = queue.request_plan(small_fleet(), day(0), 28)
-    assert (queue.claim_due(), queue.claim_due()) == ([plan.pk], [])
-    jobs.run_plan(plan.pk)
+    plan = requests.request_plan(small_fleet(), day(0), 28)
+    assert (requests.claim_due(), requests.claim_due()) == ([plan.pk], [])
+    making.run_plan(plan.pk)
     made = visits(plan)
-    jobs.run_plan(plan.pk)
+    making.run_plan(plan.pk)
     assert len(made) >= 4
     assert visits(plan) == made
 
 
 def test_an_older_run_does_not_answer_a_newer_request(monkeypatch):
-    plan, make_draft = queue.request_plan(small_fleet(), day(0), 28), jobs.make_draft
+    plan, make_draft = requests.request_plan(small_fleet(), day(0), 28), making.make_draft
 
     def overtaken(older):
-        queue.request_plan(older.depot, day(0), 7)
+        requests.request_plan(older.depot, day(0), 7)
         return make_draft(older)
 
-    monkeypatch.setattr(jobs, "make_draft", overtaken)
-    jobs.run_plan(plan.pk)
-    assert (queue.claim_due(), visits(plan)) == ([plan.pk], [])
+    monkeypatch.setattr(making, "make_draft", overtaken)
+    making.run_plan(plan.pk)
+    assert (requests.claim_due(), visits(plan)) == ([plan.pk], [])
 
 
 def test_a_failure_is_shown(monkeypatch, planner_client):
-    monkeypatch.setattr(jobs, "make_draft", lambda plan: 1 / 0)
-    jobs.run_plan(queue.request_plan(small_fleet(), day(0), 28).pk)
+    monkeypatch.setattr(making, "make_draft", lambda plan: 1 / 0)
+    making.run_plan(requests.request_plan(small_fleet(), day(0), 28).pk)
     assert "ZeroDivisionError" in planner_client.get("/schedule/").text
 
 

@@ -7,9 +7,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from fleet.models import Depot, VehicleModel
-from fleet.records import void_record
+from fleet.records.writing import void_record
 from reliability.models import Plan, Visit
-from reliability.schedule.reading import read_inputs
+from reliability.scheduling.plans.reading import read_inputs
 from tests import factories
 from tests.schedule.depot import day, published, small_fleet, visits
 

@@ -4,8 +4,8 @@ import pytest
 from django.urls import reverse
 
 from reliability.models import Plan
-from reliability.schedule import editing
-from reliability.schedule.publishing import discard
+from reliability.scheduling.plans import editing
+from reliability.scheduling.plans.publishing import discard
 from tests.fixtures.page_forms import submit
 from tests.schedule.depot import day, drafted, published, small_fleet, visits
 

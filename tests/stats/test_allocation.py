@@ -1,7 +1,7 @@
 import pytest
 
 from reliability.stats.allocation import allocate
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from tests.stats.reference import CASES
 
 

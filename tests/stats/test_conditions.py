@@ -3,7 +3,7 @@ from dataclasses import asdict
 import pytest
 
 from reliability.stats import conditions
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from tests.stats.reference import reference_cases
 
 

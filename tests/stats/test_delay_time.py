@@ -6,10 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.delay_counts import CycleCounts
 from reliability.stats.delay_fit import fit_delay_time
 from reliability.stats.delay_time import Costs, DelayModels, mean_wait, outcomes
-from reliability.stats.errors import InvalidInputError
 from tests.stats.reference import reference_cases
 
 

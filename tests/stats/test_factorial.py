@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.factorial import factorial
 from tests.stats.reference import CASES
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.forecast import Forecaster
 
 YEAR = np.append(0, np.ones(12))

@@ -2,8 +2,8 @@ from math import inf, nan
 
 import pytest
 
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.dispersion import dispersion
-from reliability.stats.errors import InvalidInputError
 from reliability.stats.estimate import Estimate
 from reliability.stats.group import (
     group_reliability,

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from reliability.stats import life
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.survival import kaplan_meier
 
 SCIPY = {

@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, special
 
 from benchmarks.repaired_units import repaired_units
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.recurrence import (
     Histories,
     fit_kijima,

@@ -1,7 +1,7 @@
 import pytest
 from scipy import stats
 
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.sample_size import failures_needed, units_needed
 from tests.stats.reference import reference_cases
 

@@ -3,7 +3,7 @@ from functools import reduce
 
 import pytest
 
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.system import system_reliability
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.wear import wear
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from django.urls import reverse
 
-from reliability import jobs
-from reliability.analysis import tables
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import observe
-from reliability.history import read_history
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.history import tables
+from reliability.history.arrays import read_history
+from reliability.jobs import analyses
 from reliability.models import Part
 from reliability.scope import Scope
 from reliability.studies.life.study import study_life
@@ -47,7 +47,7 @@ def renewing_fleet(draw, vehicles=60, pace=None, seed=1, dates_only=False, plann
 
 
 def studied(history, **scope):
-    found = study_life(EquipmentLog(observe(history, Scope(**scope)), history.equipment[0]))
+    found = study_life(EquipmentLog(watch_fleet(history, Scope(**scope)), history.equipment[0]))
     return json.loads(json.dumps(found, allow_nan=False))
 
 
@@ -140,7 +140,7 @@ def test_the_km_clock_starts_at_zero_on_a_new_vehicle_and_is_blank_without_readi
     factories.reading("2023-02-10", 5000)
     first = np.full(2, (date(2023, 1, 1) - date(1970, 1, 1)).days, float)
 
-    km = observe(read_history(), Scope()).km_clock.between(np.arange(2), first, first + 20)
+    km = watch_fleet(read_history(), Scope()).km_clock.between(np.arange(2), first, first + 20)
 
     assert km == pytest.approx([3000, np.nan], nan_ok=True)
 
@@ -148,7 +148,7 @@ def test_the_km_clock_starts_at_zero_on_a_new_vehicle_and_is_blank_without_readi
 @pytest.mark.parametrize(("events", "reason"), [(2, "at least 5 failures"), (9, "no estimate")])
 def test_the_page_says_why_there_is_no_answer(planner_client, events, reason):
     log_events(events)
-    jobs.refresh_scope(Scope(), Part.STUDIES)
+    analyses.refresh_scope(Scope(), Part.STUDIES)
 
     page = planner_client.get(
         reverse("equipment-life", args=[factories.equipment().pk]) + "?unit=km"

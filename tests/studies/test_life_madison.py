@@ -11,7 +11,7 @@ from scipy import stats
 
 from fleet.importing import import_files, load_profile
 from fleet.models import EquipmentType
-from reliability import jobs
+from reliability.jobs import analyses
 from reliability.models import Part
 from reliability.scope import Scope
 
@@ -50,7 +50,7 @@ def test_the_engine_life_in_km_matches_a_direct_fit_to_the_files(shared_data, pl
     ]
 
     for scope, query, log_start in choices:
-        jobs.refresh_scope(scope, Part.STUDIES)
+        analyses.refresh_scope(scope, Part.STUDIES)
         page = planner_client.get(reverse("equipment-life", args=[engine]) + query)
 
         found = page.context["life"]
@@ -64,6 +64,6 @@ def test_the_engine_life_in_km_matches_a_direct_fit_to_the_files(shared_data, pl
 
     in_days = planner_client.get(reverse("equipment-life", args=[engine]) + "?unit=days")
     assert "Show them in km" in in_days.text
-    jobs.refresh_scope(Scope())
+    analyses.refresh_scope(Scope())
     advice = planner_client.get(reverse("equipment-analysis", args=[engine]))
     assert advice.text.count("Best fit: ") == 2

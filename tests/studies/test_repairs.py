@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks.repaired_units import repaired_units
-from reliability.analysis import tables
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import observe
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import watch_fleet
+from reliability.history import tables
 from reliability.scope import Scope
 from reliability.stats.recurrence import histories
 from reliability.studies.repairs.study import study_repairs
@@ -29,7 +29,7 @@ def studied(vehicle, time, kind=tables.FAILURE, new=True, km_per_day=200.0, **sc
         FLEET.vehicles, joined_new=np.full(VEHICLES, new), km_per_day=np.full(VEHICLES, km_per_day)
     )
     history = replace(FLEET, vehicles=vehicles, events=events)
-    found = study_repairs(EquipmentLog(observe(history, Scope(**scope)), history.equipment[0]))
+    found = study_repairs(EquipmentLog(watch_fleet(history, Scope(**scope)), history.equipment[0]))
     return json.loads(json.dumps(found, allow_nan=False))
 
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from django.urls import reverse
 
 from benchmarks.repaired_units import repaired_units
-from reliability import jobs
+from reliability.jobs import analyses
 from reliability.models import Part
 from reliability.scope import Scope
 from tests import factories
@@ -16,7 +16,7 @@ from tests.dashboards.reading import figures, words
 
 
 def tab(client, **query):
-    jobs.refresh_scope(Scope(), Part.STUDIES)
+    analyses.refresh_scope(Scope(), Part.STUDIES)
     return client.get(reverse("equipment-repairs", args=[factories.equipment().pk]), query)
 
 

@@ -5,12 +5,12 @@ import pytest
 from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
+from fleet.exporting.spreadsheets import workbook
 from fleet.importing.profile import parse_profile
 from fleet.importing.reading import files
 from fleet.importing.wizard import service
 from fleet.models import EquipmentType, Event, Import, Vehicle
 from fleet.models.imports import PARSED, FilePiece, SavedProfile
-from fleet.spreadsheets import workbook
 from tests.uploads.conftest import STANDARD, file
 
 OWN = "Bus,Code,Date,Lost\n7,EU1,03/04/2024,0\n8,EU2,05/04/2024,9\n8,MU1,06/04/2024,9\n"

@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 
 from fleet.models import Inspection
-from reliability.visits.completing import VisitClosedError, Work, complete_visit
+from reliability.scheduling.visits.completing import VisitClosedError, Work, complete_visit
 from tests.visits.conftest import visit
 
 

@@ -6,7 +6,7 @@ import icalendar
 import pytest
 from python_calamine import CalamineWorkbook
 
-from fleet.spreadsheets import workbook
+from fleet.exporting.spreadsheets import workbook
 from reliability.models import Feed
 from tests import factories
 from tests.visits.conftest import TODAY, day, visit

@@ -1,8 +1,8 @@
 import pytest
 from django.core.management import call_command
 
-from fleet.records import correct_record, restore_record, void_record
-from reliability.visits.on_time import on_time_share
+from fleet.records.writing import correct_record, restore_record, void_record
+from reliability.scheduling.visits.on_time import on_time_share
 from tests import factories
 from tests.visits.conftest import day, state, visit
 

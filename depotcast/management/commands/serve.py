@@ -69,7 +69,7 @@ class Command(DatabaseCommand):
     def _load_demo(self) -> None:
         # Imported here, so that the help and the refusals do not wait for pandas and SciPy.
         from reliability.demo import load_demo_depot, publish_demo_plan
-        from reliability.jobs import refresh_default
+        from reliability.jobs.analyses import refresh_default
 
         if not Depot.objects.filter(is_simulated=True).exists():
             self.stderr.write("Loading the demo depot. This happens once.", style_func=str)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from fleet.api.strict import refuse_unknown_fields
-from fleet.records import AnyRecord, correct_record, create_record
+from fleet.records.writing import AnyRecord, correct_record, create_record
 
 # DRF would read true as the number 1, and 1.10 as the name "1.1".
 _JSON_TYPES: list[tuple[tuple[type, ...], tuple[type, ...], Any]] = [
@@ -20,7 +20,7 @@ _JSON_TYPES: list[tuple[tuple[type, ...], tuple[type, ...], Any]] = [
 
 
 class RecordSerializer(serializers.ModelSerializer[AnyRecord]):
-    """Reads a body into a record. The model and `fleet.records` hold the rules."""
+    """Reads a body into a record. The model and `fleet.records.writing` hold the rules."""
 
     def get_validators(self) -> list[Any]:
         return []

@@ -5,19 +5,18 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from fleet.api.fields import MomentField, NameField
+from fleet.api.fields import MomentField, NameField, flags_of, set_times, written_times
 from fleet.api.idempotency import refuse_other_values, submission_of
 from fleet.api.serializers.base import RecordSerializer
 from fleet.api.strict import StrictSerializer
-from fleet.api.times import flags_of, set_times, written_times
 from fleet.forms.fields import vehicle_on
-from fleet.localtime import local_day, to_instant
 from fleet.models import EquipmentType, Event, Inspection, OdometerReading, Vehicle
 from fleet.models.log import Entry
 from fleet.models.work import AMOUNTS
-from fleet.numbering import holders
-from fleet.odometers import doubt_about
-from fleet.records import create_record
+from fleet.records.numbering import holders
+from fleet.records.odometers import doubt_about
+from fleet.records.writing import create_record
+from fleet.values.localtime import local_day, to_instant
 
 _BOOKKEEPING = ("logged_by", "voided_at", "warnings")
 

@@ -4,8 +4,8 @@ from rest_framework.serializers import DateField, DictField, ModelSerializer
 
 from fleet.api.fields import NameField, NameListField
 from fleet.api.serializers.base import RecordSerializer
-from fleet.intervals import correct_equipment
 from fleet.models import Depot, EquipmentType, FormerNumber, Vehicle, VehicleModel
+from fleet.records.intervals import correct_equipment
 from fleet.validators import CALENDAR_DAY
 
 

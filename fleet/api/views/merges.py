@@ -12,9 +12,9 @@ from rest_framework.response import Response
 from fleet.api.fields import NameField
 from fleet.api.permissions import RolePermissions
 from fleet.api.strict import StrictSerializer, refuse_unknown_fields, refuse_unknown_parameters
-from fleet.merging import Outcome, merge, undo_merge
 from fleet.models import Merge
 from fleet.models.merges import MergeKind
+from fleet.records.merging import Outcome, merge, undo_merge
 
 
 class MergeSerializer(serializers.ModelSerializer[Merge]):

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.importing.cells import word_key
 from fleet.importing.checking.rules import literal
 from fleet.importing.profile import Profile
-from fleet.names import name_key, tidy_name
+from fleet.values.names import name_key, tidy_name
 
 # Codes that start alike, such as EL01 and EL02, usually belong to one trade or department.
 FEWEST_CODES = 15  # fewer are quicker to tick one by one

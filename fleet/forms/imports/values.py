@@ -22,9 +22,9 @@ from fleet.importing.definitions import (
 from fleet.importing.profile import Profile
 from fleet.importing.wizard.profiles import unused_headers
 from fleet.importing.wizard.survey import Survey
-from fleet.localtime import zone_names
 from fleet.models import EquipmentType
-from fleet.names import name_key
+from fleet.values.localtime import zone_names
+from fleet.values.names import name_key
 
 # A file may have hundreds of columns that are not imported.
 MOST_OTHER_VALUES = 40

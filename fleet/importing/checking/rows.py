@@ -28,7 +28,7 @@ from fleet.importing.profile import INSPECTION, NOTHING, WORK_ORDERS
 from fleet.importing.reading.tables import Table
 from fleet.models.equipment import WHOLE_VEHICLE
 from fleet.models.work import AMOUNTS
-from fleet.rules import Problem
+from fleet.values.rules import Problem
 
 # The date orders set by the depots of the rows, given their distinct (vehicle, depot) names.
 DepotOrders = Callable[[set[tuple[str | None, str | None]]], Collection[str]]

@@ -13,7 +13,7 @@ import pandas as pd
 from fleet.importing.cells import Array, Cell, Coded, cell_text, objects
 from fleet.importing.checking.texts import vehicle_text
 from fleet.importing.reading.tables import Table
-from fleet.names import name_key
+from fleet.values.names import name_key
 
 # What a rule can set.
 RULED = ("kind", "equipment", "found_at", "effect")

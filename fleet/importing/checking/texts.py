@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from fleet.importing.cells import Array, Cell, CellError, cell_text, word_key
 from fleet.importing.checking.words import is_missing_mark
-from fleet.names import tidy_name
+from fleet.values.names import tidy_name
 
 _ERROR = re.compile(
     r"-?inf(inity)?|#+|#[¡¿]?([^\W\d]+(/0)?!|(name|имя|nom|nombre) ?\?)", re.IGNORECASE

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from fleet.db.bulk import Ids, in_batches
 from fleet.models import Import, JournalPage, LogRecord, Record
-from fleet.snapshots import column_values
+from fleet.records.snapshots import column_values
 
 
 class Journal:

@@ -11,7 +11,7 @@ from fleet.importing.cells import Array, Cell, cell_text
 from fleet.importing.checking.rows import CheckedTable
 from fleet.importing.errors import MOST_SHOWN, Place, Remark
 from fleet.importing.summary import ImportSummary
-from fleet.rules import Problem
+from fleet.values.rules import Problem
 
 
 class Outcome(IntEnum):

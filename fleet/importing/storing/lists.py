@@ -11,7 +11,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from django.db.models import Max, Min
 
-from fleet import rules
 from fleet.db import bulk
 from fleet.importing.cells import objects
 from fleet.importing.checking.rows import CheckedTable
@@ -19,12 +18,13 @@ from fleet.importing.definitions import EQUIPMENT, FORMER_COLUMN, VEHICLES, Defi
 from fleet.importing.storing.ledger import Ledger
 from fleet.importing.storing.merging import Columns, Merger, Stored
 from fleet.importing.storing.registers import Named, Register, Registers
-from fleet.localtime import local_day
 from fleet.models import EquipmentType, Event, FormerNumber, Inspection, IntervalChange, Vehicle
 from fleet.models.base import ENTERED
 from fleet.models.factors import read_factors
-from fleet.names import name_key
-from fleet.rezoning import keep_clock_times
+from fleet.records.rezoning import keep_clock_times
+from fleet.values import rules
+from fleet.values.localtime import local_day
+from fleet.values.names import name_key
 
 Values = dict[str, Any]
 Row = tuple[int, Values]  # its line, and its filled cells

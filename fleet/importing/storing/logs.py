@@ -8,7 +8,6 @@ import pandas as pd
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet import rules
 from fleet.db import bulk
 from fleet.db.sqlite import indexes_built_afterwards
 from fleet.importing import stamps
@@ -22,6 +21,7 @@ from fleet.importing.storing.placing import LogRows
 from fleet.importing.storing.registers import Registers
 from fleet.importing.storing.stored import identity_of, read_stored, time_flags
 from fleet.models import Event, LogRecord, OdometerReading, Vehicle
+from fleet.values import rules
 
 Check = Callable[[int], Iterable[rules.Problem]]
 
@@ -217,7 +217,7 @@ class LogLoader:
         return same
 
     def _judge(self, values: Columns) -> Iterator[tuple[int, list[rules.Problem]]]:
-        """Puts to `fleet.rules` the few records that speak for the rest.
+        """Puts to `fleet.values.rules` the few records that speak for the rest.
 
         Each rule allows one unbroken range, so a record between two that pass will pass too.
         """

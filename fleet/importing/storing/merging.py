@@ -18,7 +18,7 @@ from fleet.importing.cells import Array
 from fleet.importing.stamps import NEVER
 from fleet.importing.storing.ledger import Ledger, Outcome
 from fleet.models.base import ENTERED
-from fleet.rules import Problem
+from fleet.values.rules import Problem
 
 # By field name. No value is NEVER among whole numbers, NaN among floats, and otherwise None.
 Columns = dict[str, Array]

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from fleet.importing import synonyms
 from fleet.importing.cells import CellError, as_typed, word_key
 from fleet.importing.checking.words import means_many_vehicles, means_not_known
-from fleet.names import name_key
+from fleet.values.names import name_key
 
 # Shorter codes, such as EUDO and EUBO, differ by one letter on purpose.
 SHORTEST_WITH_SLIP = 7

@@ -20,7 +20,7 @@ from fleet.importing.storing.merging import Columns, blank, take
 from fleet.importing.storing.names import Names
 from fleet.importing.storing.registers import Register, Registers
 from fleet.models.work import AMOUNTS
-from fleet.rules import Problem
+from fleet.values.rules import Problem
 
 # An odometer that starts at 0 shows no more than this when it is next read.
 _NEW_KM_PER_DAY = 1000

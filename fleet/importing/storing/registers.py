@@ -27,8 +27,8 @@ from fleet.models import (
     VehicleModel,
 )
 from fleet.models.depot import DEFAULT_NAME
-from fleet.names import name_key
-from fleet.numbering import Claim, Succession, claims_by_key, own_claims
+from fleet.records.numbering import Claim, Succession, claims_by_key, own_claims
+from fleet.values.names import name_key
 
 Named = TypeVar("Named", bound=NamedRecord)
 _DEPOT: Any = Vehicle._meta.get_field("depot")

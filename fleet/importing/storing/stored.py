@@ -15,8 +15,8 @@ from fleet.importing import stamps
 from fleet.importing.cells import Array, Coded
 from fleet.importing.storing.merging import Columns, Stored
 from fleet.importing.storing.registers import Registers
-from fleet.localtime import clock_time, to_instant
 from fleet.models import LogRecord
+from fleet.values.localtime import clock_time, to_instant
 
 # For more vehicles than this, reading the whole log is as quick as picking theirs.
 _FEW_VEHICLES = 500

@@ -19,7 +19,7 @@ from fleet.importing.wizard import free_text, job_types
 from fleet.importing.wizard.survey import Survey, short
 from fleet.models import EquipmentType
 from fleet.models.equipment import WHOLE_VEHICLE
-from fleet.names import name_key
+from fleet.values.names import name_key
 
 UNDECIDED, NOT_UNDERSTOOD = "undecided", "not_understood"
 EXAMPLES = 3

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.importing.checking.rules import literal
 from fleet.importing.profile import Profile, Rule
-from fleet.names import name_key
+from fleet.values.names import name_key
 
 WORD = re.compile(r"[^\W\d_]+")
 LEFTOVERS = _("Other")

@@ -14,7 +14,7 @@ from fleet.importing.checking.words import kind_meant
 from fleet.importing.definitions import EVENTS
 from fleet.importing.profile import INSPECTION, NOTHING, WORK_ORDERS, Profile, Rule
 from fleet.models.event import Kind
-from fleet.names import name_key
+from fleet.values.names import name_key
 
 # Stands for the column that is imported as `kind`. It comes last, and `[kind]` holds its answers.
 KIND_COLUMN = ""

@@ -11,7 +11,6 @@ from django.db import transaction
 from django.db.models import F
 from django.utils.translation import gettext as _
 
-from fleet.claims import MOST_CLAIMS
 from fleet.importing import ImportRefusedError, ImportSummary, kept_files
 from fleet.importing.profile import Profile, parse_profile, profile_text
 from fleet.importing.reading.files import Source
@@ -36,6 +35,7 @@ from fleet.importing.wizard.survey import (
     by_table,
     surveyed,
 )
+from fleet.jobs.claims import MOST_CLAIMS
 from fleet.models.imports import WAITING, Import, ImportState
 
 logger = logging.getLogger(__name__)

@@ -5,9 +5,9 @@ from datetime import timedelta
 from django.db.models import F
 from django.utils import timezone
 
-from fleet.claims import claim, claim_end, claim_length, unclaimed
 from fleet.importing.wizard.progress import progress_of
 from fleet.importing.wizard.sources import parsed_forms
+from fleet.jobs.claims import claim, claim_end, claim_length, unclaimed
 from fleet.models.imports import OPEN, WAITING, FilePiece, Import, ImportState
 
 KEPT_UNUSED = timedelta(days=7)

@@ -6,7 +6,7 @@ from typing import Any
 from django.http import Http404, HttpResponseBase
 from django.utils.translation import gettext as _
 
-from fleet import spreadsheets
+from fleet.exporting import spreadsheets
 from fleet.importing import kept_files
 from fleet.importing.cells import Measure
 from fleet.importing.errors import MOST_SHOWN, Place

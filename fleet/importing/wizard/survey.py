@@ -12,7 +12,7 @@ from fleet.importing.profile import Profile, profile_text
 from fleet.importing.proposal import Examination, examine_source
 from fleet.importing.reading.files import Source
 from fleet.importing.reading.layout import names_month_or_day
-from fleet.names import name_key
+from fleet.values.names import name_key
 
 MOST_VALUES = 250
 MOST_COLUMNS = 200

@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from fleet.management.base import DatabaseCommand
+from reliability.advice.explaining.text_report import format_report
 from reliability.forms.scope import ScopeForm
-from reliability.report import format_report
 
 
 class Command(DatabaseCommand):
@@ -21,7 +21,7 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         # Here, so that listing the commands does not load SciPy.
-        from reliability.jobs import refresh_scope
+        from reliability.jobs.analyses import refresh_scope
 
         form = ScopeForm(options)
         if not form.is_valid():

@@ -24,8 +24,8 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         # Here, so that listing the commands does not load SciPy.
-        from reliability.jobs import refresh_default
-        from reliability.schedule.printing import Printout
+        from reliability.jobs.analyses import refresh_default
+        from reliability.scheduling.plans.printing import Printout
 
         form = CommandOptions(options)
         if not form.is_valid():

@@ -11,7 +11,7 @@ from reliability.stats.estimate import Estimate
 from reliability.stats.life.fit import LifeFit, crossing, from_logs
 from reliability.stats.life.laws import FixedShape, Uniform
 from reliability.stats.life.sample import NoEstimateError, Sample
-from reliability.stats.life.weibull_profile import Profile, rate_limits
+from reliability.stats.life.weibull import Profile, rate_limits
 
 # The uniform law's end, as the logarithm of its ratio to the longest time, lies between these.
 _NEAREST_END, _FARTHEST_END = 1e-12, 40.0

@@ -7,7 +7,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from reliability.stats import checks
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.life import normal, one_parameter, weibull
 from reliability.stats.life.fit import LifeFit
 from reliability.stats.life.laws import Exponential, Lognormal, Normal, Rayleigh

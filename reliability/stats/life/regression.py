@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliability.stats.arrays import Floats
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.life.laws import Law, Weibull
 from reliability.stats.life.sample import NoEstimateError, sample_of
 

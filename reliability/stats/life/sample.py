@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from reliability.stats import checks
 from reliability.stats.arrays import Bools, Floats
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 
 
 class NoEstimateError(InvalidInputError):

@@ -3,8 +3,12 @@
 from reliability.stats.recurrence.kijima import KijimaFit, fit_kijima
 from reliability.stats.recurrence.mean_cumulative import MeanCumulative, mean_cumulative
 from reliability.stats.recurrence.power_law import PowerLaw, fit_power_law
-from reliability.stats.recurrence.successive import NthFailure, successive_failures
-from reliability.stats.recurrence.trend import laplace, robust_laplace
+from reliability.stats.recurrence.trend import (
+    NthFailure,
+    laplace,
+    robust_laplace,
+    successive_failures,
+)
 from reliability.stats.recurrence.units import Histories, histories
 
 __all__ = [

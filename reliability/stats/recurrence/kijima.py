@@ -8,7 +8,7 @@ from scipy import optimize, special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
-from reliability.stats.errors import InvalidInputError
+from reliability.stats.checks import InvalidInputError
 from reliability.stats.estimate import Estimate
 from reliability.stats.recurrence.intensity import Peak, Stretches
 from reliability.stats.recurrence.unequal import UnequalVehicles

@@ -1,20 +1,226 @@
+"""Depots, vehicle models and two-level factors, side by side."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import cache
+from itertools import combinations, permutations
 
 import numpy as np
 from django.utils.translation import gettext as _
 from scipy.stats import false_discovery_control
 
-from reliability.analysis.days import DAYS_PER_YEAR
-from reliability.analysis.equipment_log import EquipmentLog
+from reliability import wording
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.watched_fleet import WatchedFleet
+from reliability.advice.failures.rates import as_limits
+from reliability.history.days import DAYS_PER_YEAR
+from reliability.stats.arrays import Bools, Floats, Ints
+from reliability.stats.dispersion import dispersion, widened_rate
+from reliability.stats.pooling import Comparison, compare, indicators, is_confounded, pooling_test
 from reliability.stats.sample_size import failures_needed
-from reliability.studies.comparisons.conclusions import conclude
-from reliability.studies.comparisons.factors import Design, factor_effects, read_design
-from reliability.studies.comparisons.findings import Comparisons, Need, Subject, questions_about
-from reliability.studies.comparisons.groups import Tally, compare_groups
+from reliability.studies.comparisons.findings import (
+    Comparisons,
+    Effect,
+    Group,
+    Need,
+    Pooling,
+    Subject,
+    Test,
+    UnusedFactor,
+    questions_about,
+)
 
+# Pairs grow with the square, and each raises the bar for all the other tests.
+_MOST_FACTORS_FOR_PAIRS = 5
 PRECISIONS = (0.05, 0.1, 0.2, 0.3, 0.5)
 _FALSE_DISCOVERY_RATE = 0.05
 _failures_needed = cache(failures_needed)
+
+
+def conclude(fleet: Subject, types: list[Subject]) -> str:
+    """The first difference found, looking at the whole fleet before the types."""
+    for subject in (fleet, *types):
+        for sentence in _differences(subject):
+            return sentence if subject is fleet else f"{subject['name']}: {sentence}"
+    depots, models = fleet["depots"], fleet["vehicle_models"]
+    if "unclear" in (depots["verdict"], models["verdict"]):
+        return _("Depots or vehicle models may differ, but the records do not yet show it clearly.")
+    doubt = _("The records are too few to rule out that one fails twice as often as another.")
+    if depots["test"] and not depots["rules_out_double"]:
+        return _("The depots show no clear difference. %s") % doubt
+    if models["test"] and not models["rules_out_double"]:
+        return _("The vehicle models show no clear difference. %s") % doubt
+    if depots["test"] and models["test"]:
+        return _("Neither depots nor vehicle models clearly differ, so they can be pooled.")
+    if depots["test"]:
+        return _("The depots do not clearly differ, so they can be pooled.")
+    if models["test"]:
+        return _("The vehicle models do not clearly differ, so they can be pooled.")
+    if any(effect["test"] for effect in fleet["effects"]):
+        return _("No recorded factor clearly changes the failure rate.")
+    if depots["verdict"] == models["verdict"] == "one_group":
+        return _("There are no two depots or vehicle models to compare.")
+    return _("Not enough data to say whether depots or vehicle models differ.")
+
+
+def _differences(subject: Subject) -> Iterator[str]:
+    if subject["depots"]["verdict"] == "differs":
+        yield _("Do not pool the depots. %s") % _extremes(subject["depots"])
+    if subject["vehicle_models"]["verdict"] == "differs":
+        yield _("Do not pool the vehicle models. %s") % _extremes(subject["vehicle_models"])
+    for effect in subject["effects"]:
+        if effect["verdict"] != "differs":
+            continue
+        factor, *other = effect["factors"]
+        if other:
+            yield _("The effect of %(factor)s depends on %(other)s.") % {
+                "factor": factor,
+                "other": other[0],
+            }
+        elif ratio := effect["rate_ratio"]:
+            first, second = effect["levels"][0]
+            yield _(
+                "Vehicles with %(factor)s “%(second)s” fail %(ratio)s times as often as those "
+                "with “%(first)s”."
+            ) % {
+                "factor": factor,
+                "first": first,
+                "second": second,
+                "ratio": wording.value_of(ratio),
+            }
+        else:
+            yield _("The failure rate differs with %s.") % factor
+
+
+def _extremes(pooling: Pooling) -> str:
+    # By their limits, so that a lone vehicle's luck is not named as the difference.
+    high = max(pooling["groups"], key=lambda group: group["failure_rate"]["lower"])
+    rest = (group for group in pooling["groups"] if group is not high)
+    low = min(rest, key=lambda group: group["failure_rate"]["upper"])
+    return _("%(high)s has %(most)s failures per vehicle-year, and %(low)s has %(least)s.") % {
+        "high": high["name"],
+        "most": wording.value_of(high["failure_rate"]),
+        "low": low["name"],
+        "least": wording.value_of(low["failure_rate"]),
+    }
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Failures and days in service, by vehicle."""
+
+    failures: Ints
+    days: Floats
+    confidence: float
+
+
+def compare_groups(tally: Tally, ids: Ints, names: Mapping[int, str]) -> Pooling:
+    """Vehicles whose group has no name are left out. The verdict awaits the other tests."""
+    rows = (tally.days > 0) & np.isin(ids, list(names))
+    groups = [_group(tally, rows & (ids == id), names[id]) for id in np.unique(ids[rows]).tolist()]
+    groups.sort(key=lambda group: -group["failure_rate"]["value"])
+    if len(groups) < 2:
+        return {"verdict": "one_group", "test": None, "groups": groups, "rules_out_double": False}
+    found = pooling_test(tally.failures[rows], tally.days[rows], ids[rows])
+    rates = [group["failure_rate"] for group in groups]
+    return {
+        "verdict": "too_little_data",
+        "test": as_test(found),
+        "groups": groups,
+        "rules_out_double": all(a["upper"] < 2 * b["lower"] for a, b in permutations(rates, 2)),
+    }
+
+
+def as_test(found: Comparison | None) -> Test | None:
+    if found is None:
+        return None
+    return {
+        "f": found.f,
+        "degrees_of_freedom": list(found.degrees_of_freedom),
+        "p_value": found.p_value,
+        "adjusted_p_value": found.p_value,
+    }
+
+
+def _group(tally: Tally, rows: Bools, name: str) -> Group:
+    failures, years = tally.failures[rows], tally.days[rows] / DAYS_PER_YEAR
+    total = int(failures.sum())
+    rate = widened_rate(total, float(years.sum()), dispersion(failures, years), tally.confidence)
+    return {
+        "name": name,
+        "vehicles": len(years),
+        "failures": total,
+        "failure_rate": as_limits(rate),
+    }
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    levels: list[str]
+    recorded: Bools
+    second: Bools
+    columns: Floats
+
+
+@dataclass(frozen=True)
+class Design:
+    factors: list[Factor]
+    unused: list[UnusedFactor]
+    background: list[tuple[str, Floats]]
+
+
+def read_design(fleet: WatchedFleet) -> Design:
+    factors, vehicles = [], fleet.history.vehicles
+    unused: list[UnusedFactor] = []
+    for name, values in sorted(fleet.history.factors.items()):
+        levels = np.unique(values[(values != "") & (fleet.days > 0)]).tolist()
+        if len(levels) == 2:
+            recorded = values != ""
+            factors.append(Factor(name, levels, recorded, values == levels[1], indicators(values)))
+        elif levels:
+            unused.append({"factor": name, "level_count": len(levels)})
+    background = [
+        (_("depot"), indicators(vehicles.depot)),
+        (_("vehicle model"), indicators(vehicles.model)),
+    ]
+    return Design(factors, unused, background)
+
+
+def factor_effects(tally: Tally, design: Design) -> list[Effect]:
+    """Each factor, then the pairs that the design can tell apart."""
+    singles = [_effect(tally, design, (factor,)) for factor in design.factors]
+    tested = [f for f, effect in zip(design.factors, singles, strict=True) if effect["test"]]
+    pairs = combinations(tested, 2) if len(tested) <= _MOST_FACTORS_FOR_PAIRS else ()
+    return singles + [effect for pair in pairs if (effect := _effect(tally, design, pair))["test"]]
+
+
+def _effect(tally: Tally, design: Design, term: tuple[Factor, ...]) -> Effect:
+    rows = (tally.days > 0) & np.all([factor.recorded for factor in term], axis=0)
+    tested = np.all([factor.second for factor in term], axis=0)[rows, None].astype(np.float64)
+    others = [(f.name, f.columns) for f in design.factors if len(term) > 1 or f is not term[0]]
+    others = [(name, columns[rows]) for name, columns in design.background + others]
+    allowed = np.hstack([columns for _name, columns in others])
+    effect: Effect = {
+        "factors": [factor.name for factor in term],
+        "levels": [factor.levels for factor in term],
+        "vehicles": int(rows.sum()),
+        "verdict": "too_little_data",
+        "test": None,
+        "rate_ratio": None,
+        "confounded_with": [],
+    }
+    if tested.all() or not tested.any():
+        effect["verdict"] = "one_group"
+    elif found := compare(
+        tally.failures[rows], tally.days[rows], tested, allowed, tally.confidence
+    ):
+        effect["test"] = as_test(found)
+        effect["rate_ratio"] = as_limits(found.ratio) if found.ratio else None
+    elif is_confounded(tested, allowed):
+        effect["verdict"] = "confounded"
+        effect["confounded_with"] = [name for name, own in others if is_confounded(tested, own)]
+    return effect
 
 
 def study_comparisons(logs: list[EquipmentLog]) -> Comparisons:

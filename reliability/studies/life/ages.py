@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.runs import Runs
-from reliability.analysis.tables import Columns
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.failures.lifetimes import Lifetimes
+from reliability.history.tables import Columns
 from reliability.stats.arrays import Bools, Floats, Ints
 from reliability.studies.life.findings import Unit
 
@@ -41,13 +41,13 @@ class Ages:
     unknown: int = 0  # Runs that have no age in this unit
 
 
-def ages_in_days(log: EquipmentLog, runs: Runs) -> Ages:
+def ages_in_days(log: EquipmentLog, runs: Lifetimes) -> Ages:
     vehicle, start, end, at_least = _fitted_since(log, runs)
     fitted = Fitted(vehicle, log.fleet.in_service.between(vehicle, start, end), at_least)
     return Ages("days", 1.0, Lives(runs.age, runs.failed, runs.entry), fitted)
 
 
-def ages_in_km(log: EquipmentLog, runs: Runs) -> Ages | None:
+def ages_in_km(log: EquipmentLog, runs: Lifetimes) -> Ages | None:
     if not log.km_per_day:
         return None
     fleet = log.fleet
@@ -72,7 +72,7 @@ def _last_watched(log: EquipmentLog) -> Floats:
     return last
 
 
-def _fitted_since(log: EquipmentLog, runs: Runs) -> tuple[Ints, Floats, Floats, Bools]:
+def _fitted_since(log: EquipmentLog, runs: Lifetimes) -> tuple[Ints, Floats, Floats, Bools]:
     last = _last_watched(log)
     vehicle = np.flatnonzero(log.carried & log.fleet.active)
     began = np.full(len(last), np.nan)

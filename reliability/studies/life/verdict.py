@@ -7,7 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from reliability import wording
-from reliability.analysis.curves import FEWEST_FAILED_RUNS
+from reliability.advice.failures.curves import FEWEST_FAILED_RUNS
 from reliability.stats.estimate import Estimate
 from reliability.stats.life import NoEstimateError, fit_weibull
 from reliability.stats.life.weibull import WeibullFit

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from reliability.analysis.days import day_of
-from reliability.analysis.observation import Observation
-from reliability.analysis.spans import Spans
+from reliability.advice.exposure.spans import Spans
+from reliability.advice.exposure.watched_fleet import WatchedFleet
+from reliability.history.days import day_of
 from reliability.stats.arrays import Bools, Floats
 from reliability.studies.quality.findings import Absence, Absences
 
 
-def find_absences(fleet: Observation) -> Absences:
+def find_absences(fleet: WatchedFleet) -> Absences:
     spans, vehicles = fleet.service, fleet.history.vehicles
     opens, closes = np.zeros((2, len(vehicles)))
     for depot in fleet.periods:
@@ -28,7 +28,7 @@ def find_absences(fleet: Observation) -> Absences:
     }
 
 
-def _listed(fleet: Observation, away: Spans, record: Floats, is_clear: Bools) -> list[Absence]:
+def _listed(fleet: WatchedFleet, away: Spans, record: Floats, is_clear: Bools) -> list[Absence]:
     """The last two are by vehicle. The latest come first, since people remember those best."""
     away = away.take(fleet.chosen[away.vehicle])
     away = away.take(np.lexsort([-away.end, -away.start]))

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from reliability.analysis.days import DAYS_PER_YEAR
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.observation import Observation
-from reliability.analysis.rates import as_limits
-from reliability.analysis.spans import Spans, order_key
-from reliability.analysis.tables import FAILURE, Events
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.spans import Spans, order_key
+from reliability.advice.exposure.watched_fleet import WatchedFleet
+from reliability.advice.failures.rates import as_limits
+from reliability.history.days import DAYS_PER_YEAR
+from reliability.history.tables import FAILURE, Events
 from reliability.results import Limits
 from reliability.stats.arrays import Floats, Ints
 from reliability.stats.availability import ratio_of_totals, share_up
@@ -103,12 +103,12 @@ def _inspection_stops(logs: list[EquipmentLog]) -> tuple[Ints, Floats, Floats]:
     return visits.vehicle[first], start, start + minutes / (60 * _HOURS_PER_DAY)
 
 
-def _share(down: Floats, up: Floats, fleet: Observation) -> Limits | None:
+def _share(down: Floats, up: Floats, fleet: WatchedFleet) -> Limits | None:
     ratio = ratio_of_totals(down, up, fleet.settings.confidence)
     return as_limits(share_up(ratio)) if ratio else None
 
 
-def _yearly(down: Floats, present: Floats, fleet: Observation) -> Limits | None:
+def _yearly(down: Floats, present: Floats, fleet: WatchedFleet) -> Limits | None:
     ratio = ratio_of_totals(down, present, fleet.settings.confidence)
     return as_limits(ratio.scaled(_HOURS_PER_DAY * DAYS_PER_YEAR)) if ratio else None
 

@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 from django.utils.translation import gettext as _
 
-from reliability.analysis.days import DAYS_PER_YEAR
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.handbook import handbook_rate
-from reliability.analysis.rates import as_limits
-from reliability.analysis.tables import DepotFacts
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.failures.handbook import handbook_rate
+from reliability.advice.failures.rates import as_limits
+from reliability.history.days import DAYS_PER_YEAR
+from reliability.history.tables import DepotFacts
 from reliability.stats.allocation import allocate, allowed_rate
 from reliability.stats.arrays import Bools
 from reliability.stats.availability import mission_chance

@@ -1,6 +1,6 @@
-from reliability.analysis.days import DAYS_PER_YEAR
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.analysis.rates import as_limits
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.failures.rates import as_limits
+from reliability.history.days import DAYS_PER_YEAR
 from reliability.stats.availability import mission_chance, readiness
 from reliability.stats.estimate import Estimate
 from reliability.studies.readiness import sentences

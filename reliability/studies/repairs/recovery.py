@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliability.analysis.rates import as_limits
+from reliability.advice.failures.rates import as_limits
 from reliability.results import Limits
 from reliability.stats.arrays import Bools
 from reliability.stats.recurrence import Histories, KijimaFit, fit_kijima

@@ -3,16 +3,55 @@
 import numpy as np
 from django.utils.translation import gettext as _
 
-from reliability.analysis.equipment_log import EquipmentLog
-from reliability.stats.recurrence import fit_power_law
-from reliability.studies.repairs import curves, sentences
-from reliability.studies.repairs.findings import InUnit, Repairs
-from reliability.studies.repairs.parts import Clock, Parts, find_parts
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.stats.arrays import Floats
+from reliability.stats.recurrence import Histories, fit_power_law, successive_failures
+from reliability.stats.recurrence.mean_cumulative import mean_cumulative_by_vehicle
+from reliability.studies.repairs import sentences
+from reliability.studies.repairs.findings import InUnit, NthFailure, Point, Repairs
 from reliability.studies.repairs.recovery import find_recovery
-from reliability.studies.repairs.trend import find_trend
+from reliability.studies.repairs.trend import Clock, Parts, find_parts, find_trend
 
+_POINTS = 60
 # Parts of known age are studied alone once they have this many of the failures, or half.
 _ENOUGH_OF_KNOWN_AGE = 100
+
+
+def mean_failures(ages: Histories, confidence: float) -> list[Point]:
+    curve = mean_cumulative_by_vehicle(ages, _thinned(np.unique(ages.counted[1])), confidence)
+    return _points(curve.times, curve.value, curve.lower, curve.upper)
+
+
+def nth_failures(ages: Histories, confidence: float) -> list[NthFailure]:
+    found: list[NthFailure] = []
+    for nth in successive_failures(ages, confidence=confidence):
+        curve = nth.curve.at(_thinned(nth.curve.times))
+        found.append(
+            {
+                "number": nth.number,
+                "parts": nth.units,
+                "failures": nth.failures,
+                "median": nth.curve.median,
+                "curve": _points(curve.times, 1 - curve.survival, 1 - curve.upper, 1 - curve.lower),
+            }
+        )
+    return found
+
+
+def _thinned(times: Floats) -> Floats:
+    """Evenly by rank and evenly by time, so that neither the start nor the tail is coarse."""
+    if len(times) <= _POINTS:
+        return times
+    by_rank = np.linspace(0, len(times) - 1, _POINTS // 2).astype(np.int64)
+    by_time = np.searchsorted(times, np.linspace(times[0], times[-1], _POINTS // 2))
+    return times[np.union1d(by_rank, by_time)]
+
+
+def _points(*columns: Floats) -> list[Point]:
+    return [
+        {"time": time, "value": value, "lower": lower, "upper": upper}
+        for time, value, lower, upper in np.column_stack(columns).tolist()
+    ]
 
 
 def study_repairs(log: EquipmentLog) -> Repairs:
@@ -56,6 +95,6 @@ def _study(log: EquipmentLog, parts: Parts, clock: Clock) -> InUnit | None:
         "trend": trend,
         "bathtub": place,
         "power_law": {"shape": law.shape.value, "scale": law.scale} if law else None,
-        "mcf": curves.mean_failures(ages, confidence),
-        "successive_failures": curves.nth_failures(ages, confidence),
+        "mcf": mean_failures(ages, confidence),
+        "successive_failures": nth_failures(ages, confidence),
     }

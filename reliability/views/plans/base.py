@@ -9,7 +9,7 @@ from django.views import View
 
 from fleet.models import Depot
 from reliability.models import Plan
-from reliability.schedule.queue import draft_of, published_plan
+from reliability.scheduling.plans.requests import draft_of, published_plan
 from reliability.views.last_depot import last_depot, remember_depot
 
 

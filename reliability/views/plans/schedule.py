@@ -5,27 +5,58 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
 
 from fleet.models import Depot
-from reliability.charts.load import daily_load
+from reliability.charts.schedule import daily_load
 from reliability.forms.plan import DEFAULT_DAYS, PlanForm
 from reliability.models import Plan
 from reliability.models.plan import PlanState, VisitState
-from reliability.schedule import publishing, trail
-from reliability.schedule.advice import is_withheld
-from reliability.schedule.entries import published_visits, visits_of
-from reliability.schedule.load import load_by_day
-from reliability.schedule.months import month_of
-from reliability.schedule.queue import request_plan
-from reliability.schedule.sentences import PlanInWords
-from reliability.schedule.summary import changed_types
-from reliability.schedule.versions import draft_version, unchanged_draft
+from reliability.scheduling.plans import editing, publishing
+from reliability.scheduling.plans.calendar import load_by_day, month_of
+from reliability.scheduling.plans.editing import draft_version, unchanged_draft
+from reliability.scheduling.plans.entries import published_visits, visits_of
+from reliability.scheduling.plans.requests import is_withheld, request_plan
+from reliability.scheduling.plans.sentences import PlanInWords
+from reliability.scheduling.plans.summary import changed_types
+from reliability.scheduling.visits.on_time import on_time_share
 from reliability.views.plans.base import PlanPage, schedule_url
-from reliability.visits.on_time import on_time_share
 
 _CHANGES_SHOWN = 30
+
+
+class Progress(PlanPage):
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return JsonResponse({"waiting": bool(self.draft and self.draft.state == PlanState.WAITING)})
+
+
+class Publish(PlanPage):
+    def post(self, request: HttpRequest, revision: int) -> HttpResponse:
+        try:
+            with unchanged_draft(self.depot, request.POST.get("seen")):
+                publishing.publish(self.depot, revision, self.who)
+        except ValidationError as refusal:
+            messages.error(request, refusal.messages[0])
+        else:
+            messages.success(request, _("The schedule is published."))
+        return redirect(schedule_url(self.depot, draft=True))
+
+
+class Discard(PlanPage):
+    def post(self, request: HttpRequest) -> HttpResponse:
+        try:
+            with unchanged_draft(self.depot, request.POST.get("seen")):
+                had_one = publishing.discard(self.depot)
+        except ValidationError as refusal:
+            messages.error(request, refusal.messages[0])
+            return redirect(schedule_url(self.depot, draft=True))
+        if had_one:
+            messages.success(request, _("The draft is discarded."))
+        else:
+            messages.warning(request, _("The draft has been published or discarded meanwhile."))
+        return redirect(schedule_url(self.depot, draft=False))
 
 
 class SchedulePage(PlanPage):
@@ -82,7 +113,7 @@ class SchedulePage(PlanPage):
             published=self.published,
             overdue=sorted(load_by_day(overdue).items()),
             on_time=on_time_share(self.depot),
-            changes=trail.changes_of(self.depot.pk)[:_CHANGES_SHOWN],
+            changes=editing.changes_of(self.depot.pk)[:_CHANGES_SHOWN],
             **(self.contents(plan) if plan and is_made else {}),
         )
 

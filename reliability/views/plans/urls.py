@@ -1,9 +1,7 @@
 from django.urls import path
 
-from reliability.views.plans.day import DayPage
-from reliability.views.plans.draft import Discard, Progress, Publish
-from reliability.views.plans.schedule import SchedulePage
-from reliability.views.plans.visit import VisitPage
+from reliability.views.plans.schedule import Discard, Progress, Publish, SchedulePage
+from reliability.views.plans.visit import DayPage, VisitPage
 
 urlpatterns = [
     path("schedule/", SchedulePage.as_view(), name="schedule"),

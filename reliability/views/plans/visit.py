@@ -1,11 +1,12 @@
-"""The page that moves, pins or waives one visit."""
+"""The pages of one day and of one visit."""
 
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -13,10 +14,39 @@ from django.utils.translation import gettext as _
 from fleet.models import Depot, EquipmentType
 from reliability.forms.plan import MoveForm, WaiveForm
 from reliability.models import Plan, Visit
-from reliability.schedule import editing
-from reliability.schedule.advice import is_withheld
-from reliability.schedule.versions import visit_version
+from reliability.scheduling.plans import editing
+from reliability.scheduling.plans.calendar import Load, dated, load_by_day
+from reliability.scheduling.plans.editing import visit_version
+from reliability.scheduling.plans.entries import visits_of
+from reliability.scheduling.plans.requests import is_withheld
 from reliability.views.plans.base import PlanPage, schedule_query
+
+
+def _with_equipment(visits: list[Visit]) -> list[tuple[Visit, list[EquipmentType]]]:
+    types = list(EquipmentType.objects.all())
+    return [(visit, [t for t in types if t.pk in visit.equipment_ids]) for visit in visits]
+
+
+class DayPage(PlanPage):
+    template_name = "plans/day.html"
+
+    def get(self, request: HttpRequest, day: str) -> HttpResponse:
+        try:
+            when = date.fromisoformat(day)
+        except ValueError:
+            raise Http404 from None
+        if self.plan is None or is_withheld(self.plan):
+            raise Http404
+        visits = dated(visits_of(self.plan)).filter(day=when)  # type: ignore[misc]
+        load = load_by_day(visits).get(when, Load())
+        return self.show(
+            day=when,
+            is_past=when < self.depot.today(),
+            is_closed=not self.depot.works_on(when),
+            load=load,
+            excess=load.excess(self.plan.minutes_per_day),
+            rows=_with_equipment(list(visits.select_related("vehicle"))),
+        )
 
 
 class VisitPage(PlanPage):

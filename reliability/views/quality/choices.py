@@ -13,7 +13,7 @@ from django.views import View
 
 from fleet.forms.base import RecordForm
 from fleet.models import Depot, Exclusion
-from fleet.records import delete_record
+from fleet.records.writing import delete_record
 from reliability.forms.quality import CodeForm, PeriodForm, RepeatsForm
 
 

@@ -19,11 +19,11 @@ from django.utils.translation import gettext_lazy, ngettext
 from django.views import View
 
 from fleet.forms.fields import DayField
-from fleet.names import name_key
-from reliability import absences
-from reliability.absences import Question
+from fleet.values.names import name_key
 from reliability.forms.scope import ScopeForm
 from reliability.models import Analysis, Part, Run, ServiceStatement
+from reliability.studies.quality import absences
+from reliability.studies.quality.absences import Question
 from reliability.studies.quality.findings import Kind
 from reliability.views.scoped import ScopedPage
 

@@ -4,10 +4,10 @@ from django.contrib.auth.models import User
 from django.core.management import CommandError, CommandParser
 from django.db.models import Q
 
+from depotcast.accounts.forms import NewTokenForm
 from depotcast.accounts.management.base import AccountCommand
 from depotcast.accounts.service import find_account
-from depotcast.accounts.token_form import NewTokenForm
-from fleet.digests import digest_of
+from fleet.values.digests import digest_of
 
 
 class Command(AccountCommand):

@@ -1,0 +1,74 @@
+"""Which depots the current request may see. Workers and commands see them all.
+
+The default managers of depots, and of all that belongs to one, apply the limit. They ask for it
+when the SQL is written, so a queryset that was built at import time obeys it too.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+from django.core.exceptions import FullResultSet
+from django.db import models
+from django.db.models.lookups import In
+
+# The ids of the depots, or None for no limit.
+AllowedDepots = frozenset[int] | None
+Row = TypeVar("Row", bound=models.Model)
+
+_source: ContextVar[Callable[[], AllowedDepots]] = ContextVar(
+    "allowed_depots", default=lambda: None
+)
+
+
+def allowed_depots() -> AllowedDepots:
+    return _source.get()()
+
+
+def is_limited() -> bool:
+    return allowed_depots() is not None
+
+
+@contextmanager
+def limited_to(source: Callable[[], AllowedDepots]) -> Iterator[None]:
+    """Takes a function, since a request's account may be known only later."""
+    token = _source.set(source)
+    try:
+        yield
+    finally:
+        _source.reset(token)
+
+
+def everywhere() -> AbstractContextManager[None]:
+    return limited_to(lambda: None)
+
+
+class InAllowedDepots(models.Func):
+    """Whether a column names an allowed depot or, with `of`, a record that belongs to one.
+
+    With no limit it leaves no trace in the SQL.
+    """
+
+    output_field = models.BooleanField()
+
+    def __init__(self, column: str, of: type[models.Model] | None = None) -> None:
+        super().__init__(column)
+        self.of = of
+
+    def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> Any:
+        if (depot_ids := allowed_depots()) is None:
+            raise FullResultSet
+        allowed: Any = sorted(depot_ids)
+        if self.of:
+            rows = self.of._default_manager.values("pk").query
+            allowed = rows.resolve_expression(compiler.query.clone())
+        return compiler.compile(In(self.get_source_expressions()[0], allowed))
+
+
+class AllowedDepotsManager(models.Manager[Row]):
+    """Finds the rows that meet the model's `in_allowed_depots()`."""
+
+    def get_queryset(self) -> models.QuerySet[Row]:
+        model: Any = self.model
+        return super().get_queryset().filter(model.in_allowed_depots())

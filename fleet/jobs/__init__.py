@@ -1,0 +1,1 @@
+"""The one lifecycle of background work."""

@@ -1,0 +1,1 @@
+"""Creating, correcting, voiding and merging records, under the rules that every way in shares."""

@@ -1,0 +1,1 @@
+"""Values and the rules about them, with no database."""

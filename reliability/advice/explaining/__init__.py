@@ -1,0 +1,1 @@
+"""Stored results in words, for the pages and the text report."""

@@ -1,0 +1,1 @@
+"""Rates, curves, trends and forecasts of failures."""

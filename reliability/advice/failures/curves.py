@@ -1,0 +1,71 @@
+"""P(t), f(t) and λ(t) from the runs of one equipment type."""
+
+import math
+
+import numpy as np
+
+from reliability import results
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.failures.lifetimes import Lifetimes
+from reliability.stats.arrays import Floats
+from reliability.stats.hazard import BinnedHazard, binned_hazard, hazard_edges
+from reliability.stats.survival import SurvivalCurve, kaplan_meier
+
+FEWEST_FAILED_RUNS = 5
+_MOST_POINTS = 200
+
+
+def life_curves(log: EquipmentLog, runs: Lifetimes) -> results.LifeCurves | None:
+    if runs.failed.sum() < FEWEST_FAILED_RUNS or not log.exposure or not runs.age.any():
+        return None
+    survival = kaplan_meier(runs.age, runs.failed, runs.entry, log.confidence)
+    edges = hazard_edges(runs.age, runs.failed)
+    edges = np.append(edges[edges < horizon(runs.age)], horizon(runs.age))
+    hazard = binned_hazard(runs.age, runs.failed, edges, runs.entry, log.confidence)
+    shown = survival.at(_sample_ages(survival, edges[-1]))
+    return {
+        "runs": len(runs),
+        "failed_runs": int(runs.failed.sum()),
+        "median_days": survival.median,
+        "exponential_rate_per_day": len(log.failures) / log.exposure,
+        "survival": {
+            "days": shown.times.tolist(),
+            "value": shown.survival.tolist(),
+            "lower": shown.lower.tolist(),
+            "upper": shown.upper.tolist(),
+        },
+        "density": as_bins(hazard, _mean_survival(survival, edges)),
+        "hazard": as_bins(hazard),
+    }
+
+
+def horizon(ages: Floats) -> float:
+    """The curves stop at the age that only a handful of runs reach."""
+    ages = np.sort(ages)
+    return float(ages[-max(1, min(5, len(ages) // 4))] or ages[-1])
+
+
+def _sample_ages(survival: SurvivalCurve, last: float) -> Floats:
+    steps = survival.times[survival.times <= last]
+    if len(steps) > _MOST_POINTS:
+        steps = np.quantile(steps, np.linspace(0, 1, _MOST_POINTS), method="lower")
+    return np.unique(np.concatenate([[0.0], steps, [last]]))
+
+
+def _mean_survival(survival: SurvivalCurve, edges: Floats) -> Floats:
+    """By bin. f = λP, so this turns the rate and its limits into the density and its limits."""
+    ages = np.union1d(edges, survival.times[survival.times < edges[-1]])
+    area = np.append(0.0, np.cumsum(survival.at(ages[:-1]).survival * np.diff(ages)))
+    return np.diff(area[np.searchsorted(ages, edges)]) / np.diff(edges)
+
+
+def as_bins(hazard: BinnedHazard, factor: Floats | float = 1) -> results.Bins:
+    def listed(values: Floats) -> list[float | None]:
+        return [None if math.isnan(value) else value for value in (values * factor).tolist()]
+
+    return {
+        "edges": hazard.edges.tolist(),
+        "value": listed(hazard.rate),
+        "lower": listed(hazard.lower),
+        "upper": listed(hazard.upper),
+    }

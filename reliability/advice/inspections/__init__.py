@@ -1,0 +1,1 @@
+"""What the inspections show, and how each depot's paperwork distorts that."""

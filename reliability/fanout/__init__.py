@@ -1,1 +1,0 @@
-"""One large analysis, shared by the workers through the database."""

@@ -1,0 +1,1 @@
+"""Running an analysis and storing it, whole or in steps."""

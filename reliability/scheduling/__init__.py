@@ -1,0 +1,1 @@
+"""From intervals to a published schedule, and the visits that work it off."""

@@ -1,0 +1,100 @@
+"""Works out a draft, storing nothing."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from uuid import UUID, uuid4
+
+from django.utils import timezone
+
+from reliability.models import Plan
+from reliability.models.plan import VisitState
+from reliability.scheduling.plans.entries import Entry
+from reliability.scheduling.plans.limits import shortfalls
+from reliability.scheduling.plans.reading import read_inputs
+from reliability.scheduling.plans.requests import advice_scope
+from reliability.scheduling.plans.summary import Delays, Summary
+from reliability.scheduling.solver.problem import PlannedVisit, Problem, Solution
+from reliability.scheduling.solver.solve import solve
+
+
+@dataclass(frozen=True)
+class DraftedVisits:
+    """`kept` are the pinned, waived and done visits from the plan's first day on."""
+
+    placed: list[Entry]
+    kept: list[Entry]
+
+
+def make_draft(plan: Plan) -> DraftedVisits:
+    """Also fills in the plan's summary, limits and time of drafting."""
+    now = timezone.now()
+    inputs = read_inputs(plan)
+    solution = solve(inputs.problem)
+    plan.drafted_at, plan.limits = now, inputs.limits
+    ahead = [entry for entry in inputs.current if entry.day >= plan.since]
+    kept = [entry for entry in ahead if entry.pinned or not entry.is_open]
+    new = [visit for visit in solution.visits if not visit.fixed]
+    uids = _inherited_uids(plan, new, [e for e in ahead if e.is_open and not e.pinned])
+    plan.summary = Summary(
+        levels=[{"every": each.every, "checks": list(each.checks)} for each in solution.levels],
+        breaches=shortfalls(
+            plan, map(int, plan.limits), [*inputs.expected, *new, *inputs.problem.fixed]
+        ),
+        notices=inputs.notices,
+        inferred_vehicles=inputs.inferred_vehicles,
+        delays=_delays(inputs.problem, solution),
+        cost=solution.cost,
+        preview=plan.recommended,
+        own_advice=not advice_scope(plan).is_default,
+        rules=inputs.rules,
+    )
+    placed = [
+        Entry(
+            id=0,
+            uid=uids.get(index) or uuid4(),
+            vehicle_id=visit.vehicle,
+            date=plan.date_of(visit.day),
+            equipment_ids=list(visit.checks),
+            minutes=visit.minutes,
+            due=plan.date_of(visit.due),
+            interval_days=visit.interval,
+            pinned=False,
+            state=VisitState.PLANNED.value,
+            done_on=None,
+            closed_by="",
+            reason="",
+            changed_at=now,
+        )
+        for index, visit in enumerate(new)
+    ]
+    return DraftedVisits(placed, kept)
+
+
+def _delays(problem: Problem, solution: Solution) -> Delays:
+    """A wait for the next working day is no news."""
+    carriers = Counter(duty.check for vehicle in problem.vehicles for duty in vehicle.duties)
+    daily = sum(
+        carriers[check] * problem.checks[check].minutes / level.every
+        for level in solution.levels
+        for check in level.checks
+    )
+    return Delays(
+        vehicles=len({delay.vehicle for delay in solution.delays if delay.cause != "closed"}),
+        minutes_per_working_day=daily * len(problem.working) / max(sum(problem.working), 1),
+    )
+
+
+def _inherited_uids(plan: Plan, new: list[PlannedVisit], old: list[Entry]) -> dict[int, UUID]:
+    """A vehicle's visits that stay on their day keep their uid. The others pair off in order."""
+    free: dict[int, dict[int, UUID]] = defaultdict(dict)
+    for entry in sorted(old, key=lambda entry: entry.date):
+        free[entry.vehicle_id][plan.day_of(entry.date)] = entry.uid
+    uids = {
+        index: uid
+        for index, visit in enumerate(new)
+        if (uid := free[visit.vehicle].pop(visit.day, None))
+    }
+    for index, visit in sorted(enumerate(new), key=lambda pair: pair[1].day):
+        if index not in uids and (left := free[visit.vehicle]):
+            uids[index] = left.pop(next(iter(left)))
+    return uids

@@ -1,0 +1,123 @@
+"""A plan in words, for its page and for the command."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from functools import cached_property
+from statistics import fmean
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fleet.models import EquipmentType, Vehicle
+from reliability import wording
+from reliability.models import Plan
+from reliability.scheduling.plans.calendar import Load
+
+
+def minutes(count: float) -> str:
+    return f"{count:,.1f}".removesuffix(".0")
+
+
+class PlanInWords:
+    def __init__(self, plan: Plan, loads: Mapping[date, Load]) -> None:
+        self.plan = plan
+        self.loads = {day: load for day, load in loads.items() if plan.since <= day <= plan.until}
+
+    @cached_property
+    def codes(self) -> dict[int, str]:
+        return dict(EquipmentType.objects.values_list("pk", "code"))
+
+    @cached_property
+    def numbers(self) -> dict[int, str]:
+        return dict(Vehicle.objects.values_list("pk", "number"))
+
+    def equipment(self, ids: Iterable[int]) -> list[str]:
+        return sorted(self.codes[pk] for pk in ids if pk in self.codes)
+
+    def visits(self) -> str:
+        count = sum(load.visits for load in self.loads.values())
+        return ngettext(
+            "%(count)s visit from %(since)s to %(until)s.",
+            "%(count)s visits from %(since)s to %(until)s.",
+            count,
+        ) % {"count": f"{count:,}", "since": self.plan.since, "until": self.plan.until}
+
+    def mean_minutes(self) -> float:
+        return fmean(load.minutes for load in self.loads.values()) if self.loads else 0
+
+    def load(self) -> str:
+        if not self.loads:
+            return ""
+        most = max(load.minutes for load in self.loads.values())
+        text = _("A day with visits takes %(mean)s minutes on average, and the busiest %(most)s.")
+        return text % {"mean": f"{self.mean_minutes():,.0f}", "most": minutes(most)}
+
+    def levels(self) -> list[str]:
+        return [
+            f"{wording.every(level['every']).capitalize()}: "
+            + ", ".join(self.equipment(level["checks"]))
+            for level in self.plan.summary["levels"]
+        ]
+
+    def brought_forward(self) -> str:
+        """Why a level's interval is not the one that was approved."""
+        rules = self.plan.summary.get("rules", {})
+        is_sooner = not self.plan.recommended and any(
+            level["every"] < (rules.get(str(pk), [None])[0] or 0)
+            for level in self.plan.summary["levels"]
+            for pk in level["checks"]
+        )
+        if not is_sooner:
+            return ""
+        return _("Some types come round sooner than approved, to share visits or to keep a limit.")
+
+    def shortage(self) -> str:
+        breaches = [each for each in self.plan.summary["breaches"] if not each["inherited"]]
+        if not (count := len({each["vehicle"] for each in breaches})):
+            return ""
+        return ngettext(
+            "%(count)s vehicle passes a mandatory limit: %(minutes)s minutes are short.",
+            "%(count)s vehicles pass a mandatory limit: %(minutes)s minutes are short.",
+            count,
+        ) % {"count": f"{count:,}", "minutes": minutes(sum(each["minutes"] for each in breaches))}
+
+    def delays(self) -> str:
+        delays = self.plan.summary["delays"]
+        if not delays["vehicles"]:
+            return ""
+        late = ngettext(
+            "For lack of capacity, work on %s vehicle waits beyond its interval.",
+            "For lack of capacity, work on %s vehicles waits beyond its interval.",
+            delays["vehicles"],
+        )
+        need = _("The service levels take about %s minutes on each working day.")
+        return " ".join(
+            [late % f"{delays['vehicles']:,}", need % f"{delays['minutes_per_working_day']:,.0f}"]
+        )
+
+    def breaches(self) -> list[str]:
+        short = _("Vehicle %(vehicle)s needs %(minutes)s minutes for %(equipment)s by %(day)s.")
+        inherited = _(
+            "Vehicle %(vehicle)s passed its limit for %(equipment)s after %(day)s, "
+            "and is booked by the plan's first day."
+        )
+        return [
+            (inherited if each["inherited"] else short)
+            % {
+                "vehicle": self.numbers.get(each["vehicle"], "?"),
+                "minutes": minutes(each["minutes"]),
+                "equipment": ", ".join(self.equipment(each["checks"])),
+                "day": self.plan.date_of(each["deadline"]),
+            }
+            for each in sorted(self.plan.summary["breaches"], key=lambda each: each["inherited"])
+        ]
+
+    def overloads(self) -> list[str]:
+        lines = []
+        for day, load in sorted(self.loads.items()):
+            if not self.plan.depot.works_on(day):
+                lines.append(_("%s has visits, but the depot is closed.") % day)
+            elif excess := load.excess(self.plan.minutes_per_day):
+                text = _("%(day)s is %(minutes)s minutes over its capacity.")
+                lines.append(text % {"day": day, "minutes": minutes(excess)})
+        return lines

@@ -1,0 +1,150 @@
+"""Completing a visit: its inspection, odometer, faults and replacements, in one transaction."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from uuid import UUID, uuid4, uuid5
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from fleet.models import EquipmentType, Event, Inspection
+from fleet.models.event import FoundAt, Kind
+from fleet.records.writing import create_record
+from fleet.values.localtime import local_day, to_instant
+from reliability.models.plan import Visit, VisitState
+from reliability.scheduling.plans.requests import lock_schedule
+from reliability.scheduling.visits.published import Catalogue, minutes_for, published
+
+
+class VisitClosedError(Exception):
+    """Someone else completed or waived it first."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: Kind
+    equipment: EquipmentType
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Work:
+    """`checked` is everything due unless given, and `when` is now."""
+
+    checked: Sequence[EquipmentType] | None = None
+    findings: Sequence[Finding] = ()
+    odometer_km: float | None = None
+    when: date | datetime | None = None
+
+    def fingerprint(self) -> str:
+        checked = self.checked and sorted({each.pk for each in self.checked})
+        findings = [(str(each.kind), each.equipment.pk, each.description) for each in self.findings]
+        return ascii((checked, findings, self.odometer_km, str(self.when)))
+
+
+def with_overdue(visit: Visit) -> list[Visit]:
+    """The visit, and the vehicle's earlier ones that are due and still open."""
+    last = min(visit.date, visit.vehicle.depot.today())
+    earlier = published().filter(vehicle=visit.vehicle, state=VisitState.PLANNED, date__lte=last)
+    return [visit, *earlier.exclude(pk=visit.pk)]
+
+
+@transaction.atomic
+def complete_visit(visit: Visit, work: Work, user: User, submission: UUID | None) -> Inspection:
+    """Returns the inspection that holds the odometer: the earlier one, if this was sent before."""
+    lock_schedule(visit.vehicle.depot_id)
+    # The work is part of the key, so that changed values are never mistaken for a repeat.
+    key = uuid5(submission or uuid4(), f"{visit.pk} {work.fingerprint()}")
+    if earlier := Inspection.objects.filter(submission=uuid5(key, "0")).first():
+        return earlier
+    still_open = published().select_for_update(of=["self"]).filter(state=VisitState.PLANNED)
+    if not (current := still_open.filter(pk=visit.pk).first()):
+        raise VisitClosedError(_("This visit is done or waived already, so nothing was saved."))
+    catalogue, visits, vehicle = Catalogue(), with_overdue(current), current.vehicle
+    checked = set(catalogue.to_check(*visits) if work.checked is None else work.checked)
+    if not checked & set(catalogue.to_check(*visits)):
+        raise ValidationError({"equipment": _("Choose at least one of the types that are due.")})
+    moment = _moment(current, work.when)
+    for each in visits:
+        _close(each, catalogue.to_check(each), checked, local_day(moment, vehicle.zone), user)
+
+    whole = checked == set(catalogue.carried_by(vehicle))
+    types: Sequence[EquipmentType | None] = [None] if whole else sorted(checked, key=str)
+    inspections = [Inspection(equipment=each, performed_at=moment) for each in types]
+    inspections[0].odometer_km = work.odometer_km
+    records: list[Inspection | Event] = [*inspections]
+    records += [_event(finding, moment) for finding in work.findings]
+    for place, record in enumerate(records):
+        record.vehicle, record.submission = vehicle, uuid5(key, str(place))
+        record.time_known = work.when is None or isinstance(work.when, datetime)
+        create_record(record, user)
+    return inspections[0]
+
+
+def _moment(visit: Visit, when: date | datetime | None) -> datetime:
+    if when is None:
+        return timezone.now()
+    zone = visit.vehicle.zone
+    earliest = min(visit.date - timedelta(days=visit.interval_days), visit.vehicle.depot.today())
+    try:
+        moment = to_instant(when, zone)
+        if local_day(moment, zone) >= earliest:
+            return moment
+        message = _("This is more than one interval before the visit. Check the date.")
+    except OverflowError:
+        message = _("This is out of range. Check the year.")
+    raise ValidationError({"performed_at": message})
+
+
+def _close(
+    visit: Visit, due: list[EquipmentType], checked: set[EquipmentType], day: date, user: User
+) -> None:
+    """What was not checked stays due, as a visit of its own on the same day."""
+    left = [each for each in due if each not in checked]
+    if due and left == due:
+        return
+    visit.changed_at = timezone.now()
+    if left:
+        rest = copy(visit)
+        rest.pk, rest.uid, rest.equipment_ids = None, uuid4(), [each.pk for each in left]
+        rest.minutes = visit.minutes * minutes_for(left) / minutes_for(due)
+        rest.save()
+        visit.equipment_ids = [each.pk for each in due if each in checked]
+        visit.minutes -= rest.minutes
+    visit.state, visit.done_on, visit.closed_by = VisitState.DONE, day, user.get_username()
+    visit.save()
+
+
+def _event(finding: Finding, moment: datetime) -> Event:
+    return Event(
+        kind=finding.kind,
+        equipment=finding.equipment,
+        description=finding.description,
+        occurred_at=moment,
+        found_at=FoundAt.INSPECTION if finding.kind == Kind.FAULT else "",
+    )
+
+
+def gap_warnings(visit: Visit) -> list[str]:
+    """The mandatory limits that are at risk if the visit is done today, or on its `done_on`."""
+    day = visit.done_on or visit.vehicle.depot.today()
+    if day >= visit.date:
+        return []
+    planned = published().filter(vehicle=visit.vehicle, state=VisitState.PLANNED)
+    others = list(planned.exclude(pk=visit.pk))
+    at_risk = []
+    for each in Catalogue().to_check(visit):
+        following = min((one.date for one in others if each.pk in one.equipment_ids), default=None)
+        limit = each.max_interval_days
+        if each.max_interval_km or (limit and following and (following - day).days > limit):
+            at_risk.append(each.title)
+    message = _(
+        "Done this early, the next visit may come after the mandatory limit for: %s. "
+        "Ask a planner to plan again."
+    )
+    return [message % ", ".join(at_risk)] if at_risk else []

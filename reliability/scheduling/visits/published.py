@@ -1,0 +1,60 @@
+"""Reading the published schedule."""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+
+from django.db.models import F, QuerySet
+
+from fleet.models import Depot, EquipmentType, Vehicle
+from fleet.values.rules import carrier_problems
+from reliability.models.plan import Visit, VisitState
+
+
+def published() -> QuerySet[Visit]:
+    """Leaves out what was planned for after a vehicle's retirement."""
+    visits = Visit.objects.filter(draft=None).select_related("vehicle__depot")
+    return visits.exclude(
+        state=VisitState.PLANNED, vehicle__retired__isnull=False, vehicle__retired__lt=F("date")
+    )
+
+
+def in_period(depot: Depot, since: date, until: date) -> QuerySet[Visit]:
+    return published().filter(vehicle__depot=depot, date__range=(since, until))
+
+
+def finished_vehicles(done: QuerySet[Visit]) -> list[tuple[int, str, str]]:
+    """Each vehicle's id and number, and who closed its last visit. The latest comes first."""
+    rows = done.order_by("-changed_at", "-pk").values_list(
+        "vehicle", "vehicle__number", "closed_by"
+    )
+    latest: dict[int, tuple[int, str, str]] = {}
+    for row in rows:
+        latest.setdefault(row[0], row)
+    return list(latest.values())
+
+
+def is_overdue(visit: Visit) -> bool:
+    return visit.state == VisitState.PLANNED and visit.date < visit.vehicle.depot.today()
+
+
+class Catalogue:
+    """The equipment types, read once for any number of visits."""
+
+    @cached_property
+    def _types(self) -> list[tuple[EquipmentType, set[int]]]:
+        types = EquipmentType.objects.prefetch_related("vehicle_models")
+        return [(each, each.carrier_ids()) for each in types]
+
+    def carried_by(self, vehicle: Vehicle) -> list[EquipmentType]:
+        model_id = vehicle.model_id
+        return [each for each, ids in self._types if not any(carrier_problems(model_id, ids))]
+
+    def to_check(self, *visits: Visit) -> list[EquipmentType]:
+        """At these visits of one vehicle. A type that it no longer carries drops out."""
+        ids = {pk for visit in visits for pk in visit.equipment_ids}
+        return [each for each in self.carried_by(visits[0].vehicle) if each.pk in ids]
+
+
+def minutes_for(types: Iterable[EquipmentType]) -> float:
+    return sum(each.inspection_minutes for each in types)

@@ -1,0 +1,133 @@
+"""A planner's answers to what the records suggest: a vehicle has gone, joined late or was parked.
+
+A confirmed date is written to the vehicle, with its history. The other answers are statements.
+Each function raises `ValidationError` and stores nothing if the answer cannot be right.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from fleet.models import Vehicle
+from fleet.records.signals import announce_change
+from fleet.records.writing import correct_record, locked
+from fleet.values.localtime import to_instant
+from fleet.values.rules import period_problems, refuse
+from reliability.models import ServiceStatement
+from reliability.studies.quality.findings import Absence, Absences, Kind
+
+_DAY = timedelta(days=1)
+_DATE_OF: dict[Kind, str] = {"gone": "retired", "joined": "in_service", "unrecorded": "in_service"}
+
+
+@dataclass(frozen=True)
+class Question:
+    """Whether the vehicle was away from `since` to `until`. `record` is the one next to that."""
+
+    kind: Kind
+    vehicle: Vehicle
+    since: date
+    until: date
+    record: str | None
+    is_clear: bool
+
+    @property
+    def key(self) -> str:
+        """It stays the same when a new analysis moves an end of the span by some days."""
+        return f"{self.vehicle.pk}_{self.since}" if self.kind == "parked" else str(self.vehicle.pk)
+
+    @property
+    def day(self) -> date | None:
+        """The suggested last day in the fleet, or the first."""
+        return {"gone": self.since - _DAY, "joined": self.until + _DAY}.get(self.kind)
+
+
+def open_questions(absences: Absences) -> dict[Kind, list[Question]]:
+    """The stored findings that nobody has answered since, in the allowed depots."""
+    vehicles = {each.pk: each for each in Vehicle.objects.select_related("depot")}
+    said = defaultdict(list)
+    for statement in ServiceStatement.objects.all():
+        said[statement.vehicle_id].append(statement)
+
+    def asked(kind: Kind, found: Absence) -> Question:
+        since, until = date.fromisoformat(found["since"]), date.fromisoformat(found["until"])
+        vehicle = vehicles[found["id"]]
+        return Question(kind, vehicle, since, until, found["record"], found["is_clear"])
+
+    return {
+        kind: [
+            question
+            for question in (asked(kind, each) for each in listed if each["id"] in vehicles)
+            if not _is_answered(question, said[question.vehicle.pk])
+        ]
+        for kind, listed in absences.items()
+    }
+
+
+def _is_answered(question: Question, statements: list[ServiceStatement]) -> bool:
+    vehicle = question.vehicle
+    if question.kind == "parked":
+        is_dated = vehicle.in_service and vehicle.retired
+    else:
+        is_dated = getattr(vehicle, _DATE_OF[question.kind])
+    return bool(is_dated) or any(
+        each.since <= question.until and each.until >= question.since for each in statements
+    )
+
+
+@transaction.atomic
+def confirm_date(question: Question, day: date, user: User, parkings: list[Question]) -> None:
+    """Nothing is inferred once a vehicle has both dates, so the second keeps its `parkings`."""
+    vehicle, field = locked(question.vehicle), _DATE_OF[question.kind]
+    if stated := getattr(vehicle, field):
+        raise ValidationError(_("Someone has just given it the date %s.") % stated)
+    setattr(vehicle, field, day)
+    reason = _("Suggested by its records.") if day == question.day else _("Given by a planner.")
+    correct_record(vehicle, user, reason=reason)
+    if vehicle.in_service and vehicle.retired:
+        for parking in parkings:
+            _state(parking, user, parked=True)
+
+
+@transaction.atomic
+def confirm_parking(question: Question, since: date, until: date, user: User) -> None:
+    refuse(period_problems(since, until))
+    if since > question.until or until < question.since:
+        raise ValidationError(_("These days lie outside the silence that is asked about."))
+    vehicle = question.vehicle
+    start, end = (to_instant(day, vehicle.zone) for day in (since, until + _DAY))
+    if (
+        vehicle.events.live().filter(occurred_at__gte=start, occurred_at__lt=end).exists()
+        or vehicle.inspections.live().filter(performed_at__gte=start, performed_at__lt=end).exists()
+    ):
+        raise ValidationError(_("The vehicle has a record on one of these days."))
+    _state(replace(question, since=since, until=until), user, parked=True)
+
+
+@transaction.atomic
+def deny(question: Question, user: User) -> None:
+    """The vehicle was in service after all. One that seemed gone is still there today."""
+    if question.kind == "gone":
+        question = replace(question, until=max(question.until, question.vehicle.depot.today()))
+    _state(question, user, parked=False)
+
+
+@transaction.atomic
+def withdraw(statement: ServiceStatement) -> None:
+    statement.delete()
+    announce_change([statement.vehicle.depot_id])
+
+
+def _state(question: Question, user: User, parked: bool) -> None:
+    vehicle = locked(question.vehicle)
+    said = {"parked": parked, "made_by": user.get_username()}
+    # An answer that is sent twice is one statement.
+    ServiceStatement.objects.update_or_create(
+        vehicle=vehicle, since=question.since, until=question.until, defaults=said
+    )
+    announce_change([vehicle.depot_id])

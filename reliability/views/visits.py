@@ -1,0 +1,216 @@
+"""The staff's pages: today's list, completing a visit, job sheets and calendar feeds."""
+
+from datetime import date, timedelta
+from typing import Any, cast
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required, permission_required
+from django.contrib.auth.mixins import PermissionRequiredMixin
+from django.contrib.auth.models import User
+from django.core.paginator import Paginator
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils.decorators import method_decorator
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
+from django.views import View
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
+
+from fleet.exporting.spreadsheets import download
+from fleet.models import Depot
+from fleet.records.odometers import doubt_about
+from fleet.values.names import name_key
+from fleet.views.routes import record_url
+from reliability.forms.visit import CompletionForm, ScheduleChoiceForm, as_entered
+from reliability.models import Feed
+from reliability.models.plan import Visit, VisitState
+from reliability.scheduling.visits.completing import gap_warnings, with_overdue
+from reliability.scheduling.visits.exports import schedule_calendar, schedule_workbook
+from reliability.scheduling.visits.feeds import find_feed, issue_feed
+from reliability.scheduling.visits.on_time import on_time_share
+from reliability.scheduling.visits.published import finished_vehicles, in_period, published
+from reliability.scheduling.visits.work_list import (
+    first_days,
+    grouped,
+    jobs_of,
+    open_visits,
+    soonest,
+)
+from reliability.views.last_depot import last_depot, remember_depot
+
+_PAST = timedelta(days=30)
+# In each of the page's lists. The search finds any other vehicle.
+_ROWS = 20
+
+
+class DepotPage(PermissionRequiredMixin, View):
+    """About the depot in the address, or else the one that this browser showed last."""
+
+    permission_required: Any = "reliability.view_visit"
+    template_name = ""
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not self.has_permission():
+            return self.handle_no_permission()
+        self.choice = ScheduleChoiceForm(request.GET, label_suffix="")
+        self.depots = list(Depot.objects.order_by("pk"))
+        if not self.choice.is_valid() or not self.depots:
+            status = 400 if self.choice.errors else 200
+            return render(request, "visits/nothing.html", {"choice": self.choice}, status=status)
+        self.depot: Depot = self.choice.cleaned_data["depot"] or last_depot(request, self.depots)
+        response = super().dispatch(request, *args, **kwargs)
+        remember_depot(response, self.depot)
+        return response
+
+    def period(self, days: int) -> tuple[date, date]:
+        """The one asked for, or so many days from today."""
+        since, until = (self.choice.cleaned_data[name] for name in ("since", "until"))
+        since = since or min(self.depot.today(), until or date.max)
+        return since, until or since + timedelta(days=days - 1)
+
+    def show(self, **context: Any) -> HttpResponse:
+        shared = {"depot": self.depot, "depots": self.depots, "choice": self.choice}
+        return render(self.request, self.template_name, shared | context)
+
+
+class CompletePage(PermissionRequiredMixin, View):
+    permission_required = ("fleet.add_inspection", "fleet.add_event")
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        try:
+            return super().dispatch(request, *args, **kwargs)
+        except Visit.DoesNotExist:
+            context = {"entered": as_entered(request.POST)}
+            return render(request, "visits/gone.html", context, status=404)
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return self._show(CompletionForm(published().get(pk=pk)))
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
+        visit = published().get(pk=pk)
+        form = CompletionForm(visit, request.POST)
+        inspection = form.store(cast(User, request.user))
+        visit.refresh_from_db()
+        if inspection is None:
+            return self._show(form)
+        messages.success(request, _("Saved: the visit of vehicle %s.") % visit.vehicle)
+        if doubt := doubt_about(inspection):
+            link = record_url(inspection, "edit"), _("Correct the odometer")
+            messages.warning(request, format_html('{} <a href="{}">{}</a>', doubt, *link))
+        for warning in gap_warnings(visit):
+            messages.warning(request, warning)
+        return redirect(_today_url(visit))
+
+    def _show(self, form: CompletionForm) -> HttpResponse:
+        visit = form.visit
+        context = {
+            "form": form,
+            "visit": visit,
+            "job": jobs_of([with_overdue(visit)], visit.vehicle.depot.today())[0],
+            "is_open": visit.state == VisitState.PLANNED,
+            "warnings": gap_warnings(visit),
+            "today_url": _today_url(visit),
+        }
+        return render(self.request, "visits/complete.html", context)
+
+
+def _today_url(visit: Visit) -> str:
+    return f"{reverse('today')}?depot={visit.vehicle.depot_id}"
+
+
+class JobSheetsPage(DepotPage):
+    template_name = "visits/job_sheets.html"
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        since, until = self.period(days=1)
+        today, visits = self.depot.today(), open_visits(self.depot).filter(date__lte=until)
+        # Today's sheets hold what is overdue too.
+        if not since <= today <= until:
+            visits = visits.filter(date__gte=since)
+        return self.show(since=since, until=until, jobs=jobs_of(grouped(visits, today), today))
+
+
+class ScheduleExcel(DepotPage):
+    def get(self, request: HttpRequest) -> FileResponse:
+        since, until = self.period(days=366)
+        visits = in_period(self.depot, since, until)
+        if since <= self.depot.today() <= until:
+            visits |= open_visits(self.depot).filter(date__lt=since)
+        return download(schedule_workbook(visits), f"schedule-{since}.xlsx")
+
+
+@method_decorator(never_cache, "dispatch")
+class FeedsPage(DepotPage):
+    permission_required = "reliability.add_feed"
+    template_name = "visits/feeds.html"
+
+    def get(self, request: HttpRequest, address: str = "") -> HttpResponse:
+        return self.show(
+            feeds=Feed.objects.filter(depot=self.depot).order_by("pk"), address=address
+        )
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        secret = issue_feed(self.depot, request.user.get_username())
+        return self.get(
+            request, request.build_absolute_uri(reverse("schedule-feed", args=[secret]))
+        )
+
+
+@require_POST
+@permission_required("reliability.delete_feed", raise_exception=True)
+def revoke_feed(request: HttpRequest, pk: int) -> HttpResponse:
+    feed = get_object_or_404(Feed, pk=pk)
+    feed.delete()
+    messages.success(request, _("Revoked. The address no longer works."))
+    return redirect(f"{reverse('schedule-feeds')}?depot={feed.depot_id}")
+
+
+@login_not_required
+@require_safe
+@never_cache
+def calendar_feed(request: HttpRequest, secret: str) -> HttpResponse:
+    if not (feed := find_feed(secret)):
+        raise Http404
+    visits = in_period(feed.depot, feed.depot.today() - _PAST, date.max)
+    return HttpResponse(schedule_calendar(feed.depot, visits), "text/calendar; charset=utf-8")
+
+
+class TodayPage(DepotPage):
+    template_name = "visits/today.html"
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        today, search = self.depot.today(), self.choice.cleaned_data["vehicle"]
+        wanted = {"vehicle__key__contains": name_key(search)} if search else {}
+        visits = open_visits(self.depot).filter(**wanted)
+        due = visits.filter(date__lte=today)
+        due_since = first_days(due)
+        page = Paginator(list(due_since), _ROWS).get_page(request.GET.get("page"))
+        shown = grouped(due.filter(vehicle__in=page.object_list), today)
+        later = grouped(soonest(visits.filter(date__gt=today), _ROWS), today)
+        jobs = jobs_of([*shown, *later], today)
+        done = published().filter(vehicle__depot=self.depot, done_on=today, **wanted)
+        finished = finished_vehicles(done)
+        return self.show(
+            today=today,
+            search=search,
+            page=page,
+            overdue=sum(day < today for day in due_since.values()),
+            due=jobs[: len(shown)],
+            upcoming=jobs[len(shown) :],
+            done=finished[:_ROWS],
+            done_count=len(finished),
+            on_time=on_time_share(self.depot),
+        )
+
+
+urlpatterns = [
+    path("today/", TodayPage.as_view(), name="today"),
+    path("visits/<int:pk>/complete/", CompletePage.as_view(), name="visit-complete"),
+    path("schedule/job-sheets/", JobSheetsPage.as_view(), name="job-sheets"),
+    path("schedule/excel/", ScheduleExcel.as_view(), name="schedule-excel"),
+    path("schedule/feeds/", FeedsPage.as_view(), name="schedule-feeds"),
+    path("schedule/feeds/<int:pk>/revoke/", revoke_feed, name="schedule-feed-revoke"),
+    path("calendar/<slug:secret>.ics", calendar_feed, name="schedule-feed"),
+]
