@@ -1,4 +1,4 @@
-"""The web server, a Celery worker and beat, as three threads of one process."""
+"""The web server, a Celery worker for each queue, and beat, as threads of one process."""
 
 import socket
 import time
@@ -13,8 +13,9 @@ from django.core.wsgi import get_wsgi_application
 from kombu.exceptions import KombuError
 from waitress.server import create_server
 
-from depotcast.celery import app
+from depotcast.celery import app, new_app
 from fleet.importing.wizard.service import MOST_BYTES
+from fleet.jobs.news import Queue, announce
 
 _SECONDS_BETWEEN_CHECKS = 0.5
 # A task that needs longer is left: its work waits in the database for the next start.
@@ -43,11 +44,28 @@ def check_broker() -> None:
         raise CommandError(f"Cannot use the Redis of REDIS_URL: {error}") from error
 
 
-def new_worker() -> WorkController:
+def start_workers() -> list[Thread]:
+    # Both are made before either runs, so that one thread imports the tasks.
+    workers = {queue: _new_worker(name) for queue, name in settings.JOB_QUEUES.items()}
+    settings.SENDS_JOB_NEWS = True
+    announce(*Queue)
+    return [_start(f"worker for {queue} jobs", each.start) for queue, each in workers.items()]
+
+
+def stop_workers() -> None:
+    """Each stops after its present job."""
+    state.should_stop = 0  # type: ignore[assignment]
+    announce(*Queue)  # This wakes an idle one.
+
+
+def _new_worker(queue_name: str) -> WorkController:
     return WorkController(
-        app=app,
+        app=new_app(),  # An app listens to one set of queues.
+        queues=[queue_name],
         pool_cls="solo",
         concurrency=1,
+        # A process has one event loop, and a worker on it may stay deaf after losing Redis.
+        use_eventloop=False,
         without_gossip=True,
         without_heartbeat=True,
         without_mingle=True,
@@ -60,7 +78,7 @@ def new_beat() -> Service:
 
 
 def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
-    """Serves until KeyboardInterrupt, or until one of the three stops by itself."""
+    """Serves until KeyboardInterrupt, or until one of the threads stops by itself."""
     web = create_server(
         get_wsgi_application(),
         sockets=[listener],
@@ -69,19 +87,19 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
         # Behind a proxy the site reads these headers itself, as it does under gunicorn.
         clear_untrusted_proxy_headers=not settings.HTTPS,
     )
-    worker, beat = new_worker(), new_beat()
-    working = _start("Celery worker", worker.start)
-    threads = [working, _start("Celery beat", beat.start), _start("web server", web.run)]
+    workers, beat = start_workers(), new_beat()
+    threads = [*workers, _start("Celery beat", beat.start), _start("web server", web.run)]
     try:
         on_ready()
         while not (stopped := [thread.name for thread in threads if not thread.is_alive()]):
             time.sleep(_SECONDS_BETWEEN_CHECKS)
         raise CommandError(f"The {stopped[0]} has stopped, so the site stops too. Start it again.")
     finally:
-        state.should_stop = 0  # type: ignore[assignment]
+        stop_workers()
         web.task_dispatcher.shutdown(timeout=_SECONDS_TO_FINISH)
-        # Beat stops last, since its next task wakes a waiting worker.
-        working.join(_SECONDS_TO_FINISH)
+        end = time.monotonic() + _SECONDS_TO_FINISH
+        for worker in workers:
+            worker.join(max(end - time.monotonic(), 0))
         beat.stop()
 
 

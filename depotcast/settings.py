@@ -118,35 +118,46 @@ REST_FRAMEWORK = api_settings.REST_FRAMEWORK
 SPECTACULAR_SETTINGS = api_settings.SPECTACULAR_SETTINGS
 
 # A job whose worker gives no sign for this long goes to another worker.
-CLAIM_SECONDS = environment.seconds("DEPOTCAST_CLAIM_SECONDS", 30)
-# Waiting work is kept in the database, so the queue may forget it and other processes may add it.
-_POLL_SECONDS = 0.5
+LEASE_SECONDS = environment.seconds("DEPOTCAST_CLAIM_SECONDS", 30)
+# The sweep brings a worker to rows whose news was lost, or whose lease has run out.
+SWEEP_SECONDS = min(5, LEASE_SECONDS / 2)
+# Without Redis only the server's own process can reach its workers. It turns this on.
+SENDS_JOB_NEWS = bool(REDIS_URL)
+_QUEUE = environment.queue_name(DATABASES["default"])
+JOB_QUEUES = {"quick": _QUEUE, "long": f"{_QUEUE}-long"}
+
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"  # kombu warns if there is no host.
-CELERY_BROKER_TRANSPORT_OPTIONS = {} if REDIS_URL else {"polling_interval": 0.05}
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    # Redis's client would otherwise wait for ever on a server that says nothing.
+    {"socket_timeout": 5, "socket_connect_timeout": 5, "socket_keepalive": True}
+    if REDIS_URL
+    else {"polling_interval": 0.1}
+)
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-CELERY_TASK_DEFAULT_QUEUE = environment.queue_name(DATABASES["default"])
-CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_TASK_DEFAULT_QUEUE = _QUEUE
+CELERY_TASK_QUEUES = {name: {"routing_key": name} for name in JOB_QUEUES.values()}
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# With it, a worker that lost Redis during a job may be left asking for no more tasks.
+CELERY_WORKER_ENABLE_PREFETCH_COUNT_REDUCTION = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULE = {
-    "queue-due-analyses": {
-        "task": "reliability.tasks.queue_due_analyses",
-        "schedule": _POLL_SECONDS / 2,  # A planner may be waiting for the advice.
-        "options": {"expires": 10},
+    **{
+        f"sweep-{queue}": {
+            "task": "fleet.tasks.run_next_job",
+            "args": [queue],
+            "schedule": SWEEP_SECONDS,
+            "options": {"queue": name, "expires": 60},
+        }
+        for queue, name in JOB_QUEUES.items()
     },
-    "queue-due-plans": {
-        "task": "reliability.tasks.queue_due_plans",
-        "schedule": _POLL_SECONDS,
-        "options": {"expires": 10},
+    "remove-abandoned-uploads": {
+        "task": "fleet.tasks.remove_abandoned_uploads",
+        "schedule": 600,
+        "options": {"queue": JOB_QUEUES["long"], "expires": 600},
     },
-    "queue-due-imports": {
-        "task": "fleet.tasks.queue_due_imports",
-        "schedule": _POLL_SECONDS,
-        "options": {"expires": 10},
-    },
-    "remove-abandoned-uploads": {"task": "fleet.tasks.remove_abandoned_uploads", "schedule": 600},
 }
 
 LOGGING = {

@@ -1,6 +1,9 @@
 import os
+from importlib import import_module
 
 from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "depotcast.settings")
 application = get_wsgi_application()
+# The site's Celery app must be the default one before a request sends news of a job.
+import_module("depotcast.celery")

@@ -5,8 +5,6 @@ from fleet.forms.catalogue import DepotForm, EquipmentTypeForm, VehicleForm, Veh
 from fleet.forms.event import EventForm
 from fleet.forms.log import InspectionForm, OdometerReadingForm
 from fleet.views import catalogue, labels, lists, log, outages
-from fleet.views import log as hints
-from fleet.views import log as outbox
 from fleet.views.routes import PREFIXES
 from fleet.views.vehicle import VehiclePage
 
@@ -55,7 +53,7 @@ urlpatterns = [
     path("vehicles/<int:pk>/return/", outages.ReturnPage.as_view(), name="vehicle-return"),
     path("out-of-service/", outages.OutOfServicePage.as_view(), name="out-of-service"),
     path("vehicles/labels/", labels.LabelsPage.as_view(), name="labels"),
-    path("vehicles/numbers/", hints.VehicleNumbers.as_view(), name="vehicle-numbers"),
-    path("vehicles/hints/", hints.VehicleHints.as_view(), name="vehicle-hints"),
-    path("outbox/session/", outbox.SessionPage.as_view(), name="outbox-session"),
+    path("vehicles/numbers/", log.VehicleNumbers.as_view(), name="vehicle-numbers"),
+    path("vehicles/hints/", log.VehicleHints.as_view(), name="vehicle-hints"),
+    path("outbox/session/", log.SessionPage.as_view(), name="outbox-session"),
 ]

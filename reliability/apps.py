@@ -8,7 +8,7 @@ class ReliabilityConfig(AppConfig):
     def ready(self) -> None:
         from fleet.models import Inspection
         from fleet.records.signals import records_changed
-        from reliability.jobs.queue import mark_stale
+        from reliability.jobs.requests import mark_stale
 
         # Importing `merging` connects its receivers.
         from reliability.scheduling.visits import merging, settling  # noqa: F401

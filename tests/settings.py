@@ -22,6 +22,8 @@ from depotcast.settings import DATA_FOLDER, DATABASE_URL, DATABASES  # noqa: E40
 DATABASES["default"]["TEST"] = {
     "NAME": f"test_depotcast_{os.getpid()}" if DATABASE_URL else DATA_FOLDER / "test.sqlite3"
 }
+# No worker listens to this process. Tests with workers start a site of their own.
+SENDS_JOB_NEWS = False
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # A connection that lingers would keep PostgreSQL from dropping the test database.
 DATABASES["default"]["CONN_MAX_AGE"] = 0

@@ -12,7 +12,7 @@ from benchmarks.scale.sites import Cost, Site, Sites, cost_of
 from benchmarks.scale.workers import worker_figures
 from fleet.models import Event, Inspection, OdometerReading, Vehicle
 from reliability.jobs.analyses import refresh_scope
-from reliability.jobs.queue import mark_stale
+from reliability.jobs.requests import mark_stale
 from reliability.models import Part
 from reliability.scope import Scope
 

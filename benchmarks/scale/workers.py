@@ -10,15 +10,16 @@ from pathlib import Path
 
 from celery import Celery
 from django.conf import settings
+from django.db.models import F
 
 from benchmarks.figures import SECONDS, TIMES, Figure
 from benchmarks.scale.sites import Site
-from reliability.jobs.queue import mark_stale, request_analysis
+from reliability.jobs.requests import mark_stale, request_analysis
 from reliability.models import Analysis, Part
 from reliability.scope import Scope
 
 _PATIENCE_SECONDS = 600
-_WORKER = [sys.executable, "-m", "celery", "-A", "depotcast.celery", "worker", "--concurrency=1"]
+_WORKER = [sys.executable, "-m", "depotcast", "worker"]
 
 
 def worker_figures(site: Site) -> list[Figure]:
@@ -64,19 +65,28 @@ def running(command: list[str], log: Path, ready: str, **variables: str) -> Iter
 
 
 def _time_workers(count: int, broker: str) -> tuple[float, float]:
-    """The seconds from beat's call until the advice is stored, and until the studies are too."""
-    queue, beat = settings.CELERY_TASK_DEFAULT_QUEUE, Celery(broker=broker, set_as_current=False)
-    request_analysis(Scope())
-    mark_stale()
-    Analysis.objects.update(last_change_at=None)
+    """The seconds from the news until the advice is stored, and until the studies are too."""
+    app = Celery(broker=broker, set_as_current=False)
     with ExitStack() as stack:
-        stack.callback(_forget_queue, beat, queue)
+        stack.callback(_forget_queues, app)
+        # Failed analyses wait for a request, so the workers start idle.
+        Analysis.objects.update(error="Held", tried_revision=F("revision"))
         for number in range(count):
-            command = [*_WORKER, "--without-mingle", "--without-gossip", f"--hostname={number}"]
-            log = settings.DATA_FOLDER / f"worker-{number}.log"
-            stack.enter_context(running([*command, "-l", "INFO"], log, "ready.", REDIS_URL=broker))
+            alive = settings.DATA_FOLDER / f"worker-{count}-{number}.alive"
+            command = [*_WORKER, f"--alive-file={alive}"]
+            process = stack.enter_context(
+                subprocess.Popen(
+                    command, env=os.environ | {"REDIS_URL": broker}, stderr=subprocess.DEVNULL
+                )
+            )
+            stack.callback(process.terminate)
+            wait_until(alive.exists)
+        request_analysis(Scope())
+        mark_stale()
+        Analysis.objects.update(last_change_at=None)
         started = time.perf_counter()
-        beat.send_task("reliability.tasks.queue_due_analyses", queue=queue)
+        for queue, name in settings.JOB_QUEUES.items():
+            app.send_task("fleet.tasks.run_next_job", [queue], queue=name)
         # Asking more often would take processor time from two workers, and none from one.
         wait_until(lambda: is_current(Part.ADVICE), pause=0.2)
         advice = time.perf_counter() - started
@@ -91,6 +101,7 @@ def is_current(part: Part) -> bool:
     return not analysis.is_stale
 
 
-def _forget_queue(app: Celery, queue: str) -> None:
+def _forget_queues(app: Celery) -> None:
     with app.connection_for_write() as connection:
-        app.amqp.queues[queue](connection.default_channel).delete()
+        for name in settings.JOB_QUEUES.values():
+            app.amqp.queues[name](connection.default_channel).delete()

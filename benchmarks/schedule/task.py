@@ -1,4 +1,4 @@
-"""The whole Celery task: reading the records, planning, and storing the draft."""
+"""The whole job: reading the records, planning, and storing the draft."""
 
 from datetime import UTC, datetime, timedelta
 from time import process_time
@@ -14,8 +14,8 @@ def time_the_task(vehicles: int) -> tuple[float, int]:
     with throwaway_site():
         from fleet.models import Depot, EquipmentType, Inspection, Vehicle
         from fleet.records.writing import create_record
+        from reliability.scheduling.plans.making import run_plan
         from reliability.scheduling.plans.requests import request_plan
-        from reliability.tasks import run_plan
 
         depot = create_record(Depot(name="Benchmark", working_days=[1, 2, 3, 4, 5]))
         for code, days in enumerate(TWENTY_INTERVALS):
@@ -28,7 +28,7 @@ def time_the_task(vehicles: int) -> tuple[float, int]:
         )
         plan = request_plan(depot, START.date(), 90)
         start = process_time()
-        run_plan.apply(args=(plan.pk,), throw=True)
+        run_plan(plan.pk)
         seconds = process_time() - start
         plan.refresh_from_db()
         if plan.error:

@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from depotcast.accounts.models import DepotLimit
 from depotcast.accounts.roles import LIMITED_GROUPS, Role
 from fleet.models import Depot
-from reliability.jobs.queue import request_analysis
+from reliability.jobs.requests import request_analysis
 from reliability.scheduling.visits.feeds import revoke_feeds_outside
 from reliability.scope import Scope
 

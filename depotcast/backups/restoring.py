@@ -14,10 +14,9 @@ from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from depotcast.backups import file, tables
-from depotcast.backups import tables as sequences
 from depotcast.backups.file import BackupError
 from fleet.management.base import migration_lock
-from reliability.jobs.queue import mark_stale
+from reliability.jobs.requests import mark_stale
 
 
 def restore(path: Path, overwrite: bool = False) -> dict[str, Any]:
@@ -36,7 +35,7 @@ def restore(path: Path, overwrite: bool = False) -> dict[str, Any]:
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
             # SQLite forgets them when a migration rebuilds a table.
             for table in apps.get_models(include_auto_created=True):
-                sequences.continue_after(table, last_ids.get(table._meta.db_table, 0))
+                tables.continue_after(table, last_ids.get(table._meta.db_table, 0))
             mark_stale()
     except (LookupError, TypeError, ValueError, ValidationError) as error:
         raise BackupError(f"{path} is damaged: {error!r}. Nothing was changed.") from error
@@ -95,6 +94,6 @@ def _load(path: Path, known: dict[str, tables.Table]) -> dict[str, int]:
             last_ids[line["table"]] = line["last_id"]
         elif line["rows"] == count:
             for name, last in last_ids.items():
-                sequences.continue_after(known[name], last)
+                tables.continue_after(known[name], last)
             return last_ids
     raise BackupError(f"{path} is damaged: rows are missing. Nothing was changed.")

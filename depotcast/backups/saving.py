@@ -8,7 +8,6 @@ from django.db import connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 
 from depotcast.backups import file, tables
-from depotcast.backups import tables as sequences
 
 _LEFT_OUT = {
     # Logins are signed with a key that the backup does not hold.
@@ -16,6 +15,7 @@ _LEFT_OUT = {
     # A half-made analysis holds a copy of the logs, and a restored site starts it afresh.
     "reliability_draft",
     "reliability_step",
+    "fleet_workersign",
 }
 
 
@@ -34,7 +34,7 @@ def back_up(path: Path) -> int:
                 if name in _LEFT_OUT:
                     continue
                 names = list(tables.columns(table))
-                write({"table": name, "columns": names, "last_id": sequences.last_id(table)})
+                write({"table": name, "columns": names, "last_id": tables.last_id(table)})
                 for rows in tables.read_rows(table):
                     write(rows)
                     count += len(rows)

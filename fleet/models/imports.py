@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fleet.models import constraints
+from fleet.models.jobs import Job
 
 
 class ImportState(models.TextChoices):
@@ -27,7 +28,7 @@ OPEN = (ImportState.UPLOADED, ImportState.CHECKED, ImportState.FAILED)
 PARSED = 16_000
 
 
-class Import(models.Model):
+class Import(Job):
     state = models.CharField(max_length=12, choices=ImportState, default=ImportState.UPLOADED)
     file_names = models.JSONField(default=list)
     made_at = models.DateTimeField(default=timezone.now)
@@ -42,8 +43,6 @@ class Import(models.Model):
     # Rises with every request, so that a late task or an old page cannot act on a newer one.
     revision = models.PositiveIntegerField(default=0)
     asked_by = models.CharField(max_length=150, default="")
-    claimed_until = models.DateTimeField(null=True)
-    claims = models.PositiveSmallIntegerField(default=0)
 
     class Meta:
         ordering = ["-id"]

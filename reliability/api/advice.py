@@ -26,7 +26,7 @@ from reliability.api.scoped import (
 )
 from reliability.api.serializers import AnalysisSerializer, ScenarioSerializer, ScopeSerializer
 from reliability.forms.scenario import ScenarioForm
-from reliability.jobs.queue import request_analysis
+from reliability.jobs.requests import request_analysis
 from reliability.models import Analysis, Part
 
 
@@ -51,7 +51,7 @@ class AnalysisViewSet(viewsets.ReadOnlyModelViewSet[Analysis]):
         body: Any = request.data
         refuse_unknown_fields(body, SCOPE_PARAMETERS)
         values = {name: "" if value is None else str(value) for name, value in body.items()}
-        analysis = request_analysis(read_scope(values))
+        analysis = request_analysis(read_scope(values), request.user.get_username())
         return Response(self.get_serializer(analysis).data, status.HTTP_202_ACCEPTED)
 
 

@@ -1,13 +1,18 @@
 """Stores how a run ended: its results, or the cause of its failure. The next run builds on it."""
 
+from typing import TYPE_CHECKING
+
 from django.db import transaction
 from django.utils import timezone
 
+from fleet.jobs.news import Queue, announce
 from reliability.advice.intervals.standing import Grounds, LastVerdict, Standing
 from reliability.advice.summary import Summary
-from reliability.models import Analysis, Draft, Part, Result, Run, Study
+from reliability.models import Analysis, Part, Result, Run, SplitRun, Study
 from reliability.results import RESULT_FORMAT
-from reliability.studies.run import Studies
+
+if TYPE_CHECKING:
+    from reliability.studies.run import Studies
 
 # The one before the latest stays for pages that are reading it.
 _RUNS_KEPT = 2
@@ -25,20 +30,19 @@ def last_verdicts(analysis_id: int) -> dict[int, LastVerdict]:
     }
 
 
-def end_attempt(analysis_id: int, revision: int, cause: Exception | None = None) -> None:
+def store_failure(analysis_id: int, revision: int, reason: str, **counts: int) -> None:
     Analysis.objects.filter(pk=analysis_id).update(
-        claimed_until=None,
-        tried_at=timezone.now(),
-        tried_revision=revision,
-        error=f"{type(cause).__name__}: {cause}" if cause else "",
+        tried_at=timezone.now(), tried_revision=revision, error=reason, **counts
     )
 
 
 @transaction.atomic
-def store_run(analysis_id: int, revision: int, summary: Summary | Studies) -> None:
+def store_run(analysis_id: int, revision: int, summary: "Summary | Studies") -> None:
     analysis = Analysis.objects.select_for_update().filter(pk=analysis_id).first()
+    SplitRun.objects.filter(analysis=analysis_id, revision__lte=revision).delete()
     if analysis is None or ((latest := analysis.last_good_run) and latest.revision >= revision):
         return
+    analysis.error = ""
     analysis.run = Run.objects.create(
         analysis=analysis, revision=revision, result_format=RESULT_FORMAT, overview=summary.overview
     )
@@ -46,15 +50,15 @@ def store_run(analysis_id: int, revision: int, summary: Summary | Studies) -> No
         _store_results(analysis.run, summary)
         # A site's first record makes the default analysis, and this gives it its studies.
         Analysis.of(analysis.scope, Part.STUDIES)
+        announce(Queue.LONG)
     else:
         Study.objects.bulk_create(
             Study(run=analysis.run, topic=topic, equipment_id=equipment_id, findings=findings)
             for (topic, equipment_id), findings in summary.findings.items()
         )
-    analysis.save(update_fields=["run"])
+    analysis.save(update_fields=["run", "error"])
     old = analysis.runs.order_by("-pk").values_list("pk", flat=True)[_RUNS_KEPT:]
     Run.objects.filter(pk__in=list(old)).delete()
-    Draft.objects.filter(analysis=analysis, revision__lte=revision).delete()
 
 
 def _store_results(run: Run, summary: Summary) -> None:

@@ -1,17 +1,17 @@
 from reliability.models.analysis import Analysis, Part, Result, Run, Study
-from reliability.models.draft import Draft, Stage, Step
 from reliability.models.plan import Feed, Plan, Visit
 from reliability.models.statement import ServiceStatement
+from reliability.models.steps import SplitRun, Stage, Step
 
 __all__ = [
     "Analysis",
-    "Draft",
     "Feed",
     "Part",
     "Plan",
     "Result",
     "Run",
     "ServiceStatement",
+    "SplitRun",
     "Stage",
     "Step",
     "Study",

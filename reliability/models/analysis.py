@@ -7,6 +7,7 @@ from django.db import models
 from django.utils import timezone
 
 from fleet.models import Depot, EquipmentType, VehicleModel
+from fleet.models.jobs import Job
 from reliability.results import RESULT_FORMAT, Recommendation, Status
 from reliability.scope import Scope
 
@@ -18,7 +19,7 @@ class Part(models.TextChoices):
     STUDIES = "studies"
 
 
-class Analysis(models.Model):
+class Analysis(Job):
     """One part of the results for one scope, kept up to date."""
 
     key = models.CharField(max_length=100, unique=True)
@@ -29,6 +30,8 @@ class Analysis(models.Model):
     until = models.DateField(null=True)
     confidence = models.FloatField(null=True)
     asked_at = models.DateTimeField(default=timezone.now)
+    # When each account last asked for it, in seconds since 1970. Commands have an empty name.
+    askers = models.JSONField(default=dict)
 
     # Goes up with each change to the records. A run of an earlier revision is stale.
     revision = models.BigIntegerField(default=1)
@@ -37,9 +40,8 @@ class Analysis(models.Model):
     last_change_at = models.DateTimeField(null=True)
     run = models.ForeignKey("Run", models.SET_NULL, "+", null=True)
 
-    # A worker has it until then. If the worker dies the time passes, and another takes over.
-    claimed_until = models.DateTimeField(null=True)
     progress = models.FloatField(default=0)
+    # Of the last attempt that failed.
     tried_at = models.DateTimeField(null=True)
     tried_revision = models.BigIntegerField(default=0)
     error = models.TextField(blank=True)
@@ -76,7 +78,7 @@ class Analysis(models.Model):
     def status(self) -> Status:
         if not self.is_stale:
             return "current"
-        if self.claimed_until and self.claimed_until > timezone.now():
+        if self.is_leased or hasattr(self, "split"):
             return "running"
         return "failed" if self.error and self.tried_revision == self.revision else "waiting"
 
@@ -109,7 +111,7 @@ class Result(models.Model):
     rank = models.PositiveIntegerField()
     recommendation = models.JSONField()
     details = models.JSONField()
-    # What a what-if needs: see `analysis.advice.case`.
+    # What a what-if needs: see `advice.intervals.case`.
     case = models.JSONField(null=True)
 
     class Meta:

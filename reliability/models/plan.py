@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import AllowedDepotsManager, InAllowedDepots
 from fleet.models import Depot, Vehicle, constraints
+from fleet.models.jobs import Job
 
 
 class PlanState(models.TextChoices):
@@ -19,7 +20,7 @@ class PlanState(models.TextChoices):
     PUBLISHED = "published", _("Published")
 
 
-class Plan(models.Model):
+class Plan(Job):
     """A depot has at most one that is not yet published."""
 
     depot = models.ForeignKey(Depot, models.CASCADE, "+")
@@ -30,11 +31,10 @@ class Plan(models.Model):
     state = models.CharField(max_length=12, choices=PlanState, default=PlanState.WAITING)
     # Goes up with each request, so that an older run never replaces a newer one.
     revision = models.PositiveIntegerField(default=1)
-    claimed_until = models.DateTimeField(null=True)
     error = models.TextField(blank=True)
-    # See `schedule.summary`.
+    # See `scheduling.plans.summary`.
     summary = models.JSONField(default=dict)
-    # Each vehicle's mandatory limits, to check edits against: see `schedule.limits`.
+    # Each vehicle's mandatory limits, to check edits against: see `scheduling.plans.limits`.
     limits = models.JSONField(default=dict)
     # When the records were read. What happens to a published visit after that wins over the draft.
     drafted_at = models.DateTimeField(null=True)

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 
 from fleet.access import InAllowedDepots
 from reliability.forms.scope import ScopeForm
-from reliability.jobs.queue import request_analysis
+from reliability.jobs.requests import request_analysis
 from reliability.models import Analysis, Part, Run
 
 
@@ -33,7 +33,7 @@ class ScopedPage(PermissionRequiredMixin, View):
         form = ScopeForm(request.POST)
         if not form.is_valid():
             return self._show(form)
-        request_analysis(form.scope)
+        request_analysis(form.scope, request.user.get_username())
         return redirect(request.path + form.query)
 
     def content(self, run: Run | None) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from fleet.access import limited_to
 from fleet.models import Depot, Event, Vehicle
 from fleet.records.merging import merge
 from fleet.records.writing import create_record, delete_record
-from reliability.jobs.queue import MOST_CHOSEN_SCOPES, request_analysis
+from reliability.jobs.requests import MOST_CHOSEN_SCOPES, request_analysis
 from reliability.models import Analysis, Part, Visit
 from reliability.scheduling.visits.feeds import issue_feed
 from reliability.scope import Scope

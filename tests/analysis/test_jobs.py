@@ -1,17 +1,16 @@
-import time
 from datetime import timedelta
 
 import pytest
 from django.utils import timezone
 
-from fleet.jobs import claims
 from fleet.models import Depot
 from fleet.records.writing import correct_record, create_record, void_record
-from reliability.jobs import analyses, queue
+from reliability.jobs import analyses, requests
 from reliability.models import Analysis, Part, Run
 from reliability.scope import Scope
 from tests import factories
 from tests.analysis.running import log_events
+from tests.fixtures import jobs
 
 pytestmark = pytest.mark.django_db
 
@@ -33,12 +32,7 @@ def failures():
 
 
 def work(part=Part.ADVICE):
-    due = Analysis.objects.filter(pk__in=queue.claim_due())
-    due.exclude(part=part).update(claimed_until=None)
-    claimed = list(due.filter(part=part).values_list("pk", flat=True))
-    for analysis_id in claimed:
-        analyses.refresh(analysis_id)
-    return len(claimed)
+    return jobs.work(analyses.ADVICE if part == Part.ADVICE else analyses.STUDIES)
 
 
 def test_a_burst_of_changes_makes_one_run(wait):
@@ -68,7 +62,7 @@ def test_changes_that_never_pause_still_get_a_run(wait):
     factories.event()
     runs = 0
     for _ in range(160):
-        queue.mark_stale()
+        requests.mark_stale()
         wait(0.2)
         runs += work()
 
@@ -116,7 +110,7 @@ def test_a_failed_run_keeps_its_cause_and_the_last_good_results(wait, monkeypatc
     assert (default().status, failures()) == ("failed", 1)
     assert "division by zero" in default().error
     assert work() == 0
-    wait(301)
+    requests.request_analysis(Scope())
     assert (work(), default().status, default().error, failures()) == (1, "current", "", 2)
 
 
@@ -153,15 +147,6 @@ def test_an_older_run_never_replaces_a_newer_one(monkeypatch):
     assert (default().status, failures()) == ("current", 2)
 
 
-def test_work_claimed_by_a_dead_worker_is_taken_over(wait):
-    factories.event()
-    wait(1)
-
-    assert (len(queue.claim_due()), default().status, work()) == (1, "running", 0)
-    wait(31)
-    assert (work(), failures()) == (1, 1)
-
-
 def test_results_of_another_format_are_worked_out_again(wait):
     factories.event()
     analyses.refresh_default()
@@ -177,10 +162,10 @@ def test_old_runs_and_forgotten_scopes_are_pruned():
         factories.event()
         analyses.refresh_default()
     for level in range(60, 80):
-        queue.request_analysis(Scope(confidence=level / 100))
+        requests.request_analysis(Scope(confidence=level / 100))
 
     assert (Run.objects.count(), failures()) == (2, 4)
-    assert Analysis.objects.filter(part="advice").count() == queue.MOST_CHOSEN_SCOPES + 1
+    assert Analysis.objects.filter(part="advice").count() == requests.MOST_CHOSEN_SCOPES + 1
     assert Analysis.find(Scope(confidence=0.79))
 
 
@@ -193,28 +178,27 @@ def test_reading_the_history_takes_the_same_queries_for_any_log(django_assert_nu
 
 
 def test_the_scope_of_a_whole_depot_is_never_pruned():
-    depots = [create_record(Depot(name=f"Depot {n}")) for n in range(queue.MOST_CHOSEN_SCOPES + 2)]
+    depots = [
+        create_record(Depot(name=f"Depot {n}")) for n in range(requests.MOST_CHOSEN_SCOPES + 2)
+    ]
     for depot in depots:
-        queue.request_analysis(Scope(depot_id=depot.pk))
-        queue.request_analysis(Scope(depot_id=depot.pk, confidence=0.8))
+        requests.request_analysis(Scope(depot_id=depot.pk))
+        requests.request_analysis(Scope(depot_id=depot.pk, confidence=0.8))
 
     assert all(Analysis.find(Scope(depot_id=d.pk), part) for d in depots for part in Part)
     assert not Analysis.find(Scope(depot_id=depots[0].pk, confidence=0.8))
 
 
-@pytest.mark.django_db(transaction=True)
-def test_a_claim_is_renewed_during_a_long_step(settings):
-    settings.CLAIM_SECONDS = 0.3
-    row, first_end = Analysis.objects.filter(pk=Analysis.of(Scope()).pk), claims.claim_end()
-    row.update(claimed_until=first_end)
+def test_one_accounts_choices_never_push_out_anothers():
+    shared = Scope(confidence=0.5)
+    for scope in (shared, Scope(confidence=0.55)):
+        requests.request_analysis(scope, "planner")
+    for level in range(50, 90, 2):
+        requests.request_analysis(Scope(confidence=level / 100), "limited")
 
-    with claims.kept_claimed(row):
-        for _ in range(200):
-            time.sleep(0.15)
-            if row.get().claimed_until > first_end:
-                break
-
-    assert row.get().claimed_until > first_end
+    assert list(Analysis.find(shared).askers) == ["planner"]
+    assert Analysis.find(Scope(confidence=0.55))
+    assert not Analysis.find(Scope(confidence=0.52))
 
 
 @pytest.mark.django_db

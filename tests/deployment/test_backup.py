@@ -10,20 +10,19 @@ from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db import connection, connections
 from django.db.migrations.loader import MigrationLoader
-from django.utils import timezone
 
 from depotcast.accounts.models import Token
 from depotcast.accounts.service import create_account
 from depotcast.backups import tables
 from fleet.importing.wizard import service
 from fleet.models import Event, Vehicle
-from reliability.jobs import analyses, queue
-from reliability.jobs.step_work import work_on_drafts
-from reliability.models import Analysis, Draft, Step
+from reliability.jobs import analyses, requests
+from reliability.jobs.steps import STEP
+from reliability.models import Analysis, SplitRun, Step
 from reliability.scope import Scope
 from tests import factories
 from tests.analysis.running import log_events
-from tests.fixtures.command import wait_until
+from tests.fixtures import jobs
 from tests.uploads.conftest import STANDARD, file, work
 
 
@@ -77,16 +76,14 @@ def test_everything_comes_back_and_no_id_is_given_out_twice(path):
 def test_a_half_made_analysis_is_left_out_and_runs_again(path, monkeypatch):
     monkeypatch.setattr(analyses, "MOST_RECORDS_FOR_ONE_TASK", 3)
     log_events(5)
-    analysis = queue.request_analysis(Scope())
-    assert analyses.start(analysis.pk)
-    Analysis.objects.update(claimed_until=timezone.now())  # as by the time of a restore
+    requests.request_analysis(Scope())
+    monkeypatch.setattr(analyses, "PATIENCE_SECONDS", 0)
+    assert (jobs.work(analyses.ADVICE), SplitRun.objects.count()) == (1, 1)
 
     call_command("backup", path)
     call_command("restore", path, "--overwrite")
-    assert not Draft.objects.exists() and not Step.objects.exists()
-    wait_until(lambda: analysis.pk in queue.claim_due())
-    analyses.start(analysis.pk)
-    work_on_drafts(lambda steps: None, lambda: None)
+    assert not SplitRun.objects.exists() and not Step.objects.exists()
+    jobs.work(analyses.ADVICE, STEP)
     analysis = Analysis.find(Scope())
     assert (analysis.status, analysis.run.overview["failures"]) == ("current", 5)
 

@@ -54,9 +54,9 @@ def test_its_commands_take_an_empty_database_to_a_fresh_recommendation(command):
             assert site.fresh_failures() == logged
         assert site.call("GET", "/ready/") == {"ready": True, "database": "ok", "redis": "ok"}
         assert all(map(services.is_healthy, ["web", "worker", "beat"]))
-        wait_until(lambda: re.search(r"run_analysis\(\d+\) ended after", services.log("worker")))
+        wait_until(lambda: re.search(r"Analysis \d+ ended after", services.log("worker")))
 
         for process in running:
             process.terminate()
         assert [process.wait(SECONDS_TO_WAIT) for process in running] == [0, 0, 0]
-        assert not re.search("queue_due|WARNING|ERROR", services.log("web", "worker", "beat"))
+        assert not re.search("run_next|WARNING|ERROR", services.log("web", "worker", "beat"))

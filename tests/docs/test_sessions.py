@@ -15,11 +15,11 @@ FAILURES = 24
 SEED = """
 from fleet.importing import import_files
 from fleet.models import Depot
-from reliability.scheduling.plans import jobs, publishing, queue
+from reliability.scheduling.plans import making, publishing, requests
 import_files(["types.csv", "year.csv"])
 depot = Depot.default()
-plan = queue.request_plan(depot, depot.today(), 28)
-jobs.run_plan(plan.pk)
+plan = requests.request_plan(depot, depot.today(), 28)
+making.run_plan(plan.pk)
 plan.refresh_from_db()
 publishing.publish(depot, plan.revision, who="")
 """

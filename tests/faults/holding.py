@@ -58,8 +58,8 @@ def _main():
         is_wanted = Path(os.environ["DEPOTCAST_DATA"], "share-analyses").exists()
         analyses.MOST_RECORDS_FOR_ONE_TASK = 1 if is_wanted else usual
 
-    def finish_step(step, *args, original=steps.finish_step):
-        if step.stage == Stage.WORK and step.draft.analysis.part == "advice":
+    def finish(step, *args, original=steps.finish):
+        if step.stage == Stage.WORK and step.run.analysis.part == "advice":
             _wait_if_held("sharing")
         return original(step, *args)
 
@@ -74,7 +74,7 @@ def _main():
         if sender.__name__ == "Run" and instance.analysis.part == "advice":
             _wait_if_held("storing")
 
-    analyses.analyse, steps.finish_step = analyse, finish_step
+    analyses.analyse, steps.finish = analyse, finish
     task_prerun.connect(choose_threshold)
     post_save.connect(saved)
     cli.main()

@@ -51,12 +51,13 @@ def advice_table(html):
     return strip_tags(table).split()
 
 
-def deliver(site, task, *args):
+def deliver(site, queue):
     database = environment.database(
         site.command.data.resolve(), site.command.env.get("DATABASE_URL", "")
     )
+    name = environment.queue_name(database) + ("-long" if queue == "long" else "")
     with Celery(broker=site.services.env["REDIS_URL"], set_as_current=False, fixups=[]) as app:
-        app.send_task(task, args, queue=environment.queue_name(database))
+        app.send_task("fleet.tasks.run_next_job", [queue], queue=name)
 
 
 def test_a_worker_killed_as_it_stores_an_analysis_leaves_the_last_one_whole(site):
@@ -94,8 +95,8 @@ def test_a_worker_killed_in_a_shared_analysis_changes_nothing_in_its_one_run(sit
     shown = "SELECT id, run_id FROM reliability_analysis WHERE part = 'advice'"
     [(analysis, alone)] = ask(shown)
     new_runs = f"SELECT id FROM reliability_run WHERE analysis_id = {analysis} AND id > {alone}"
-    draft = f"SELECT id FROM reliability_draft WHERE analysis_id = {analysis}"
-    steps_left = f"SELECT id FROM reliability_step WHERE draft_id IN ({draft}) AND NOT done"
+    split = f"SELECT id FROM reliability_draft WHERE analysis_id = {analysis}"
+    steps_left = f"SELECT id FROM reliability_step WHERE draft_id IN ({split}) AND NOT done"
 
     with sharing_analyses(site.command):
         with holding(site.command, "sharing") as held:
@@ -109,7 +110,7 @@ def test_a_worker_killed_in_a_shared_analysis_changes_nothing_in_its_one_run(sit
         assert site.fresh_failures() == before
 
     [(shared,)] = ask(new_runs)
-    assert (ask(shown), ask(draft)) == ([(analysis, shared)], [])
+    assert (ask(shown), ask(split)) == ([(analysis, shared)], [])
     assert contents(shared) == contents(alone)
     assert len(contents(shared)[1]) == 2
 
@@ -131,21 +132,18 @@ def test_tasks_that_come_again_during_and_after_their_job_change_nothing(site):
     with holding(site.command, "importing") as held:
         site.call("POST", f"{address}start/", json={})
         held()
-        [request] = query(
-            site.command, "SELECT id, revision FROM fleet_import WHERE state = 'importing'"
-        )
-        for _ in range(4):  # More than the tries after which an import is given up.
-            deliver(site, "fleet.tasks.run_import", *request)
+        for _ in range(4):  # More than the attempts after which a job is given up.
+            deliver(site, "long")
     site.finished(address)
-    deliver(site, "fleet.tasks.run_import", *request)
-    wait_until(lambda: site.services.log("worker").count(f"run_import{request} ended") >= 6)
+    deliver(site, "long")
     assert site.finished(address)["summary"]["added"] == ROWS
 
     with holding(site.command, "analysing") as held:
         site.log_failure()
         held()
-        deliver(site, "reliability.tasks.run_analysis", site.advice()["analysis"]["id"])
-        # The second worker overtakes the first.
+        # As if the first worker had outlived its lease. The second overtakes it.
+        query(site.command, "UPDATE reliability_analysis SET claimed_until = NULL, lease_key = ''")
+        deliver(site, "quick")
         assert site.events() == site.fresh_failures() == before + ROWS + 1
     twice = "SELECT 1 FROM reliability_run GROUP BY analysis_id, revision HAVING count(*) > 1"
     assert query(site.command, twice) == []

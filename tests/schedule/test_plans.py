@@ -25,9 +25,8 @@ def complete(visit):
     )
 
 
-def test_a_plan_is_claimed_once_and_a_second_delivery_changes_nothing():
+def test_a_second_delivery_changes_nothing():
     plan = requests.request_plan(small_fleet(), day(0), 28)
-    assert (requests.claim_due(), requests.claim_due()) == ([plan.pk], [])
     making.run_plan(plan.pk)
     made = visits(plan)
     making.run_plan(plan.pk)
@@ -44,7 +43,7 @@ def test_an_older_run_does_not_answer_a_newer_request(monkeypatch):
 
     monkeypatch.setattr(making, "make_draft", overtaken)
     making.run_plan(plan.pk)
-    assert (requests.claim_due(), visits(plan)) == ([plan.pk], [])
+    assert (making.PLAN.waiting().get().is_leased, visits(plan)) == (False, [])
 
 
 def test_a_failure_is_shown(monkeypatch, planner_client):

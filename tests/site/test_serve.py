@@ -10,7 +10,7 @@ from depotcast.environment import database, queue_name
 from tests.fixtures.command import CHECKOUT, wait_until
 from tests.fixtures.remote import query
 
-MARK_STALE = "from reliability.jobs.queue import mark_stale; mark_stale()"
+MARK_STALE = "from reliability.jobs.requests import mark_stale; mark_stale()"
 BREAK = """
 import celery.beat, celery.worker, depotcast.cli
 {} = lambda self: None

@@ -4,17 +4,15 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from fleet.importing.wizard import jobs, queue
+from fleet.importing.wizard.jobs import IMPORT
 from fleet.models import Import
+from tests.fixtures import jobs
 
 STANDARD = "vehicle,equipment,occurred_at\n101,DOOR,2024-03-01\n102,DOOR,2024-03-02\n"
 
 
 def work():
-    """What beat and the worker would do."""
-    while due := queue.claim_due():
-        for request in due:
-            jobs.run(*request)
+    return jobs.work(IMPORT)
 
 
 def file(name, content):

@@ -6,7 +6,7 @@ from django.db import connections, transaction
 from django.utils import timezone
 
 from fleet.importing import kept_files
-from fleet.importing.wizard import jobs, queue, service
+from fleet.importing.wizard import jobs, service
 from fleet.importing.wizard.progress import progress_of, reporting
 from fleet.models import Event, Import, Vehicle
 from fleet.models.imports import FilePiece
@@ -23,44 +23,23 @@ def started(db):
     return record
 
 
-def end_claims():
-    Import.objects.update(claimed_until=timezone.now() - timedelta(seconds=1))
-
-
-def test_a_task_that_comes_twice_or_late_does_nothing(started):
-    (request,) = queue.claim_due()
-    jobs.run(*request)
-    jobs.run(*request)
+def test_a_step_that_is_taken_twice_or_late_does_nothing(started):
+    first, second, late = (Import.objects.get() for _ in range(3))
+    jobs.IMPORT.work(first)
+    jobs.IMPORT.work(second)
     started.refresh_from_db()
     assert (started.summary["added"], Event.objects.count()) == (2, 2)
     assert kept_files.rejected_file(started).exists()
     service.undo(started, "planner")
-    jobs.run(*request)
+    jobs.IMPORT.work(late)
     assert Event.objects.count() == 2
-
-
-def test_the_work_of_a_dead_worker_is_done_again(started):
-    queue.begin(*queue.claim_due()[0])
-    assert queue.claim_due() == []
-    end_claims()
-    work()
-    assert Event.objects.count() == 2
-
-
-def test_a_file_that_kills_every_worker_is_given_up(started):
-    for _ in range(jobs.MOST_CLAIMS):
-        queue.begin(*queue.claim_due()[0])
-        end_claims()
-    work()
-    started.refresh_from_db()
-    assert started.state == "failed" and "stopped several times" in started.error
 
 
 def test_an_import_that_advances_is_not_handed_out_again(started):
     with reporting(started.pk) as report:
         report(0.5)
-        assert queue.claim_due() == []
-    assert len(queue.claim_due()) == 1
+        assert work() == 0
+    assert work() == 1
 
 
 def test_others_see_progress_while_the_transaction_is_open(transactional_db):
@@ -81,7 +60,7 @@ def test_only_old_unfinished_uploads_are_removed(started):
     old, new = (service.upload([file("e.csv", STANDARD)], "planner") for _ in range(2))
     work()
     Import.objects.exclude(pk=new.pk).update(made_at=timezone.now() - timedelta(days=8))
-    queue.remove_abandoned()
+    jobs.remove_abandoned()
     assert set(Import.objects.all()) == {started, new}
     assert not FilePiece.objects.filter(record_id=old.pk).exists()
 

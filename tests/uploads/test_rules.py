@@ -8,7 +8,7 @@ from fleet.importing import import_files
 from fleet.importing.cells import Coded
 from fleet.importing.checking.rules import matching
 from fleet.importing.profile import Profile, Rule, parse_profile
-from fleet.importing.wizard import free_text, job_types, jobs, queue, service
+from fleet.importing.wizard import free_text, job_types, jobs, service
 from fleet.importing.wizard.sources import parsed_forms
 from fleet.models import EquipmentType, Event, Import, Inspection
 from fleet.models.imports import SavedProfile
@@ -341,7 +341,7 @@ def test_the_rules_of_an_import_by_the_command_can_be_changed(pages, tmp_path):
     pages.send("reapply")
     pages.answer({"Reason: Wear": "nothing"}, onward="")
     pages.send("free-text", onward="")
-    queue.remove_abandoned()
+    jobs.remove_abandoned()
     assert parsed_forms().filter(record=original).exists()
     pages.send("start")
     assert stored().keys() == {(code, "failure") for code in ("Brakes", "Rest", "Doors", "Body")}

@@ -1,24 +1,36 @@
 import signal
-import sys
+import time
+from threading import Event
 from typing import Any
 
-from celery.worker import state
+from django.core.management import CommandError
 
 from depotcast import server
 from depotcast.management.background import BackgroundCommand
 
+_SECONDS_BETWEEN_CHECKS = 0.5
+
 
 class Command(BackgroundCommand):
-    help = "Run one Celery worker, beside gunicorn. It does one job at a time: start several."
+    help = (
+        "Run one Celery worker, beside gunicorn. It does one quick job and one long job at a "
+        "time: start several."
+    )
 
     def run(self) -> None:
+        stopping = Event()
+
+        def stop_after_these_jobs(number: int, frame: Any) -> None:
+            stopping.set()
+            signal.signal(number, signal.SIG_DFL)  # A second signal does not wait.
+
         for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, _stop_after_this_job)
-        worker = server.new_worker()
-        worker.start()
-        sys.exit(worker.exitcode)
-
-
-def _stop_after_this_job(number: int, frame: Any) -> None:
-    state.should_stop = 0  # type: ignore[assignment]
-    signal.signal(number, signal.SIG_DFL)  # A second signal does not wait.
+            signal.signal(number, stop_after_these_jobs)
+        workers = server.start_workers()
+        while not stopping.is_set() and all(worker.is_alive() for worker in workers):
+            time.sleep(_SECONDS_BETWEEN_CHECKS)
+        server.stop_workers()
+        for worker in workers:
+            worker.join()
+        if not stopping.is_set():
+            raise CommandError("The worker has stopped by itself. Start it again.")

@@ -1,14 +1,17 @@
-"""The worker's part. A task may come twice, late, or after a worker has died in it."""
+"""The worker's part of an import: reading, checking, storing and undoing."""
 
 import logging
 from collections.abc import Callable
 from dataclasses import asdict
+from datetime import timedelta
 from itertools import chain
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.importing import ImportRefusedError, ImportSummary, kept_files
@@ -17,14 +20,14 @@ from fleet.importing.reading.files import Source
 from fleet.importing.reapply import apply_again, follows, imports_to_redo
 from fleet.importing.run import import_sources
 from fleet.importing.undo import undo_import
-from fleet.importing.wizard import counts, queue
+from fleet.importing.wizard import counts
 from fleet.importing.wizard.profiles import (
     fitting_profile,
     holds_other_choices,
     profile_of,
     save_profile,
 )
-from fleet.importing.wizard.progress import reporting
+from fleet.importing.wizard.progress import progress_of, reporting
 from fleet.importing.wizard.results import rejected_workbook, shown
 from fleet.importing.wizard.sources import copy_files, keep_only, parsed_forms, sources_by_file
 from fleet.importing.wizard.survey import (
@@ -35,34 +38,52 @@ from fleet.importing.wizard.survey import (
     by_table,
     surveyed,
 )
-from fleet.jobs.claims import MOST_CLAIMS
-from fleet.models.imports import WAITING, Import, ImportState
+from fleet.jobs.lifecycle import Kind
+from fleet.jobs.news import Queue
+from fleet.models.imports import OPEN, WAITING, FilePiece, Import, ImportState
+from fleet.models.jobs import NEW_REQUEST
 
 logger = logging.getLogger(__name__)
+
+KEPT_UNUSED = timedelta(days=7)
 
 Report = Callable[[float], None]
 Sources = dict[Import, list[Source]]
 
 
-def run(import_id: int, revision: int) -> None:
-    """A failure is stored, not raised."""
-    if (record := queue.begin(import_id, revision)) is None:
-        return
+def remove_abandoned() -> None:
+    """Also removes what a worker did not live to remove, or a discarded change of rules left."""
+    old = Import.objects.filter(state__in=OPEN, made_at__lt=timezone.now() - KEPT_UNUSED)
+    left = [FilePiece.objects.filter(record__state=ImportState.UNDONE)]
+    if not any(one.reapplies for one in Import.listed().filter(state__in=[*OPEN, *WAITING])):
+        left.append(parsed_forms().filter(record__state=ImportState.DONE))
+    for unwanted in (old, *left):
+        if unwanted.exists():  # on SQLite, even an empty deletion waits for a running import
+            unwanted.delete()
+
+
+def _waiting() -> QuerySet[Import]:
+    # The command does its own work, and leaves the revision at 0.
+    return Import.objects.filter(state__in=WAITING, revision__gt=0).only("pk").order_by("pk")
+
+
+def _seconds_until_due(record: Import) -> float:
+    """A long import cannot renew its lease from inside its transaction, but it notes progress."""
+    progress = progress_of(record.pk)
+    if progress is None:
+        return 0
+    return float(settings.LEASE_SECONDS - (timezone.now() - progress.noted_at).total_seconds())
+
+
+def _take_step(record: Import) -> None:
     try:
-        if record.claims > MOST_CLAIMS:
-            raise ImportRefusedError(
-                _("The worker stopped several times during this step. It may lack memory.")
-            )
-        with reporting(import_id) as report:
+        with reporting(record.pk) as report:
             _STEPS[record.state](record, report)
     except ImportRefusedError as error:
         logger.warning(
-            "Import %d was refused while %s. Its page says why.", import_id, record.state
+            "Import %d was refused while %s. Its page says why.", record.pk, record.state
         )
         _fail(record, str(error), error.offer)
-    except Exception as error:
-        logger.exception("Import %d failed", import_id)
-        _fail(record, f"{type(error).__name__}: {error}", {})
 
 
 def _read(record: Import, report: Report) -> None:
@@ -222,18 +243,18 @@ def _rejected(summary: ImportSummary) -> bytes:
     return rejected_workbook(summary) if summary.problems else b""
 
 
-def _fail(record: Import, cause: str, offer: dict[str, Any]) -> None:
+def _fail(record: Import, cause: str, offer: dict[str, Any] | None = None) -> None:
     if record.state == ImportState.UNDOING:
         changes: dict[str, Any] = {"state": ImportState.DONE}
     else:
-        changes = {"state": ImportState.FAILED, "survey": record.survey | {"offer": offer}}
+        changes = {"state": ImportState.FAILED, "survey": record.survey | {"offer": offer or {}}}
     _answer(record, error=cause.replace("\0", ""), **changes)
 
 
 def _answer(record: Import, **changes: Any) -> bool:
     """Only the first answer to the latest request counts."""
     asked = Import.objects.filter(pk=record.pk, revision=record.revision, state__in=WAITING)
-    return bool(asked.update(revision=F("revision") + 1, claimed_until=None, claims=0, **changes))
+    return bool(asked.update(revision=F("revision") + 1, **NEW_REQUEST, **changes))
 
 
 _STEPS: dict[str, Callable[[Import, Report], None]] = {
@@ -242,3 +263,12 @@ _STEPS: dict[str, Callable[[Import, Report], None]] = {
     ImportState.IMPORTING: _import,
     ImportState.UNDOING: _undo,
 }
+IMPORT = Kind[Import](
+    "Import",
+    Queue.LONG,
+    rank=1,
+    waiting=_waiting,
+    work=_take_step,
+    fail=_fail,
+    seconds_until_due=_seconds_until_due,
+)

@@ -17,7 +17,7 @@ from django.conf import settings
 from django.db import connection, connections
 from django.utils import timezone
 
-from fleet.jobs.claims import heartbeat
+from fleet.jobs.heartbeat import heartbeat
 from fleet.models.imports import Import, ImportProgress
 
 SECONDS_BETWEEN_NOTES = 0.3

@@ -13,7 +13,9 @@ from django.utils.translation import gettext as _
 from fleet.importing import kept_files
 from fleet.importing.reading.limits import MEGABYTE, MOST_FILE_BYTES
 from fleet.importing.wizard.survey import LASTING
+from fleet.jobs.news import Queue, announce
 from fleet.models.imports import OPEN, Import, ImportState
+from fleet.models.jobs import NEW_REQUEST
 
 MOST_FILES = 50
 MOST_BYTES = MOST_FILE_BYTES
@@ -55,15 +57,18 @@ def upload(
     for number, file in enumerate(uploads):
         file.seek(0)
         kept_files.store(record, number, iter(partial(file.read, kept_files.PIECE_BYTES), b""))
+    announce(Queue.LONG)
     return record
 
 
+@transaction.atomic
 def reapply(original: Import, by: str, profile: str = "") -> Import:
     """A record of its own takes the steps, so that the original is untouched until the last."""
     _require_own_records(original)
     if not original.has_files:
         cause = _("Its files are not kept. Undo the import, and upload them anew.")
         raise WrongStateError(original, cause)
+    announce(Queue.LONG)
     return Import.objects.create(
         state=ImportState.READING,
         revision=1,
@@ -142,10 +147,9 @@ def _move(record: Import, allowed: Collection[str], state: str, **changes: Any) 
 
 
 def _update(record: Import, row: QuerySet[Import], **changes: Any) -> None:
-    if not row.update(
-        revision=F("revision") + 1, claimed_until=None, claims=0, error="", **changes
-    ):
+    if not row.update(revision=F("revision") + 1, error="", **NEW_REQUEST, **changes):
         raise WrongStateError(record)
+    announce(Queue.LONG)
     record.refresh_from_db()
 
 

@@ -1,14 +1,15 @@
 """Makes a waiting plan and stores it as the draft."""
 
 import json
-import logging
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
 from django.db import connection, transaction
+from django.db.models import QuerySet
 
-from fleet.jobs.claims import claim_end, kept_claimed
+from fleet.jobs.lifecycle import JobRefusedError, Kind, run_now
+from fleet.jobs.news import Queue
 from reliability.jobs.analyses import refresh_scope
 from reliability.models import Plan, Visit
 from reliability.models.plan import PlanState
@@ -16,32 +17,34 @@ from reliability.scheduling.plans.drafting import DraftedVisits, make_draft
 from reliability.scheduling.plans.entries import Entry
 from reliability.scheduling.plans.requests import advice_scope, lock_schedule
 
-logger = logging.getLogger(__name__)
-
 
 def run_plan(plan_id: int) -> None:
-    """Safe to call twice, or in two workers at once. A failure is stored, not raised."""
-    waiting = Plan.objects.filter(pk=plan_id, state=PlanState.WAITING)
-    plan = waiting.select_related("depot").first()
-    if plan is None:
-        return
-    this_request = waiting.filter(revision=plan.revision)
-    this_request.update(claimed_until=claim_end())
-    try:
-        with kept_claimed(this_request):
-            if plan.recommended and (error := refresh_scope(advice_scope(plan)).error):
-                this_request.update(state=PlanState.FAILED, error=error, claimed_until=None)
-                return
-            draft = make_draft(plan)
-        with transaction.atomic():
-            lock_schedule(plan.depot_id)
-            made = {name: getattr(plan, name) for name in ("summary", "limits", "drafted_at")}
-            if this_request.update(state=PlanState.DRAFT, claimed_until=None, **made):
-                _store_visits(plan, draft)
-    except Exception as cause:
-        logger.exception("Plan %d failed", plan_id)
-        error = f"{type(cause).__name__}: {cause}"
-        this_request.update(state=PlanState.FAILED, error=error, claimed_until=None)
+    """In this process, without waiting for a worker."""
+    run_now(PLAN, plan_id)
+
+
+def _make(plan: Plan) -> None:
+    if plan.recommended and (error := refresh_scope(advice_scope(plan)).error):
+        raise JobRefusedError(error)
+    draft = make_draft(plan)
+    with transaction.atomic():
+        lock_schedule(plan.depot_id)
+        made = {name: getattr(plan, name) for name in ("summary", "limits", "drafted_at")}
+        if _as_requested(plan).update(state=PlanState.DRAFT, **made):
+            _store_visits(plan, draft)
+
+
+def _waiting() -> QuerySet[Plan]:
+    return Plan.objects.filter(state=PlanState.WAITING).order_by("asked_at")
+
+
+def _as_requested(plan: Plan) -> QuerySet[Plan]:
+    """Empty once the plan is made, or asked for anew."""
+    return _waiting().filter(pk=plan.pk, revision=plan.revision)
+
+
+def _fail(plan: Plan, reason: str) -> None:
+    _as_requested(plan).update(state=PlanState.FAILED, error=reason)
 
 
 def _store_visits(plan: Plan, draft: DraftedVisits) -> None:
@@ -66,3 +69,6 @@ def _store_visits(plan: Plan, draft: DraftedVisits) -> None:
         cursor.executemany(
             f"INSERT INTO {Visit._meta.db_table} ({columns}) VALUES ({places})", rows
         )
+
+
+PLAN = Kind[Plan]("Plan", Queue.LONG, rank=2, waiting=_waiting, work=_make, fail=_fail)

@@ -10,8 +10,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from fleet.access import is_limited
-from fleet.jobs.claims import claim, unclaimed
+from fleet.jobs.news import Queue, announce
 from fleet.models import Depot
+from fleet.models.jobs import NEW_REQUEST
 from reliability.models import Plan
 from reliability.models.plan import PlanState, VisitState
 from reliability.scope import Scope
@@ -55,15 +56,11 @@ def request_plan(
         plan.visits.filter(state=VisitState.PLANNED, pinned=False).delete()
     plan.since, plan.days, plan.recommended = since, days, recommended
     plan.minutes_per_day = minutes_per_day or depot.minutes_per_day
-    plan.state, plan.error, plan.claimed_until = PlanState.WAITING, "", None
+    plan.state, plan.error = PlanState.WAITING, ""
+    vars(plan).update(NEW_REQUEST)
     plan.asked_at, plan.asked_by = timezone.now(), asked_by
     plan.summary["own_advice"] = is_limited()
     plan.revision += 1
     plan.save()
+    announce(Queue.LONG)
     return plan
-
-
-def claim_due() -> list[int]:
-    """The ids of the plans to make now. No other caller gets them until their claim ends."""
-    due = Plan.objects.filter(unclaimed(), state=PlanState.WAITING)
-    return [pk for pk in list(due.values_list("pk", flat=True)) if claim(due, pk)]
