@@ -9,6 +9,7 @@ from enum import StrEnum
 from math import inf
 from threading import Condition, Thread
 from time import monotonic, sleep
+from typing import Any
 
 from django.conf import settings
 from django.db import transaction
@@ -35,7 +36,7 @@ def send(queue: Queue) -> None:
     # Here, since most commands never need Celery.
     from celery import current_app
 
-    entry = settings.CELERY_BEAT_SCHEDULE[f"sweep-{queue}"]
+    entry: Any = settings.CELERY_BEAT_SCHEDULE[f"sweep-{queue}"]
     current_app.send_task(entry["task"], entry["args"], retry=False, **entry["options"])
 
 

@@ -10,7 +10,6 @@ from reliability import wording
 from reliability.advice.explaining.open_questions import own_doubts
 from reliability.advice.failures.group_reliability import place_on_curves
 from reliability.charts import group, intervals, life, outlook, trends
-from reliability.charts import life as running_in
 from reliability.forms.scenario import ScenarioForm
 from reliability.history.cost_proposals import is_cheap_failure
 from reliability.models import Analysis, Part, Result, Run
@@ -81,8 +80,8 @@ class RunningInTab(EquipmentTab):
         confidence = result.recommendation["confidence"]
         repair, inspection = details["rate_after_repair"], details["rate_after_inspection"]
         return {
-            "repair_chart": repair and running_in.after_repair(repair, confidence),
-            "inspection_chart": inspection and running_in.after_inspection(inspection, confidence),
+            "repair_chart": repair and life.after_repair(repair, confidence),
+            "inspection_chart": inspection and life.after_inspection(inspection, confidence),
         }
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from fleet.jobs.lifecycle import run_now
 from reliability import results
 from reliability.jobs import analyses
 from tests import factories
@@ -69,7 +70,7 @@ def test_a_planner_asks_for_another_scope(analysed, api, staff, planner):
 
     asked = api(planner).post(ANALYSES, scope)
     assert (asked.status_code, asked.json()["status"]) == (202, "waiting")
-    analyses.refresh(asked.json()["id"])
+    run_now(analyses.ADVICE, asked.json()["id"])
 
     assert api(staff).get(LIST, scope).json()["results"][0]["exposure_days"] == 59
     assert api(staff).get(f"{ANALYSES}{asked.json()['id']}/").json()["overview"]["failures"] == 3

@@ -5,6 +5,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from fleet.jobs.lifecycle import run_now
 from fleet.models import Depot, Event
 from reliability.jobs import analyses
 from reliability.models import Analysis
@@ -98,7 +99,7 @@ def test_a_planner_chooses_the_scope_and_staff_can_read_it(analysed, planner_cli
 
     address = planner_client.post("/", chosen).url
     assert "waiting for the worker" in staff_client.get(address).text
-    analyses.refresh(Analysis.objects.filter(part="advice").latest("pk").pk)
+    run_now(analyses.ADVICE, Analysis.objects.filter(part="advice").latest("pk").pk)
 
     page = staff_client.get(address)
     assert "2023-01-01 to 2023-02-28" in page.text

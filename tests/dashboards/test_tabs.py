@@ -11,6 +11,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from fleet.jobs.lifecycle import run_now
 from fleet.models import Event, Vehicle
 from reliability.jobs import analyses
 from reliability.models import Analysis, Part
@@ -166,7 +167,7 @@ def test_the_watch_list_links_to_the_vehicle(analysed, staff_client):
 def test_the_tabs_and_the_what_if_keep_the_scope(analysed, planner_client):
     address, query = f"/equipment/{analysed.pk}/", "?until=2023-09-30"
     planner_client.post(address, {"until": "2023-09-30"})
-    analyses.refresh(Analysis.objects.filter(part="advice").latest("pk").pk)
+    run_now(analyses.ADVICE, Analysis.objects.filter(part="advice").latest("pk").pk)
 
     page = planner_client.get(f"{address}what-if/{query}&interval=5")
 
