@@ -8,7 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet import validators
 from fleet.forms.fields import DayField, NameField
+from fleet.jobs.lifecycle import JobRefusedError
 from fleet.models import Depot
+from reliability.scheduling.plans.size import check_request
 
 DEFAULT_DAYS, MOST_DAYS = 90, 731
 
@@ -45,6 +47,13 @@ class PlanForm(_Options):
         if since < self.depot.today():
             raise forms.ValidationError(_("A plan starts today or later."))
         return since
+
+    def clean(self) -> None:
+        if asked := not self.errors and self.cleaned_data:
+            try:
+                check_request(self.depot, asked["since"], asked["days"], asked["recommended"])
+            except JobRefusedError as refusal:
+                self.add_error("days", str(refusal))
 
 
 class _EditForm(forms.Form):

@@ -3,10 +3,12 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from fleet.jobs.lifecycle import JobRefusedError
 from fleet.management.base import DatabaseCommand
 from fleet.models import Depot
 from reliability.forms.plan import DEFAULT_DAYS, CommandOptions
 from reliability.models import Plan
+from reliability.scheduling.plans.size import check_request
 
 
 class Command(DatabaseCommand):
@@ -32,22 +34,25 @@ class Command(DatabaseCommand):
             problems = (f"--{name.replace('_', '-')}: {e[0]}" for name, e in form.errors.items())
             raise CommandError(" ".join(problems), returncode=2)
         asked = form.cleaned_data
-        if (error := refresh_default().error) and asked["recommended"]:
-            raise CommandError(f"The analysis failed. {error}")
-
         depots = Depot.objects.filter(vehicles__isnull=False).distinct()
-        printouts = [
-            Printout(
-                Plan(
-                    depot=depot,
-                    since=asked["since"] or depot.today(),
-                    days=asked["days"],
-                    minutes_per_day=asked["minutes_per_day"] or depot.minutes_per_day,
-                    recommended=asked["recommended"],
-                )
+        plans = [
+            Plan(
+                depot=depot,
+                since=asked["since"] or depot.today(),
+                days=asked["days"],
+                minutes_per_day=asked["minutes_per_day"] or depot.minutes_per_day,
+                recommended=asked["recommended"],
             )
             for depot in ([asked["depot"]] if asked["depot"] else depots)
         ]
+        try:
+            for plan in plans:  # Before the analysis, which takes long on a large fleet.
+                check_request(plan.depot, plan.since, plan.days, plan.recommended)
+            if (error := refresh_default().error) and asked["recommended"]:
+                raise CommandError(f"The analysis failed. {error}")
+            printouts = [Printout(plan) for plan in plans]
+        except JobRefusedError as refusal:
+            raise CommandError(refusal) from None
         for printout in printouts:
             for warning in printout.warnings():
                 self.stderr.write(warning, str)

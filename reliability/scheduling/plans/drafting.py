@@ -12,6 +12,7 @@ from reliability.scheduling.plans.entries import Entry
 from reliability.scheduling.plans.limits import shortfalls
 from reliability.scheduling.plans.reading import read_inputs
 from reliability.scheduling.plans.requests import advice_scope
+from reliability.scheduling.plans.size import check_problem, check_request
 from reliability.scheduling.plans.summary import Delays, Summary
 from reliability.scheduling.solver.problem import PlannedVisit, Problem, Solution
 from reliability.scheduling.solver.solve import solve
@@ -28,7 +29,9 @@ class DraftedVisits:
 def make_draft(plan: Plan) -> DraftedVisits:
     """Also fills in the plan's summary, limits and time of drafting."""
     now = timezone.now()
+    check_request(plan.depot, plan.since, plan.days, plan.recommended)
     inputs = read_inputs(plan)
+    check_problem(plan.depot, inputs.problem)
     solution = solve(inputs.problem)
     plan.drafted_at, plan.limits = now, inputs.limits
     ahead = [entry for entry in inputs.current if entry.day >= plan.since]
