@@ -68,7 +68,7 @@ def read_header(path: Path) -> dict[str, Any]:
     """Unpacks the whole file too, so that damage is found before the database is touched."""
     with _reading(path) as file:
         if file.read(len(_START)) != _START:
-            file.seek(0, os.SEEK_END)  # Damage may be why.
+            file.seek(0, os.SEEK_END)  # Reports damage, if that is the cause.
             raise BackupError(f"{path} is not a Depotcast backup.")
         found: dict[str, Any] = json.loads(_START + file.readline())
         file.seek(0, os.SEEK_END)

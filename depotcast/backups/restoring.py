@@ -4,19 +4,31 @@ It is all one transaction, so every migration has to be atomic. Permissions and 
 with the ids that the backup's other rows know them by, and migrating brings the roles up to date.
 """
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.core.management import call_command
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from depotcast.backups import file, tables
 from depotcast.backups.file import BackupError
+from fleet.db.bulk import insert_prepared
 from fleet.management.base import migration_lock
 from reliability.jobs.requests import mark_stale
+
+# The file holds these as the driver takes them. JSON is text there, to tell its null from NULL.
+_AS_THEY_ARE = (
+    models.BooleanField,
+    models.CharField,
+    models.FloatField,
+    models.IntegerField,
+    models.JSONField,
+    models.TextField,
+)
 
 
 def restore(path: Path, overwrite: bool = False) -> dict[str, Any]:
@@ -33,7 +45,7 @@ def restore(path: Path, overwrite: bool = False) -> dict[str, Any]:
             last_ids = _load(path, tables.tables_after(migrations))
             connection.check_constraints()
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-            # SQLite forgets them when a migration rebuilds a table.
+            # SQLite forgets the last id when a migration rebuilds a table.
             for table in apps.get_models(include_auto_created=True):
                 tables.continue_after(table, last_ids.get(table._meta.db_table, 0))
             mark_stale()
@@ -85,7 +97,7 @@ def _load(path: Path, known: dict[str, tables.Table]) -> dict[str, int]:
     for line in file.read_body(path):
         if isinstance(line, list):
             try:
-                tables.store_rows(known[heading["table"]], heading["columns"], line)
+                _store_rows(known[heading["table"]], heading["columns"], line)
             except DatabaseError as error:
                 raise DatabaseError(f"{heading['table']}: {error}") from error
             count += len(line)
@@ -97,3 +109,23 @@ def _load(path: Path, known: dict[str, tables.Table]) -> dict[str, int]:
                 tables.continue_after(known[name], last)
             return last_ids
     raise BackupError(f"{path} is damaged: rows are missing. Nothing was changed.")
+
+
+def _store_rows(table: tables.Table, names: list[str], rows: list[list[Any]]) -> None:
+    fields, columns = tables.columns(table), {}
+    for name, values in zip(names, zip(*rows, strict=True), strict=True):
+        if convert := _converter(fields[name]):
+            values = tuple(None if value is None else convert(value) for value in values)
+        columns[name] = values
+    insert_prepared(table, columns, {})
+
+
+def _converter(field: Any) -> Callable[[Any], Any] | None:
+    while field.is_relation:
+        field = field.target_field
+    if isinstance(field, _AS_THEY_ARE):
+        return None
+    if isinstance(field, models.BinaryField):
+        return lambda text: bytes(field.to_python(text))
+    database = transaction.get_connection()
+    return lambda text: field.get_db_prep_value(field.to_python(text), database, prepared=True)

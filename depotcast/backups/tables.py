@@ -4,25 +4,16 @@ The last id that a table gave out may be above its highest stored one. History a
 journals name deleted records by id, so a restored site must not give those ids out again.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
-from django.db import connection, models, transaction
+from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 from django.db.models.functions import Cast
 
 Table = type[models.Model]
 Rows = list[Any]
-# JSON goes as text, which keeps its null apart from the database's.
-_AS_THEY_ARE = (
-    models.BooleanField,
-    models.CharField,
-    models.FloatField,
-    models.IntegerField,
-    models.JSONField,
-    models.TextField,
-)
 
 
 def tables_after(migrations: Iterable[tuple[str, str]]) -> dict[str, Table]:
@@ -47,7 +38,7 @@ def columns(table: Table) -> dict[str, Any]:
 def read_rows(table: Table) -> Iterator[Rows]:
     fields = columns(table).values()
     kinds = {type(field) for field in fields}
-    # Such values may take megabytes each.
+    # A binary or JSON value may take megabytes.
     size = 4 if models.BinaryField in kinds else 100 if models.JSONField in kinds else 5000
     values = [
         Cast(field.name, models.TextField())
@@ -58,35 +49,6 @@ def read_rows(table: Table) -> Iterator[Rows]:
     rows = table._base_manager.order_by("pk").values_list(*values).iterator(size)
     while batch := list(islice(rows, size)):
         yield batch
-
-
-def store_rows(table: Table, names: list[str], rows: Rows) -> None:
-    fields, quote = columns(table), connection.ops.quote_name
-    for at, name in enumerate(names):
-        if convert := _converter(fields[name]):
-            for row in rows:
-                if row[at] is not None:
-                    row[at] = convert(row[at])
-    target = f"{quote(table._meta.db_table)} ({', '.join(map(quote, names))})"
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        if connection.vendor == "sqlite":
-            places = ", ".join(["%s"] * len(names))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({places})", rows)
-        else:
-            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
-
-
-def _converter(field: Any) -> Callable[[Any], Any] | None:
-    while field.is_relation:
-        field = field.target_field
-    if isinstance(field, _AS_THEY_ARE):
-        return None
-    if isinstance(field, models.BinaryField):
-        return lambda text: bytes(field.to_python(text))
-    database = transaction.get_connection()
-    return lambda text: field.get_db_prep_value(field.to_python(text), database, prepared=True)
 
 
 def last_id(table: Table) -> int:

@@ -81,13 +81,23 @@ def insert(model: type[Model], columns: Mapping[str, Array]) -> None:
         values = _for_driver(field, columns.get(field.name, np.array([None])))
         # A value that every row has is passed once.
         if field.primary_key or values[0] != values[-1] or values.count(values[0]) < len(values):
-            given[_quoted(field.column)] = values
+            given[str(field.column)] = values
         elif values[0] is not None:
-            shared[_quoted(field.column)] = values[0]
-    target = f"{_quoted(model._meta.db_table)} ({', '.join([*given, *shared])})"
+            shared[str(field.column)] = values[0]
+    insert_prepared(model, given, shared)
+
+
+def insert_prepared(
+    model: type[Model], columns: Mapping[str, Sequence[Any]], shared: Mapping[str, Any]
+) -> None:
+    """By column name, as the driver takes them. Every row has the `shared` values too.
+
+    Call it in a transaction: on SQLite, an error leaves the rows before it in place.
+    """
+    target = f"{_quoted(model._meta.db_table)} ({', '.join(map(_quoted, [*columns, *shared]))})"
     write = _copy if connection.vendor == "postgresql" else _insert_many
     with connection.wrap_database_errors:
-        write(target, list(given.values()), list(shared.values()))
+        write(target, list(columns.values()), list(shared.values()))
 
 
 def update(model: type[Model], ids: Ids, columns: Mapping[str, Array]) -> None:
@@ -112,13 +122,13 @@ def _for_driver(field: "Field[Any, Any]", values: Array) -> list[Any]:
     return listed
 
 
-def _copy(target: str, columns: list[list[Any]], shared: list[Any]) -> None:
+def _copy(target: str, columns: list[Sequence[Any]], shared: list[Any]) -> None:
     with connection.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
         for row in zip(*columns, *map(repeat, shared), strict=False):
             copy.write_row(row)
 
 
-def _insert_many(target: str, columns: list[list[Any]], shared: list[Any]) -> None:
+def _insert_many(target: str, columns: list[Sequence[Any]], shared: list[Any]) -> None:
     """SQLite sets up the table's checks anew for each statement, so each takes many rows."""
     for start in range(0, len(columns[0]), _ROWS_PER_STATEMENT):
         part = [column[start : start + _ROWS_PER_STATEMENT] for column in columns]

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 
+from fleet.db.bulk import insert_prepared
 from fleet.jobs.lifecycle import JobRefusedError, Kind, run_now
 from fleet.jobs.news import Queue
 from reliability.jobs.analyses import refresh_scope
@@ -48,27 +49,19 @@ def _fail(plan: Plan, reason: str) -> None:
 
 
 def _store_visits(plan: Plan, draft: DraftedVisits) -> None:
-    """In plain SQL: `bulk_create` would take longer than the planning."""
+    """Without `bulk_create`, which would take longer than the planning."""
     plan.visits.all().delete()
-    names = Entry._fields[1:]
-    fields = [field for name in names for field in Visit._meta.fields if field.attname == name]
-    database = transaction.get_connection()
-    prepare: list[Callable[[Any], Any]] = [
-        json.dumps
-        if field.name == "equipment_ids"
-        else cache(partial(field.get_db_prep_save, connection=database))
-        for field in fields
-    ]
-    rows = [
-        [plan.pk, *(convert(value) for convert, value in zip(prepare, entry[1:], strict=True))]
-        for entry in (*draft.placed, *(entry for entry in draft.kept if not entry.done_on))
-    ]
-    columns = ", ".join(map(connection.ops.quote_name, ["draft_id", *names]))
-    places = ", ".join(["%s"] * (len(names) + 1))
-    with connection.cursor() as cursor:
-        cursor.executemany(
-            f"INSERT INTO {Visit._meta.db_table} ({columns}) VALUES ({places})", rows
-        )
+    entries = [*draft.placed, *(entry for entry in draft.kept if not entry.done_on)]
+    database, columns = transaction.get_connection(), {}
+    for field in Visit._meta.concrete_fields:
+        if field.attname in Entry._fields and not field.primary_key:
+            prepare: Callable[[Any], Any] = (
+                json.dumps
+                if field.name == "equipment_ids"
+                else cache(partial(field.get_db_prep_save, connection=database))
+            )
+            columns[field.attname] = [prepare(getattr(entry, field.attname)) for entry in entries]
+    insert_prepared(Visit, columns, {"draft_id": plan.pk})
 
 
 PLAN = Kind[Plan]("Plan", Queue.LONG, rank=2, waiting=_waiting, work=_make, fail=_fail)
