@@ -1,5 +1,7 @@
 from django.urls import include, path
 
+from fleet.models import EquipmentType, Vehicle
+from reliability.views import calculators
 from reliability.views.costs import CostsPage
 from reliability.views.equipment import (
     AdviceTab,
@@ -12,6 +14,11 @@ from reliability.views.equipment import (
 from reliability.views.forecast import ForecastPage
 from reliability.views.intervals import IntervalPage
 from reliability.views.overview import OverviewPage
+from reliability.views.plans.schedule import Discard, Progress, Publish, SchedulePage
+from reliability.views.plans.visit import DayPage, VisitPage
+from reliability.views.quality import choices, service
+from reliability.views.quality.merges import MergePage, MergesPage, UndoPage
+from reliability.views.quality.page import QualityPage
 from reliability.views.scoped import analysis_status
 from reliability.views.studies import (
     ComparisonsPage,
@@ -33,6 +40,29 @@ _EQUIPMENT = [
     path("group-reliability/", GroupTab.as_view(), name="equipment-group"),
 ]
 
+_SCHEDULE = [
+    path("", SchedulePage.as_view(), name="schedule"),
+    path("days/<str:day>/", DayPage.as_view(), name="schedule-day"),
+    path("visits/<int:pk>/", VisitPage.as_view(), name="schedule-visit"),
+    path("draft/progress/", Progress.as_view(), name="schedule-progress"),
+    path("draft/publish/<int:revision>/", Publish.as_view(), name="schedule-publish"),
+    path("draft/discard/", Discard.as_view(), name="schedule-discard"),
+]
+
+_QUALITY = [
+    path("", QualityPage.as_view(), name="data-quality"),
+    path("service/", service.ServicePage.as_view(), name="service-spans"),
+    path("service/answers/", service.AnswerPage.as_view(), name="service-answers"),
+    path("merge-vehicles/", MergePage.as_view(model=Vehicle), name="merge-vehicles"),
+    path("merge-codes/", MergePage.as_view(model=EquipmentType), name="merge-codes"),
+    path("merges/", MergesPage.as_view(), name="merges"),
+    path("merges/<int:pk>/undo/", UndoPage.as_view(), name="merge-undo"),
+    path("leave-out-period/", choices.PeriodPage.as_view(), name="exclude-period"),
+    path("leave-out-code/", choices.CodePage.as_view(), name="exclude-code"),
+    path("put-back/<int:pk>/", choices.PutBackPage.as_view(), name="put-back"),
+    path("repeats/<int:pk>/", choices.RepeatsPage.as_view(), name="repeat-reports"),
+]
+
 urlpatterns = [
     path("", OverviewPage.as_view(), name="overview"),
     path("forecast/", ForecastPage.as_view(), name="forecast"),
@@ -40,11 +70,12 @@ urlpatterns = [
     path("availability/", ReadinessPage.as_view(), name="readiness"),
     path("comparisons/", ComparisonsPage.as_view(), name="comparisons"),
     path("influence/", InfluencePage.as_view(), name="influence"),
-    path("calculators/", include("reliability.views.calculators")),
+    path("calculators/", calculators.index, name="calculators"),
+    path("calculators/<slug:name>/", calculators.page, name="calculator"),
     path("equipment/<int:pk>/", include(_EQUIPMENT)),
-    path("", include("reliability.views.plans.urls")),
+    path("schedule/", include(_SCHEDULE)),
     path("", include("reliability.views.visits")),
-    path("", include("reliability.views.quality.urls")),
+    path("data-quality/", include(_QUALITY)),
     path("", include("reliability.views.exports")),
     path("analyses/<int:pk>/status/", analysis_status, name="analysis-status"),
 ]

@@ -1,4 +1,4 @@
-"""The routes for analyses, recommendations and what-ifs."""
+"""The routes for recommendations, what-ifs, group reliability and analyses."""
 
 from typing import Any, get_args
 
@@ -18,69 +18,17 @@ from reliability.advice.failures.group_reliability import place_on_curves
 from reliability.api.scoped import (
     SCOPE_PARAMETERS,
     ByCodeViewSet,
+    ScopeSerializer,
     described,
     freshness,
     read_scope,
     refusal,
     stored_analysis,
 )
-from reliability.api.serializers import AnalysisSerializer, ScenarioSerializer, ScopeSerializer
 from reliability.forms.scenario import ScenarioForm
 from reliability.jobs.requests import request_analysis
 from reliability.models import Analysis, Part
-
-
-class AnalysisViewSet(viewsets.ReadOnlyModelViewSet[Analysis]):
-    """The scopes that are kept up to date, and how fresh each one is."""
-
-    queryset = (
-        Analysis.objects.filter(InAllowedDepots("depot"), part=Part.ADVICE)
-        .select_related("run", "depot", "vehicle_model")
-        .order_by("pk")
-    )
-    serializer_class = AnalysisSerializer
-    filter_backends = ()
-
-    def check_permissions(self, request: Request) -> None:
-        super().check_permissions(request)
-        refuse_unknown_parameters(request, ["page"] if self.action == "list" else [])
-
-    @extend_schema(request=ScopeSerializer, responses={202: AnalysisSerializer})
-    def create(self, request: Request) -> Response:
-        """Ask for the analysis of a period, depot, vehicle model or confidence level."""
-        body: Any = request.data
-        refuse_unknown_fields(body, SCOPE_PARAMETERS)
-        values = {name: "" if value is None else str(value) for name, value in body.items()}
-        analysis = request_analysis(read_scope(values), request.user.get_username())
-        return Response(self.get_serializer(analysis).data, status.HTTP_202_ACCEPTED)
-
-
-class WhatIfViewSet(ByCodeViewSet):
-    @described(results.WhatIf, ScenarioSerializer)
-    def retrieve(self, request: Request, code: str) -> Response:
-        """What another interval, other costs or better checks would bring. It stores nothing."""
-        _analysis, result = self.stored(code, ScenarioForm.base_fields)
-        form = ScenarioForm(request.query_params)
-        if (answer := form.answer(result)) is None:
-            raise refusal(form)
-        return Response(answer)
-
-
-class _GroupOptions(serializers.Serializer[Any]):
-    form = serializers.ChoiceField(get_args(results.GroupForm), default="exact")
-
-
-class GroupReliabilityViewSet(ByCodeViewSet):
-    @described(results.GroupReliability, _GroupOptions)
-    def retrieve(self, request: Request, code: str) -> Response:
-        """The family of curves and the surface, with this equipment type placed on them."""
-        options = _GroupOptions(data=request.query_params)
-        _analysis, result = self.stored(code, options.fields)
-        options.is_valid(raise_exception=True)
-        placed = place_on_curves(result.recommendation, options.validated_data["form"])
-        if placed is None:
-            raise NotFound(_("No vehicle that carries it was in service in this period."))
-        return Response(placed)
+from reliability.results import Overview, Status
 
 
 class _Filters(serializers.Serializer[Any]):
@@ -125,3 +73,90 @@ class RecommendationViewSet(ByCodeViewSet):
 
 def _matches(row: dict[str, Any], wanted: dict[str, str]) -> bool:
     return all(name_key(row[name]) == name_key(value) for name, value in wanted.items())
+
+
+class ScenarioSerializer(serializers.Serializer[Any]):
+    """Describes a what-if in the schema. `ScenarioForm` checks it."""
+
+    interval = serializers.IntegerField(required=False, help_text="In days.")
+    inspection_cost = serializers.FloatField(required=False)
+    fault_cost = serializers.FloatField(required=False)
+    failure_cost = serializers.FloatField(required=False)
+    detection = serializers.FloatField(required=False, help_text="From 0.05 to 1.")
+    failures_to_faults = serializers.IntegerField(required=False)
+    month = serializers.IntegerField(required=False, help_text="From 1 to 12.")
+
+
+class WhatIfViewSet(ByCodeViewSet):
+    @described(results.WhatIf, ScenarioSerializer)
+    def retrieve(self, request: Request, code: str) -> Response:
+        """What another interval, other costs or better checks would bring. It stores nothing."""
+        _analysis, result = self.stored(code, ScenarioForm.base_fields)
+        form = ScenarioForm(request.query_params)
+        if (answer := form.answer(result)) is None:
+            raise refusal(form)
+        return Response(answer)
+
+
+class _GroupOptions(serializers.Serializer[Any]):
+    form = serializers.ChoiceField(get_args(results.GroupForm), default="exact")
+
+
+class GroupReliabilityViewSet(ByCodeViewSet):
+    @described(results.GroupReliability, _GroupOptions)
+    def retrieve(self, request: Request, code: str) -> Response:
+        """The family of curves and the surface, with this equipment type placed on them."""
+        options = _GroupOptions(data=request.query_params)
+        _analysis, result = self.stored(code, options.fields)
+        options.is_valid(raise_exception=True)
+        placed = place_on_curves(result.recommendation, options.validated_data["form"])
+        if placed is None:
+            raise NotFound(_("No vehicle that carries it was in service in this period."))
+        return Response(placed)
+
+
+class AnalysisSerializer(serializers.ModelSerializer[Analysis]):
+    depot = serializers.CharField(read_only=True, allow_null=True)
+    model = serializers.CharField(source="vehicle_model", read_only=True, allow_null=True)
+    status = serializers.ChoiceField(get_args(Status), read_only=True)
+    stale = serializers.BooleanField(source="is_stale", read_only=True)
+    finished_at = serializers.DateTimeField(
+        source="last_good_run.finished_at", read_only=True, allow_null=True
+    )
+    overview = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Analysis
+        fields = [
+            *("id", "since", "until", "depot", "model", "confidence"),
+            *("status", "stale", "progress", "error", "finished_at", "overview"),
+        ]
+        read_only_fields = fields
+
+    def get_overview(self, analysis: Analysis) -> Overview | None:
+        return analysis.last_good_run.overview if analysis.last_good_run else None
+
+
+class AnalysisViewSet(viewsets.ReadOnlyModelViewSet[Analysis]):
+    """The scopes that are kept up to date, and how fresh each one is."""
+
+    queryset = (
+        Analysis.objects.filter(InAllowedDepots("depot"), part=Part.ADVICE)
+        .select_related("run", "depot", "vehicle_model")
+        .order_by("pk")
+    )
+    serializer_class = AnalysisSerializer
+    filter_backends = ()
+
+    def check_permissions(self, request: Request) -> None:
+        super().check_permissions(request)
+        refuse_unknown_parameters(request, ["page"] if self.action == "list" else [])
+
+    @extend_schema(request=ScopeSerializer, responses={202: AnalysisSerializer})
+    def create(self, request: Request) -> Response:
+        """Ask for the analysis of a period, depot, vehicle model or confidence level."""
+        body: Any = request.data
+        refuse_unknown_fields(body, SCOPE_PARAMETERS)
+        values = {name: "" if value is None else str(value) for name, value in body.items()}
+        analysis = request_analysis(read_scope(values), request.user.get_username())
+        return Response(self.get_serializer(analysis).data, status.HTTP_202_ACCEPTED)

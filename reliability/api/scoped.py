@@ -7,12 +7,11 @@ from django.forms import Form
 from django.utils.translation import gettext as _
 from drf_spectacular.plumbing import resolve_type_hint
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import viewsets
+from rest_framework import serializers, viewsets
 from rest_framework.exceptions import NotFound, ValidationError
 
 from fleet.api.strict import refuse_unknown_parameters
 from fleet.values.names import name_key
-from reliability.api.serializers import ScopeSerializer
 from reliability.forms.scope import ScopeForm
 from reliability.models import Analysis, Part, Result
 from reliability.results import Freshness
@@ -20,6 +19,16 @@ from reliability.scope import Scope
 
 SCOPE_PARAMETERS = tuple(ScopeForm.base_fields)
 Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+class ScopeSerializer(serializers.Serializer[Any]):
+    """Describes a scope in the schema. `ScopeForm` checks it."""
+
+    since = serializers.DateField(required=False, help_text="The first day.")
+    until = serializers.DateField(required=False, help_text="The last day, included.")
+    depot = serializers.CharField(required=False)
+    model = serializers.CharField(required=False, help_text="A vehicle model.")
+    confidence = serializers.FloatField(required=False, help_text="From 0.5 to 0.999.")
 
 
 def refusal(form: Form) -> ValidationError:

@@ -15,11 +15,11 @@ from fleet.models import EquipmentType
 from reliability.api.scoped import (
     SCOPE_PARAMETERS,
     ByCodeViewSet,
+    ScopeSerializer,
     described,
     freshness,
     stored_analysis,
 )
-from reliability.api.serializers import ScopeSerializer
 from reliability.models import Part, Result
 from reliability.results import Freshness
 from reliability.studies.comparisons.findings import Comparisons

@@ -57,6 +57,12 @@ class Analysis(Job):
         return cls.objects.select_related("run").filter(key=_key(scope, part)).first()
 
     @classmethod
+    def find_run(cls, scope: Scope, part: Part = Part.ADVICE) -> "Run | None":
+        """The last good run of that analysis, if there is one."""
+        analysis = cls.find(scope, part)
+        return analysis.last_good_run if analysis else None
+
+    @classmethod
     def of(cls, scope: Scope, part: Part = Part.ADVICE) -> "Analysis":
         defaults = asdict(scope) | {"part": part}
         return cls.objects.get_or_create(key=_key(scope, part), defaults=defaults)[0]

@@ -1,6 +1,7 @@
+"""The list of calculators, and the page of each."""
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_http_methods, require_safe
 
 from reliability import calculators
@@ -34,9 +35,3 @@ def page(request: HttpRequest, name: str) -> HttpResponse:
             "tables": showing.tables(answer.outputs, calculator.outputs),
         }
     return render(request, "calculators/page.html", context)
-
-
-urlpatterns = [
-    path("", index, name="calculators"),
-    path("<slug:name>/", page, name="calculator"),
-]

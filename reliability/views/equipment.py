@@ -15,8 +15,7 @@ from reliability.history.cost_proposals import is_cheap_failure
 from reliability.models import Analysis, Part, Result, Run
 from reliability.results import BeforeAfter, Details, Recommendation, SeasonMonth
 from reliability.studies.life.findings import LifeFindings
-from reliability.views.doubts import question_content
-from reliability.views.recent_level import recent_level
+from reliability.views.doubts import question_content, recent_level
 from reliability.views.scoped import ScopedPage
 
 
@@ -70,6 +69,30 @@ class AdviceTab(EquipmentTab):
             **question_content([result]),
             "wears_out": fitted and fitted["verdict"] == "wear",
         }
+
+
+class WhatIfTab(EquipmentTab):
+    template_name = "reliability/what_if.html"
+
+    def tab_content(self, result: Result) -> dict[str, Any]:
+        form, row = ScenarioForm(self.request.GET), result.recommendation
+        if row["costs"]:
+            form.hint_at(row["costs"])
+        answer = form.answer(result)
+        content: dict[str, Any] = {"form": form, "answer": answer}
+        if answer and (priced := answer["priced"]):
+            marks = [intervals.Mark(_("What if"), priced["interval_days"])]
+            content["charts"] = intervals.curves(
+                priced["cost_curve"], marks, priced["costs"], row["confidence"]
+            )
+        return content
+
+
+class WhatIfAnswer(WhatIfTab):
+    """The part of the tab that is fetched again as someone types."""
+
+    http_method_names = ["get", "head"]
+    template_name = "reliability/what_if_form.html"
 
 
 class RunningInTab(EquipmentTab):
@@ -144,8 +167,7 @@ def _interval_history(
 
 def _fitted_life(result: Result) -> LifeFindings | None:
     """From the stored study of the same scope, which may not have run yet."""
-    studies = Analysis.find(result.run.analysis.scope, Part.STUDIES)
-    run = studies and studies.last_good_run
+    run = Analysis.find_run(result.run.analysis.scope, Part.STUDIES)
     life = run.findings("life", result.equipment_id) if run else None
     return life.get("days") if life else None
 
@@ -154,27 +176,3 @@ def _advice_name(row: Recommendation) -> str:
     if wording.is_horizon(row):
         return _("For comparison")
     return _("May be best") if wording.is_unclear(row) else _("Recommended")
-
-
-class WhatIfTab(EquipmentTab):
-    template_name = "reliability/what_if.html"
-
-    def tab_content(self, result: Result) -> dict[str, Any]:
-        form, row = ScenarioForm(self.request.GET), result.recommendation
-        if row["costs"]:
-            form.hint_at(row["costs"])
-        answer = form.answer(result)
-        content: dict[str, Any] = {"form": form, "answer": answer}
-        if answer and (priced := answer["priced"]):
-            marks = [intervals.Mark(_("What if"), priced["interval_days"])]
-            content["charts"] = intervals.curves(
-                priced["cost_curve"], marks, priced["costs"], row["confidence"]
-            )
-        return content
-
-
-class WhatIfAnswer(WhatIfTab):
-    """The part of the tab that is fetched again as someone types."""
-
-    http_method_names = ["get", "head"]
-    template_name = "reliability/what_if_form.html"

@@ -56,21 +56,6 @@ _COLUMNS = {
 }
 
 
-def recommendation_table(rows: Iterable[Recommendation], shared: dict[str, Cell]) -> Table:
-    """`shared` is repeated in each row, so that a row copied elsewhere keeps its caveats."""
-    cells = [[*(_cell(row, path) for path in _COLUMNS.values()), *shared.values()] for row in rows]
-    return [*_COLUMNS, *shared], cells
-
-
-def _cell(value: Any, path: tuple[str, ...]) -> Cell:
-    for key in path:
-        value = value and value[key]
-    if path == ("doubts",):
-        value = [doubt["message"] for doubt in value]
-    cell: Cell = " ".join(value) if isinstance(value, list) else value
-    return cell
-
-
 class ExportsPage(ScopedPage):
     template_name = "exports/page.html"
 
@@ -110,11 +95,26 @@ def recommendations(request: HttpRequest, suffix: str) -> HttpResponseBase:
         "stale": analysis.is_stale,
         "simulated": Depot.objects.filter(is_simulated=True).exists(),
     }
-    table = recommendation_table(run.recommendations(), shared)
+    table = _recommendation_table(run.recommendations(), shared)
     name = dated_name("recommendations", suffix)
     if suffix == "csv":
         return csv_download(table, name)
     return workbook_download([("recommendations", table)], name)
+
+
+def _recommendation_table(rows: Iterable[Recommendation], shared: dict[str, Cell]) -> Table:
+    """`shared` is repeated in each row, so that a row copied elsewhere keeps its caveats."""
+    cells = [[*(_cell(row, path) for path in _COLUMNS.values()), *shared.values()] for row in rows]
+    return [*_COLUMNS, *shared], cells
+
+
+def _cell(value: Any, path: tuple[str, ...]) -> Cell:
+    for key in path:
+        value = value and value[key]
+    if path == ("doubts",):
+        value = [doubt["message"] for doubt in value]
+    cell: Cell = " ".join(value) if isinstance(value, list) else value
+    return cell
 
 
 urlpatterns = [

@@ -1,3 +1,5 @@
+"""Next year's failures, and how earlier forecasts turned out."""
+
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,7 +10,7 @@ from reliability.charts import outlook
 from reliability.models import Analysis, Part, Run
 from reliability.results import PastForecast
 from reliability.studies.past_years import Outcome, PastYear, score_years
-from reliability.views.recent_level import recent_level
+from reliability.views.doubts import recent_level
 from reliability.views.scoped import ScopedPage
 
 
@@ -44,9 +46,8 @@ class ForecastPage(ScopedPage):
 
 
 def _past_years(run: Run) -> dict[str, Any]:
-    """They come with the studies of the same scope, which may not have run yet."""
-    studies = Analysis.find(run.analysis.scope, Part.STUDIES)
-    studied = studies.last_good_run if studies else None
+    """Past years' forecasts come with the studies of the scope, which may not have run yet."""
+    studied = Analysis.find_run(run.analysis.scope, Part.STUDIES)
     years: list[PastYear] = (studied and studied.findings("past_years")) or []
     types = [each for year in years for each in year["types"]]
     depots = []

@@ -1,3 +1,5 @@
+"""The dashboard: what to change, and every equipment type at a glance."""
+
 from collections import Counter
 from typing import Any
 
@@ -9,16 +11,6 @@ from reliability.views.doubts import doubts_content, question_content
 from reliability.views.scoped import ScopedPage
 
 _HEADLINES = 3
-
-
-def _approved(changes: list[Result]) -> set[int]:
-    """The types whose advice was taken after this run, so that it is not offered twice."""
-    now = dict(EquipmentType.objects.values_list("pk", "interval_days"))
-    return {
-        result.equipment_id
-        for result in changes
-        if result.recommendation["recommended_interval_days"] == now.get(result.equipment_id)
-    }
 
 
 class OverviewPage(ScopedPage):
@@ -48,3 +40,13 @@ class OverviewPage(ScopedPage):
             "pareto": trends.pareto(rows),
             "trend": trends.monthly_trend(run.overview["months"], run.overview["confidence"]),
         }
+
+
+def _approved(changes: list[Result]) -> set[int]:
+    """The types whose advice was taken after this run, so that it is not offered twice."""
+    now = dict(EquipmentType.objects.values_list("pk", "interval_days"))
+    return {
+        result.equipment_id
+        for result in changes
+        if result.recommendation["recommended_interval_days"] == now.get(result.equipment_id)
+    }

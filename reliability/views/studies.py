@@ -10,8 +10,7 @@ from django.utils.translation import gettext as _
 from fleet.models import EquipmentType
 from reliability import wording
 from reliability.advice.failures.curves import FEWEST_FAILED_RUNS
-from reliability.charts import laws
-from reliability.charts import recurrence as charts
+from reliability.charts import laws, recurrence
 from reliability.charts.allocation import shares
 from reliability.charts.influence import influence_matrix
 from reliability.models import Part, Run
@@ -39,7 +38,7 @@ class StudyPage(ScopedPage):
         return {"findings": findings, **self.illustrate(findings)} if findings else {}
 
     def illustrate(self, findings: Any) -> dict[str, Any]:
-        """What the template needs besides, such as charts."""
+        """What the template needs besides, such as recurrence."""
         return {}
 
 
@@ -112,6 +111,20 @@ class InfluencePage(StudyPage):
         return {"chart": influence_matrix(findings)}
 
 
+class ReadinessPage(StudyPage):
+    topic = "readiness"
+    template_name = "studies/readiness/page.html"
+
+    def illustrate(self, findings: Readiness) -> dict[str, Any]:
+        return {
+            "systems": [
+                (system, shares(system, findings["confidence"], f"shares-{number}"))
+                for number, system in enumerate(findings.get("systems", ()), 1)
+            ],
+            "any_repair_time": any(row["mean_hours"] for row in findings.get("repair_times", ())),
+        }
+
+
 class LifePage(StudyTab):
     topic = "life"
     template_name = "studies/life/page.html"
@@ -130,20 +143,6 @@ class LifePage(StudyTab):
             "plot": laws.probability_plot(life),
             "fewest": FEWEST_FAILED_RUNS,
             "running_in_days": RUNNING_IN_DAYS,
-        }
-
-
-class ReadinessPage(StudyPage):
-    topic = "readiness"
-    template_name = "studies/readiness/page.html"
-
-    def illustrate(self, findings: Readiness) -> dict[str, Any]:
-        return {
-            "systems": [
-                (system, shares(system, findings["confidence"], f"shares-{number}"))
-                for number, system in enumerate(findings.get("systems", ()), 1)
-            ],
-            "any_repair_time": any(row["mean_hours"] for row in findings.get("repair_times", ())),
         }
 
 
@@ -166,12 +165,12 @@ class RepairsPage(StudyTab):
             "about_repairs": sentences.about_repairs(found["recovery"]),
             "about_trend": sentences.about_trend(found["trend"], place),
             "size_of_trend": sentences.size_of_trend(found["trend"]),
-            "successive": [(charts.nth_name(nth), nth) for nth in successive],
-            "bathtub_chart": place and charts.bathtub(place),
-            "mean_chart": charts.mean_cumulative(
+            "successive": [(recurrence.nth_name(nth), nth) for nth in successive],
+            "bathtub_chart": place and recurrence.bathtub(place),
+            "mean_chart": recurrence.mean_cumulative(
                 found["mcf"], found["power_law"], findings["confidence"], age % unit
             ),
-            "successive_chart": charts.successive(
+            "successive_chart": recurrence.successive(
                 successive, _("Since the failure before, %s") % unit
             ),
         }

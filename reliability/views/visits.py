@@ -34,11 +34,11 @@ from reliability.scheduling.visits.published import finished_vehicles, in_period
 from reliability.scheduling.visits.work_list import (
     first_days,
     grouped,
-    jobs_of,
+    job_sheets,
     open_visits,
     soonest,
 )
-from reliability.views.last_depot import last_depot, remember_depot
+from reliability.views.plans.base import last_depot, remember_depot
 
 _PAST = timedelta(days=30)
 # In each of the page's lists. The search finds any other vehicle.
@@ -75,6 +75,34 @@ class DepotPage(PermissionRequiredMixin, View):
         return render(self.request, self.template_name, shared | context)
 
 
+class TodayPage(DepotPage):
+    template_name = "visits/today.html"
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        today, search = self.depot.today(), self.choice.cleaned_data["vehicle"]
+        wanted = {"vehicle__key__contains": name_key(search)} if search else {}
+        visits = open_visits(self.depot).filter(**wanted)
+        due = visits.filter(date__lte=today)
+        due_since = first_days(due)
+        page = Paginator(list(due_since), _ROWS).get_page(request.GET.get("page"))
+        shown = grouped(due.filter(vehicle__in=page.object_list), today)
+        later = grouped(soonest(visits.filter(date__gt=today), _ROWS), today)
+        jobs = job_sheets([*shown, *later], today)
+        done = published().filter(vehicle__depot=self.depot, done_on=today, **wanted)
+        finished = finished_vehicles(done)
+        return self.show(
+            today=today,
+            search=search,
+            page=page,
+            overdue=sum(day < today for day in due_since.values()),
+            due=jobs[: len(shown)],
+            upcoming=jobs[len(shown) :],
+            done=finished[:_ROWS],
+            done_count=len(finished),
+            on_time=on_time_share(self.depot),
+        )
+
+
 class CompletePage(PermissionRequiredMixin, View):
     permission_required = ("fleet.add_inspection", "fleet.add_event")
 
@@ -108,7 +136,7 @@ class CompletePage(PermissionRequiredMixin, View):
         context = {
             "form": form,
             "visit": visit,
-            "job": jobs_of([with_overdue(visit)], visit.vehicle.depot.today())[0],
+            "job": job_sheets([with_overdue(visit)], visit.vehicle.depot.today())[0],
             "is_open": visit.state == VisitState.PLANNED,
             "warnings": gap_warnings(visit),
             "today_url": _today_url(visit),
@@ -129,7 +157,7 @@ class JobSheetsPage(DepotPage):
         # Today's sheets hold what is overdue too.
         if not since <= today <= until:
             visits = visits.filter(date__gte=since)
-        return self.show(since=since, until=until, jobs=jobs_of(grouped(visits, today), today))
+        return self.show(since=since, until=until, jobs=job_sheets(grouped(visits, today), today))
 
 
 class ScheduleExcel(DepotPage):
@@ -175,34 +203,6 @@ def calendar_feed(request: HttpRequest, secret: str) -> HttpResponse:
         raise Http404
     visits = in_period(feed.depot, feed.depot.today() - _PAST, date.max)
     return HttpResponse(schedule_calendar(feed.depot, visits), "text/calendar; charset=utf-8")
-
-
-class TodayPage(DepotPage):
-    template_name = "visits/today.html"
-
-    def get(self, request: HttpRequest) -> HttpResponse:
-        today, search = self.depot.today(), self.choice.cleaned_data["vehicle"]
-        wanted = {"vehicle__key__contains": name_key(search)} if search else {}
-        visits = open_visits(self.depot).filter(**wanted)
-        due = visits.filter(date__lte=today)
-        due_since = first_days(due)
-        page = Paginator(list(due_since), _ROWS).get_page(request.GET.get("page"))
-        shown = grouped(due.filter(vehicle__in=page.object_list), today)
-        later = grouped(soonest(visits.filter(date__gt=today), _ROWS), today)
-        jobs = jobs_of([*shown, *later], today)
-        done = published().filter(vehicle__depot=self.depot, done_on=today, **wanted)
-        finished = finished_vehicles(done)
-        return self.show(
-            today=today,
-            search=search,
-            page=page,
-            overdue=sum(day < today for day in due_since.values()),
-            due=jobs[: len(shown)],
-            upcoming=jobs[len(shown) :],
-            done=finished[:_ROWS],
-            done_count=len(finished),
-            on_time=on_time_share(self.depot),
-        )
 
 
 urlpatterns = [

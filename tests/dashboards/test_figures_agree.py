@@ -6,7 +6,7 @@ from reliability import wording
 from reliability.advice.inspections import habits
 from reliability.charts import intervals
 from reliability.models import Result, Run
-from reliability.views.recent_level import RecentLevel, recent_level
+from reliability.views.doubts import RecentLevel, recent_level
 from tests.dashboards.reading import figures, words
 from tests.dashboards.test_doubts_and_costs import NOTE
 

@@ -4,7 +4,7 @@ import pytest
 
 from fleet.models import Vehicle
 from reliability.models import Plan, ServiceStatement
-from reliability.scheduling.plans.printing import Printout
+from reliability.scheduling.plans.sentences import Printout
 from tests import factories
 from tests.quality.turnover import WEEKS, depot_with_turnover
 

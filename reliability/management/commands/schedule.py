@@ -27,7 +27,7 @@ class Command(DatabaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         # Here, so that listing the commands does not load SciPy.
         from reliability.jobs.analyses import refresh_default
-        from reliability.scheduling.plans.printing import Printout
+        from reliability.scheduling.plans.sentences import Printout
 
         form = CommandOptions(options)
         if not form.is_valid():

@@ -74,7 +74,7 @@ def make_draft(plan: Plan) -> DraftedVisits:
 
 
 def _delays(problem: Problem, solution: Solution) -> Delays:
-    """A wait for the next working day is no news."""
+    """Work that only waits for the next working day does not count as delayed."""
     carriers = Counter(duty.check for vehicle in problem.vehicles for duty in vehicle.duties)
     daily = sum(
         carriers[check] * problem.checks[check].minutes / level.every

@@ -29,31 +29,8 @@ BREAKS_A_LIMIT = "breaks_a_limit"
 CHANGED_MEANWHILE = "changed_meanwhile"
 
 
-def note(
-    depot_id: int,
-    action: str,
-    who: str,
-    before: dict[str, Any],
-    after: dict[str, Any],
-    reason: str = "",
-) -> None:
-    Change.objects.create(
-        record_type=_RECORD_TYPE,
-        record_id=depot_id,
-        action=action,
-        made_by=who,
-        before=before,
-        after=after,
-        reason=reason,
-    )
-
-
-def changes_of(depot_id: int) -> QuerySet[Change]:
-    return Change.objects.filter(record_type=_RECORD_TYPE, record_id=depot_id)
-
-
 def visit_version(visit: Visit) -> str:
-    """A draft's visit keeps its time of change when it is published."""
+    """With the draft's id, since publishing a visit leaves its `changed_at` as it was."""
     return f"{visit.draft_id}/{visit.changed_at.timestamp()}"
 
 
@@ -108,6 +85,29 @@ def waive(visit: Visit, who: str, reason: str, anyway: bool = False, seen: str =
         stored.state, stored.closed_by, stored.reason = VisitState.WAIVED, who, reason
 
 
+def log_change(
+    depot_id: int,
+    action: str,
+    who: str,
+    before: dict[str, Any],
+    after: dict[str, Any],
+    reason: str = "",
+) -> None:
+    Change.objects.create(
+        record_type=_RECORD_TYPE,
+        record_id=depot_id,
+        action=action,
+        made_by=who,
+        before=before,
+        after=after,
+        reason=reason,
+    )
+
+
+def changes_of(depot_id: int) -> QuerySet[Change]:
+    return Change.objects.filter(record_type=_RECORD_TYPE, record_id=depot_id)
+
+
 @contextmanager
 def _editing(
     visit: Visit, action: str, who: str, seen: str, reason: str = "", anyway: bool = False
@@ -136,7 +136,7 @@ def _editing(
             _refuse_new_lapses(plan, stored.vehicle_id, old, new)
         limits.restate_breaches(plan, {stored.vehicle_id}, new)
         plan.save(update_fields=["summary"])
-        note(plan.depot_id, action, who, before, _readable(stored), reason)
+        log_change(plan.depot_id, action, who, before, _readable(stored), reason)
 
 
 def _day_problem(visit: Visit, plan: Plan, day: date) -> str:

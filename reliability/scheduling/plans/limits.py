@@ -50,7 +50,7 @@ def _limit(check: Check, duty: Duty, vehicle: PlanVehicle, end: int) -> Limit | 
 
 
 def counted(plan: Plan, entries: Iterable[Entry]) -> list[Booking]:
-    """The visits to count on: not waived, not overdue, and not in the limits already."""
+    """The visits that meet a limit: not waived, not overdue, and not done before the draft."""
     today = plan.depot.today()
     drafted_on = local_day(plan.drafted_at, plan.depot.zone) if plan.drafted_at else today
     return [

@@ -56,14 +56,14 @@ def publish(depot: Depot, revision: int, who: str) -> Plan:
     before = _readable(published_plan(depot))
     published = read_entries(relevant_visits(plan).select_for_update(of=["self"]))
     staying = [entry for entry in published if outlives_draft(entry, plan)]
-    touched = _give_way(plan, staying)
+    touched = _drop_covered_work(plan, staying)
     _replace(plan, [entry for entry in published if not outlives_draft(entry, plan)])
     entries = read_entries(relevant_visits(plan).filter(vehicle__in=touched))
     limits.restate_breaches(plan, touched, entries)
     Plan.objects.filter(depot=depot, state=PlanState.PUBLISHED).update(limits={})
     plan.state, plan.published_at, plan.published_by = PlanState.PUBLISHED, timezone.now(), who
     plan.save()
-    editing.note(depot.pk, "published", who, before, _readable(plan))
+    editing.log_change(depot.pk, "published", who, before, _readable(plan))
     return plan
 
 
@@ -76,7 +76,7 @@ def discard(depot: Depot) -> bool:
     return plan is not None
 
 
-def _give_way(plan: Plan, staying: list[Entry]) -> set[int]:
+def _drop_covered_work(plan: Plan, staying: list[Entry]) -> set[int]:
     """Takes out of the draft what the staying visits cover, and returns their vehicles."""
     minutes = dict(EquipmentType.objects.values_list("pk", "inspection_minutes"))
     drafted = set(plan.visits.values_list("uid", flat=True))
@@ -86,25 +86,29 @@ def _give_way(plan: Plan, staying: list[Entry]) -> set[int]:
     for entry in staying:
         covered[entry.vehicle_id, entry.date].update(entry.equipment_ids)
     for entry in staying:
-        is_news = plan.drafted_at is not None and entry.changed_at > plan.drafted_at
-        if not (is_news or entry.uid in drafted):
+        changed_since_draft = plan.drafted_at is not None and entry.changed_at > plan.drafted_at
+        if not (changed_since_draft or entry.uid in drafted):
             continue
         touched.add(entry.vehicle_id)
-        if twin := _twin(plan, entry):
+        if counterpart := _drafted_for(plan, entry):
             theirs = covered[entry.vehicle_id, entry.date]
-            twin.equipment_ids = [pk for pk in twin.equipment_ids if pk not in theirs]
-            twin.uid, twin.minutes = uuid4(), sum(minutes.get(pk, 0) for pk in twin.equipment_ids)
-            if twin.equipment_ids:
-                twin.save()
+            counterpart.equipment_ids = [pk for pk in counterpart.equipment_ids if pk not in theirs]
+            counterpart.uid, counterpart.minutes = (
+                uuid4(),
+                sum(minutes.get(pk, 0) for pk in counterpart.equipment_ids),
+            )
+            if counterpart.equipment_ids:
+                counterpart.save()
             else:
-                twin.delete()
+                counterpart.delete()
     return touched
 
 
-def _twin(plan: Plan, entry: Entry) -> Visit | None:
+def _drafted_for(plan: Plan, entry: Entry) -> Visit | None:
+    """The draft's visit that stands for the same work as this published one."""
     own = plan.visits.filter(vehicle=entry.vehicle_id)
-    if (twin := own.filter(uid=entry.uid).first()) or not entry.done_on:
-        return twin
+    if (counterpart := own.filter(uid=entry.uid).first()) or not entry.done_on:
+        return counterpart
     # An overdue visit was done after all, and the draft had booked the same work afresh.
     first = own.filter(state=VisitState.PLANNED, pinned=False).order_by("date").first()
     is_near = first and abs((first.date - entry.done_on).days) <= entry.interval_days / 2

@@ -23,7 +23,7 @@ def advice_scope(plan: Plan) -> Scope:
 
 
 def is_withheld(plan: Plan | None) -> bool:
-    """A preview's intervals and visits would tell the pooled advice."""
+    """Whether to hide a preview, which would show the pooled advice to a limited account."""
     return bool(plan and plan.recommended and advice_scope(plan).is_default and is_limited())
 
 
@@ -52,7 +52,7 @@ def request_plan(
     lock_schedule(depot.pk)
     plan = draft_of(depot) or Plan(depot=depot, revision=0)
     if plan.summary.get("preview"):
-        # No later plan builds on them, and they may rest on advice that the asker must not see.
+        # A preview's visits guide no later plan, and may show advice that the asker must not see.
         plan.visits.filter(state=VisitState.PLANNED, pinned=False).delete()
     plan.since, plan.days, plan.recommended = since, days, recommended
     plan.minutes_per_day = minutes_per_day or depot.minutes_per_day

@@ -1,9 +1,11 @@
-"""A plan in words, for its page and for the command."""
+"""A plan in words for its page, and as the command prints it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cached_property
 from statistics import fmean
+from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -11,7 +13,9 @@ from django.utils.translation import ngettext
 from fleet.models import EquipmentType, Vehicle
 from reliability import wording
 from reliability.models import Plan
+from reliability.models.plan import VisitState
 from reliability.scheduling.plans.calendar import Load
+from reliability.scheduling.plans.drafting import make_draft
 
 
 def minutes(count: float) -> str:
@@ -121,3 +125,56 @@ class PlanInWords:
                 text = _("%(day)s is %(minutes)s minutes over its capacity.")
                 lines.append(text % {"day": day, "minutes": minutes(excess)})
         return lines
+
+
+class Printout:
+    def __init__(self, plan: Plan) -> None:
+        draft = make_draft(plan)
+        entries = [
+            entry
+            for entry in (*draft.placed, *draft.kept)
+            if entry.state != VisitState.WAIVED and entry.day <= plan.until
+        ]
+        daily: dict[date, list[float]] = defaultdict(list)
+        for entry in entries:
+            daily[entry.day].append(entry.minutes)
+        self.plan = plan
+        self.in_words = PlanInWords(plan, {day: Load(len(m), sum(m)) for day, m in daily.items()})
+        self.visits: list[dict[str, Any]] = [
+            {
+                "vehicle": self.in_words.numbers[entry.vehicle_id],
+                "date": entry.day.isoformat(),
+                "equipment": self.in_words.equipment(entry.equipment_ids),
+                "minutes": entry.minutes if entry.minutes % 1 else int(entry.minutes),
+            }
+            for entry in entries
+        ]
+        self.visits.sort(key=lambda visit: (visit["date"], visit["vehicle"]))
+
+    def warnings(self) -> list[str]:
+        in_words = self.in_words
+        lines = [
+            in_words.shortage(),
+            *in_words.breaches(),
+            *in_words.overloads(),
+            in_words.delays(),
+        ]
+        lines += self.plan.summary["notices"]
+        return [f"{self.plan.depot}: {line}" for line in lines if line]
+
+    def text(self) -> str:
+        in_words = self.in_words
+        width = max(map(len, ["Vehicle", *(visit["vehicle"] for visit in self.visits)]))
+        lines = [f"{self.plan.depot}: {in_words.visits()} {in_words.load()}".strip()]
+        if self.visits:
+            lines += [
+                *in_words.levels(),
+                "",
+                f"Date        {'Vehicle':{width}}  Minutes  Equipment",
+            ]
+        lines += [
+            f"{visit['date']}  {visit['vehicle']:{width}}  {minutes(visit['minutes']):>7}  "
+            + ", ".join(visit["equipment"])
+            for visit in self.visits
+        ]
+        return "\n".join(lines)

@@ -42,7 +42,7 @@ class Summary(TypedDict):
     inferred_vehicles: NotRequired[int]  # Older plans lack it
     cost: float
     preview: bool
-    # Set when the plan is asked for: see `schedule.advice`.
+    # Set when the plan is asked for: see `requests.advice_scope`.
     own_advice: bool
     rules: Rules
 

@@ -22,7 +22,7 @@ _DAYS_FOR_THE_PACE = 90
 
 
 class Attendance:
-    """`first` and `last` are each vehicle's days as day numbers, or NaN where there is no bound.
+    """Which vehicles are there to inspect, each from day number `first` to `last` (NaN: no bound).
 
     Leaving a running vehicle uninspected is worse than a wasted visit, so only a clear absence,
     or a likely one of over a year, keeps one out of the plan.
@@ -51,7 +51,7 @@ class Attendance:
 
     @property
     def inferred(self) -> int:
-        """How many vehicles the notices are about, on the word of their records alone."""
+        """How many vehicles seem absent from their records alone, with no date to confirm it."""
         return int((self._gone | self._to_come | self._parked | self._doubtful).sum())
 
     def notices(self) -> Iterator[str]:
@@ -82,8 +82,8 @@ class Attendance:
         return f"{text} ({', '.join(sorted(self._numbers[rows].tolist()))})"
 
 
-class Standing:
-    """`start` is a day number. Inspections count if they were done before `known_until`."""
+class FleetAtStart:
+    """The vehicles on day number `start`, given the inspections done before `known_until`."""
 
     def __init__(self, history: History, start: int, days: int, known_until: int) -> None:
         self._history, self._start = history, start

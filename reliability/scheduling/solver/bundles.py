@@ -1,4 +1,4 @@
-"""A vehicle's checks, bundled into jobs that share their dates."""
+"""A vehicle's checks, in bundles that are always booked on the same days."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ from reliability.scheduling.solver.problem import Booking, Duty, Level, PlanVehi
 
 SETTLING_DAYS = 28
 UNKNOWN_MANDATORY_DAYS = 7
-# Small jobs can fill what is left of a day.
+# Small bundles can fill what is left of a day.
 LARGEST_SHARE_OF_DAY = 0.25
 # Earlier dates whose gaps are all under this share of the level were made for a shorter one.
 OUTGROWN = 0.9
@@ -23,7 +23,7 @@ Days = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class Bundle:
-    """`rhythm` is the aim and `limit` is mandatory. A `pressing` job is overdue or never done."""
+    """`rhythm` is the aim and `limit` is mandatory. `pressing` means overdue or never done."""
 
     checks: tuple[int, ...]
     minutes: float
@@ -37,21 +37,12 @@ class Bundle:
 
 @dataclass(frozen=True, eq=False)
 class Workload:
-    """One vehicle's jobs, the most frequent first. It can get a new visit on the `open` days."""
+    """One vehicle's bundles, the most frequent first. It can get a new visit on the `open` days."""
 
     vehicle: PlanVehicle
-    jobs: tuple[Bundle, ...]
+    bundles: tuple[Bundle, ...]
     open: NDArray[np.bool_]
     waived: frozenset[int]
-
-
-def days_by_duty(bookings: Iterable[Booking], horizon: int) -> dict[tuple[int, int], Days]:
-    days = defaultdict(set)
-    for booking in bookings:
-        if 0 <= booking.day < horizon:
-            for check in booking.checks:
-                days[booking.vehicle, check].add(booking.day)
-    return {duty: tuple(sorted(found)) for duty, found in days.items()}
 
 
 def duties_of(problem: Problem) -> dict[int, list[Duty]]:
@@ -73,19 +64,19 @@ def duties_of(problem: Problem) -> dict[int, list[Duty]]:
 def workloads(
     problem: Problem, levels: Iterable[Level], *, split_mandatory: bool
 ) -> list[Workload]:
-    """With `split_mandatory`, each mandatory check is a job of its own, which packs tighter."""
+    """With `split_mandatory`, each mandatory check is a bundle of its own, which packs tighter."""
     horizon = len(problem.working)
     every = {check: level.every for level in levels for check in level.checks}
     fixed, waived, previous = (
-        days_by_duty(bookings, horizon)
+        _days_by_duty(bookings, horizon)
         for bookings in (problem.fixed, problem.waived, problem.previous)
     )
     longest = _longest_gaps(previous)
     taken, skipped = _days_by_vehicle(problem.fixed), _days_by_vehicle(problem.waived)
     duties = duties_of(problem)
 
-    def jobs_of(vehicle: PlanVehicle) -> Iterator[Bundle]:
-        bundles = defaultdict(list)
+    def bundles_of(vehicle: PlanVehicle) -> Iterator[Bundle]:
+        alike = defaultdict(list)
         for duty in duties[vehicle.id]:
             check = problem.checks[duty.check]
             limit = mandatory_rhythm(check, duty, vehicle)
@@ -93,8 +84,8 @@ def workloads(
             key = (vehicle.id, duty.check)
             booked = (fixed.get(key, ()), waived.get(key, ()))
             alone = duty.check if split_mandatory and limit else None
-            bundles[rhythm.gap, limit, booked, alone].append((duty.check, rhythm.first, pressing))
-        for (gap, limit, booked, _), members in bundles.items():
+            alike[rhythm.gap, limit, booked, alone].append((duty.check, rhythm.first, pressing))
+        for (gap, limit, booked, _), members in alike.items():
             rhythm = Rhythm(min(first for _, first, _ in members), gap)
             settled = any(day <= rhythm.first for days in booked for day in days)
             pressing = not settled and any(member[2] for member in members)
@@ -109,12 +100,17 @@ def workloads(
     found = []
     for vehicle in sorted(problem.vehicles, key=lambda vehicle: vehicle.id):
         end = horizon if vehicle.last_day is None else min(horizon, vehicle.last_day + 1)
-        jobs = sorted(jobs_of(vehicle), key=lambda job: (job.rhythm.gap, -job.minutes, job.checks))
+        bundles = sorted(
+            bundles_of(vehicle),
+            key=lambda bundle: (bundle.rhythm.gap, -bundle.minutes, bundle.checks),
+        )
         days_open = np.array(problem.working[: max(end, 0)], dtype=bool)
         days_open[: max(vehicle.first_day, 0)] = False
         days_open[[day for day in taken[vehicle.id] if 0 <= day < end]] = False
-        if jobs and end > max(vehicle.first_day, 0):
-            found.append(Workload(vehicle, tuple(jobs), days_open, frozenset(skipped[vehicle.id])))
+        if bundles and end > max(vehicle.first_day, 0):
+            found.append(
+                Workload(vehicle, tuple(bundles), days_open, frozenset(skipped[vehicle.id]))
+            )
     return found
 
 
@@ -157,6 +153,15 @@ def _portions(problem: Problem, checks: list[int]) -> Iterator[tuple[tuple[int, 
         portion.append(check)
         minutes += more
     yield tuple(portion), minutes
+
+
+def _days_by_duty(bookings: Iterable[Booking], horizon: int) -> dict[tuple[int, int], Days]:
+    days = defaultdict(set)
+    for booking in bookings:
+        if 0 <= booking.day < horizon:
+            for check in booking.checks:
+                days[booking.vehicle, check].add(booking.day)
+    return {duty: tuple(sorted(found)) for duty, found in days.items()}
 
 
 def _days_by_vehicle(bookings: Iterable[Booking]) -> defaultdict[int, set[int]]:

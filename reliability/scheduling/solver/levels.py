@@ -15,27 +15,18 @@ TIE_BREAK = 1e-9
 Chain = tuple[int, float, tuple[int, ...]]
 
 
-def longest_gap(check: Check) -> int:
-    return max(1, min(check.interval, check.mandatory_days or check.interval))
-
-
-def daily_cost(check: Check, every: int) -> float:
-    """Inspecting more often than approved earns no credit: the planner chose the interval."""
-    return max(check.cost_per_day(every), check.cost_per_day(longest_gap(check)))
-
-
 def choose_levels(checks: Iterable[Check], visit_cost: float) -> tuple[Level, ...]:
-    ordered = sorted(checks, key=lambda check: (longest_gap(check), check.id))
+    ordered = sorted(checks, key=lambda check: (_longest_gap(check), check.id))
     if not ordered:
         return ()
-    limits = [longest_gap(check) for check in ordered]
+    limits = [_longest_gap(check) for check in ordered]
 
     @cache
     def totals(every: int) -> tuple[list[int], list[float]]:
         """Running sums over the checks that may be done this seldom."""
         able = ordered[bisect_left(limits, every) :]
         too_often = (every < (check.shortest or 0) for check in able)
-        costs = (daily_cost(check, every) + TIE_BREAK / every for check in able)
+        costs = (_daily_cost(check, every) + TIE_BREAK / every for check in able)
         return list(accumulate(too_often, initial=0)), list(accumulate(costs, initial=0.0))
 
     @cache
@@ -61,6 +52,15 @@ def choose_levels(checks: Iterable[Check], visit_cost: float) -> tuple[Level, ..
             best = longer_chain
     days = best[2]
     return tuple(
-        Level(every, tuple(sorted(c.id for c in ordered if every <= longest_gap(c) < above)))
+        Level(every, tuple(sorted(c.id for c in ordered if every <= _longest_gap(c) < above)))
         for every, above in zip(days, (*days[1:], limits[-1] + 1), strict=True)
     )
+
+
+def _longest_gap(check: Check) -> int:
+    return max(1, min(check.interval, check.mandatory_days or check.interval))
+
+
+def _daily_cost(check: Check, every: int) -> float:
+    """Inspecting more often than approved earns no credit: the planner chose the interval."""
+    return max(check.cost_per_day(every), check.cost_per_day(_longest_gap(check)))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
-from reliability.scheduling.solver.board import Board, Routes
+from reliability.scheduling.solver.board import Board, Dates
 from reliability.scheduling.solver.bundles import Workload, duties_of
 from reliability.scheduling.solver.deadlines import ROUNDING, mandatory_rhythm, missed, rhythm_of
 from reliability.scheduling.solver.levels import choose_levels
@@ -19,74 +19,24 @@ from reliability.scheduling.solver.problem import (
 from reliability.scheduling.solver.stagger import stagger
 
 
-def breaches(problem: Problem, fleet: list[Workload], routes: Routes) -> tuple[Breach, ...]:
-    found: defaultdict[tuple[int, int, str], list[int]] = defaultdict(list)
-    for work in fleet:
-        for job in work.jobs:
-            if job.limit:
-                days = sorted((*routes.get(job, ()), *job.fixed))
-                for before, deadline, _ in missed(job.limit, days, len(work.open)):
-                    cause = "overdue" if deadline < 0 else _cause(problem, work, before, deadline)
-                    found[deadline, work.vehicle.id, cause] += job.checks
-    return tuple(
-        Breach(vehicle, deadline, tuple(sorted(checks)), problem.minutes(checks), cause)
-        for (deadline, vehicle, cause), checks in sorted(found.items())
-    )
-
-
-def delays(problem: Problem, fleet: list[Workload], routes: Routes) -> tuple[Delay, ...]:
-    """Checks that pass their interval. A backlog from before day 0 counts if it stays too long."""
-    found = defaultdict(list)
-    duties = duties_of(problem)
-    capacity = problem.minutes_per_day
-    for work in fleet:
-        vehicle, end = work.vehicle, len(work.open)
-        duty_of = {duty.check: duty for duty in duties[vehicle.id]}
-        for job in work.jobs:
-            days = sorted((*routes.get(job, ()), *job.fixed, *job.waived))
-            if not missed(job.rhythm, days, end):
-                continue
-            too_long = capacity is not None and job.minutes > capacity
-            for check in job.checks:
-                rhythm = rhythm_of(problem.checks[check].interval, duty_of[check], vehicle)
-                for before, due, day in missed(rhythm, days, end):
-                    if before >= 0 or day > job.rhythm.first:
-                        last = max(due, job.rhythm.first)
-                        cause = "too long" if too_long else _cause(problem, work, before, last)
-                        found[due, vehicle.id, day, end, cause].append(check)
-    return tuple(
-        Delay(
-            vehicle, due, day if day < end else None, tuple(sorted(ids)), problem.minutes(ids), why
-        )
-        for (due, vehicle, day, end, why), ids in sorted(found.items())
-    )
-
-
-def _cause(problem: Problem, work: Workload, before: int, deadline: int) -> str:
-    limited = problem.minutes_per_day is not None
-    return "capacity" if limited and work.open[before + 1 : deadline + 1].any() else "closed"
-
-
 def solve(problem: Problem) -> Solution:
     """The same problem always gives the same plan."""
     used = {duty.check for vehicle in problem.vehicles for duty in vehicle.duties}
     levels = choose_levels((problem.checks[check] for check in used), problem.visit_cost)
     fleet, board = stagger(problem, levels)
-    routes = {work.vehicle.id: board.routes_of(work) for work in fleet}
-    visits, cost = _visits_and_cost(problem, routes)
+    dates = {work.vehicle.id: board.dates_of(work) for work in fleet}
+    visits, cost = _visits_and_cost(problem, dates)
     return Solution(
         levels=levels,
         visits=tuple(sorted(visits, key=lambda visit: (visit.day, visit.vehicle))),
-        breaches=breaches(problem, fleet, board.routes),
+        breaches=_breaches(problem, fleet, board.dates),
         cost=cost,
         overloads=dict(_overloads(problem)),
-        delays=delays(problem, fleet, board.routes),
+        delays=_delays(problem, fleet, board.dates),
     )
 
 
-def _visits_and_cost(
-    problem: Problem, routes: dict[int, Routes]
-) -> tuple[list[PlannedVisit], float]:
+def _visits_and_cost(problem: Problem, dates: dict[int, Dates]) -> tuple[list[PlannedVisit], float]:
     """Each day of the plan costs what the gap that it lies in costs per day."""
     horizon = len(problem.working)
     fixed: defaultdict[int, dict[int, tuple[int, ...]]] = defaultdict(dict)
@@ -103,9 +53,9 @@ def _visits_and_cost(
         start = max(vehicle.first_day, 0)
         end = horizon if vehicle.last_day is None else min(horizon, vehicle.last_day + 1)
         work = defaultdict(list, {day: list(checks) for day, checks in fixed[key].items()})
-        for job, days in routes.get(key, {}).items():
+        for bundle, days in dates.get(key, {}).items():
             for day in days:
-                work[day] += job.checks
+                work[day] += bundle.checks
         due, since = {}, {}
         for duty in duties.get(key, ()):
             check = problem.checks[duty.check]
@@ -138,3 +88,51 @@ def _overloads(problem: Problem) -> Iterator[tuple[int, float]]:
         for day, load in enumerate(Board(problem).load.tolist()):
             if load > problem.minutes_per_day + ROUNDING:
                 yield day, load - problem.minutes_per_day
+
+
+def _breaches(problem: Problem, fleet: list[Workload], dates: Dates) -> tuple[Breach, ...]:
+    found: defaultdict[tuple[int, int, str], list[int]] = defaultdict(list)
+    for work in fleet:
+        for bundle in work.bundles:
+            if bundle.limit:
+                days = sorted((*dates.get(bundle, ()), *bundle.fixed))
+                for before, deadline, _ in missed(bundle.limit, days, len(work.open)):
+                    cause = "overdue" if deadline < 0 else _cause(problem, work, before, deadline)
+                    found[deadline, work.vehicle.id, cause] += bundle.checks
+    return tuple(
+        Breach(vehicle, deadline, tuple(sorted(checks)), problem.minutes(checks), cause)
+        for (deadline, vehicle, cause), checks in sorted(found.items())
+    )
+
+
+def _delays(problem: Problem, fleet: list[Workload], dates: Dates) -> tuple[Delay, ...]:
+    """Checks that pass their interval. A backlog from before day 0 counts if it stays too long."""
+    found = defaultdict(list)
+    duties = duties_of(problem)
+    capacity = problem.minutes_per_day
+    for work in fleet:
+        vehicle, end = work.vehicle, len(work.open)
+        duty_of = {duty.check: duty for duty in duties[vehicle.id]}
+        for bundle in work.bundles:
+            days = sorted((*dates.get(bundle, ()), *bundle.fixed, *bundle.waived))
+            if not missed(bundle.rhythm, days, end):
+                continue
+            too_long = capacity is not None and bundle.minutes > capacity
+            for check in bundle.checks:
+                rhythm = rhythm_of(problem.checks[check].interval, duty_of[check], vehicle)
+                for before, due, day in missed(rhythm, days, end):
+                    if before >= 0 or day > bundle.rhythm.first:
+                        last = max(due, bundle.rhythm.first)
+                        cause = "too long" if too_long else _cause(problem, work, before, last)
+                        found[due, vehicle.id, day, end, cause].append(check)
+    return tuple(
+        Delay(
+            vehicle, due, day if day < end else None, tuple(sorted(ids)), problem.minutes(ids), why
+        )
+        for (due, vehicle, day, end, why), ids in sorted(found.items())
+    )
+
+
+def _cause(problem: Problem, work: Workload, before: int, deadline: int) -> str:
+    limited = problem.minutes_per_day is not None
+    return "capacity" if limited and work.open[before + 1 : deadline + 1].any() else "closed"

@@ -86,6 +86,26 @@ def complete_visit(visit: Visit, work: Work, user: User, submission: UUID | None
     return inspections[0]
 
 
+def gap_warnings(visit: Visit) -> list[str]:
+    """The mandatory limits that are at risk if the visit is done today, or on its `done_on`."""
+    day = visit.done_on or visit.vehicle.depot.today()
+    if day >= visit.date:
+        return []
+    planned = published().filter(vehicle=visit.vehicle, state=VisitState.PLANNED)
+    others = list(planned.exclude(pk=visit.pk))
+    at_risk = []
+    for each in Catalogue().to_check(visit):
+        following = min((one.date for one in others if each.pk in one.equipment_ids), default=None)
+        limit = each.max_interval_days
+        if each.max_interval_km or (limit and following and (following - day).days > limit):
+            at_risk.append(each.title)
+    message = _(
+        "Done this early, the next visit may come after the mandatory limit for: %s. "
+        "Ask a planner to plan again."
+    )
+    return [message % ", ".join(at_risk)] if at_risk else []
+
+
 def _moment(visit: Visit, when: date | datetime | None) -> datetime:
     if when is None:
         return timezone.now()
@@ -128,23 +148,3 @@ def _event(finding: Finding, moment: datetime) -> Event:
         occurred_at=moment,
         found_at=FoundAt.INSPECTION if finding.kind == Kind.FAULT else "",
     )
-
-
-def gap_warnings(visit: Visit) -> list[str]:
-    """The mandatory limits that are at risk if the visit is done today, or on its `done_on`."""
-    day = visit.done_on or visit.vehicle.depot.today()
-    if day >= visit.date:
-        return []
-    planned = published().filter(vehicle=visit.vehicle, state=VisitState.PLANNED)
-    others = list(planned.exclude(pk=visit.pk))
-    at_risk = []
-    for each in Catalogue().to_check(visit):
-        following = min((one.date for one in others if each.pk in one.equipment_ids), default=None)
-        limit = each.max_interval_days
-        if each.max_interval_km or (limit and following and (following - day).days > limit):
-            at_risk.append(each.title)
-    message = _(
-        "Done this early, the next visit may come after the mandatory limit for: %s. "
-        "Ask a planner to plan again."
-    )
-    return [message % ", ".join(at_risk)] if at_risk else []

@@ -19,7 +19,7 @@ _CLOSED = "state"
 @receiver(records_merging, sender=Vehicle)
 def follow_vehicle(source: Vehicle, target: Vehicle, journal: Journal, **signal: Any) -> list[str]:
     visits = Visit.objects.filter(vehicle=source)
-    # With those in drafts that this account cannot see, which go when the vehicle does.
+    # Visits in drafts that this account cannot see go with the vehicle, so they are watched too.
     journal.watch(Visit._base_manager.filter(vehicle__in=[source, target]), unless=_CLOSED)
     # Another depot's draft could not be published with this vehicle in it.
     visits.filter(draft__isnull=False).exclude(draft__depot=target.depot).delete()
@@ -38,7 +38,7 @@ def follow_vehicle(source: Vehicle, target: Vehicle, journal: Journal, **signal:
             kept.save()
             visit.delete()
     visits.update(vehicle=target)
-    return _said(count)
+    return _moved_visits_notice(count)
 
 
 @receiver(records_merging, sender=EquipmentType)
@@ -55,7 +55,7 @@ def follow_equipment(
             visit.minutes += target.inspection_minutes
         visit.minutes = max(visit.minutes, target.inspection_minutes)
     Visit.objects.bulk_update(visits, ["equipment_ids", "minutes"], batch_size=200)
-    return _said(sum(visit.draft_id is None for visit in visits))
+    return _moved_visits_notice(sum(visit.draft_id is None for visit in visits))
 
 
 @receiver(merge_undone)
@@ -76,6 +76,6 @@ def settle_returned(merge: Merge, tables: set[str], **signal: Any) -> list[str]:
     return [_("Visits on the schedule go back too. Plan again to fit them in.")]
 
 
-def _said(count: int) -> list[str]:
+def _moved_visits_notice(count: int) -> list[str]:
     text = _("Visits on the schedule that follow: %s. Plan again to fit them in.")
     return [text % f"{count:,}"] if count else []

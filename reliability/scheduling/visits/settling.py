@@ -31,7 +31,7 @@ def follow_inspection(instance: Inspection, created: bool, raw: bool, **signal: 
         return
     vehicles = [instance.vehicle_id, *vars(instance).pop("old_vehicle_ids", [])]
     visits = published().filter(vehicle__in=vehicles)
-    close_covered(visits)
+    _close_covered(visits)
     if not created:
         _settle(list(visits.filter(state=VisitState.DONE)))
 
@@ -39,10 +39,10 @@ def follow_inspection(instance: Inspection, created: bool, raw: bool, **signal: 
 def follow_import(depot_ids: frozenset[int] | None = None, **signal: Any) -> None:
     """An import writes in bulk, so no single inspection is announced. It never voids one."""
     if depot_ids is None:
-        close_covered(published())
+        _close_covered(published())
 
 
-def close_covered(visits: QuerySet[Visit]) -> None:
+def _close_covered(visits: QuerySet[Visit]) -> None:
     planned = visits.filter(state=VisitState.PLANNED)
     lead = planned.aggregate(days=Max(F("interval_days") * F("vehicle__depot__on_time_margin")))
     if lead["days"] is not None:

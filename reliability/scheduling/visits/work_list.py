@@ -1,4 +1,4 @@
-"""Open visits as staff see them: one job for a vehicle, with all that is due on it."""
+"""Open visits as staff see them: one job sheet for a vehicle, with all that is due on it."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -18,7 +18,7 @@ from reliability.scope import Scope
 
 
 @dataclass(frozen=True)
-class Job:
+class JobSheet:
     visit: Visit
     equipment: list[EquipmentType]
     look_only: list[EquipmentType]
@@ -44,7 +44,7 @@ def first_days(visits: QuerySet[Visit]) -> dict[int, date]:
 
 
 def soonest(visits: QuerySet[Visit], count: int) -> QuerySet[Visit]:
-    """None has a draft, but PostgreSQL follows the index only if the order starts as it does."""
+    """Ordered by draft first, though none has one, so that PostgreSQL can use the index."""
     return visits.order_by("draft_id", *Visit._meta.ordering or ())[:count]
 
 
@@ -56,28 +56,31 @@ def grouped(visits: Iterable[Visit], today: date) -> list[list[Visit]]:
     return list(groups.values())
 
 
-def jobs_of(groups: Iterable[Sequence[Visit]], today: date) -> list[Job]:
-    catalogue, upset = Catalogue(), cache(_upset_by_inspections)
+def job_sheets(groups: Iterable[Sequence[Visit]], today: date) -> list[JobSheet]:
+    catalogue, failing_after_inspection = Catalogue(), cache(_failing_after_inspection)
     out = set(Event.objects.filter(STILL_OUT).order_by().values_list("vehicle", flat=True))
-    jobs = []
+    sheets = []
     for visits in groups:
         first, last = min(visit.date for visit in visits), max(visits, key=_order)
         types = catalogue.to_check(*visits)
-        delicate = upset(Scope(last.vehicle.depot_id) if is_limited() else Scope())
-        look_only = [each for each in types if each.code in delicate]
-        jobs.append(
-            Job(last, types, look_only, first if first < today else None, last.vehicle_id in out)
+        delicate = failing_after_inspection(
+            Scope(last.vehicle.depot_id) if is_limited() else Scope()
         )
-    return jobs
+        look_only = [each for each in types if each.code in delicate]
+        sheets.append(
+            JobSheet(
+                last, types, look_only, first if first < today else None, last.vehicle_id in out
+            )
+        )
+    return sheets
 
 
 def _order(visit: Visit) -> tuple[date, int]:
     return visit.date, visit.pk
 
 
-def _upset_by_inspections(scope: Scope) -> set[str]:
+def _failing_after_inspection(scope: Scope) -> set[str]:
     """The codes of the types that the last analysis found to fail more just after an inspection."""
-    analysis = Analysis.find(scope)
-    run = analysis.last_good_run if analysis else None
+    run = Analysis.find_run(scope)
     found = run.recommendations() if run else []
     return {each["equipment"] for each in found if each["running_in_after_inspection"]}

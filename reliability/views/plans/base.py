@@ -1,8 +1,11 @@
+"""What the pages of a schedule share: its depot, which the browser remembers, and its plan."""
+
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
 from django.contrib.auth.mixins import PermissionRequiredMixin
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_list_or_404, get_object_or_404, render
 from django.urls import reverse
 from django.views import View
@@ -10,7 +13,19 @@ from django.views import View
 from fleet.models import Depot
 from reliability.models import Plan
 from reliability.scheduling.plans.requests import draft_of, published_plan
-from reliability.views.last_depot import last_depot, remember_depot
+
+_COOKIE = "depot"
+
+
+def last_depot(request: HttpRequest, depots: list[Depot]) -> Depot:
+    """The depot that this browser showed last, or else the first."""
+    return next(
+        (each for each in depots if str(each.pk) == request.COOKIES.get(_COOKIE)), depots[0]
+    )
+
+
+def remember_depot(response: HttpResponseBase, depot: Depot) -> None:
+    response.set_cookie(_COOKIE, str(depot.pk), timedelta(days=365), httponly=True, samesite="Lax")
 
 
 def schedule_query(depot: Depot, draft: bool) -> str:

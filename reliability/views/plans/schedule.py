@@ -27,38 +27,6 @@ from reliability.views.plans.base import PlanPage, schedule_url
 _CHANGES_SHOWN = 30
 
 
-class Progress(PlanPage):
-    def get(self, request: HttpRequest) -> HttpResponse:
-        return JsonResponse({"waiting": bool(self.draft and self.draft.state == PlanState.WAITING)})
-
-
-class Publish(PlanPage):
-    def post(self, request: HttpRequest, revision: int) -> HttpResponse:
-        try:
-            with unchanged_draft(self.depot, request.POST.get("seen")):
-                publishing.publish(self.depot, revision, self.who)
-        except ValidationError as refusal:
-            messages.error(request, refusal.messages[0])
-        else:
-            messages.success(request, _("The schedule is published."))
-        return redirect(schedule_url(self.depot, draft=True))
-
-
-class Discard(PlanPage):
-    def post(self, request: HttpRequest) -> HttpResponse:
-        try:
-            with unchanged_draft(self.depot, request.POST.get("seen")):
-                had_one = publishing.discard(self.depot)
-        except ValidationError as refusal:
-            messages.error(request, refusal.messages[0])
-            return redirect(schedule_url(self.depot, draft=True))
-        if had_one:
-            messages.success(request, _("The draft is discarded."))
-        else:
-            messages.warning(request, _("The draft has been published or discarded meanwhile."))
-        return redirect(schedule_url(self.depot, draft=False))
-
-
 class SchedulePage(PlanPage):
     template_name = "plans/schedule.html"
 
@@ -139,3 +107,35 @@ class SchedulePage(PlanPage):
         if plan.is_published or not self.published:
             return None
         return PlanInWords(self.published, load_by_day(visits_of(self.published))).mean_minutes()
+
+
+class Progress(PlanPage):
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return JsonResponse({"waiting": bool(self.draft and self.draft.state == PlanState.WAITING)})
+
+
+class Publish(PlanPage):
+    def post(self, request: HttpRequest, revision: int) -> HttpResponse:
+        try:
+            with unchanged_draft(self.depot, request.POST.get("seen")):
+                publishing.publish(self.depot, revision, self.who)
+        except ValidationError as refusal:
+            messages.error(request, refusal.messages[0])
+        else:
+            messages.success(request, _("The schedule is published."))
+        return redirect(schedule_url(self.depot, draft=True))
+
+
+class Discard(PlanPage):
+    def post(self, request: HttpRequest) -> HttpResponse:
+        try:
+            with unchanged_draft(self.depot, request.POST.get("seen")):
+                had_one = publishing.discard(self.depot)
+        except ValidationError as refusal:
+            messages.error(request, refusal.messages[0])
+            return redirect(schedule_url(self.depot, draft=True))
+        if had_one:
+            messages.success(request, _("The draft is discarded."))
+        else:
+            messages.warning(request, _("The draft has been published or discarded meanwhile."))
+        return redirect(schedule_url(self.depot, draft=False))

@@ -22,11 +22,6 @@ from reliability.scheduling.plans.requests import is_withheld
 from reliability.views.plans.base import PlanPage, schedule_query
 
 
-def _with_equipment(visits: list[Visit]) -> list[tuple[Visit, list[EquipmentType]]]:
-    types = list(EquipmentType.objects.all())
-    return [(visit, [t for t in types if t.pk in visit.equipment_ids]) for visit in visits]
-
-
 class DayPage(PlanPage):
     template_name = "plans/day.html"
 
@@ -120,3 +115,8 @@ class VisitPage(PlanPage):
         # A form that comes back for another reason must not hide a change.
         seen = self.request.POST.get("seen") or visit_version(visit)
         return self.show(visit=visit, equipment=equipment, **blank | {"seen": seen} | context)
+
+
+def _with_equipment(visits: list[Visit]) -> list[tuple[Visit, list[EquipmentType]]]:
+    types = list(EquipmentType.objects.all())
+    return [(visit, [t for t in types if t.pk in visit.equipment_ids]) for visit in visits]

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path
 from django.utils.translation import gettext as _
 
 from fleet.models import Change, Merge, Vehicle
@@ -90,9 +89,3 @@ class UndoPage(RecordPage):
         said = _("The merge of %s is undone.") % self.merge
         messages.success(request, " ".join([said, *outcome.sentences]))
         return redirect("merges")
-
-
-urlpatterns = [
-    path("", MergesPage.as_view(), name="merges"),
-    path("<int:pk>/undo/", UndoPage.as_view(), name="merge-undo"),
-]

@@ -29,7 +29,44 @@ _LOGS = {tables.READING: OdometerReading, tables.EVENT: Event, tables.INSPECTION
 _FIRST_ROWS, _PAGE_SIZE = 5, 15
 
 
-def conclusion(findings: Quality) -> list[str]:
+class QualityPage(StudyPage):
+    """Every check with its first rows or, with `check` in the address, that one page by page."""
+
+    topic = "quality"
+    template_name = "quality/page.html"
+
+    def content(self, run: Run | None) -> dict[str, Any]:
+        self.exclusions = list(Exclusion.objects.select_related("equipment", "depot"))
+        absent: dict[str, int] = {kind: len(each) for kind, each in questions_of(run).items()}
+        return {
+            "absent": absent | {"total": sum(absent.values())},
+            "exclusions": self.exclusions,
+            "depots": Depot.objects.all(),
+            "may_fix": self.request.user.has_perm("fleet.add_exclusion"),
+            **super().content(run),
+        }
+
+    def illustrate(self, findings: Any) -> dict[str, Any]:
+        check, page = self.request.GET.get("check", ""), None
+        if check in findings:
+            pages = Paginator(findings[check]["listed"], _PAGE_SIZE)
+            page = pages.get_page(self.request.GET.get("page"))
+            shown = {check: list(page)}
+        else:
+            shown = {name: found["listed"][:_FIRST_ROWS] for name, found in findings.items()}
+        return {
+            "conclusion": _conclusion(findings),
+            "effects": _effects(findings),
+            "listed": {
+                name: _not_yet_mended(name, items, self.exclusions) for name, items in shown.items()
+            },
+            "page": page,
+            "first_rows": _FIRST_ROWS,
+            "most_listed": MOST_LISTED,
+        }
+
+
+def _conclusion(findings: Quality) -> list[str]:
     """The headline, then the finding that could move the fleet's rates most."""
     copies, gaps, lone = findings["duplicates"], findings["gaps"], findings["lone_vehicles"]
     still_open = findings["open_events"]
@@ -53,7 +90,7 @@ def conclusion(findings: Quality) -> list[str]:
     return [headline % f"{count:,}", text % _share(share)]
 
 
-def effects(findings: Quality) -> dict[str, str]:
+def _effects(findings: Quality) -> dict[str, str]:
     lone, still_open = findings["lone_vehicles"], findings["open_events"]
     return {
         "duplicates": _(
@@ -91,7 +128,7 @@ def _share(share: float) -> str:
     return _("under 0.1%") if share < _NEGLIGIBLE else f"{rounded(100 * share)}%"
 
 
-def still_standing(check: str, listed: list[Any], exclusions: list[Exclusion]) -> list[Any]:
+def _not_yet_mended(check: str, listed: list[Any], exclusions: list[Exclusion]) -> list[Any]:
     readers: dict[str, Callable[[list[Any]], Iterable[Any]]] = {
         "duplicates": _duplicates,
         "gaps": partial(_gaps, exclusions=exclusions),
@@ -157,40 +194,3 @@ def _conflicts(listed: list[Conflict]) -> Iterator[dict[str, Any]]:
         record = stored[each["log"]].get(each["id"])
         if record and each["km"] in (record.odometer_km, getattr(record, "old_odometer_km", None)):
             yield {**each, "record": record}
-
-
-class QualityPage(StudyPage):
-    """Every check with its first rows or, with `check` in the address, that one page by page."""
-
-    topic = "quality"
-    template_name = "quality/page.html"
-
-    def content(self, run: Run | None) -> dict[str, Any]:
-        self.exclusions = list(Exclusion.objects.select_related("equipment", "depot"))
-        absent: dict[str, int] = {kind: len(each) for kind, each in questions_of(run).items()}
-        return {
-            "absent": absent | {"total": sum(absent.values())},
-            "exclusions": self.exclusions,
-            "depots": Depot.objects.all(),
-            "may_fix": self.request.user.has_perm("fleet.add_exclusion"),
-            **super().content(run),
-        }
-
-    def illustrate(self, findings: Any) -> dict[str, Any]:
-        check, page = self.request.GET.get("check", ""), None
-        if check in findings:
-            pages = Paginator(findings[check]["listed"], _PAGE_SIZE)
-            page = pages.get_page(self.request.GET.get("page"))
-            shown = {check: list(page)}
-        else:
-            shown = {name: found["listed"][:_FIRST_ROWS] for name, found in findings.items()}
-        return {
-            "conclusion": conclusion(findings),
-            "effects": effects(findings),
-            "listed": {
-                name: still_standing(name, items, self.exclusions) for name, items in shown.items()
-            },
-            "page": page,
-            "first_rows": _FIRST_ROWS,
-            "most_listed": MOST_LISTED,
-        }

@@ -89,8 +89,8 @@ class AnswerPage(PermissionRequiredMixin, View):
 
     def post(self, request: HttpRequest) -> HttpResponse:
         self.user, form = cast(User, request.user), ScopeForm(request.GET)
-        analysis = Analysis.find(form.scope, Part.STUDIES) if form.is_valid() else None
-        questions = questions_of(analysis.last_good_run if analysis else None)
+        run = Analysis.find_run(form.scope, Part.STUDIES) if form.is_valid() else None
+        questions = questions_of(run)
         self.parkings = defaultdict(list)
         for parking in questions.get("parked", []):
             self.parkings[parking.vehicle.pk].append(parking)
