@@ -101,6 +101,7 @@ STATICFILES_FINDERS = [
 # Served from where they are installed, so there is no collecting step.
 WHITENOISE_USE_FINDERS = True
 
+DEPOTS_OF_ACCOUNT = "depotcast.accounts.depot_access.depots_allowed_to"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "overview"
 LOGOUT_REDIRECT_URL = "login"

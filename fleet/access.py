@@ -9,9 +9,11 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from django.conf import settings
 from django.core.exceptions import FullResultSet
 from django.db import models
 from django.db.models.lookups import In
+from django.utils.module_loading import import_string
 
 # The ids of the depots, or None for no limit.
 AllowedDepots = frozenset[int] | None
@@ -24,6 +26,12 @@ _source: ContextVar[Callable[[], AllowedDepots]] = ContextVar(
 
 def allowed_depots() -> AllowedDepots:
     return _source.get()()
+
+
+def depots_of(user_id: int) -> AllowedDepots:
+    """Any account's limit. A setting names the function, since no app imports the accounts."""
+    depots: AllowedDepots = import_string(settings.DEPOTS_OF_ACCOUNT)(user_id)
+    return depots
 
 
 def is_limited() -> bool:

@@ -124,7 +124,7 @@ def _set_depots(user: User, depots: Iterable[Depot] | None) -> None:
         return
     own = list(depots)
     DepotLimit.objects.get_or_create(user=user)[0].depots.set(own)
-    revoke_feeds_outside(own, user.get_username())
+    revoke_feeds_outside(own, user)
     # Its pages show these, and reading a page stores nothing.
     for depot in own:
         request_analysis(Scope(depot.pk))

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 from uuid import uuid4
 
+from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -134,6 +135,8 @@ class Feed(models.Model):
     digest = models.CharField(max_length=64, unique=True)
     made_at = models.DateTimeField(default=timezone.now)
     made_by = models.CharField(max_length=150, blank=True)
+    # It works only while this account could make it again.
+    maker = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, "+", null=True)
 
     objects = AllowedDepotsManager["Feed"]()
 

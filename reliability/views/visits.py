@@ -28,7 +28,7 @@ from reliability.models import Feed
 from reliability.models.plan import Visit, VisitState
 from reliability.scheduling.visits.completing import gap_warnings, with_overdue
 from reliability.scheduling.visits.exports import schedule_calendar, schedule_workbook
-from reliability.scheduling.visits.feeds import find_feed, issue_feed
+from reliability.scheduling.visits.feeds import find_feed, is_working, issue_feed
 from reliability.scheduling.visits.on_time import on_time_share
 from reliability.scheduling.visits.published import finished_vehicles, in_period, published
 from reliability.scheduling.visits.work_list import (
@@ -175,12 +175,11 @@ class FeedsPage(DepotPage):
     template_name = "visits/feeds.html"
 
     def get(self, request: HttpRequest, address: str = "") -> HttpResponse:
-        return self.show(
-            feeds=Feed.objects.filter(depot=self.depot).order_by("pk"), address=address
-        )
+        feeds = Feed.objects.filter(depot=self.depot).select_related("maker").order_by("pk")
+        return self.show(feeds=[(feed, is_working(feed)) for feed in feeds], address=address)
 
     def post(self, request: HttpRequest) -> HttpResponse:
-        secret = issue_feed(self.depot, request.user.get_username())
+        secret = issue_feed(self.depot, cast(User, request.user))
         return self.get(
             request, request.build_absolute_uri(reverse("schedule-feed", args=[secret]))
         )

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 from django.contrib.auth.models import User
 
+from depotcast.accounts.service import create_account
 from fleet.models import Depot, Exclusion, Import, VehicleModel
 from fleet.models.imports import SavedProfile
 from fleet.records.merging import merge
@@ -74,7 +75,7 @@ def _depot(name, numbers, model):
         exclusion=exclusion,
         merge=merged,
         visit=Visit.objects.filter(vehicle__depot=depot).first(),
-        secret=issue_feed(depot, "planner"),
+        secret=issue_feed(depot, create_account(f"feeder{depot.pk}", "planner")),
         feed=Feed.objects.get(depot=depot),
     )
 

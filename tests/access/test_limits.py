@@ -1,6 +1,7 @@
 from io import StringIO
 
 import pytest
+from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 from django.db import connection
 from django.test import Client
@@ -8,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 
 from depotcast.accounts.depot_access import depots_allowed_to
 from depotcast.accounts.roles import role_of
-from depotcast.accounts.service import create_account, find_account
+from depotcast.accounts.service import change_account, create_account, find_account
 from fleet.access import limited_to
 from fleet.models import Depot, Event, Vehicle
 from fleet.records.merging import merge
@@ -140,7 +141,8 @@ def test_the_depots_analysis_is_there_and_stays(northern, north):
 
 
 def test_a_feed_stops_with_its_accounts_depot_or_activity(admin_client, planner, north, south):
-    secrets = [issue_feed(north, "planner"), issue_feed(south, "planner"), issue_feed(south, "x")]
+    other = create_account("other", "planner")
+    secrets = [issue_feed(north, planner), issue_feed(south, planner), issue_feed(south, other)]
 
     def answers():
         return [Client().get(f"/calendar/{secret}.ics").status_code for secret in secrets]
@@ -150,3 +152,24 @@ def test_a_feed_stops_with_its_accounts_depot_or_activity(admin_client, planner,
     assert answers() == [200, 404, 200]
     edit(admin_client, planner, limited="on", depots=[north.pk], active="")
     assert answers() == [404, 404, 200]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda user: change_account(user, "staff", active=True),
+        lambda user: user.groups.clear(),
+        lambda user: user.depot_limit.depots.clear(),
+        lambda user: User.objects.filter(pk=user.pk).update(is_active=False),
+        lambda user: user.delete(),
+    ],
+)
+def test_a_feed_follows_its_maker_and_not_the_name(client, admin, north, change):
+    maker = create_account("maker", "planner", depots=[north])
+    address = f"/calendar/{issue_feed(north, maker)}.ics"
+    maker.username = "renamed"
+    maker.save()
+    create_account("maker", "planner")
+    assert client.get(address).status_code == 200
+    change(maker)
+    assert client.get(address).status_code == 404

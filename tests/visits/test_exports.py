@@ -57,3 +57,12 @@ def test_a_feed_needs_no_login_until_it_is_revoked(client, staff_client, planner
     assert staff_client.post(f"/schedule/feeds/{feed.pk}/revoke/").status_code == 403
     planner_client.post(f"/schedule/feeds/{feed.pk}/revoke/")
     assert client.get(address).status_code == 404
+
+
+def test_a_feed_with_no_visits_holds_a_component_as_rfc_5545_demands(client, planner_client):
+    factories.vehicle("1001")
+    address = planner_client.post("/schedule/feeds/").context["address"]
+    [zone] = icalendar.Calendar.from_ical(client.get(address).content).subcomponents
+    # Section 3.6.5 lists what a time zone must have.
+    assert (zone.name, set(zone)) == ("VTIMEZONE", {"TZID"})
+    assert set(zone.standard[0]) == {"DTSTART", "TZOFFSETFROM", "TZOFFSETTO"}

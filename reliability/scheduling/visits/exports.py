@@ -13,6 +13,11 @@ from reliability.models.plan import Visit, VisitState
 from reliability.scheduling.visits.published import Catalogue, is_overdue
 
 _END = b"END:VCALENDAR\r\n"
+# A calendar must hold a component (RFC 5545, 3.6). This one puts nothing in anybody's diary.
+_UNUSED_ZONE = (
+    b"BEGIN:VTIMEZONE\r\nTZID:UTC\r\nBEGIN:STANDARD\r\nDTSTART:19700101T000000\r\n"
+    b"TZOFFSETFROM:+0000\r\nTZOFFSETTO:+0000\r\nEND:STANDARD\r\nEND:VTIMEZONE\r\n"
+)
 
 
 def schedule_workbook(visits: Iterable[Visit]) -> bytes:
@@ -68,6 +73,8 @@ def schedule_calendar(depot: Depot, visits: Iterable[Visit]) -> bytes:
             line("status", "CANCELLED" if visit.state == VisitState.WAIVED else "CONFIRMED"),
             b"TRANSP:TRANSPARENT\r\nEND:VEVENT\r\n",
         ]
+    if not descriptions:
+        parts.append(_UNUSED_ZONE)
     return b"".join([*parts, _END])
 
 
