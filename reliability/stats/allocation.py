@@ -20,7 +20,16 @@ class Allocation:
 
 
 def allocate(reliability: float, time: float, rates: ArrayLike) -> Allocation:
-    """Shares a target for `time` among parts in series, whose present rates are `rates`."""
+    """The highest rates of n parts in series that meet a reliability target P over `time`.
+
+    With λ* from `allowed_rate`, an equal share is λ*/n, or a reliability of P^(1/n). A proportional
+    share is λ*·λᵢ/Σλ, for the parts' present `rates` λᵢ.
+    Source: Rylov et al. (2017).
+
+    >>> shares = allocate(0.95, time=1, rates=[1, 3])
+    >>> round(shares.equal_rate, 4), [round(rate, 4) for rate in shares.proportional_rates]
+    (0.0256, [0.0128, 0.0385])
+    """
     reliability = checks.probability("reliability", reliability)
     allowed = allowed_rate(reliability, time)
     rates = checks.non_negative_array("rates", rates)
@@ -36,6 +45,13 @@ def allocate(reliability: float, time: float, rates: ArrayLike) -> Allocation:
 
 
 def allowed_rate(reliability: float, time: float) -> float:
-    """The highest steady rate that gives this chance of no failure in `time`."""
+    """The highest steady rate that gives the chance P of no failure in the time t.
+
+    λ* = −ln P / t.
+    Source: Rylov et al. (2017).
+
+    >>> round(allowed_rate(0.9, time=10), 4)
+    0.0105
+    """
     risk = -math.log(checks.probability("reliability", reliability))
     return checks.finite("the rate allowed in this time", risk / checks.positive("time", time))

@@ -25,7 +25,16 @@ def availability(
     failure_rate: float = 0,
     mission: float = 0,
 ) -> Availability:
-    """Readiness is the chance of being available and then finishing the mission."""
+    """The share of time fit for work, and the chance of being fit and then finishing a mission.
+
+    Availability is A = up / (up + planned), readiness is A·exp(−failure_rate·mission), and
+    operational availability is up / (up + planned + unplanned).
+    Source: Gubarevych et al. (2025).
+
+    >>> found = availability(900, 100, 200, failure_rate=0.01, mission=10)
+    >>> round(found.availability, 3), round(found.readiness, 3), round(found.operational, 3)
+    (0.9, 0.814, 0.75)
+    """
     uptime = checks.positive("uptime", uptime)
     planned = checks.non_negative("planned_downtime", planned_downtime) / uptime
     unplanned = checks.non_negative("unplanned_downtime", unplanned_downtime) / uptime
@@ -39,10 +48,16 @@ def availability(
 def ratio_of_totals(
     amounts: ArrayLike, bases: ArrayLike, confidence: float = 0.9
 ) -> Estimate | None:
-    """Such as downtime over uptime, from one pair for each independent unit, such as a vehicle.
+    """A ratio such as downtime over uptime, from one pair of values for each vehicle.
 
-    Sums of repair times are skewed, so the limits are those of a gamma law with the same relative
-    error. None with fewer than two units, or with no amount at all.
+    The ratio is Σ amounts / Σ bases. Sums of repair times are skewed, so the limits are those of a
+    gamma law with the relative error seen between vehicles. None with fewer than two vehicles, or
+    with no amount at all.
+    Source: the project's own (docs/methods/readiness.md#downtime), after the gamma limits of Fay
+    and Feuer (1997), Statistics in Medicine 16.
+
+    >>> ratio_of_totals([1, 2, 3], [100, 100, 200]).value
+    0.015
     """
     amounts = checks.non_negative_array("amounts", amounts)
     bases = checks.non_negative_array("bases", bases)
@@ -66,19 +81,43 @@ def ratio_of_totals(
 
 
 def share_up(down_per_up: Estimate) -> Estimate:
-    """Availability, from the downtime for each unit of uptime."""
+    """Availability, from the downtime d for each unit of uptime.
+
+    A = 1 / (1 + d), so the limits change places.
+    Source: Gubarevych et al. (2025).
+
+    >>> share_up(Estimate(0.25, 0.0, 1.0))
+    Estimate(value=0.8, lower=0.5, upper=1.0)
+    """
     ends = down_per_up.value, down_per_up.upper, down_per_up.lower
     return Estimate(*(1 / (1 + ratio) for ratio in ends))
 
 
 def mission_chance(rate: Estimate, mission: float) -> Estimate:
-    """The chance of no failure in a mission, at a steady rate."""
+    """The chance of no failure in a mission of length t, at a steady rate λ.
+
+    P = exp(−λt), so the limits change places.
+    Source: the exponential law, as in Barlow and Proschan (1965), Mathematical Theory of
+    Reliability.
+
+    >>> chance = mission_chance(Estimate(0.1, 0.05, 0.2), mission=10)
+    >>> round(chance.value, 3), round(chance.lower, 3), round(chance.upper, 3)
+    (0.368, 0.135, 0.607)
+    """
     mission = checks.non_negative("mission", mission)
     return Estimate(*(math.exp(-each * mission) for each in (rate.value, rate.upper, rate.lower)))
 
 
 def readiness(available: Estimate, chance: Estimate) -> Estimate:
-    """Their product. The limits multiply too, since a bad vehicle tends to be bad at both."""
+    """The chance of being available and then finishing a mission.
+
+    Readiness = A·P. The limits multiply too, since a bad vehicle tends to be bad at both.
+    Source: Gubarevych et al. (2025). The limits are the project's own
+    (docs/methods/readiness.md#downtime).
+
+    >>> readiness(Estimate(0.75, 0.5, 1.0), Estimate(0.5, 0.25, 0.75))
+    Estimate(value=0.375, lower=0.125, upper=0.75)
+    """
     return Estimate(
         available.value * chance.value,
         available.lower * chance.lower,

@@ -56,12 +56,26 @@ class AdjustedRate:
 
 
 def mechanical_factor(setting: str) -> float:
+    """The factor for vibration and shock, looked up in `SETTINGS`.
+
+    Source: Gubarevych et al. (2025), table 1.
+
+    >>> mechanical_factor("road")
+    1.46
+    """
     if setting not in SETTINGS:
         raise InvalidInputError(f"setting must be one of {', '.join(SETTINGS)}, not {setting}")
     return SETTINGS[setting]
 
 
 def humidity_factor(humidity: float, air_temperature: float) -> float:
+    """The factor for humidity in % and air temperature in °C, looked up among three climates.
+
+    Source: Gubarevych et al. (2025), table 2.
+
+    >>> humidity_factor(95, air_temperature=22)
+    2.0
+    """
     humidity = checks.finite("humidity", humidity)
     air_temperature = checks.finite("air_temperature", air_temperature)
     for (driest, wettest), (coldest, hottest), factor in _CLIMATES:
@@ -74,7 +88,13 @@ def humidity_factor(humidity: float, air_temperature: float) -> float:
 
 
 def altitude_factor(altitude_km: float) -> float:
-    """A height on the edge of two bands takes the larger factor."""
+    """The factor for height, looked up by band. The edge of two bands takes the larger factor.
+
+    Source: Gubarevych et al. (2025), table 3.
+
+    >>> altitude_factor(1.5)
+    1.05
+    """
     height = checks.finite("altitude_km", altitude_km)
     if not 0 <= height <= 40:
         raise OutsideTableError(
@@ -84,7 +104,14 @@ def altitude_factor(altitude_km: float) -> float:
 
 
 def load_factor(winding_temperature: float, load: float) -> float:
-    """Interpolated in both directions. `load` is a share of the rated load."""
+    """The factor for winding temperature in °C and `load`, a share of the rated load.
+
+    It is interpolated in a straight line in both directions.
+    Source: Gubarevych et al. (2025), table 4.
+
+    >>> round(load_factor(50, load=0.75), 2)  # Halfway from 1.8 to 2.8
+    2.3
+    """
     heat = checks.finite("winding_temperature", winding_temperature)
     load = checks.finite("load", load)
     if not (min(_WINDINGS) <= heat <= max(_WINDINGS) and _LOADS[0] <= load <= _LOADS[-1]):
@@ -96,12 +123,12 @@ def load_factor(winding_temperature: float, load: float) -> float:
     return float(np.interp(heat, list(_WINDINGS), at_load))
 
 
-def cycling_factor(cycles_per_hour: float, cycle_hours: float) -> float:
+def _cycling_factor(cycles_per_hour: float, cycle_hours: float) -> float:
     frequency = checks.non_negative("cycles_per_hour", cycles_per_hour)
     return 1 + frequency * checks.non_negative("cycle_hours", cycle_hours)
 
 
-def ageing_factor(base_rate: float, age_hours: float, ageing_shape: float) -> float:
+def _ageing_factor(base_rate: float, age_hours: float, ageing_shape: float) -> float:
     """`base_rate` is per hour."""
     rate, age = checks.positive("base_rate", base_rate), checks.non_negative("age_hours", age_hours)
     try:
@@ -127,28 +154,38 @@ def adjusted_rate(
     k_altitude: float | None = None,
     k_load: float | None = None,
 ) -> AdjustedRate:
-    """A condition that is left out has a factor of 1. A `k_` argument replaces its table."""
+    """A handbook rate λ₀ per hour, times a factor k for each operating condition.
+
+    λ = λ₀·∏k. Four factors come from tables. Load cycling gives 1 + cycles_per_hour·cycle_hours,
+    and ageing gives exp(λ₀·age_hours^ageing_shape). A condition that is left out has a factor of 1.
+    A `k_` argument replaces its table.
+    Source: Gubarevych et al. (2025).
+
+    >>> found = adjusted_rate(0.001, setting="road", humidity=95, air_temperature=22)
+    >>> round(found.rate, 5)  # 0.001 × 1.46 × 2
+    0.00292
+    """
     if k_humidity is None:
-        climate = _pair(humidity=humidity, air_temperature=air_temperature)
+        climate = _both_or_neither(humidity=humidity, air_temperature=air_temperature)
         k_humidity = humidity_factor(*climate) if climate else 1
     if k_altitude is None:
         k_altitude = altitude_factor(altitude_km)
     if k_load is None:
-        duty = _pair(winding_temperature=winding_temperature, load=load)
+        duty = _both_or_neither(winding_temperature=winding_temperature, load=load)
         k_load = load_factor(*duty) if duty else 1
     factors = (
         mechanical_factor(setting),
         checks.positive("k_humidity", k_humidity),
         checks.positive("k_altitude", k_altitude),
         checks.positive("k_load", k_load),
-        cycling_factor(cycles_per_hour, cycle_hours),
-        ageing_factor(base_rate, age_hours, ageing_shape),
+        _cycling_factor(cycles_per_hour, cycle_hours),
+        _ageing_factor(base_rate, age_hours, ageing_shape),
     )
     rate = checks.finite("base_rate times its factors", base_rate * math.prod(factors))
     return AdjustedRate(*factors, rate)
 
 
-def _pair(**values: float | None) -> list[float]:
+def _both_or_neither(**values: float | None) -> list[float]:
     given = [value for value in values.values() if value is not None]
     if len(given) == 1:
         raise InvalidInputError(f"{' and '.join(values)} must be given together")

@@ -84,6 +84,19 @@ class Expected:
 def expect_delayed(
     counts: CycleCounts, shapes: tuple[float, ...], detections: Floats, delays: Floats
 ) -> Expected:
+    """The findings by gap and the surfacing by age, for one delayed fault a day.
+
+    With detection p, usual gap T and W = `mean_wait`, the faults waiting at age t are w(t) = Σ p(1
+    − p)ᵏ·W(t + kT) over k ≥ 0. An inspection after a gap g finds p·w(g), and faults surface at the
+    rate 1 − w′(t).
+    Source: the project's own (docs/methods.md#the-fit), on the model of Christer and Waller (1984),
+    Journal of the Operational Research Society 35.
+
+    >>> one, week = np.ones(1), np.array([7.0])
+    >>> counts = CycleCounts(np.array([0.0, 7.0]), week, one, one, week, one, one, usual_gap=7)
+    >>> expect_delayed(counts, (1.0,), detections=one, delays=week).found.round(3)  # 7(1 − 1/e)
+    array([[4.425]])
+    """
     edges, usual = counts.edges, counts.usual_gap
     # Before age 0 lies the end of the previous cycle.
     late = np.append([max(usual - 1, 0), usual], edges[1:] - 1) if counts.whole_days else edges[:0]
@@ -104,7 +117,16 @@ def expect_delayed(
 
 
 def expect_induced(counts: CycleCounts, running_in: Floats) -> Floats:
-    """Rates per day for one induced event per inspection: a row for each running-in time."""
+    """Rates per day by age, if each inspection causes one event: a row for each running-in time R.
+
+    The rate at age t is (2/R)·max(0, 1 − t/R), averaged over each bin.
+    Source: the project's own (docs/methods.md#running-in), on the falling line of Malozyomov et al.
+    (2023).
+
+    >>> counts = CycleCounts(np.array([0.0, 1.0, 2.0]), *np.ones((6, 2)), usual_gap=7)
+    >>> expect_induced(counts, running_in=np.array([2.0])).round(2)
+    array([[0.75, 0.25]])
+    """
     # A running-in that outlasts the gap spills into the next cycles.
     earlier = counts.usual_gap * np.arange(np.ceil(running_in.max() / counts.usual_gap))
     ages = counts.edges[:, None] + earlier

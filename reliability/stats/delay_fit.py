@@ -31,7 +31,10 @@ DRAWS = 400
 _SURVIVORS = 16_000
 # No depot follows the model exactly, so a larger count is taken to tell no more than this one.
 _MOST_INFORMATIVE_COUNT = 2000
+# The likelihood is flattened until so many candidates share the weight, or limits would collapse.
 _FEWEST_EFFECTIVE_CANDIDATES = 60
+# From so many repairs on, their ages help to screen the candidates. The ages are then put in three
+# stretches, cut at these shares of the usual gap.
 _MANY_REPAIRS, _STRETCHES = 50, np.array([0.12, 0.4])
 _QUANTILES = np.linspace(0.005, 0.995, 41)
 
@@ -51,10 +54,21 @@ class DelayFit:
 def fit_delay_time(
     counts: CycleCounts, detection: float | None = None, faults_recorded: bool = True
 ) -> DelayFit:
-    """Draws from the posterior. Without `detection`, inspections may miss up to 30% of faults.
+    """Equally plausible delay-time models for these counts, drawn from the posterior.
 
-    Without `faults_recorded` what inspections find is unknown, and only the ages at which events
-    surface count. That shows a running-in, but says little of what inspections prevent.
+    Each of `delay_prior.candidates` weighs ∏ μⁿ·exp(−μ) over the bins, with n events seen and μ
+    expected. That weight is flattened for bunched events, a poor fit or a very large log.
+
+    Without `detection`, inspections may miss up to 30% of faults. Without `faults_recorded` what
+    inspections find is unknown, and only the ages at which events surface count. That shows a
+    running-in, but says little of what inspections prevent.
+    Source: the project's own (docs/methods.md#the-fit), on the model of Christer and Waller (1984),
+    Journal of the Operational Research Society 35.
+
+    >>> totals = np.array([[7000.0], [70], [0], [7], [1000], [140]])  # 1,000 weeks, 70 failures
+    >>> fit = fit_delay_time(CycleCounts(np.array([0.0, 7.0]), *totals, usual_gap=7))
+    >>> round(float(fit.failures.sum()), -1)
+    70.0
     """
     if counts.events <= 0:
         raise InvalidInputError("counts must hold at least one event")
@@ -156,7 +170,7 @@ def _brought_forward(failures: Floats, kept: Ints, recorded: Recording) -> Float
 
 
 def _rough_misfit(repaired: _Stream, counts: CycleCounts) -> Floats:
-    """Of the repairs in three stretches of age, which is cheap to work out for every candidate."""
+    """The misfit of the repairs in three stretches of age: cheap enough for every candidate."""
     if counts.noticed.sum() < _MANY_REPAIRS:
         return np.zeros(len(repaired.row))
     stretch = np.searchsorted(_STRETCHES * counts.usual_gap, counts.edges[:-1])
@@ -170,7 +184,7 @@ def _screen(counts: CycleCounts, found_share: Floats, misfit: Floats) -> tuple[I
     """The candidates that explain the share of events found, and their weights."""
     found = float(counts.found.sum())
     surfaced = counts.events - found
-    power = _power(found * surfaced / counts.events * 2, counts.clustering)
+    power = _likelihood_power(found * surfaced / counts.events * 2, counts.clustering)
     log_weight = special.xlogy(found, found_share) + special.xlog1py(surfaced, -found_share)
     log_weight = power * log_weight - misfit
     weight = np.exp(log_weight - log_weight.max())
@@ -179,7 +193,7 @@ def _screen(counts: CycleCounts, found_share: Floats, misfit: Floats) -> tuple[I
 
 
 def _noticed_per_failure(counts: CycleCounts) -> Floats:
-    """For each candidate, a draw from the ratio's own posterior."""
+    """For each candidate, a draw of the repairs per line failure, from that ratio's posterior."""
     noticed, failures = (
         part.sum() / counts.clustering for part in (counts.noticed, counts.failures)
     )
@@ -195,11 +209,11 @@ def _misfit(observed: Floats, expected: Floats, clustering: float) -> Floats:
         return np.zeros(len(expected))
     shares = expected[:, seen] / np.maximum(expected.sum(axis=1, keepdims=True), 1e-300)
     loss = np.log(observed[seen] / total) - np.log(np.maximum(shares, 1e-12))
-    half_deviance: Floats = loss @ observed[seen] * _power(total, clustering)
+    half_deviance: Floats = loss @ observed[seen] * _likelihood_power(total, clustering)
     return half_deviance
 
 
-def _power(count: float, clustering: float) -> float:
+def _likelihood_power(count: float, clustering: float) -> float:
     return 1 / max(clustering, count / _MOST_INFORMATIVE_COUNT)
 
 

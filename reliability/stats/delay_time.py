@@ -19,6 +19,7 @@ from reliability.stats.checks import InvalidInputError
 LOWEST_DETECTION = 0.05
 # The chance, too small to matter, that a fault is missed more often than we follow it.
 _NEGLIGIBLE = 1e-4
+# Where `mean_wait` is tabulated: the logarithm of age over mean delay.
 _LOG_AGES = np.linspace(-14, 8, 2201)
 
 
@@ -70,6 +71,19 @@ class Outcomes:
 
 
 def outcomes(models: DelayModels, intervals: ArrayLike) -> Outcomes:
+    """Line failures and faults per unit of time, for each model at each interval T.
+
+    With fault rate a, detection p and W = `mean_wait`, an inspection finds D = a·Σ p²(1 −
+    p)ᵏ⁻¹·W(kT) over k ≥ 1. With sudden rate s and i induced events, (a + s)T − D + i events surface
+    in a cycle. They are line failures, but for the shares noticed in the depot.
+    Source: Christer and Waller (1984), Journal of the Operational Research Society 35. The sudden,
+    induced and noticed events are the project's own (docs/methods.md#the-recommended-interval).
+
+    >>> models = DelayModels(*np.array([[0.1, 7, 1, 1, 0, 0, 1, 0, 0]]).T)  # Mean delay 7
+    >>> found = outcomes(models, intervals=[7])
+    >>> round(found.failures.item(), 4), round(found.faults.item(), 4)  # 0.1/e, and the rest
+    (0.0368, 0.0632)
+    """
     intervals = checks.non_negative_array("intervals", intervals)
     if not intervals.all():
         raise InvalidInputError("intervals must be greater than 0")
@@ -81,7 +95,14 @@ def outcomes(models: DelayModels, intervals: ArrayLike) -> Outcomes:
 
 
 def mean_wait(age: Floats, mean_delay: Floats, shape: float) -> Floats:
-    """The mean of the delay cut off at `age`. Times the fault rate, the faults waiting by then."""
+    """The mean of a Weibull delay cut off at `age`. Times the fault rate, the faults then waiting.
+
+    W(t) = ∫₀ᵗ P(delay > u) du, which is h·(1 − exp(−t/h)) for shape 1 and mean delay h.
+    Source: Christer and Waller (1984), Journal of the Operational Research Society 35.
+
+    >>> mean_wait(np.array([7.0]), mean_delay=np.array([7.0]), shape=1).round(3)
+    array([4.425])
+    """
     ratio = age / mean_delay
     if shape == 1:
         return -mean_delay * np.expm1(-ratio)
@@ -93,7 +114,14 @@ def mean_wait(age: Floats, mean_delay: Floats, shape: float) -> Floats:
 
 
 def chances_followed(detection: float) -> int:
-    """How many inspections in a row to follow a fault through."""
+    """Through how many inspections in a row to follow a fault that each may miss.
+
+    The least k with (1 − detection)ᵏ ≤ 0.0001.
+    Source: the project's own cut-off for the model in docs/methods.md#the-recommended-interval.
+
+    >>> chances_followed(0.5)  # 2¹⁴ = 16,384
+    14
+    """
     return 1 if detection == 1 else math.ceil(math.log(_NEGLIGIBLE) / math.log1p(-detection))
 
 

@@ -27,20 +27,25 @@ class Dispersion:
     def inflation(self, confidence: float) -> float:
         """How many of these events tell as much as one of a Poisson count. At least 1."""
         tail = checks.tail_probability(confidence)
-        # Few groups give a rough factor: pay for that as Student's t does.
+        # Few groups give a rough factor, so it grows by the square of Student's t over the normal.
         allowance = float(special.stdtrit(self.groups - 1, tail) / special.ndtri(tail)) ** 2
         return max(self.factor * allowance, 1.0)
 
 
 def dispersion(counts: ArrayLike, exposures: ArrayLike) -> Dispersion | None:
-    """Test whether groups, such as vehicles or months, differ in rate.
+    """Whether groups, such as vehicles or months, differ in rate by more than chance.
 
-    The statistic counts pairs of events that fall in the same group, less what the exposures
-    explain. Unlike Pearson's it never divides by an expected count, so one event on a vehicle
-    seen for a day cannot dominate it. With equal exposures `factor` is Pearson's statistic over
-    its degrees of freedom.
+    With N events, n in a group and s its share of the exposure, U = Σ((n − Ns)² − n + 2sn) − NΣs²
+    counts the pairs of events in one group, beyond chance. The factor is 1 + U·Σs² / (N·(Σs² − 2Σs³
+    + (Σs²)²)), which for equal exposures is Pearson's statistic over its degrees of freedom. Unlike
+    Pearson's, U never divides by an expected count, so one event on a vehicle seen for a day cannot
+    dominate it.
 
     Groups with no exposure are ignored. None with fewer than two groups or no events.
+    Source: the project's own (docs/methods.md#rates).
+
+    >>> round(dispersion([2, 4, 12], [1, 1, 1]).factor, 2)  # (16 + 4 + 36) / 6 / 2
+    4.67
     """
     counts = checks.count_array("counts", counts)
     exposures = checks.non_negative_array("exposures", exposures)
@@ -80,8 +85,13 @@ def widened_rate(
 ) -> Estimate:
     """The rate, with limits that allow for variation between groups.
 
-    Varying counts carry the information of fewer events, so these are the exact limits of a
-    smaller sample with the same rate. They are never narrower than those of `poisson_rate`.
+    With c = `Dispersion.inflation`, the limits are those of `poisson_rate(events/c, exposure/c)`,
+    since varying counts tell as much as fewer events. They are never narrower than the exact ones.
+    Source: the project's own (docs/methods.md#rates).
+
+    >>> rate = widened_rate(48, 480, Dispersion(factor=4, p_value=0, groups=10_000))
+    >>> round(rate.lower, 3), round(rate.upper, 3)  # As for 12 events in 120
+    (0.058, 0.162)
     """
     exact = poisson_rate(events, exposure, confidence)
     if dispersion is None:

@@ -14,8 +14,9 @@ from scipy import linalg, special
 
 from reliability.stats.arrays import Bools, Floats, Ints
 
-# Deviations are of the log rate. The prior weight; drift in a year; the yearly slope; the share of
-# that slope left after a month; and the chance of a shift in a month, as when the coding changes.
+# A variant is one row from each of the next three tables. Sizes are standard deviations of the log
+# rate. Columns: the prior weight; drift in a year; the yearly slope; the share of that slope left
+# after a month; and the chance of a shift in a month, as when the coding changes.
 _MOVEMENTS = (
     (0.50, 0.00, 0.00, 1.000, 0.000),
     (0.14, 0.02, 0.15, 0.998, 0.000),
@@ -33,13 +34,15 @@ _NOISES = (
 )
 # The prior weight, and the size of the yearly wave.
 _SEASONS = ((0.75, 0.0), (0.25, 0.25))
+# The share of a good or bad spell that is left after a month.
 _SPELL_KEPT = 0.75
-# A rate that varies by more than chance has causes, and their next change may be unlike any so far.
-_UNFORESEEN = 0.17
+# Extra drift in a forecast for a rate that varies: its next change may be unlike any so far.
+_UNFORESEEN_DRIFT = 0.17
 # The variance of a shift or a freak month, and that of a rate before any record: half an event.
-_SURPRISE, _UNKNOWN = 0.8, 2.0
-# A first guess that is high by so many events weighs next to nothing beside the records.
-_HIGH = 5
+_SURPRISE, _FIRST_VARIANCE = 0.8, 2.0
+# Events added to a series' first count, so that its starting level has a logarithm. A start that is
+# too high weighs next to nothing beside the records.
+_STARTING_EVENTS = 5
 # The prior counts as so many peers, and is refitted to them in so many rounds.
 _PRIOR_PEERS, _ROUNDS = 2, 20
 
@@ -58,7 +61,7 @@ _DISTURBANCES = np.array(
 )
 # A month is ordinary, a freak, or the first at a new level.
 _FREAK, _SHIFT = np.eye(3)[1:, :, None, None]
-# A few days scatter more than a month, up to so many times in variance.
+# Part of a month scatters more than a whole one. Its variance is at most so many times as large.
 _MOST_SCATTER = 6
 
 
@@ -77,9 +80,19 @@ class Belief:
 
 
 class Tracker:
-    """Many series at once, fed one month at a time.
+    """Follows many series of monthly counts at once, fed one month at a time.
 
-    The first so many are `peers`, by default all: what suits them is likelier for every series.
+    ln rate = level + spell + yearly wave. A month with n events, where μ were expected with a
+    variance v in the log, moves the log rate by ln((1/v + n) / (1/v + μ)). The first so many series
+    are `peers`, by default all: a variant that suits them is likelier for every series.
+    Source: West, Harrison and Migon (1985), Journal of the American Statistical Association 80. The
+    variants are the project's own (docs/methods.md#season-forecast-and-watch-list).
+
+    >>> tracker = Tracker(series=1)
+    >>> for _ in range(24):
+    ...     tracker.see_counts(np.array([60.0]), exposures=np.array([30.0]))
+    >>> np.exp(tracker.ahead(np.array([0.0, 30.0])).log).round(1)
+    array([2.])
     """
 
     def __init__(self, series: int, peers: int | None = None) -> None:
@@ -89,7 +102,7 @@ class Tracker:
         self._log_chance = np.zeros((series, len(_PRIOR)))
         self._mean = np.zeros((5, series, len(_PRIOR)))
         self._covariance = np.zeros((5, *self._mean.shape))
-        start = (_UNKNOWN, (_TREND / 12) ** 2, _SPELLS**2, _WAVE**2, _WAVE**2)
+        start = (_FIRST_VARIANCE, (_TREND / 12) ** 2, _SPELLS**2, _WAVE**2, _WAVE**2)
         for at, variance in enumerate(start):
             self._covariance[at, at] = variance
 
@@ -103,7 +116,7 @@ class Tracker:
         """The next month, or such a `part` of it. A series with no exposure learns nothing."""
         seen = exposures > 0
         offset = np.log(np.where(seen, exposures, 1))
-        log, variance, link = self._foretell(seen, np.log(counts + _HIGH) - offset, part)
+        log, variance, link = self._foretell(seen, np.log(counts + _STARTING_EVENTS) - offset, part)
         count, size, mean = counts[:, None], 1 / variance, np.exp(log + offset[:, None])
         # A gamma law of this shape has about the given mean and variance in its log.
         shape = size + 0.5
@@ -122,7 +135,7 @@ class Tracker:
         seen = (counts + others > 0) & np.isfinite(offset)
         offset = np.where(seen, offset, 0)
         log, variance, link = self._foretell(
-            seen, np.log((counts + _HIGH) / (others + _HIGH)) - offset, part
+            seen, np.log((counts + _STARTING_EVENTS) / (others + _STARTING_EVENTS)) - offset, part
         )
         odds, count, other = np.exp(log + offset[:, None]), counts[:, None], others[:, None]
         own, rest = (1 + odds) / variance, (1 + 1 / odds) / variance
@@ -160,7 +173,7 @@ class Tracker:
             + np.einsum("ikm,im->m", felt**2, _DISTURBANCES)
             + _SHIFTS * _SURPRISE * (felt[_LEVEL] ** 2).sum(0)
             + (_SCATTER**2 + _FREAKS * _SURPRISE) * (shares**2).sum()
-            + (_SCATTER > 0) * _UNFORESEEN**2 * (shares @ steps) / 6
+            + (_SCATTER > 0) * _UNFORESEEN_DRIFT**2 * (shares @ steps) / 6
         )
         # Good and bad months do not cancel: their mean lies above the usual month.
         lift = (_SCATTER**2 + _SPELLS**2 + _FREAKS * _SURPRISE) / 2

@@ -20,8 +20,8 @@ _MOST_FACTORS = 30
 class Factorial:
     """`coefficients` and `limits` follow `terms`: the mean, each factor, then each pair.
 
-    `f` and `p` are Fisher's test that no term but the mean matters. They and `limits` are None
-    when the fit leaves no scatter to judge by.
+    `f_statistic` and `p_value` are Fisher's test that no term but the mean matters. They and
+    `limits` are None when the fit leaves no scatter to judge by.
     """
 
     terms: tuple[Term, ...]
@@ -29,8 +29,8 @@ class Factorial:
     limits: tuple[Estimate, ...] | None
     rates: Floats
     fitted: Floats
-    f: float | None
-    p: float | None
+    f_statistic: float | None
+    p_value: float | None
     degrees_of_freedom: tuple[int, int]
 
 
@@ -41,7 +41,17 @@ def factorial(
     interactions: bool = False,
     confidence: float = 0.9,
 ) -> Factorial:
-    """`levels` has a row for each run and a column for each factor. Every run weighs the same."""
+    """Each factor's effect on the failure rate, by least squares with every run weighted alike.
+
+    b = (XᵀX)⁻¹Xᵀy, where y is failures / exposure and X holds 1, the levels and, with
+    `interactions`, their products. F is the explained mean square over the residual one. `levels`
+    has a row for each run and a column for each factor.
+    Source: Mukhamedova and Yakubov (2019).
+
+    >>> fit = factorial([[-1], [-1], [1], [1]], failures=[1, 3, 5, 7], exposure=[1, 1, 1, 1])
+    >>> fit.coefficients.round(2).tolist(), round(fit.f_statistic, 2)  # F = 16 / (4/2)
+    ([4.0, 2.0], 8.0)
+    """
     signs = _signs(levels)
     failures = checks.count_array("failures", failures)
     exposure = checks.non_negative_array("exposure", exposure)
@@ -73,14 +83,14 @@ def factorial(
     if np.allclose(fitted, rates, rtol=0, atol=1e-10 * rates.max()) or not freedom[1]:
         return Factorial(terms, coefficients, None, rates, fitted, None, None, freedom)
     variance = np.sum((rates - fitted) ** 2) / freedom[1]
-    f = float(np.sum((fitted - rates.mean()) ** 2) / freedom[0] / variance)
+    f_statistic = float(np.sum((fitted - rates.mean()) ** 2) / freedom[0] / variance)
     margins = -special.stdtrit(freedom[1], tail) * np.sqrt(variance * np.diag(inverse))
     limits = tuple(
         Estimate(value, value - margin, value + margin)
         for value, margin in zip(coefficients.tolist(), margins.tolist(), strict=True)
     )
-    p = float(special.fdtrc(*freedom, f))
-    return Factorial(terms, coefficients, limits, rates, fitted, f, p, freedom)
+    p_value = float(special.fdtrc(*freedom, f_statistic))
+    return Factorial(terms, coefficients, limits, rates, fitted, f_statistic, p_value, freedom)
 
 
 def _signs(levels: ArrayLike) -> Floats:

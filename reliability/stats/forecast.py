@@ -47,9 +47,18 @@ class Counts:
 
 
 class Forecaster:
-    """Fed one month at a time, so that no forecast can see its own future.
+    """Forecasts one depot's counts. It is fed month by month, so no forecast sees its own future.
 
-    Exposures have one entry for each type, and a last one for the whole depot. So have forecasts.
+    ln rate = w·ln(the depot's rate × the type's share) + (1 − w)·ln(the type's own rate), where w
+    is the chance that the type keeps a share. Each part comes from a `Tracker`. Exposures and
+    forecasts have one entry for each type, and a last one for the whole depot.
+    Source: the project's own (docs/methods.md#season-forecast-and-watch-list).
+
+    >>> forecaster, days = Forecaster(types=2), np.full(3, 30.0)
+    >>> for _ in range(24):
+    ...     forecaster.see(np.array([10.0, 20.0]), days)
+    >>> forecaster.ahead(np.array([0.0, 30.0]), days).mean.round()
+    array([10., 20., 30.])
     """
 
     def __init__(self, types: int) -> None:
@@ -105,7 +114,7 @@ class Forecaster:
 
 
 def _chances(support: Floats) -> Floats:
-    """From log Bayes factors, with a prior that leans to what holds for most of them."""
+    """Chances from log Bayes factors, with a prior that leans to what holds for most types."""
     chances: Floats = special.expit(support)
     for _ in range(_ROUNDS):
         chances = special.expit(support + special.logit((chances.sum() + 0.5) / (len(support) + 1)))

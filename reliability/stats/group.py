@@ -15,12 +15,20 @@ _FORMS = ("exact", "published")
 # Reliability rounds to 1 below the first ratio.
 _SMALLEST_RATIO = 1e-20
 _LARGEST_RATIO = sys.float_info.max
-# Enough halvings of the logarithm of that range to reach the last digit.
+# Enough halvings of the range between those ratios, on a log scale, to settle the last digit.
 _BISECTIONS = 64
 
 
 def group_reliability(interval: float, mtbf: float, form: str = "exact", units: int = 100) -> float:
-    """The mean probability of no failure when each unit is restored every `interval`."""
+    """The mean probability of no failure when each of N `units` is restored every `interval`.
+
+    With x = interval / mtbf, `exact` is (1 − e⁻ˣ)/x, and `published` is (1 − e⁻ˣ)(e^(x(1−N)/N) +
+    e⁻ˣ) / (2N(1 − e^(−x/N))).
+    Source: Malozyomov et al. (2023), eq. 5, 6 and 11. The example is its figure 7.
+
+    >>> round(group_reliability(interval=3.5, mtbf=20.9), 3)
+    0.921
+    """
     ratio = checks.positive("interval", interval) / checks.positive("mtbf", mtbf)
     _check_model(form, units)
     return math.exp(_log_reliability(min(ratio, _LARGEST_RATIO), form, units))
@@ -29,7 +37,14 @@ def group_reliability(interval: float, mtbf: float, form: str = "exact", units: 
 def interval_for_reliability(
     reliability: float, mtbf: float, form: str = "exact", units: int = 100
 ) -> float:
-    """The longest interval that keeps the group at this reliability."""
+    """The longest interval that keeps the group at this reliability.
+
+    It is mtbf·x, for the x at which `group_reliability` has this value.
+    Source: Malozyomov et al. (2023). The example is its figure 7.
+
+    >>> round(interval_for_reliability(0.921, mtbf=20.9), 1)
+    3.5
+    """
     interval = checks.positive("mtbf", mtbf) * _ratio_for(reliability, form, units)
     if not 0 < interval < math.inf:
         raise InvalidInputError("reliability and mtbf give an interval too extreme to represent")
@@ -39,7 +54,14 @@ def interval_for_reliability(
 def mtbf_for_reliability(
     reliability: float, interval: float, form: str = "exact", units: int = 100
 ) -> float:
-    """The shortest MTBF that keeps the group at this reliability."""
+    """The shortest MTBF that keeps the group at this reliability.
+
+    It is interval / x, for the x at which `group_reliability` has this value.
+    Source: Malozyomov et al. (2023). The example is from its table 2.
+
+    >>> round(mtbf_for_reliability(0.9, interval=28, form="published"))
+    395
+    """
     mtbf = checks.positive("interval", interval) / _ratio_for(reliability, form, units)
     if not 0 < mtbf < math.inf:
         raise InvalidInputError("reliability and interval give an MTBF too extreme to represent")

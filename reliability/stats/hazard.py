@@ -33,10 +33,16 @@ def binned_hazard(
     entry: ArrayLike | None = None,
     confidence: float = 0.9,
 ) -> BinnedHazard:
-    """The failure rate in each bin, with exact Poisson limits.
+    """The failure rate in each bin of age, with exact Poisson limits.
 
-    A failure on an edge belongs to the bin that ends there, where its run was at risk. The first
-    bin also takes its lower edge, so a failure at time 0 counts. Ages outside the edges do not.
+    λ = failures in the bin / time at risk in it. A failure on an edge belongs to the bin that ends
+    there, where its run was at risk. The first bin also takes its lower edge, so a failure at time
+    0 counts. Ages outside the edges do not.
+    Source: the piecewise constant hazard, as in Lawless (2003), Statistical Models and Methods for
+    Lifetime Data.
+
+    >>> binned_hazard([2, 3, 15, 25], [1, 1, 1, 0], edges=[0, 10, 20]).rate.round(3)  # 2/25, 1/15
+    array([0.08 , 0.067])
     """
     times, failed, entry = checks.runs(times, failed, entry)
     confidence = checks.probability("confidence", confidence)
@@ -46,12 +52,20 @@ def binned_hazard(
 
     counted = times[failed & (times >= edges[0]) & (times <= edges[-1])]
     failures = np.bincount(np.searchsorted(edges[1:], counted), minlength=len(edges) - 1)
-    return rates_by_bin(edges, failures, time_at_risk(times, entry, edges), confidence)
+    return rates_by_bin(edges, failures, _time_at_risk(times, entry, edges), confidence)
 
 
 def rates_by_bin(
     edges: Floats, failures: Ints | Floats, at_risk: Floats, confidence: float = 0.9
 ) -> BinnedHazard:
+    """The failure rate in each bin, from totals that are already binned.
+
+    λ = failures / at_risk, with the limits of `poisson_rate`.
+    Source: Garwood (1936), Biometrika 28.
+
+    >>> rates_by_bin(np.arange(3.0), np.array([12, 0]), np.full(2, 120.0)).upper.round(3)
+    array([0.162, 0.025])
+    """
     rate, lower, upper = np.full((3, len(failures)), np.nan)
     for index in np.flatnonzero(at_risk):
         estimate = poisson_rate(failures[index], at_risk[index], confidence)
@@ -62,8 +76,13 @@ def rates_by_bin(
 def hazard_edges(times: ArrayLike, failed: ArrayLike, most_bins: int = 12) -> Floats:
     """Edges from 0 to the longest time, for bins that hold about equal numbers of failures.
 
-    Equal times stay in one bin, and no bin holds fewer than 8 failures unless it is the only one.
-    With no time above 0 the one bin runs from 0 to 1.
+    With n failures there are at most min(most_bins, ⌊n/8⌋) bins, or one. Equal times stay in one
+    bin, and no bin holds fewer than 8 failures unless it is the only one. With no time above 0 the
+    one bin runs from 0 to 1.
+    Source: the project's own (docs/methods.md#curves).
+
+    >>> hazard_edges(range(1, 17), [True] * 16).tolist()
+    [0.0, 8.0, 16.0]
     """
     times, failed, _ = checks.runs(times, failed)
     bins_left = checks.positive_integer("most_bins", most_bins)
@@ -87,16 +106,16 @@ def hazard_edges(times: ArrayLike, failed: ArrayLike, most_bins: int = 12) -> Fl
     return np.array([*edges, end])
 
 
-def time_at_risk(times: Floats, entry: Floats, edges: Floats) -> Floats:
+def _time_at_risk(times: Floats, entry: Floats, edges: Floats) -> Floats:
     # Without the empty runs, a bin that nobody passes through sums to exactly 0.
     lasting = times > entry
-    ends_beyond, ends_within = _reach(times[lasting], edges)
-    starts_beyond, starts_within = _reach(entry[lasting], edges)
+    ends_beyond, ends_within = _beyond_and_within(times[lasting], edges)
+    starts_beyond, starts_within = _beyond_and_within(entry[lasting], edges)
     crossing = (ends_beyond - starts_beyond) * np.diff(edges)
     return np.maximum(crossing + ends_within - starts_within, 0.0)
 
 
-def _reach(ages: Floats, edges: Floats) -> tuple[Ints, Floats]:
+def _beyond_and_within(ages: Floats, edges: Floats) -> tuple[Ints, Floats]:
     """For each bin, how many ages lie beyond it, and the summed depth of those inside it."""
     ages = ages[ages > edges[0]]
     bins = np.searchsorted(edges[1:], ages, side="right")

@@ -17,7 +17,7 @@ from reliability.stats.checks import InvalidInputError
 from reliability.stats.estimate import Estimate
 
 UNWATCHED = -1
-# Fewer could hardly show a link, and would only raise the bar for the other pairs.
+# A pair with fewer failures could hardly show a link, and would raise the bar for the other pairs.
 _FEWEST_COMPARED = 5
 _OTHER, _AFTER, _SAME_INCIDENT = range(3)
 
@@ -59,7 +59,19 @@ class Association:
 
 
 def associations(line: Timeline, window: int = 7, confidence: float = 0.9) -> list[Association]:
-    """Every ordered pair with enough to compare. The window starts on the day after a failure."""
+    """For each ordered pair of types, the second's rate after the first over its rate on like days.
+
+    Let c be the share of a stratum's days that lie in a window, which starts on the day after a
+    first failure. The ratio is Σ(1 − c) over the second's failures inside windows, divided by Σc
+    over those outside. Pairs with too few failures to compare are left out.
+    Source: Mantel and Haenszel (1959), Journal of the National Cancer Institute 22. The strata and
+    the test are the project's own (docs/methods/comparisons.md#what-follows-what).
+
+    >>> day = np.array([0, 20, 40, 60, 80, 1, 21, 41, 61, 90])
+    >>> line = Timeline(np.zeros(105, int), 1, day, kind=np.repeat([0, 1], 5))
+    >>> round(associations(line, window=1)[0].ratio.value)  # 4 in 5 days, against 1 in 95
+    76
+    """
     window = checks.positive_integer("window", window)
     z = -float(special.ndtri(checks.tail_probability(confidence)))
     checks.equal_lengths(day=line.day, kind=line.kind)
@@ -74,7 +86,7 @@ def associations(line: Timeline, window: int = 7, confidence: float = 0.9) -> li
 
 
 def _pairs(line: Timeline, day: Ints, kind: Ints, window: int, z: float) -> Iterator[Association]:
-    """The failures come by kind, then by day."""
+    """The associations, from failures that are sorted by kind and then by day."""
     stratum = line.stratum[day]
     sizes = np.bincount(line.stratum + 1)[1:]
     # A repeat is no fresh evidence, so the test counts only the first failure of a bunch.
@@ -84,9 +96,9 @@ def _pairs(line: Timeline, day: Ints, kind: Ints, window: int, z: float) -> Iter
     for first in np.unique(kind).tolist():
         own = day[kind == first]
         own = own[np.diff(own, prepend=-1) > 0]
-        reach = np.minimum(np.diff(own, append=len(state)) - 1, window)
+        days_followed = np.minimum(np.diff(own, append=len(state)) - 1, window)
         lags = np.arange(1, window + 1)
-        after = (own[:, None] + lags)[lags <= reach[:, None]]
+        after = (own[:, None] + lags)[lags <= days_followed[:, None]]
         days_after, days_out = (
             np.bincount(line.stratum[days] + 1, minlength=len(sizes) + 1)[1:]
             for days in (after, own)
@@ -115,7 +127,7 @@ def _pairs(line: Timeline, day: Ints, kind: Ints, window: int, z: float) -> Iter
 
 
 def _ratio(hit: Bools, chance: Floats, block: Ints, z: float) -> Estimate:
-    """Mantel and Haenszel's, with score limits that widen when blocks vary more than Poisson."""
+    """The Mantel-Haenszel ratio. Its score limits widen when blocks vary more than Poisson."""
     above, below = hit * (1 - chance), ~hit * chance
     top, bottom = float(above.sum()), float(below.sum())
     variance = float(np.sum(chance * (1 - chance)))

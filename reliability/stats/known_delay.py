@@ -9,12 +9,25 @@ from reliability.stats import checks
 from reliability.stats.checks import InvalidInputError
 from reliability.stats.delay_time import Costs
 
-# In mean delays. Rounding hides the optimum below the first, and e^-x is 0 above the second.
+# The intervals searched, in mean delays. Rounding hides an optimum below them, and e^-x is 0 above.
 _SHORTEST, _LONGEST = 1e-9, 800.0
 
 
 @dataclass(frozen=True)
 class KnownDelay:
+    """The cost of inspecting every T, and the best T.
+
+    With fault rate a, mean delay h, detection p and q = exp(−T/h), an inspection finds D = a·h·p(1
+    − q) / (1 − (1 − p)q) faults. A cycle has F = (a + sudden_rate)T − D + induced failures, and
+    costs (inspection + fault·D + failure·F) / T per unit of time.
+    Source: Christer and Waller (1984), Journal of the Operational Research Society 35, as set out
+    in docs/methods.md#the-recommended-interval.
+
+    >>> model = KnownDelay(fault_rate=0.02, mean_delay=12, sudden_rate=0.004)
+    >>> round(model.best_interval(Costs(inspection=0.1, fault=1, failure=10)), 2)
+    4.08
+    """
+
     fault_rate: float
     mean_delay: float
     sudden_rate: float = 0.0
@@ -55,7 +68,7 @@ class KnownDelay:
         return costs.inspection + costs.failure * self.induced
 
     def _most_saved(self, costs: Costs) -> float:
-        """By one inspection after a very long wait."""
+        """What one inspection saves after a very long wait."""
         found = self.fault_rate * self.mean_delay * self.detection
         return (costs.failure - costs.fault) * found
 

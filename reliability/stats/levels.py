@@ -8,9 +8,16 @@ _ROUNDS = 8
 
 
 def own_levels(counts: Floats, expected: Floats) -> Floats:
-    """The posterior means (n + k) / (e + k) of gamma levels with mean 1 and variance 1 / k.
+    """Each unit's events over those expected of it, drawn towards 1 as far as chance explains them.
 
-    By moments, 1 / k = Σ((n − e)² − n) / Σe². Units that differ only by chance all get 1.
+    With n events and e expected, scaled so that Σe = Σn, it is (n + k) / (e + k): the posterior
+    mean of a gamma level with mean 1 and variance 1/k. By moments, 1/k = Σ((n − e)² − n) / Σe².
+    Units that differ only by chance all get 1.
+    Source: the gamma model of Clayton and Kaldor (1987), Biometrics 43. The moment estimate is the
+    project's own (docs/methods.md#the-fit).
+
+    >>> own_levels(np.array([2.0, 18.0]), expected=np.array([10.0, 10.0])).round(3)  # 1/k = 0.54
+    array([0.325, 1.675])
     """
     if not (counts.any() and expected.any()):
         return np.ones(len(counts))
@@ -23,8 +30,14 @@ def own_levels(counts: Floats, expected: Floats) -> Floats:
 def levels_beside_classes(counts: Floats, by_class: Floats, days: Floats) -> Floats:
     """`own_levels` where the rate also depends on a class, such as the time since an inspection.
 
-    `days` has a row for each unit and a column for each class. The levels and the classes' rates
-    are fitted in turn, so a unit is not taken for a good one because it is inspected often.
+    A class's rate is its events / Σ(level·days), and a unit expects Σ(rate·days). The two are
+    fitted in turn, so a unit is not taken for a good one because it is inspected often. `days` has
+    a row for each unit and a column for each class.
+    Source: the project's own (docs/methods.md#the-fit).
+
+    >>> counts = np.array([10.0, 40.0])  # Each unit stays in one class, which explains its count
+    >>> levels_beside_classes(counts, by_class=counts, days=100 * np.eye(2)).round(2)
+    array([1., 1.])
     """
     levels = np.ones(len(counts))
     for _ in range(_ROUNDS):

@@ -23,25 +23,46 @@ _WIDEST_LOG_ERROR = 5  # Beyond it one side has no failure, and the ratio is 0 o
 class Comparison:
     """Fisher's F for the tested columns. For one column, `ratio` is the rate at 1 over 0."""
 
-    f: float
+    f_statistic: float
     degrees_of_freedom: tuple[int, int]
     p_value: float
     ratio: Estimate | None
 
 
 def indicators(labels: ArrayLike) -> Floats:
-    """A column of 0 and 1 for each distinct label."""
+    """A column for each distinct label, in sorted order: 1 where a row has that label, else 0.
+
+    Source: dummy variables, as in McCullagh and Nelder (1989), Generalized Linear Models.
+
+    >>> indicators(["north", "south", "north"]).tolist()
+    [[1.0, 0.0], [0.0, 1.0], [1.0, 0.0]]
+    """
     names, position = np.unique(np.asarray(labels), return_inverse=True)
     return np.asarray(position[:, None] == np.arange(len(names)), np.float64)
 
 
 def is_confounded(tested: Floats, allowed: Floats) -> bool:
-    """Whether the allowed columns already say all that the tested ones do."""
+    """Whether the allowed columns already say all that the tested ones do.
+
+    True if rank([allowed, tested]) = rank(allowed).
+    Source: aliasing, as in McCullagh and Nelder (1989), Generalized Linear Models.
+
+    >>> is_confounded(indicators(["old", "old", "new"]), indicators(["north", "north", "south"]))
+    True
+    """
     return not _basis(_beyond(tested, _basis(allowed))).shape[1]
 
 
 def pooling_test(counts: ArrayLike, exposures: ArrayLike, groups: ArrayLike) -> Comparison | None:
-    """Each argument has an entry for each vehicle. None with one group, or too little data."""
+    """Whether groups of vehicles differ in rate. None with one group, or too little data.
+
+    It is `compare` for a rate in each group against one for all. Each argument is by vehicle.
+    Source: the project's own (docs/methods/comparisons.md#depots-vehicle-models-and-factors).
+
+    >>> found = pooling_test([10] * 4 + [20] * 4, [1] * 8, groups=list("aaaabbbb"))
+    >>> round(found.f_statistic, 2)  # 2·(40·ln(10/15) + 80·ln(20/15))
+    13.59
+    """
     columns = indicators(groups)
     return compare(counts, exposures, columns[:, 1:], np.ones((len(columns), 1)))
 
@@ -55,7 +76,15 @@ def compare(
 ) -> Comparison | None:
     """What the `tested` columns add to the `allowed` ones, which must span a constant.
 
-    None when they add nothing, or with too few failures or vehicles.
+    A count has the mean μ = exposure·exp(Xb) and the variance μ + aμ², with a set so that Pearson's
+    statistic equals its degrees of freedom. F is the drop in deviance for each added term. None
+    when the columns add nothing, or with too few failures or vehicles.
+    Source: Lawless (1987), Canadian Journal of Statistics 15. The F test is the project's own
+    (docs/methods/comparisons.md#depots-vehicle-models-and-factors).
+
+    >>> hilly = np.repeat([[0.0], [1.0]], 4, axis=0)
+    >>> round(compare([10] * 4 + [20] * 4, [1] * 8, hilly, np.ones((8, 1))).ratio.value, 2)
+    2.0
     """
     counts = checks.count_array("counts", counts)
     exposures = checks.non_negative_array("exposures", exposures)
@@ -79,7 +108,9 @@ def compare(
         spread = _spread(counts, means, spare)
     means = _fit(counts, design, spread, means)
     pooled = _fit(counts, base, spread, exposures * counts.sum() / exposures.sum())
-    f = max(_deviance(counts, pooled, spread) - _deviance(counts, means, spread), 0) / terms
+    f_statistic = (
+        max(_deviance(counts, pooled, spread) - _deviance(counts, means, spread), 0) / terms
+    )
     ratio = None
     if tested.shape[1] == 1:
         scale = float(added[:, 0] @ beyond[:, 0])
@@ -88,7 +119,9 @@ def compare(
         margin = -float(special.stdtrit(spare, tail)) * error
         if error < _WIDEST_LOG_ERROR:
             ratio = Estimate(math.exp(effect), math.exp(effect - margin), math.exp(effect + margin))
-    return Comparison(f, (terms, spare), float(special.fdtrc(terms, spare, f)), ratio)
+    return Comparison(
+        f_statistic, (terms, spare), float(special.fdtrc(terms, spare, f_statistic)), ratio
+    )
 
 
 def _basis(columns: Floats) -> Floats:

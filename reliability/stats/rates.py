@@ -8,7 +8,15 @@ from reliability.stats.estimate import Estimate
 
 
 def poisson_rate(events: float, exposure: float, confidence: float = 0.9) -> Estimate:
-    """Events per unit of exposure. No events still give an upper limit."""
+    """Events per unit of exposure, with exact limits. No events still give an upper limit.
+
+    m/S, between χ²((1 − α)/2; 2m) / 2S and χ²((1 + α)/2; 2m + 2) / 2S at confidence α.
+    Source: Garwood (1936), Biometrika 28.
+
+    >>> rate = poisson_rate(12, exposure=120)  # Tables of χ² give 13.85 and 38.89
+    >>> rate.value, round(rate.lower, 4), round(rate.upper, 4)
+    (0.1, 0.0577, 0.162)
+    """
     events = checks.non_negative("events", events)
     exposure = checks.positive("exposure", exposure)
     tail = checks.tail_probability(confidence)
@@ -19,7 +27,14 @@ def poisson_rate(events: float, exposure: float, confidence: float = 0.9) -> Est
 
 
 def binomial_share(count: float, total: float, confidence: float = 0.9) -> Estimate:
-    """The share count / total, with Clopper-Pearson limits."""
+    """The share of a total, with exact limits.
+
+    k/n, between Beta((1 − α)/2; k, n − k + 1) and Beta((1 + α)/2; k + 1, n − k) at confidence α.
+    Source: Clopper and Pearson (1934), Biometrika 26.
+
+    >>> round(binomial_share(0, total=10).upper, 3)  # 1 − 0.05^(1/10)
+    0.259
+    """
     count = checks.non_negative("count", count)
     total = checks.positive("total", total)
     tail = checks.tail_probability(confidence)

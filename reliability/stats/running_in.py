@@ -10,12 +10,12 @@ from reliability.stats.estimate import Estimate
 
 _LENGTHS = np.geomspace(0.1, 30, 150)
 _EXTRA_RATIOS = np.geomspace(0.1, 10_000, 120)
-# Twice the gain in log-likelihood. Chance reaches it in about 1 log of 200.
+# The evidence needed, as twice the gain in log-likelihood. Chance gives it in about 1 log of 200.
 _CONVINCING = 9.0
 _FEWEST_FAILURES = 5
-# Rush hours and seasons bunch failures by less than this.
+# The lowest starting ratio that is reported. Rush hours and seasons bunch failures by less.
 _LOWEST_RATIO = 1.5
-# A slower fall is a bad patch in a vehicle's life, not the after-effect of a repair.
+# In days. A longer running-in is a bad patch in a vehicle's life, not the after-effect of a repair.
 _LONGEST_LENGTH = 21.0
 
 
@@ -44,14 +44,32 @@ class LagCounts:
 
 
 def mean_ratio(initial_ratio: float, running_in: float, interval: float) -> float:
-    """The mean rate over the normal one, when the work is repeated every `interval`."""
+    """The mean rate over the normal one, when the work is repeated every `interval`.
+
+    With initial ratio k, running-in R and interval T, it is 1 + (k − 1)R/2T for T ≥ R, and 1 + (k −
+    1)(1 − T/2R) below that.
+    Source: Malozyomov et al. (2023). The example is from its section 3.
+
+    >>> round(mean_ratio(initial_ratio=3, running_in=2, interval=6), 2)
+    1.33
+    """
     extra = checks.positive("initial_ratio", initial_ratio) - 1
     fraction = checks.positive("interval", interval) / checks.positive("running_in", running_in)
     return 1 + extra * (1 / (2 * fraction) if fraction >= 1 else 1 - fraction / 2)
 
 
 def fit_running_in(counts: LagCounts, confidence: float = 0.9) -> RunningIn | None:
-    """Posterior medians and limits on a grid. None when the evidence is weak."""
+    """The length R and starting ratio k of a running-in. None when the evidence is weak.
+
+    Failures fall in the bins in proportion to expected·(1 + (k − 1)·max(0, 1 − lag/R)). The values
+    are posterior medians and limits, on a grid that is even in ln R and ln(k − 1).
+    Source: the project's own (docs/methods.md#running-in).
+
+    >>> failures = np.array([2500.0, 1500, 1000, 1000, 1000])  # From k = 3 and R = 2
+    >>> found = fit_running_in(LagCounts(np.arange(6.0), failures, np.ones(5), 7000))
+    >>> round(found.starting_ratio.value), round(found.length.value)
+    (3, 2)
+    """
     # Failures on the day of the repair may be one incident logged twice, so they prove nothing.
     if not _is_convincing(counts, first_bin=int(counts.whole_days)):
         return None
@@ -67,7 +85,16 @@ def fit_running_in(counts: LagCounts, confidence: float = 0.9) -> RunningIn | No
 
 
 def extra_shape(counts: LagCounts, lengths: Floats) -> Floats:
-    """The mean of max(0, 1 - lag/length) in each bin: a row for each length."""
+    """How much of a running-in's first excess is left in each bin: a row for each length.
+
+    The mean of max(0, 1 − lag/length) over the bin.
+    Source: the project's own (docs/methods.md#running-in), on the falling line of Malozyomov et al.
+    (2023).
+
+    >>> counts = LagCounts(np.arange(3.0), np.ones(2), np.ones(2), all_failures=2)
+    >>> extra_shape(counts, lengths=np.array([2.0])).round(2)
+    array([[0.75, 0.25]])
+    """
     edges, lengths = counts.edges, lengths[:, None]
     if not counts.whole_days:
         area = -lengths / 2 * np.maximum(1 - edges / lengths, 0) ** 2

@@ -14,9 +14,17 @@ FEWEST_EVENTS = 36
 def season_p_value(months: ArrayLike, counts: ArrayLike, exposures: ArrayLike) -> float | None:
     """The chance of so strong a yearly pattern without one. None if the record is too short.
 
-    `months` count on from any January. One year cannot tell a season from a bad spell, so a
-    pattern must repeat, beyond a steady trend and the scatter between years. It may be a smooth
-    wave or single months; the p-value is doubled for trying both.
+    In a Poisson regression with a steady trend, F = (the pattern's drop in deviance / its terms) /
+    max(Pearson's statistic / its degrees of freedom, 1). The pattern may be a smooth wave or single
+    months, and the lower p-value is doubled for trying both. `months` count on from any January.
+    One year cannot tell a season from a bad spell, so a pattern must repeat.
+    Source: the project's own (docs/methods.md#season-forecast-and-watch-list), with the F test for
+    overdispersed counts of McCullagh and Nelder (1989), Generalized Linear Models.
+
+    >>> season_p_value(range(24), [10] * 24, [1] * 24)
+    1.0
+    >>> season_p_value(range(24), ([30] * 3 + [10] * 9) * 2, [1] * 24) < 0.01  # Bad winters
+    True
     """
     months = checks.count_array("months", months)
     counts = checks.count_array("counts", counts)

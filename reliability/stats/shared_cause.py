@@ -20,7 +20,19 @@ _MARGIN = 2
 def may_share_a_cause(
     line: Timeline, raised: list[Association], least_ratio: float
 ) -> list[Association]:
-    """Those of the `raised` pairs that cannot be told from a shared cause."""
+    """Those of the `raised` pairs that cannot be told from a shared cause.
+
+    A pair is doubted if its reverse is raised too, or if its lower limit is at most twice the joint
+    ratio, on the next day, of all pairs that are no one-way link. A next-day ratio counts as raised
+    if it is over `least_ratio`, at p < 0.01.
+    Source: the project's own (docs/methods/comparisons.md#what-follows-what).
+
+    >>> import numpy as np
+    >>> day = np.flatnonzero(np.arange(400) % 20 < 3)  # Types 0, 1 and 0 again, every 20 days
+    >>> line = Timeline(np.zeros(400, int), 1, day, kind=day % 2)
+    >>> [pair.ends for pair in may_share_a_cause(line, associations(line, window=1), 1.25)]
+    [(0, 1), (1, 0)]
+    """
     if not raised:
         return []
     next_day = {pair.ends: pair for pair in associations(line, window=1)}

@@ -50,10 +50,18 @@ class SurvivalCurve:
 def kaplan_meier(
     times: ArrayLike, failed: ArrayLike, entry: ArrayLike | None = None, confidence: float = 0.9
 ) -> SurvivalCurve:
-    """Survival at each distinct failure time, with pointwise log-log Greenwood limits.
+    """Survival at each distinct failure time, with pointwise limits.
+
+    P(t) = ∏(1 − d/n) over the times up to t, with d failures among n runs at risk. The limits are
+    normal in ln(−ln P), with Greenwood's variance Σ d/(n(n − d)) / (ln P)².
 
     A run is at risk after its `entry`, up to and including its time. A failure at the moment of
     entry, such as one at time 0, counts: every run that enters at that moment is at risk for it.
+    Source: Kaplan and Meier (1958), Journal of the American Statistical Association 53. The limits
+    follow Kalbfleisch and Prentice (1980), The Statistical Analysis of Failure Time Data.
+
+    >>> kaplan_meier([1, 2, 3, 4], failed=[1, 0, 1, 0]).survival.tolist()  # 3/4, then half of it
+    [0.75, 0.375]
     """
     times, failed, entry = checks.runs(times, failed, entry)
     tail = checks.tail_probability(confidence)

@@ -28,9 +28,17 @@ def wear(
     initial: float = 1.0,
     sudden_rate: float = 0.0,
 ) -> Wear:
-    """Shocks that use `steps[j]` of the resource arrive at `rates[j]`.
+    """The chance that some resource is left, if shocks that use `steps[j]` arrive at `rates[j]`.
 
-    `uniform` takes single steps at the same mean rate. `initial` is the chance of starting sound.
+    uneven = P(Σ steps[j]·N[j] ≤ resource − 1), where N[j] is Poisson with mean rates[j]·time.
+    `uniform` takes single steps at the same mean rate. With `initial` the chance of starting sound,
+    reliability = initial·exp(−sudden_rate·time)·uneven.
+    Source: Mukhamedova and Yakubov (2019), eq. 12, corrected as in
+    docs/methods.md#where-it-departs-from-the-papers.
+
+    >>> found = wear(resource=2, steps=[1, 2], rates=[1, 1], time=1)
+    >>> round(found.uneven, 3), round(found.uniform, 3)  # 2/e² and 4/e³
+    (0.271, 0.199)
     """
     resource = checks.positive_integer("resource", resource)
     sizes = checks.count_array("steps", steps)

@@ -32,10 +32,17 @@ class Rise:
 def compare_stretches(
     strata: Sequence[tuple[Months, Months]], fewest: int, confidence: float = 0.9
 ) -> list[Rise | None]:
-    """By series, the earlier months against the later, within each stratum such as a depot.
+    """By series, the later months against the earlier, within each stratum such as a depot.
 
-    Months that scatter more than Poisson chance count for less, so that one bad spell is no trend.
-    None with fewer events than `fewest`.
+    The ratio is later events / Σ(earlier rate × later exposure). The test is binomial, on counts
+    divided by the months' Pearson dispersion, so that one bad spell is no trend. Its p-value is
+    then widened by Student's t. None with fewer events than `fewest`.
+    Source: the project's own (docs/methods.md#season-forecast-and-watch-list).
+
+    >>> earlier, later = (Months(np.full((4, 1), count), np.ones((4, 1))) for count in (5, 10))
+    >>> [rise] = compare_stretches([(earlier, later)], fewest=10)
+    >>> rise.later, rise.expected, rise.ratio.value
+    (40, 20.0, 2.0)
     """
     tail = checks.tail_probability(confidence)
     later, events, by_chance, expected, pearson, freedom = sum(
@@ -63,7 +70,7 @@ def compare_stretches(
 
 
 def _totals(earlier: Months, later: Months) -> Floats:
-    """Of the series that were watched in both stretches."""
+    """The six sums that the test needs, by series. 0 unless it was watched in both stretches."""
     days = np.array([part.exposures.sum(0) for part in (earlier, later)])
     both = (days > 0).all(0)
     days[:, ~both] = 1

@@ -13,14 +13,15 @@ SQUARE = [[-1, -1], [-1, 1], [1, -1], [1, 1]]
 def test_the_fit_matches_the_reference():
     (case,) = (case for case in CASES if case["calculator"] == "factorial")
     fit = factorial(**case["input"])
+    found = {"coefficients": fit.coefficients, "f": fit.f_statistic, "p": fit.p_value}
     for name, expected in case["expected"].items():
-        assert getattr(fit, name) == pytest.approx(expected, rel=case["rel"])
+        assert found[name] == pytest.approx(expected, rel=case["rel"])
 
 
 def test_a_saturated_design_gives_contrasts_but_no_test():
     fit = factorial(SQUARE, [1, 3, 5, 15], [1] * 4, interactions=True)
     assert fit.coefficients == pytest.approx([24 / 4, 16 / 4, 12 / 4, 8 / 4])
-    assert fit.f is fit.p is fit.limits is None
+    assert fit.f_statistic is fit.p_value is fit.limits is None
 
 
 def test_the_limits_cover_and_the_test_holds_its_level():
@@ -28,7 +29,7 @@ def test_the_limits_cover_and_the_test_holds_its_level():
     fits = [factorial(levels, random.poisson(30, 8), [10] * 8) for _ in range(1000)]
     held = [fit.limits[1].lower <= 0 <= fit.limits[1].upper for fit in fits]
     assert np.mean(held) == pytest.approx(0.9, abs=0.03)
-    assert np.mean([fit.p < 0.05 for fit in fits]) == pytest.approx(0.05, abs=0.02)
+    assert np.mean([fit.p_value < 0.05 for fit in fits]) == pytest.approx(0.05, abs=0.02)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from reliability.stats.estimate import shortest_from_draws, shortest_whole_range
+from reliability.stats.estimate import _shortest_range, shortest_whole_range
 from reliability.stats.habits import (
     Tally,
     batch_days,
@@ -75,7 +75,7 @@ def test_a_unit_that_spends_its_days_in_a_safe_class_is_not_a_good_unit():
 
 
 def test_the_shortest_range_of_an_exponential_starts_at_zero():
-    found = shortest_from_draws(stats.expon.ppf((np.arange(1000) + 0.5) / 1000), 0.9, 1.0)
+    found = _shortest_range(stats.expon.ppf((np.arange(1000) + 0.5) / 1000), 0.9, 1.0)
     assert (found.lower, found.upper) == pytest.approx((0, np.log(10)), abs=0.01)
 
 

@@ -11,7 +11,7 @@ from reliability.stats.pooling import pooling_test
 def test_like_vehicles_give_the_poisson_likelihood_ratio():
     found = pooling_test([10] * 4 + [20] * 4, [1] * 8, list("aaaabbbb"))
     statistic = stats.power_divergence([40, 80], lambda_="log-likelihood").statistic
-    assert (found.f, found.degrees_of_freedom) == (pytest.approx(statistic), (1, 6))
+    assert (found.f_statistic, found.degrees_of_freedom) == (pytest.approx(statistic), (1, 6))
     margin = stats.t.ppf(0.95, 6) * math.sqrt(1 / 40 + 1 / 80)
     assert found.ratio.upper == pytest.approx(2 * math.exp(margin), rel=1e-4)
 

@@ -16,7 +16,8 @@ from tests.stats.reference import named_in, reference_cases
 
 @pytest.mark.parametrize(("given", "expected"), reference_cases("published-intervals"))
 def test_intervals_match_malozyomov_table_5_and_worked_examples(given, expected):
-    assert named_in(expected, asdict(published_intervals(**given))) == expected
+    found = published_intervals(**given)
+    assert named_in(expected, asdict(found) | {"rho": found.faults_per_failure}) == expected
 
 
 def test_fractional_counts_at_the_assumed_share_match_malozyomov_table_5():

@@ -15,7 +15,7 @@ from reliability.stats.arrays import Floats, Ints
 from reliability.stats.delay_counts import CycleCounts
 from reliability.stats.delay_fit import DelayFit, fit_delay_time
 from reliability.stats.delay_time import DelayModels, outcomes
-from reliability.stats.habits import LIKELY, PLAIN, Tally, shortfall_of_findings, tally
+from reliability.stats.habits import CLEAR_SCORE, LIKELY_SCORE, Tally, shortfall_of_findings, tally
 
 FEWEST_EVENTS = 10
 MISFIT = "fit_misses_failures"
@@ -119,9 +119,9 @@ def inspection_evidence(log: EquipmentLog) -> Evidence | None:
     # A log with hardly any faults has a plainer reason for doubt.
     if cycles.findings_logged and has_faults(log.fleet):
         shortfall = _shortfall(evidence.counts)
-        if shortfall > PLAIN:
+        if shortfall > CLEAR_SCORE:
             evidence = _without_findings(log, cycles, paperwork) or evidence
-        elif shortfall > LIKELY or _finds_nothing(evidence.counts):
+        elif shortfall > LIKELY_SCORE or _finds_nothing(evidence.counts):
             rivals[UNLOGGED] = _without_findings(log, cycles, paperwork)
     if paperwork.has(UNPLACED)[cycles.spans.vehicle].any():
         rivals[UNPLACED] = _read(log, cycles, paperwork.with_every_fault_found(), UNPLACED)

@@ -19,8 +19,8 @@ from reliability.history.tables import (
 )
 from reliability.stats.arrays import Bools, Floats, Ints
 from reliability.stats.habits import (
-    LIKELY,
-    PLAIN,
+    CLEAR_SCORE,
+    LIKELY_SCORE,
     Tally,
     batch_days,
     chance_on_visit_day,
@@ -230,7 +230,7 @@ def _dating(gaps: Gaps, faults: Dated, usual: float) -> tuple[int, int, int, dic
     after, days = _by_day(faults.age, gaps)[:reach], gaps.days[:reach]
     late = hump_length(after, days, longest)
     excess = week[top] - (others := (week.sum() - week[top]) / 6)
-    if Tally(week[top], 1).above(Tally(week[second], 1), 2) > PLAIN and excess > fewest:
+    if Tally(week[top], 1).above(Tally(week[second], 1), 2) > CLEAR_SCORE and excess > fewest:
         if late or usual <= SHORT_CYCLE:
             share = float(excess / (excess + on_the_day))
             seen[WEEKDAY] = Bars(
@@ -260,7 +260,7 @@ def _breakdowns(gaps: Gaps, failures: Dated, usual: float) -> Bars | None:
     after, days = _by_day(failures.age, gaps), gaps.days
     on_the_day, rest = tally(after, days, 0, 1), tally(after, days, 1)
     excess = on_the_day.count - rest.rate * on_the_day.days
-    if on_the_day.above(rest) < PLAIN or excess < _HARMLESS * len(failures):
+    if on_the_day.above(rest) < CLEAR_SCORE or excess < _HARMLESS * len(failures):
         return None
     own = gaps.take(gaps.regular)
     shorter = -within_unit_score(own.vehicle, own.length / own.usual, np.minimum(own.failures, 1))
@@ -269,7 +269,7 @@ def _breakdowns(gaps: Gaps, failures: Dated, usual: float) -> Bars | None:
     before = _by_day(failures.left[failures.age > skipped], gaps)
     earlier = tally(before, days[skipped:], close + 1, 4 * close + 1)
     missing = earlier.above(tally(before, days[skipped:], 1, close + 1))
-    if max(shorter, missing, (shorter + missing) / np.sqrt(2) + 0.5) < PLAIN - 0.5:
+    if max(shorter, missing, (shorter + missing) / np.sqrt(2) + 0.5) < CLEAR_SCORE - 0.5:
         return None
     return _around_visits(gaps, failures, usual, excess / days[0])
 
@@ -287,8 +287,8 @@ def _crowded(gaps: Gaps, failures: Dated, usual: float) -> Bars | None:
         tally(after, days, 1, 2), settled, tally(after, days, 1).rate
     )
     share = (on_the_day.rate - chance) * on_the_day.days / max(len(failures), 1)
-    most = Tally((chance + LIKELY * error) * days[1:].sum(), days[1:].sum())
-    if share < 3 * _HARMLESS or on_the_day.above(most) < PLAIN:
+    most = Tally((chance + LIKELY_SCORE * error) * days[1:].sum(), days[1:].sum())
+    if share < 3 * _HARMLESS or on_the_day.above(most) < CLEAR_SCORE:
         return None
     return _around_visits(gaps, failures, usual, share)
 
@@ -330,7 +330,7 @@ def _hidden_visits(
     excess = seen.count - baseline.rate * seen.days
     several, chance = due(together), otherwise(together)
     score = max(seen.above(baseline, 1.3 * growth), several.above(chance, 1.5 * growth))
-    if score < PLAIN - 1:
+    if score < CLEAR_SCORE - 1:
         return None
     edges = np.arange(0.2, 2.01, 0.2)
     observed = np.histogram((faults.age / faults.usual)[~faults.regular], edges)[0]
@@ -365,7 +365,7 @@ def _unlogged_findings(gaps: Gaps, faults: Dated, usual: float) -> Bars | None:
 def _too_few_found(gaps: Gaps, failures: Dated, found: int, usual: float) -> bool:
     counts, middle = _by_day(failures.age[failures.regular], gaps), round(usual / 2)
     young, old = tally(counts, gaps.days, 1, middle), tally(counts, gaps.days, middle + 1)
-    return shortfall_of_findings(young, old, found) > PLAIN - 1
+    return shortfall_of_findings(young, old, found) > CLEAR_SCORE - 1
 
 
 def _after_visits(gaps: Gaps, faults: Dated, usual: float) -> Bars:
@@ -384,7 +384,7 @@ def _empty_visits(gaps: Gaps, findings: Dated) -> Bars | None:
     counts = np.unique(visits, return_counts=True)[1]
     counts = np.pad(counts, (0, len(gaps) - len(counts)))
     empty, fewest = empty_visits(counts)
-    if empty.count > _FEW_EMPTY * fewest.count or fewest.above(empty) < PLAIN - 1:
+    if empty.count > _FEW_EMPTY * fewest.count or fewest.above(empty) < CLEAR_SCORE - 1:
         return None
     # Where one order holds all of a visit's findings, their counts are not left to chance.
     several = np.count_nonzero(counts > 1) / np.count_nonzero(counts)
@@ -428,7 +428,7 @@ def _uneven(gaps: Gaps, findings: Dated, failures: Dated) -> Bars | None:
             for per in (visits, days, failed)
         )
 
-    if max(score(*pair) for pair in permutations(range(len(found)), 2)) < PLAIN:
+    if max(score(*pair) for pair in permutations(range(len(found)), 2)) < CLEAR_SCORE:
         return None
     expected = visits * np.max(found / np.maximum(visits, 1))
     return Bars(np.arange(1.0, 5), found, expected, float(1 - found.sum() / expected.sum()))
@@ -449,7 +449,7 @@ def _fell(gaps: Gaps, failures: Dated) -> Bars | None:
 
     (then, gap_then), (now, gap_now) = up_to(end - back), up_to(end)
     # Shorter gaps prevent failures, at most in proportion.
-    if not gap_now or then.above(now, _SWING * max(gap_then / gap_now, 1)) < PLAIN:
+    if not gap_now or then.above(now, _SWING * max(gap_then / gap_now, 1)) < CLEAR_SCORE:
         return None
     _, days, failed = _by_quarter(gaps, failures)
     return Bars(np.arange(1.0, 5), failed, then.rate * days, 1 - now.rate / then.rate)
@@ -460,7 +460,7 @@ def _unnamed(findings: Dated, failures: Dated) -> Bars | None:
     counts = [Tally(float(kind.unnamed.sum()), len(kind)) for kind in (findings, failures)]
     fewer, more = sorted(counts, key=lambda count: count.rate)
     share = 1 - (1 - more.rate) / (1 - fewer.rate) if fewer.rate < 1 else 0.0
-    if share < _MANY_UNNAMED or more.above(fewer) < PLAIN:
+    if share < _MANY_UNNAMED or more.above(fewer) < CLEAR_SCORE:
         return None
     observed, totals = np.array([[count.count, count.days] for count in counts]).T
     return Bars(np.arange(2.0), observed, fewer.rate * totals, more.rate)
@@ -501,7 +501,7 @@ def _unplaced(gaps: Gaps, faults: Dated, findings: int, late: int, usual: float)
     counts, days = _by_day(faults.age, gaps), gaps.days
     middle = int(usual + late + 1) // 2
     rising = tally(counts, days, middle + 1).above(tally(counts, days, late + 1, middle + 1))
-    if len(faults) < max(_FEWEST_FAULTS, 0.1 * findings) or rising > LIKELY:
+    if len(faults) < max(_FEWEST_FAULTS, 0.1 * findings) or rising > LIKELY_SCORE:
         return None
     shown = np.arange(1, max(int(usual), 3))
     growing = days * np.arange(len(days))

@@ -30,14 +30,19 @@ def _answer(confidence: float, **given: Any) -> Answer:
         unit = _("Failures per unit of time")
         return [bars(_("Failure rate in each run"), caption, unit, runs, series, _("Run"))]
 
-    outputs = {"coefficients": fit.coefficients, "f": fit.f, "p": fit.p, "terms": terms}
+    outputs = {
+        "coefficients": fit.coefficients,
+        "f": fit.f_statistic,
+        "p": fit.p_value,
+        "terms": terms,
+    }
     return Answer(outputs, _conclusion(fit, names, confidence), charts=charts)
 
 
 def _conclusion(fit: Factorial, names: list[str], confidence: float) -> str:
-    if fit.p is None or fit.limits is None:
+    if fit.p_value is None or fit.limits is None:
         return _("The runs leave no scatter to judge the effects by. Add more runs.")
-    if fit.p >= 1 - confidence:
+    if fit.p_value >= 1 - confidence:
         return _("These runs do not show that any factor changes the failure rate.")
     largest = 1 + int(np.argmax(np.abs(fit.coefficients[1:])))
     effect = fit.limits[largest]

@@ -17,6 +17,7 @@ from reliability.stats.published import published_intervals, state_curves
 def _answer(failures: float, faults: float, exposure: float, time_unit: str) -> Answer:
     unit = unit_named(time_unit)
     outputs = asdict(published_intervals(failures, faults, exposure))
+    outputs["rho"] = outputs.pop("faults_per_failure")  # The API keeps the paper's letter
     intervals = [outputs[name] for name in wording.PUBLISHED_NAMES]
     if None in intervals:
         return Answer(

@@ -55,7 +55,14 @@ class LifeFit(ABC):
 
 
 def crossing(slack: Callable[[float], float], start: float, step: float, bound: float) -> float:
-    """Where `slack`, positive at `start`, falls to 0 on the way to `bound`. Else infinite."""
+    """Where `slack`, positive at `start`, falls to 0 on the way to `bound`. Else infinite.
+
+    The step doubles until slack(x) < 0, and Brent's method then solves slack(x) = 0.
+    Source: Brent (1973), Algorithms for Minimization without Derivatives.
+
+    >>> round(crossing(lambda x: 4 - x**2, start=0, step=1, bound=10), 3)
+    2.0
+    """
     inner, step = start, math.copysign(step, bound - start)
     while inner != bound:
         outer = min(inner + step, bound) if step > 0 else max(inner + step, bound)
@@ -66,5 +73,14 @@ def crossing(slack: Callable[[float], float], start: float, step: float, bound: 
 
 
 def from_logs(value: float, lower: float, upper: float) -> Estimate:
+    """An estimate from the logarithms of its value and limits.
+
+    Each is exp(x), with the limits widened to hold the value.
+    Source: limits on a log scale, as in Meeker and Escobar (1998), Statistical Methods for
+    Reliability Data.
+
+    >>> from_logs(0, -math.inf, math.inf)
+    Estimate(value=1.0, lower=0.0, upper=inf)
+    """
     with np.errstate(over="ignore"):
         return Estimate(*np.exp([value, min(lower, value), max(upper, value)]).tolist())

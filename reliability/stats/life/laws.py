@@ -50,6 +50,8 @@ class Law(ABC):
 
 @dataclass(frozen=True)
 class Weibull(Law):
+    """P(t) = exp(−(t / scale)^shape). A shape above 1 means wear."""
+
     name = "weibull"
     shape: float
     scale: float
@@ -90,18 +92,22 @@ class FixedShape(Law):
 
 
 class Exponential(FixedShape):
+    """P(t) = exp(−t / mean): a steady failure rate."""
+
     name = "exponential"
     shape = 1.0
 
 
 class Rayleigh(FixedShape):
+    """P(t) = exp(−π(t / mean)² / 4): a failure rate in proportion to age."""
+
     name = "rayleigh"
     shape = 2.0
 
 
 @dataclass(frozen=True)
 class Uniform(Law):
-    """Every age from 0 to twice the mean is equally likely."""
+    """P(t) = 1 − t / (2·mean): every age from 0 to twice the mean is equally likely."""
 
     name = "uniform"
     mean: float
@@ -118,6 +124,8 @@ class Uniform(Law):
 
 @dataclass(frozen=True)
 class Normal(Law):
+    """P(t) = Φ((mean − t) / sd). `sd`, the standard deviation, is named as in the API."""
+
     name = "normal"
     mean: float
     sd: float
@@ -126,7 +134,7 @@ class Normal(Law):
         return np.asarray(special.log_ndtr((self.mean - ages) / self.sd))
 
     def _hazard(self, ages: Floats) -> Floats:
-        return normal_hazard((ages - self.mean) / self.sd) / self.sd
+        return _normal_hazard((ages - self.mean) / self.sd) / self.sd
 
     def _life(self, reliability: np.float64) -> float:
         return max(float(self.mean - self.sd * special.ndtri(reliability)), 0.0)
@@ -134,7 +142,7 @@ class Normal(Law):
 
 @dataclass(frozen=True)
 class Lognormal(Law):
-    """`sigma` is the standard deviation of the logarithm of life."""
+    """P(t) = Φ(ln(median / t) / sigma). `sigma` is the standard deviation of ln(life)."""
 
     name = "lognormal"
     median: float
@@ -149,24 +157,38 @@ class Lognormal(Law):
         return np.asarray(special.log_ndtr(-np.log(ages / self.median) / self.sigma))
 
     def _hazard(self, ages: Floats) -> Floats:
-        rate = normal_hazard(np.log(ages / self.median) / self.sigma)
+        rate = _normal_hazard(np.log(ages / self.median) / self.sigma)
         return rate / (self.sigma * np.where(ages > 0, ages, 1))
 
     def _life(self, reliability: np.float64) -> float:
         return float(self.median * np.exp(-self.sigma * special.ndtri(reliability)))
 
 
-def normal_hazard(scores: Floats) -> Floats:
+def _normal_hazard(scores: Floats) -> Floats:
     return np.asarray(math.sqrt(2 / math.pi) / special.erfcx(scores / math.sqrt(2)))
 
 
 def laws_with_mean(mean: float, normal_sd: float) -> dict[str, Law]:
-    """The four laws that the papers compare, by name."""
+    """The exponential, uniform, Rayleigh and normal laws with the mean T, by name.
+
+    P(t) is exp(−t/T), 1 − t/2T, exp(−π(t/T)²/4) and Φ((T − t) / normal_sd).
+    Source: Malozyomov et al. (2023), figures 2-4.
+
+    >>> [round(float(law.survival(14)), 3) for law in laws_with_mean(60, normal_sd=20).values()]
+    [0.792, 0.883, 0.958, 0.989]
+    """
     normal = Normal(mean, checks.positive("normal_sd", normal_sd))
     return {law.name: law for law in (Exponential(mean), Uniform(mean), Rayleigh(mean), normal)}
 
 
 def exponential_error(law: Law, exponential: Law, ages: ArrayLike) -> Floats:
-    """The exponential law's P(t) less that of `law`, as a share of the latter. NaN if that is 0."""
+    """The relative error in P(t) of assuming the exponential law where `law` is true.
+
+    (exponential P − true P) / true P, and NaN where the true P is 0.
+    Source: Malozyomov et al. (2023), figures 2-4.
+
+    >>> exponential_error(Uniform(60), Exponential(60), ages=[60]).round(3)  # (1/e − ½) / ½
+    array([-0.264])
+    """
     true = law.survival(ages)
     return (exponential.survival(ages) - true) / np.where(true > 1e-300, true, np.nan)

@@ -22,7 +22,7 @@ _COARSE_POINTS = 1000
 
 
 class Likelihood:
-    """Ages, or their logarithms, are put in standard units so that the caller's unit is lost."""
+    """Ages, or their logarithms, are put in standard units so that any unit fits alike."""
 
     def __init__(self, sample: Sample, logarithmic: bool) -> None:
         transform = np.log if logarithmic else np.asarray
@@ -31,8 +31,8 @@ class Likelihood:
         self.failures = sample.failures
         self.origin = float(np.average(values[failed], weights=weights[failed]))
         squares = float((weights * (values - self.origin) ** 2)[failed].sum())
-        reach = max(float(values.max()) - self.origin, 1e-150)
-        self.unit = max(math.sqrt(squares / self.failures), reach / 4)
+        longest = max(float(values.max()) - self.origin, 1e-150)
+        self.unit = max(math.sqrt(squares / self.failures), longest / 4)
         self._variance = squares / self.failures / self.unit**2
         ends = np.concatenate([values[~failed], transform(sample.starts[late])])
         self._ends, rows = np.unique((ends - self.origin) / self.unit, return_inverse=True)
@@ -92,11 +92,11 @@ class NormalFit(LifeFit):
             return from_logs(*values)
         return Estimate(*(max(value, 0.0) for value in values))
 
-    def _slack(self, path: Callable[[float], tuple[float, float]], reach: float) -> float:
+    def _slack(self, path: Callable[[float], tuple[float, float]], bound: float) -> float:
         """How far the best point of a path through the parameters is above the cut."""
         found = optimize.minimize_scalar(
             lambda place: self.likelihood.loss(*path(place))[0],
-            bounds=(-reach, reach),
+            bounds=(-bound, bound),
             method="bounded",
         )
         height = -self.sample.failures * (float(found.fun) + self.likelihood.constant)
@@ -104,6 +104,15 @@ class NormalFit(LifeFit):
 
 
 def fit(law: type[Normal | Lognormal], sample: Sample, confidence: float) -> LifeFit:
+    """The normal or lognormal law that makes the sample most likely.
+
+    It maximises Σ ln f(t) over failures + Σ ln P(t) over censored runs − Σ ln P(entry).
+    Source: Meeker and Escobar (1998), Statistical Methods for Reliability Data.
+
+    >>> law = fit(Normal, Sample(np.array([8.0, 12.0]), np.ones(2, bool), None, None), 0.9).law
+    >>> round(law.mean, 2), round(law.sd, 2)
+    (10.0, 2.0)
+    """
     sample.require_spread()
     likelihood = Likelihood(sample, law is Lognormal)
     if not likelihood.unit > 1e-12 * abs(likelihood.origin):

@@ -60,6 +60,16 @@ class UniformFit(MeanFit):
 
 
 def fit_fixed_shape(law: type[FixedShape], sample: Sample, confidence: float) -> LifeFit:
+    """The exponential or Rayleigh law that makes the sample most likely.
+
+    With the law's Weibull shape b and r failures, scale^b = Σ(time^b − entry^b) / r.
+    Source: Meeker and Escobar (1998), Statistical Methods for Reliability Data.
+
+    >>> from reliability.stats.life.laws import Exponential
+    >>> sample = Sample(np.array([10.0, 20.0, 30.0]), np.array([True, True, False]), None, None)
+    >>> round(fit_fixed_shape(Exponential, sample, 0.9).law.mean, 2)  # 60 / 2
+    30.0
+    """
     profile = Profile.of(sample)
     exposure = profile.log_exposure(law.shape)
     scale = sample.longest * math.exp((exposure - math.log(sample.failures)) / law.shape)
@@ -68,6 +78,16 @@ def fit_fixed_shape(law: type[FixedShape], sample: Sample, confidence: float) ->
 
 
 def fit_uniform(sample: Sample, confidence: float) -> LifeFit:
+    """The uniform law that makes the sample most likely.
+
+    Its end E, twice the mean, maximises Σ ln(E − t) over censored runs − Σ ln(E − entry) over all
+    runs, and is no less than the longest time.
+    Source: the project's own (docs/methods/life.md#laws-and-limits).
+
+    >>> sample = Sample(np.array([10.0, 20.0, 30.0]), np.ones(3, bool), None, None)
+    >>> round(fit_uniform(sample, 0.9).law.mean, 2)  # Uncensored, E is the longest time
+    15.0
+    """
     if (sample.failed & (sample.starts == sample.longest)).any():
         raise NoEstimateError("no estimate exists: the last failure came at the moment of entry")
     found = optimize.minimize_scalar(

@@ -40,9 +40,14 @@ def fit_life(
 ) -> LifeFit:
     """One of `LAWS` by maximum likelihood. Raises `NoEstimateError` if it has no estimate.
 
-    Each row stands for `counts` runs, watched from the age `entry` to the age in `times`. A
-    failure at the moment of entry counts, and adds no exposure. One at time 0 is placed at half
-    of the shortest time above 0.
+    It maximises Σ ln f(t) over failures + Σ ln P(t) over censored runs − Σ ln P(entry). Each row
+    stands for `counts` runs, watched from the age `entry` to the age in `times`. A failure at the
+    moment of entry counts, and adds no exposure. One at time 0 is placed at half of the shortest
+    time above 0.
+    Source: Meeker and Escobar (1998), Statistical Methods for Reliability Data.
+
+    >>> round(fit_life("exponential", [10, 20, 30], failed=[1, 1, 0]).law.mean, 2)  # 60 / 2
+    30.0
     """
     if law not in _FITTERS:
         raise InvalidInputError(f"law must be one of {', '.join(LAWS)}, not {law}")
@@ -57,7 +62,15 @@ def fit_weibull(
     counts: ArrayLike | None = None,
     confidence: float = 0.9,
 ) -> weibull.WeibullFit:
-    """As `fit_life`. The result also has `shape` and `scale`, each with its limits."""
+    """`fit_life` for the Weibull law. The result also has `shape` and `scale`, with their limits.
+
+    P(t) = exp(−(t / scale)^shape).
+    Source: Meeker and Escobar (1998), Statistical Methods for Reliability Data.
+
+    >>> fit = fit_weibull([31, 58, 77, 90, 120, 120, 164, 200], failed=[1, 1, 0, 1, 1, 1, 0, 0])
+    >>> round(fit.shape.value, 2), round(fit.scale.value, 1)
+    (1.66, 153.4)
+    """
     confidence = checks.probability("confidence", confidence)
     return weibull.fit(_with_failures(times, failed, entry, counts), confidence)
 
@@ -69,7 +82,15 @@ def rank_laws(
     counts: ArrayLike | None = None,
     confidence: float = 0.9,
 ) -> Ranking:
-    """Every law that has an estimate. Raises `NoEstimateError` if none can, as with no failures."""
+    """Every law that has an estimate, best first. Raises `NoEstimateError` with no failures.
+
+    The lowest AIC = 2·parameters − 2·log-likelihood is best. The arguments are as for `fit_life`.
+    Source: Akaike (1974), IEEE Transactions on Automatic Control 19.
+
+    >>> worst = rank_laws([98, 99, 100, 101, 102], failed=[1] * 5).fits[-1]
+    >>> worst.law.name, round(worst.aic, 2)  # 2 + 2·5·(ln 100 + 1)
+    ('exponential', 58.05)
+    """
     confidence = checks.probability("confidence", confidence)
     sample = _with_failures(times, failed, entry, counts)
     fits, refused = [], {}

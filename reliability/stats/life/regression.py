@@ -31,7 +31,14 @@ class RankRegression:
 
 
 def weibull_paper(probability: Floats) -> Floats:
-    """The height on the plot, where a Weibull law is straight against the logarithm of age."""
+    """The height on the plot, where a Weibull law is straight against the logarithm of age.
+
+    ln(−ln(1 − F)), for the share F that has failed.
+    Source: Meeker and Escobar (1998), Statistical Methods for Reliability Data.
+
+    >>> weibull_paper(np.array([0.5])).round(3)  # ln ln 2
+    array([-0.367])
+    """
     return np.log(-np.log1p(-probability))
 
 
@@ -41,10 +48,16 @@ def plot_points(
     entry: ArrayLike | None = None,
     counts: ArrayLike | None = None,
 ) -> PlotPoints:
-    """Benard's median ranks, (i − 0.3)/(n + 0.4), with Johnson's adjustment for censored runs.
+    """The age of each failure, and the share of the parts that have failed by then.
 
-    The adjustment is a product over the runs at risk, which extends it to late entry. The
-    points are then conditional on reaching the earliest entry.
+    F = (i − 0.3) / (n + 0.4), with the rank i adjusted for censored runs. The adjustment is a
+    product over the runs at risk, which extends it to late entry. The points are then conditional
+    on reaching the earliest entry.
+    Source: Benard and Bos-Levenbach (1953), Statistica Neerlandica 7, with the ranks of Johnson
+    (1964), The Statistical Treatment of Fatigue Experiments.
+
+    >>> plot_points([10, 20, 30], failed=[1, 1, 1]).probability.round(3).tolist()
+    [0.206, 0.5, 0.794]
     """
     sample = sample_of(times, failed, entry, counts)
     sample.require_failures()
@@ -66,7 +79,14 @@ def rank_regression(
     entry: ArrayLike | None = None,
     counts: ArrayLike | None = None,
 ) -> RankRegression:
-    """Least squares of ln(−ln(1 − F)) on ln t."""
+    """The Weibull law of the straight line through `plot_points`.
+
+    Least squares for ln(−ln(1 − F)) = shape·(ln t − ln scale).
+    Source: the study of class 671 trains in docs/methods.md#sources.
+
+    >>> round(rank_regression([10, 20], failed=[1, 1]).law.shape, 2)  # ln(1.232 / 0.345) / ln 2
+    1.84
+    """
     points = plot_points(times, failed, entry, counts)
     x, y = np.log(points.times), weibull_paper(points.probability)
     if x[0] == x[-1] or y[0] == y[-1]:
@@ -81,7 +101,14 @@ def rank_regression(
 
 
 def life_table(law: Law, reliabilities: tuple[float, ...] = LIFE_TABLE) -> dict[float, float]:
-    """The age that each share of the parts outlives."""
+    """The age that each share R of the parts outlives.
+
+    It solves P(t) = R. For a Weibull law, t = scale·(−ln R)^(1/shape).
+    Source: the study of class 671 trains in docs/methods.md#sources. The example is its figure 5.
+
+    >>> {share: round(age) for share, age in life_table(Weibull(1.245935, 613.41846)).items()}
+    {0.99: 15, 0.9: 101, 0.5: 457, 0.1: 1198, 0.01: 2090}
+    """
     return {reliability: law.life(reliability) for reliability in reliabilities}
 
 

@@ -32,14 +32,30 @@ class Replacement:
 def replacement_cost(
     law: Weibull, ages: ArrayLike, planned_cost: float, failure_cost: float
 ) -> Floats:
-    """The long-run cost per unit of age, when parts are replaced at each of these ages."""
+    """The long-run cost per unit of age, when parts are replaced at each of these ages T.
+
+    (planned_cost·P(T) + failure_cost·(1 − P(T))) / ∫₀ᵀ P(t) dt.
+    Source: Barlow and Proschan (1965), Mathematical Theory of Reliability.
+
+    >>> median = 100 * math.log(2)
+    >>> replacement_cost(Weibull(1, 100), [median], 1, 5).round(3)  # (½ + 5/2) / 50
+    array([0.06])
+    """
     hazard = (np.asarray(ages, np.float64) / law.scale) ** law.shape
     spent = planned_cost - (failure_cost - planned_cost) * np.expm1(-hazard)
     return np.asarray(spent / (law.mean * special.gammainc(1 / law.shape, hazard)))
 
 
 def best_replacement(law: Weibull, planned_cost: float, failure_cost: float) -> Replacement:
-    """`failure_cost` is the whole cost of a replacement after a failure."""
+    """The age with the lowest `replacement_cost`, or none if running to failure is as cheap.
+
+    It solves λ(T)·∫₀ᵀ P(t) dt − (1 − P(T)) = planned_cost / (failure_cost − planned_cost).
+    `failure_cost` is the whole cost of a replacement after a failure.
+    Source: Barlow and Proschan (1965), Mathematical Theory of Reliability.
+
+    >>> round(best_replacement(Weibull(2.5, 100_000), planned_cost=1, failure_cost=5).age)
+    49305
+    """
     planned_cost = checks.positive("planned_cost", planned_cost)
     failure_cost = checks.positive("failure_cost", failure_cost)
     unplanned = failure_cost / law.mean

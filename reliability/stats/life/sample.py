@@ -64,7 +64,15 @@ class Sample:
 def sample_of(
     times: ArrayLike, failed: ArrayLike, entry: ArrayLike | None, counts: ArrayLike | None
 ) -> Sample:
-    """Checks the runs. A failure at time 0 is placed at half of the shortest time above 0."""
+    """The runs, checked and made ready for a fit.
+
+    A failure at time 0 is placed at half of the shortest time above 0, so that it has a logarithm.
+    Rows with a count of 0, and runs censored at time 0, are dropped.
+    Source: the project's own, for the fits in docs/methods/life.md#laws-and-limits.
+
+    >>> sample_of([0, 4, 6], [1, 1, 0], entry=None, counts=None).times.tolist()
+    [2.0, 4.0, 6.0]
+    """
     ends, flags, starts = checks.runs(times, failed, entry)
     weights = None
     if counts is not None:

@@ -17,8 +17,9 @@ from reliability.stats.life.sample import NoEstimateError, Sample
 SHAPES = (1e-3, 1e6)
 _TOLERANCE = 1e-5  # Of the last step. Newton's method leaves about its square.
 _BLOCK = 32_768  # Small enough to stay in the processor's cache
+# The least that a thinned sample keeps, when it is fitted first to give a starting shape.
 _PILOT_RUNS, _PILOT_FAILURES = 16_384, 200
-# From here on, Wald's limits on the logarithms are as good as the likelihood ratio's.
+# From so many failures on, Wald's limits on the logarithms are as good as the likelihood ratio's.
 MANY_FAILURES = 200
 _LARGEST_LOG = 600
 
@@ -55,6 +56,7 @@ class Profile:
         return cls(sample, logs, weights, mean)
 
     def height(self, shape: float | Floats, log_exposure: float | Floats) -> Floats:
+        """The log-likelihood at this shape, with the best scale for it."""
         failures = self.sample.failures
         log_hazard = np.log(failures * shape) - log_exposure + (shape - 1) * self.mean_failure_log
         return np.asarray(failures * (log_hazard - math.log(self.sample.longest) - 1))
@@ -63,7 +65,7 @@ class Profile:
         return math.log(max(self._sums(shape, 1)[0], 1e-300))
 
     def peak(self) -> Peak:
-        """By Newton's method, kept inside a bracket."""
+        """The most likely shape, by Newton's method kept inside a bracket."""
         low, high = SHAPES
         shape = self._first_guess()
         for _ in range(100):
@@ -113,7 +115,15 @@ class Profile:
 
 
 def rate_limits(failures: int, drop: float | Floats) -> Floats:
-    """The two multiples of the best rate at which the log-likelihood has fallen by `drop`."""
+    """The two multiples x of the best rate at which the log-likelihood has fallen by `drop`.
+
+    They solve failures·(x − 1 − ln x) = drop, by the two real branches of Lambert's W.
+    Source: likelihood-ratio limits, as in Meeker and Escobar (1998), Statistical Methods for
+    Reliability Data.
+
+    >>> rate_limits(1, drop=1 - math.log(2)).round(3).tolist()
+    [0.406, 2.0]
+    """
     level = -np.exp(-1 - np.maximum(drop / failures, 1e-14))
     return np.array([-special.lambertw(level, branch).real for branch in (0, -1)])
 
@@ -164,8 +174,8 @@ class WeibullFit(LifeFit):
         return Weibull(shape, self.sample.longest * math.exp(log_scale))
 
     def _wald(self, logarithm: float, variance: float) -> Estimate:
-        reach = math.sqrt(2 * self._allowed_drop * variance)
-        return from_logs(logarithm, logarithm - reach, logarithm + reach)
+        margin = math.sqrt(2 * self._allowed_drop * variance)
+        return from_logs(logarithm, logarithm - margin, logarithm + margin)
 
     @cached_property
     def _log_shape_limits(self) -> tuple[float, float]:
@@ -198,6 +208,18 @@ class WeibullFit(LifeFit):
 
 
 def fit(sample: Sample, confidence: float) -> WeibullFit:
+    """The Weibull law that makes the sample most likely.
+
+    With r failures and E(b) = Σ(time^b − entry^b), the shape b solves 1/b + (the mean ln t of the
+    failures) = E′(b)/E(b), and scale^b = E(b)/r.
+    Source: Cohen (1965), Technometrics 7, with late entry as in Meeker and Escobar (1998),
+    Statistical Methods for Reliability Data.
+
+    >>> sample = Sample(np.array([40.0, 95.0, 130.0]), np.array([True, False, False]), None, None)
+    >>> law = fit(sample, 0.9).law
+    >>> round(law.shape, 3), round(law.scale)
+    (1.105, 241)
+    """
     sample.require_spread()
     profile = Profile.of(sample)
     peak = profile.peak()

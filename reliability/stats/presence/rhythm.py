@@ -14,7 +14,8 @@ _FEWEST_GAPS_FOR_A_SHAPE = 40
 _MOST_GAPS_FOR_A_SHAPE = 50_000
 # The shares of gaps beyond the two points at which the tail is measured.
 _TAIL = np.array([0.2, 0.03])
-# Below the first, regularity may be chance. The second leaves room for a missed service.
+# Bounds on a record's weight. Below the first, regularity may be chance. The second leaves room for
+# a missed service.
 _CLEARLY_REGULAR, _MOST_REGULAR = 1.6, 4.0
 _MOST_CLUSTERED = 0.25
 

@@ -15,23 +15,27 @@ from reliability.stats.presence.turnover import End, Grid, Turnover
 SHORTEST_ABSENCE, SHORTEST_PARKING = 28, 60
 # The false discovery rates for showing that a depot parks vehicles at all, and for saying which.
 _ANY_PARKING, _EACH_PARKING = 0.002, 0.05
-# A sample is enough for the fit. The denser the log, the less the spans depend on it.
+# Turnover is fitted to a sample of vehicles with about so many records, within these bounds on its
+# size. The denser the log, the less the spans depend on that fit.
 _RECORDS_FITTED, _VEHICLES_FITTED = 4000, (80, 800)
-# Vehicles leave while no log is kept too, but nothing then tells which.
+# A gap in the whole log counts as at most so many days, since nothing tells who left in it.
 _LONGEST_STEP = 30
 # An end needs a silence that a vehicle still there would keep no more often than this.
 _RARE = 0.1
+# The chances of having gone at which a vehicle is "gone, not sure" and "clearly gone".
 _LIKELY, _CLEAR = 0.5, 0.9
 # Where vehicles do leave, even the quietest has gone after so many days, if in that time the
 # average one had so many records, with a routine one among them.
 _LONGEST_SILENCE, _RECORDS_MISSED = 540, 10
+# A vehicle with no record was never there if, beside so many peers, its silence is this unlikely.
 _FEWEST_PEERS, _IMPLAUSIBLE = 10, 0.001
+# A stray has at most so many records, where most vehicles have at least so many routine ones.
 _MOST_OF_A_STRAY, _FEWEST_ROUTINE = 2, 10
 
 
 @dataclass(frozen=True)
 class Records:
-    """Those of one kind. Routine ones, such as inspections, may come at regular steps."""
+    """The records of one kind. Routine ones, such as inspections, may come at regular steps."""
 
     vehicle: Ints
     time: Floats
@@ -74,9 +78,19 @@ class Presence:
 def find_presence(
     records: Sequence[Records], start: Floats, end: Floats, seen_until: Floats
 ) -> Presence:
-    """The arrays are by vehicle, and NaN where not known.
+    """When each vehicle joined, left and stood parked, judged from the days of its records.
 
-    They give its first day, the day after its last, and a time at which it was still there.
+    P(first and last day | records) ∝ `Turnover`'s prior for those days × the negative binomial
+    chance of the vehicle's records between them. An end is set only if the fleet shows turnover.
+    `start`, `end` and `seen_until` are by vehicle, and NaN where not known: its first day, the day
+    after its last, and a time at which it was still there.
+    Source: the project's own (docs/methods.md#service-spans).
+
+    >>> vehicle, day = np.mgrid[:30, :700:7]  # Weekly inspections, but vehicle 0 stops halfway
+    >>> kept = (vehicle > 0) | (day <= 350)
+    >>> found = find_presence([Records(vehicle[kept], day[kept], True)], *np.full((3, 30), np.nan))
+    >>> np.flatnonzero(found.end_is_clear).tolist(), int(found.end[0] // 7)
+    ([0], 50)
     """
     kinds = [(each, np.floor(each.time).astype(np.int64)) for each in records if len(each.time)]
     if not kinds:
@@ -85,7 +99,7 @@ def find_presence(
     logs = [Log.of(each.vehicle, day - origin, each.is_routine) for each, day in kinds]
     depot = _Depot(logs, start - origin, end - origin, np.floor(seen_until) - origin)
     found = depot.judge(depot.count_present(None))
-    # The clocks took every vehicle to be there all along. Now they can do better.
+    # The first pass took every vehicle to be there all along. The second uses the spans it found.
     if np.isfinite([found.start, found.end]).any():
         found = depot.judge(depot.count_present(found))
     days = {name: getattr(found, name) + origin for name in ("first", "last", "start", "end")}
@@ -94,7 +108,7 @@ def find_presence(
 
 
 class _Depot:
-    """Days count from that of the first record."""
+    """One depot's logs, and what they say of each vehicle. Days count from the first record."""
 
     def __init__(self, logs: list[Log], start: Floats, end: Floats, seen_until: Floats) -> None:
         self.logs, self.size = logs, len(start)

@@ -19,6 +19,7 @@ _SHARES_TRIED = np.geomspace(1e-4, 0.9, 30)
 _EVIDENCE_NEEDED = 3.5  # A log likelihood ratio
 # In a smaller fleet, a few vehicles with the same bad month would look like turnover.
 _FEWEST_POOLED, _CLEAR_ALONE = 25, 100.0
+# The lowest and highest values that the fit tries.
 _SHAPES, _PACES, _TURNOVERS = (0.02, 50.0), (1e-3, 1e3), (1e-5, 50.0)
 # A weak pull of each gamma shape towards 2, for fleets too small to show theirs.
 _USUAL_SHAPE, _SHAPE_PULL = 2.0, 0.5
@@ -40,7 +41,7 @@ class End:
     def of(
         cls, record: Floats, limit: Floats, is_open: Bools, gap: Floats, elapsed: Floats
     ) -> "End":
-        """From the outermost `record` to the `limit`, in cells that widen from half a `gap`."""
+        """Cells from the outermost `record` to the `limit`, which widen from half a `gap`."""
         silence = (limit - record)[:, None]
         gaps = np.maximum(2 * np.abs(silence) / gap[:, None], 1e-6)
         edges = record[:, None] + silence * ((1 + gaps) ** np.linspace(0, 1, _CELLS + 1) - 1) / gaps
@@ -82,7 +83,7 @@ class Grid:
 
     @classmethod
     def without_records(cls, rhythms: Sequence[Rhythm], elapsed: Floats) -> "Grid":
-        """Of one vehicle that might have come and gone at any time."""
+        """The grid of one vehicle that might have come and gone at any time."""
         first, last = np.zeros(1), np.full(1, len(elapsed) - 1.0)
         is_open, even = np.ones(1, bool), np.full(1, 1e12)
         start = End.of(last, first, is_open, even, elapsed)
@@ -125,7 +126,7 @@ class Turnover:
 
     @classmethod
     def fitted(cls, seen: Grid, unseen: Grid, near: "Turnover | None") -> "Turnover":
-        """By maximum likelihood, given that only vehicles with a record are in `seen`."""
+        """The most likely turnover, given that only vehicles with a record are in `seen`."""
         kinds, undated = len(seen.records), int(seen.start.is_open.sum())
 
         def model(logs: Floats) -> "Turnover":
@@ -157,7 +158,7 @@ class Turnover:
         return model(found.x)
 
     def chances(self, grid: Grid) -> Floats:
-        """Of each first and last day, given the records."""
+        """The chance of each first and last day, given the records."""
         chances: Floats = special.softmax(self._prior(grid) + self.fit(grid), axis=(1, 2))
         return chances
 

@@ -14,7 +14,7 @@ from reliability.stats.recurrence.intensity import Peak, Stretches
 from reliability.stats.recurrence.unequal import UnequalVehicles
 from reliability.stats.recurrence.units import Gaps, Histories
 
-# The likelihood can have two peaks, and changes fastest near a perfect repair.
+# The recovery factors tried first. The likelihood can have two peaks, and changes fastest near 1.
 _GRID = (0.0, 0.3, 0.6, 0.8, 0.93, 0.99, 1.0)
 _FEWEST_FAILURES = 3
 
@@ -42,10 +42,18 @@ def fit_kijima(
     unequal_vehicles: bool = False,
     running_in: float = 0.0,
 ) -> KijimaFit | None:
-    """Kind 1 removes a share of the age gained since the last repair, and kind 2 of all the age.
+    """The Weibull life and recovery factor k that make the failures most likely.
 
-    None with under three failures, with none that follows a repair, or when no shape fits best.
-    `running_in` is a time after each repair that is left out, with the failures in it.
+    After a repair that ends a gap x, the age v becomes v + (1 − k)x for kind 1, and (1 − k)(v + x)
+    for kind 2. The failure rate is Weibull's at that age. `running_in` is a time after each repair
+    that is left out, with the failures in it. None with under three failures, with none that
+    follows a repair, or when no shape fits best.
+    Source: Kijima (1989), Journal of Applied Probability 26.
+
+    >>> from reliability.stats.recurrence import histories
+    >>> times = np.cumsum([9, 10, 11, 11, 10, 9])  # Every repair buys as long as a new part
+    >>> round(fit_kijima(histories([1] * 6, times, [1] * 6)).recovery_factor.value, 1)
+    1.0
     """
     if kind not in (1, 2):
         raise InvalidInputError(f"kind must be 1 or 2, not {kind}")

@@ -46,10 +46,18 @@ class _Steps:
 
 
 def mean_cumulative(units: Histories, confidence: float = 0.9) -> MeanCumulative:
-    """At each distinct failure age, taking the units as independent. Every tied failure counts.
+    """The mean number of failures per unit, at each distinct failure age. Tied failures all count.
 
-    The variance is the sum of the units' squared excesses over the mean. Adding up its changes
-    takes one pass over the failures, where the definition takes one for each unit.
+    M(t) = Σ d/n over the ages up to t, with d failures among n units at risk. The variance is the
+    sum of the independent units' squared excesses over the mean. Adding up its changes takes one
+    pass over the failures, where the definition takes one for each unit.
+    Source: Lawless and Nadeau (1995), Technometrics 37. The limits are the project's own
+    (docs/methods/repairs.md#the-curves).
+
+    >>> from reliability.stats.recurrence import histories
+    >>> units = histories(list("aaabb"), [1, 3, 4, 2, 2.5], failed=[1, 1, 0, 1, 0])
+    >>> mean_cumulative(units).value.tolist()  # ½ + ½ + 1
+    [0.5, 1.0, 2.0]
     """
     steps = _Steps(units)
     unit, weight, expected = steps.unit, steps.weight, steps.expected
@@ -68,7 +76,17 @@ def mean_cumulative(units: Histories, confidence: float = 0.9) -> MeanCumulative
 def mean_cumulative_by_vehicle(
     units: Histories, ages: ArrayLike, confidence: float = 0.9
 ) -> MeanCumulative:
-    """At the last failure by each of a few ages, taking only the vehicles as independent."""
+    """`mean_cumulative` at the last failure by each of a few ages, with independent vehicles.
+
+    M(t) = Σ d/n as there, but the excesses of a vehicle's units are added before they are squared.
+    Source: the project's own (docs/methods/repairs.md#the-curves), after Lawless and Nadeau (1995),
+    Technometrics 37.
+
+    >>> from reliability.stats.recurrence import histories
+    >>> units = histories(list("aaabb"), [1, 3, 4, 2, 2.5], failed=[1, 1, 0, 1, 0])
+    >>> mean_cumulative_by_vehicle(units, ages=[2.5, 4]).value.tolist()
+    [1.0, 2.0]
+    """
     steps = _Steps(units)
     reached = np.searchsorted(steps.times, checks.non_negative_array("ages", ages), side="right")
     reached = np.unique(reached[reached > 0])

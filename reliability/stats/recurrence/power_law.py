@@ -21,9 +21,18 @@ class PowerLaw:
 
 
 def fit_power_law(units: Histories, confidence: float = 0.9) -> PowerLaw | None:
-    """None with under two failures, or when they all lie at one edge of the observation.
+    """The power law that makes the failures most likely.
 
-    Tied failures all count. One at age 0 is left out, since the rate there is 0 or infinite.
+    The rate is (shape / scale)·(t / scale)^(shape − 1). For n failures, if all units are watched
+    from 0 to T, shape = n / Σ ln(T/t). Tied failures all count. One at age 0 is left out, since the
+    rate there is 0 or infinite. None with under two failures, or when they all lie at one edge of
+    the observation.
+    Source: Crow (1975), Reliability Analysis for Complex, Repairable Systems.
+
+    >>> from reliability.stats.recurrence import histories
+    >>> fit = fit_power_law(histories([1, 1, 1], [25, 50, 100], failed=[1, 1, 0]))
+    >>> round(fit.shape.value, 3)  # 2 / (ln 4 + ln 2)
+    0.962
     """
     drop = special.ndtri(checks.tail_probability(confidence)) ** 2 / 2
     _, times = units.counted

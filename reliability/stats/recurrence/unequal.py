@@ -1,4 +1,4 @@
-"""The same likelihood when each vehicle's rate has its own factor, drawn from a gamma law."""
+"""The likelihood of `intensity`, when each vehicle's rate has its own factor from a gamma law."""
 
 import math
 
@@ -14,7 +14,7 @@ from reliability.stats.recurrence.intensity import (
     Stretches,
 )
 
-# The shape, the log of the failures expected of a mean vehicle, and the log of the gamma's shape.
+# Bounds on the shape, the log of a mean vehicle's expected failures, and the log gamma shape.
 _LOWEST = np.array([LOWEST_SHAPE, -50, math.log(0.02)])
 _HIGHEST = np.array([HIGHEST_SHAPE, 50, math.log(1000)])
 _NEGLIGIBLE_GAIN = 1e-3

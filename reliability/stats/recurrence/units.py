@@ -64,10 +64,16 @@ class Histories:
 def histories(
     units: ArrayLike, times: ArrayLike, failed: ArrayLike, entry: ArrayLike | None = None
 ) -> Histories:
-    """From rows in any order: a unit's name, its age, and whether it failed at that age.
+    """Each unit's failures and watched ages, from rows of a unit's name, an age and a failure flag.
 
-    A row without a failure ends the unit's observation; lacking one, its last failure does.
-    A unit is watched from the lowest `entry` in its rows, by default 0.
+    A unit is watched from the lowest `entry` in its rows, by default 0, to its highest age. A row
+    without a failure ends the observation; lacking one, the last failure does. Rows may come in any
+    order.
+    Source: the project's own (docs/methods/repairs.md#untidy-rows).
+
+    >>> units = histories(list("aaabb"), [1, 3, 4, 2, 2.5], failed=[1, 1, 0, 1, 0])
+    >>> units.time.tolist(), units.end.tolist()
+    ([1.0, 3.0, 2.0], [4.0, 2.5])
     """
     ages, flags, entries = checks.runs(times, failed, entry)
     names = np.asarray(units)

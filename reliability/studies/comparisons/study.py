@@ -135,7 +135,7 @@ def as_test(found: Comparison | None) -> Test | None:
     if found is None:
         return None
     return {
-        "f": found.f,
+        "f": found.f_statistic,
         "degrees_of_freedom": list(found.degrees_of_freedom),
         "p_value": found.p_value,
         "adjusted_p_value": found.p_value,
