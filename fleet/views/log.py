@@ -15,7 +15,7 @@ from django.views.decorators.cache import never_cache
 
 from fleet.forms.event import EventForm
 from fleet.forms.log import VoidForm
-from fleet.models import EquipmentType, Event, LogRecord, Record, Vehicle
+from fleet.models import EquipmentType, Event, Inspection, LogRecord, Record, Vehicle
 from fleet.models.work import AMOUNTS
 from fleet.records.hints import similar_to
 from fleet.records.numbering import holders
@@ -77,6 +77,14 @@ class LogFormPage(FormPage):
 
     def url_after(self, record: Record) -> str:
         return record_url(record, "detail")
+
+    def show(self, **context: Any) -> HttpResponse:
+        if context["record"]:
+            heading = _("Correct this %(noun)s") % {"noun": self.model._meta.verbose_name}
+        else:
+            headings = {Event: _("Log an event"), Inspection: _("Log an inspection")}
+            heading = headings.get(self.model, _("Log an odometer reading"))
+        return super().show(heading=heading, **context)
 
 
 class LogPage(LogFormPage):

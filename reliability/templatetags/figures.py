@@ -1,18 +1,24 @@
+"""The filters and tags that put stored results into words and numbers."""
+
+from typing import Any
+
 from django import template
 from django.utils.dates import MONTHS
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from reliability import wording
 from reliability.results import Limits
+from reliability.studies.readiness import sentences
 
 register = template.Library()
 for _filter in (
+    sentences.mission_length,
     wording.amount,
     wording.best_days,
     wording.chance,
     wording.change_in_failures,
     wording.change_of,
-    wording.change_range,
     wording.days,
     wording.every,
     wording.is_horizon,
@@ -73,6 +79,45 @@ def basis_label(basis: str) -> str:
 @register.filter
 def grouped(number: float) -> str:
     return f"{number:,.0f}"
+
+
+@register.filter
+def with_limits(estimate: Any) -> str:
+    if not estimate:
+        return _muted(_("not known"))
+    if estimate["value"] is None:
+        return wording.range_of(estimate)
+    return _bold_with_range(wording.value_of(estimate), wording.range_of(estimate))
+
+
+@register.filter
+def count_with_limits(count: Limits | None) -> str:
+    if not count:
+        return "–"
+    value, limits = grouped(count["value"]), wording.whole_range(count)
+    return _bold_with_range(value, "" if limits == value else limits)
+
+
+@register.filter
+def change_with_limits(change: Limits, noun: str) -> str:
+    return _bold_with_range(wording.change_of(change, noun), wording.change_range(change, noun))
+
+
+@register.filter
+def share_with_limits(share: Limits | None) -> str:
+    if not share:
+        return _muted(_("not enough data"))
+    return _bold_with_range(sentences.share_of(share), sentences.share_range(share))
+
+
+def _bold_with_range(value: str, limits: str) -> str:
+    if not limits:
+        return format_html("<strong>{}</strong>", value)
+    return format_html('<strong>{}</strong> <span class="muted range">({})</span>', value, limits)
+
+
+def _muted(text: object) -> str:
+    return format_html('<span class="muted">{}</span>', text)
 
 
 @register.filter
