@@ -6,7 +6,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["fleet.api.permissions.RolePermissions"],
-    "DEFAULT_PARSER_CLASSES": ["fleet.api.parsers.StrictJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["fleet.api.strict.StrictJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "EXCEPTION_HANDLER": "fleet.api.errors.exception_handler",
     "DEFAULT_PAGINATION_CLASS": "fleet.db.paging.ApiPagination",

@@ -3,15 +3,15 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
+import fleet.api.routes
+import reliability.api.routes
 from fleet.api.errors import no_such_route
-from fleet.api.routes import ROUTES as FLEET_ROUTES
-from reliability.api.routes import ROUTES as RELIABILITY_ROUTES
 
 app_name = "api"
 
 router = DefaultRouter()
 router.include_format_suffixes = False
-for prefix, viewset, basename in [*FLEET_ROUTES, *RELIABILITY_ROUTES]:
+for prefix, viewset, basename in [*fleet.api.routes.ROUTES, *reliability.api.routes.ROUTES]:
     router.register(prefix, viewset, basename)
 
 docs = SpectacularSwaggerSplitView.as_view(url_name="api:schema", template_name="api/docs.html")

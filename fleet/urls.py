@@ -5,6 +5,7 @@ from fleet.forms.catalogue import DepotForm, EquipmentTypeForm, VehicleForm, Veh
 from fleet.forms.event import EventForm
 from fleet.forms.log import InspectionForm, OdometerReadingForm
 from fleet.views import catalogue, labels, lists, log, outages
+from fleet.views.imports import choices, pages
 from fleet.views.routes import PREFIXES
 from fleet.views.vehicle import VehiclePage
 
@@ -39,8 +40,33 @@ def _catalogue_pages(
     ]
 
 
+_IMPORTS = [
+    path("", pages.Imports.as_view(), name="imports"),
+    path("<int:pk>/", pages.CurrentStep.as_view(), name="import"),
+    path("<int:pk>/status/", pages.Status.as_view(), name="import-status"),
+    path("<int:pk>/read/", choices.ReadAgain.as_view(), name="import-read"),
+    path("<int:pk>/columns/", choices.Columns.as_view(), name="import-columns"),
+    path("<int:pk>/values/", choices.Values.as_view(), name="import-values"),
+    path("<int:pk>/job-types/", choices.JobTypes.as_view(), name="import-job-types"),
+    path("<int:pk>/free-text/", choices.FreeText.as_view(), name="import-free-text"),
+    path("<int:pk>/count/", choices.Count.as_view(), name="import-count"),
+    path("<int:pk>/check/", pages.Check.as_view(), name="import-check"),
+    path("<int:pk>/start/", pages.Start.as_view(), name="import-start"),
+    path("<int:pk>/undo/", pages.Undo.as_view(), name="import-undo"),
+    path("<int:pk>/reapply/", pages.Reapply.as_view(), name="import-reapply"),
+    path("<int:pk>/files/delete/", pages.RemoveFiles.as_view(), name="import-files-delete"),
+    path("<int:pk>/discard/", pages.Discard.as_view(), name="import-discard"),
+    path("<int:pk>/rejected/", pages.RejectedRows.as_view(), name="import-rejected"),
+    path("profiles/<int:pk>/", pages.ProfileFile.as_view(), name="import-profile"),
+    path(
+        "profiles/<int:pk>/delete/",
+        pages.DeleteProfile.as_view(),
+        name="import-profile-delete",
+    ),
+]
+
 urlpatterns = [
-    path("", include("fleet.views.imports.urls")),
+    path("imports/", include(_IMPORTS)),
     path("", include("fleet.views.exports")),
     *_log_pages("events", lists.EventList, EventForm),
     *_log_pages("inspections", lists.InspectionList, InspectionForm),

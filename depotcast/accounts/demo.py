@@ -1,3 +1,5 @@
+"""The demo's accounts: one for each role, with a known password."""
+
 from django.conf import settings
 from django.contrib.auth.models import Group, User
 from django.core.exceptions import ImproperlyConfigured

@@ -13,7 +13,7 @@ View = Callable[[HttpRequest], HttpResponse]
 
 
 def depots_allowed_to(user_id: int | None) -> AllowedDepots:
-    """A stranger has no limit, but only gets to the pages that are open to all."""
+    """Someone who is not logged in has no limit, but can open only the public pages."""
     if user_id is None:
         return None
     rows = list(DepotLimit.objects.filter(user=user_id).values_list("depots", flat=True))

@@ -38,6 +38,33 @@ def _name_field() -> UsernameField:
     return UsernameField(label=_("Account name"), help_text=_("One word, to log in with."))
 
 
+class ThrottledLoginForm(AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": _("The name or the password is wrong. Letter case counts in both."),
+    }
+    username = UsernameField(label=_("Account name"), widget=forms.TextInput({"autofocus": True}))
+    seconds_to_wait = 0
+
+    def clean(self) -> dict[str, Any]:
+        if self.errors:
+            return self.cleaned_data
+        address = client_address(self.request) if self.request else ""
+        name = self.cleaned_data["username"]
+        if wait := count_try(name, address):
+            self.seconds_to_wait = ceil(wait.total_seconds())
+            minutes = ceil(self.seconds_to_wait / 60)
+            message = ngettext(
+                "Too many failed logins with this name. Try again in %d minute.",
+                "Too many failed logins with this name. Try again in %d minutes.",
+                minutes,
+            )
+            raise ValidationError(message % minutes)
+        values = super().clean()
+        forget_tries(name, address)
+        return values
+
+
 class NewPasswordForm(forms.Form):
     password = _password_field(_("Password"), _("At least 8 characters, and not a common one."))
     password_again = _password_field(_("Password again"))
@@ -70,6 +97,14 @@ class OwnPasswordForm(NewPasswordForm):
             raise ValidationError(_("This is not your current password."))
 
 
+class FirstAccountForm(NewPasswordForm):
+    name = _name_field()
+    depot = Depot._meta.get_field("name").formfield(label=_("Depot name"))
+    time_zone = forms.ChoiceField(
+        label=_("Time zone"), choices=lambda: [(name, name) for name in sorted(zone_names())]
+    )
+
+
 class RoleForm(NewPasswordForm):
     role = forms.ChoiceField(
         label=_("Role"),
@@ -92,7 +127,7 @@ class RoleForm(NewPasswordForm):
     )
 
     def clean_depots(self) -> list[Depot] | None:
-        """None is every depot. It takes the box, so that losing a last depot opens no other."""
+        """None is every depot. Only `limited` lifts the limit, and an empty list never does."""
         depots = list(self.cleaned_data["depots"])
         if self.cleaned_data["limited"]:
             if not depots and not self.initial.get("limited"):
@@ -109,64 +144,6 @@ class AddAccountForm(RoleForm):
     name = _name_field()
 
 
-class FirstAccountForm(NewPasswordForm):
-    name = _name_field()
-    depot = Depot._meta.get_field("name").formfield(label=_("Depot name"))
-    time_zone = forms.ChoiceField(
-        label=_("Time zone"), choices=lambda: [(name, name) for name in sorted(zone_names())]
-    )
-
-
-class ThrottledLoginForm(AuthenticationForm):
-    error_messages = {
-        **AuthenticationForm.error_messages,
-        "invalid_login": _("The name or the password is wrong. Letter case counts in both."),
-    }
-    username = UsernameField(label=_("Account name"), widget=forms.TextInput({"autofocus": True}))
-    seconds_to_wait = 0
-
-    def clean(self) -> dict[str, Any]:
-        if self.errors:
-            return self.cleaned_data
-        address = client_address(self.request) if self.request else ""
-        name = self.cleaned_data["username"]
-        if wait := count_try(name, address):
-            self.seconds_to_wait = ceil(wait.total_seconds())
-            minutes = ceil(self.seconds_to_wait / 60)
-            message = ngettext(
-                "Too many failed logins with this name. Try again in %d minute.",
-                "Too many failed logins with this name. Try again in %d minutes.",
-                minutes,
-            )
-            raise ValidationError(message % minutes)
-        values = super().clean()
-        forget_tries(name, address)
-        return values
-
-
-class NewTokenForm(forms.ModelForm[Token]):
-    expires = DayField(
-        label=_("Last day on which it works (optional)"),
-        help_text=_("It stops when that day ends in UTC."),
-        required=False,
-    )
-
-    class Meta:
-        model = Token
-        fields = ["label", "expires", "read_only"]
-        labels = {"label": _("What it is for (optional)")}
-        help_texts = {"read_only": _("It can read and use the calculators, and changes nothing.")}
-
-    def clean_expires(self) -> date | None:
-        day: date | None = self.cleaned_data["expires"]
-        if day and day < timezone.now().date():
-            raise ValidationError(_("This day has passed, so the token would never work."))
-        return day
-
-    def issue(self, user: User) -> str:
-        return Token.issue(user, **self.cleaned_data)
-
-
 class EditAccountForm(GroupedForm, RoleForm):
     field_order = ["role", "limited", "depots", "active"]
 
@@ -175,7 +152,7 @@ class EditAccountForm(GroupedForm, RoleForm):
         required=False,
         help_text=_("If not, it cannot log in and its tokens are refused. Its records stay."),
     )
-    # No field shows the password, so the seal cannot tell that it has changed.
+    # No field shows the password, so `seal` cannot tell that someone else has changed it.
     seen_password = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, account: User, **options: Any) -> None:
@@ -227,3 +204,26 @@ def _values_of(account: User) -> dict[str, Any]:
         "depots": list(allowed or ()),
         "seen_password": salted_hmac(__name__, account.password, algorithm="sha256").hexdigest(),
     }
+
+
+class NewTokenForm(forms.ModelForm[Token]):
+    expires = DayField(
+        label=_("Last day on which it works (optional)"),
+        help_text=_("It stops when that day ends in UTC."),
+        required=False,
+    )
+
+    class Meta:
+        model = Token
+        fields = ["label", "expires", "read_only"]
+        labels = {"label": _("What it is for (optional)")}
+        help_texts = {"read_only": _("It can read and use the calculators, and changes nothing.")}
+
+    def clean_expires(self) -> date | None:
+        day: date | None = self.cleaned_data["expires"]
+        if day and day < timezone.now().date():
+            raise ValidationError(_("This day has passed, so the token would never work."))
+        return day
+
+    def issue(self, user: User) -> str:
+        return Token.issue(user, **self.cleaned_data)

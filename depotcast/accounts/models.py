@@ -1,3 +1,5 @@
+"""What is stored about accounts: tokens, depot limits, failed logins and the first link."""
+
 from datetime import date
 
 from django.conf import settings

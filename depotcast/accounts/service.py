@@ -52,7 +52,7 @@ def change_account(user: User, role: str, active: bool, password: str | None = N
 def change_account_and_depots(
     user: User, role: str, active: bool, password: str | None, depots: Iterable[Depot] | None
 ) -> None:
-    """None is every depot."""
+    """With `depots` as None, the account sees every depot."""
     with changing_accounts():
         _set_depots(user, depots)
         change_account(user, role, active, password)
@@ -125,7 +125,7 @@ def _set_depots(user: User, depots: Iterable[Depot] | None) -> None:
     own = list(depots)
     DepotLimit.objects.get_or_create(user=user)[0].depots.set(own)
     revoke_feeds_outside(own, user)
-    # Its pages show these, and reading a page stores nothing.
+    # The account's pages show each depot's own analysis, and a GET cannot ask for one.
     for depot in own:
         request_analysis(Scope(depot.pk))
 

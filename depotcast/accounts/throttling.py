@@ -24,7 +24,7 @@ MOST_ROWS = 10_000
 
 def client_address(request: HttpRequest) -> str:
     peer = request.META.get("REMOTE_ADDR", "")
-    # The proxy adds the last entry. Any before it are the client's own words.
+    # The proxy adds the last entry. The client can forge any before it.
     forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()
     for text in (forwarded, peer) if settings.HTTPS else (peer,):
         with suppress(ValueError):

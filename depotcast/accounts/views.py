@@ -41,11 +41,6 @@ from fleet.models import Depot
 AnyForm = TypeVar("AnyForm", bound=forms.Form)
 
 
-def own_account(request: HttpRequest) -> User:
-    """The middleware has sent strangers to the login page."""
-    return cast(User, request.user)
-
-
 @method_decorator(sensitive_post_parameters(), name="dispatch")
 class SavingFormView(FormView[AnyForm]):
     """Shows what `save` refuses beside the form's fields."""
@@ -126,6 +121,46 @@ class FirstAccountPage(SavingFormView[FirstAccountForm]):
         login(self.request, admin)
 
 
+@never_cache
+@require_http_methods(["GET", "HEAD", "POST"])
+def account_page(request: HttpRequest) -> HttpResponse:
+    """A POST makes a token, and answers with it: a redirect would have to store the secret."""
+    user, secret = _own_account(request), None
+    form = NewTokenForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        secret, form = form.issue(user), NewTokenForm()
+    context = {"role": role_of(user), "tokens": user.tokens.all(), "form": form, "secret": secret}
+    return render(request, "accounts/own.html", context)
+
+
+@require_POST
+def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
+    token = get_object_or_404(_own_account(request).tokens, pk=pk)
+    token.delete()
+    messages.success(request, _("The token %s no longer works.") % token)
+    return redirect("account")
+
+
+class PasswordPage(SavingFormView[OwnPasswordForm]):
+    template_name = "accounts/password.html"
+    form_class = OwnPasswordForm
+    success_url = reverse_lazy("account")
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"user": self.request.user}
+
+    def save(self, form: OwnPasswordForm) -> None:
+        user = _own_account(self.request)
+        set_password(user, form.cleaned_data["password"])
+        update_session_auth_hash(self.request, user)
+        messages.success(self.request, _("Your password is changed."))
+
+
+def _own_account(request: HttpRequest) -> User:
+    """The middleware has sent strangers to the login page."""
+    return cast(User, request.user)
+
+
 class AccountList(PermissionRequiredMixin, TemplateView):
     permission_required = "auth.view_user"
     template_name = "accounts/list.html"
@@ -177,38 +212,3 @@ class EditAccount(PermissionRequiredMixin, SavingFormView[EditAccountForm]):
             AccountList.permission_required
         )
         return reverse("account" if stepped_down else "account-list")
-
-
-@never_cache
-@require_http_methods(["GET", "HEAD", "POST"])
-def account_page(request: HttpRequest) -> HttpResponse:
-    """A POST makes a token, and answers with it: a redirect would have to store the secret."""
-    user, secret = own_account(request), None
-    form = NewTokenForm(request.POST if request.method == "POST" else None)
-    if form.is_valid():
-        secret, form = form.issue(user), NewTokenForm()
-    context = {"role": role_of(user), "tokens": user.tokens.all(), "form": form, "secret": secret}
-    return render(request, "accounts/own.html", context)
-
-
-@require_POST
-def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
-    token = get_object_or_404(own_account(request).tokens, pk=pk)
-    token.delete()
-    messages.success(request, _("The token %s no longer works.") % token)
-    return redirect("account")
-
-
-class PasswordPage(SavingFormView[OwnPasswordForm]):
-    template_name = "accounts/password.html"
-    form_class = OwnPasswordForm
-    success_url = reverse_lazy("account")
-
-    def get_form_kwargs(self) -> dict[str, Any]:
-        return super().get_form_kwargs() | {"user": self.request.user}
-
-    def save(self, form: OwnPasswordForm) -> None:
-        user = own_account(self.request)
-        set_password(user, form.cleaned_data["password"])
-        update_session_auth_hash(self.request, user)
-        messages.success(self.request, _("Your password is changed."))

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from fleet.forms import fields as form_fields
+import fleet.forms.fields
 from fleet.models import LogRecord, NamedRecord
 from fleet.values.localtime import local_day, return_instant, to_instant
 
@@ -26,7 +26,7 @@ class NameField(serializers.Field[NamedRecord, Any, str, Any]):
 
     def __init__(self, model: type[NamedRecord], **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.finder = form_fields.NameField(model)
+        self.finder = fleet.forms.fields.NameField(model)
 
     def to_internal_value(self, data: Any) -> NamedRecord:
         if type(data) not in (str, int):

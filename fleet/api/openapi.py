@@ -65,7 +65,7 @@ class Schema(AutoSchema):
         return operation
 
     def _is_list_view(self, serializer: Any = None) -> bool:
-        """Otherwise what a `list` action describes is taken for one row of its reply."""
+        """A view with `describes_whole_replies` gives the schema of its reply, not of one row."""
         is_whole = getattr(self.view, "describes_whole_replies", False)
         return not is_whole and super()._is_list_view(serializer)
 

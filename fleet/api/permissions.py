@@ -1,3 +1,5 @@
+"""Which permission each method of a route needs."""
+
 from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext_lazy as _

@@ -1,3 +1,5 @@
+"""The prefix, view set and name of each of this app's routes."""
+
 from typing import Any
 
 from fleet.api.views import imports, merges, records

@@ -1,14 +1,48 @@
-"""A misspelt name is refused: ignoring it would give a wrong answer that looks right."""
+"""Refuses misspelt names, which would give a wrong answer if ignored, and unusable JSON."""
 
+import json
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from typing import Any
+from typing import IO, Any
 
 from django.utils.translation import gettext as _
-from rest_framework.exceptions import ValidationError
+from rest_framework.exceptions import ParseError, ValidationError
+from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.serializers import Serializer
 from rest_framework.settings import api_settings
+
+# A calculator's deepest system takes 41 levels.
+_DEEPEST = 64
+
+
+class StrictJSONParser(JSONParser):
+    """Also refuses JSON that could be neither stored nor quoted in a reply."""
+
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        try:
+            body = super().parse(stream, media_type, parser_context)
+            _limit_depth(body)
+            json.dumps(body, ensure_ascii=False).encode()
+        except RecursionError:
+            raise ParseError(_("The JSON is nested too deeply.")) from None
+        except UnicodeError:
+            raise ParseError(_("The JSON holds text that is not valid Unicode.")) from None
+        return body
+
+
+def _limit_depth(value: Any, levels_left: int = _DEEPEST) -> None:
+    """What the parser just manages could still exhaust the stack of the code that reads it."""
+    if isinstance(value, dict | list):
+        if not levels_left:
+            raise RecursionError
+        for member in value.values() if isinstance(value, dict) else value:
+            _limit_depth(member, levels_left - 1)
 
 
 class StrictSerializer(Serializer[Any]):

@@ -29,7 +29,7 @@ class Unindexed(Func):
 
 
 class CappedPaginator(Paginator):  # type: ignore[type-arg]
-    """Counts only as far as `cap`, or the page that is asked for. Every page stays in reach."""
+    """Counts only as far as `cap`, or the page that is asked for. Any page can be opened."""
 
     object_list: QuerySet[Any]
     cap = 0

@@ -15,7 +15,7 @@ from fleet.importing.definitions import EXACT_ZERO, Definition
 from fleet.models import Alias, FormerNumber, NamedRecord, Vehicle
 from fleet.models.base import ENTERED
 from fleet.models.factors import FactorsField, factor_lines
-from fleet.records.numbering import Succession, claims_by_key
+from fleet.records.numbering import Succession, tenures_by_key
 from fleet.values.localtime import local_day
 
 Rows = models.QuerySet[Any]
@@ -75,7 +75,7 @@ def _numbers(moment: str) -> Writer:
     """Today's number or, where that meant another vehicle on the record's date, one of its own."""
     with everywhere():
         vehicles = Vehicle.objects.select_related("depot").in_bulk()
-    turns = {key: Succession(claims) for key, claims in claims_by_key(vehicles).items()}
+    turns = {key: Succession(tenures) for key, tenures in tenures_by_key(vehicles).items()}
     others = defaultdict(list)
     for owner, key, number in (
         *FormerNumber.objects.values_list("vehicle", "key", "number"),

@@ -1,4 +1,4 @@
-"""The forms for what the fleet consists of."""
+"""The forms for vehicles, equipment types, vehicle models and depots."""
 
 from datetime import date
 from typing import Any

@@ -18,7 +18,7 @@ from fleet.models.work import AMOUNTS
 from fleet.records.hints import events_around, usual_first
 from fleet.values.localtime import return_instant
 
-# Three rows of two leave the next question on a small phone's screen.
+# Three rows of two tiles leave room for the next question on a small phone.
 _USUAL_COUNT = 6
 KINDS_IN_PLAIN_WORDS = [
     (Kind.FAILURE, _("It broke down or had to come off the route (failure)")),
@@ -111,7 +111,7 @@ class EventForm(LogForm):
             self.initial.update(return_date=day, return_time=clock)
 
     def sections(self) -> Iterator[dict[str, Any]]:
-        """The tick is offered only with the refusal that it answers."""
+        """The box `new_event` appears only once the reference has been refused as a repeat."""
         event = self.instance
         is_refused = self.has_error("reference") and event.is_placed() and event.equipment_id
         offers_tick = self["new_event"].value() or (is_refused and event.repeats_reference())

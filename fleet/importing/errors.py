@@ -22,9 +22,6 @@ class ImportRefusedError(Exception):
         self.hint = hint
         self.offer = offer or {}
 
-    def with_replaced(self, old: str, new: str) -> "ImportRefusedError":
-        return ImportRefusedError(str(self).replace(old, new), self.hint, self.offer)
-
 
 class Place(NamedTuple):
     file: str

@@ -1,3 +1,5 @@
+"""Pauses Python's cycle collector during an import."""
+
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -19,10 +19,10 @@ class Progress:
         part = replace(self, step=step or self.step, start=self._at(start), end=self._at(end))
         if step and self.on_step:
             self.on_step(step)
-        part.reach(0)
+        part.advance_to(0)
         return part
 
-    def reach(self, share: float) -> None:
+    def advance_to(self, share: float) -> None:
         if self.on_share:
             self.on_share(self._at(share), self.step)
 

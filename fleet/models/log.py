@@ -11,10 +11,10 @@ from fleet.models.base import Record
 from fleet.models.equipment import EquipmentType
 from fleet.models.vehicle import Vehicle
 
-Entry = TypeVar("Entry", bound="LogRecord")
+AnyLogRecord = TypeVar("AnyLogRecord", bound="LogRecord")
 
 
-class LogQuerySet(models.QuerySet[Entry]):
+class LogQuerySet(models.QuerySet[AnyLogRecord]):
     def live(self) -> Self:
         return self.filter(voided_at=None)
 

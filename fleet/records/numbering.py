@@ -14,8 +14,8 @@ from fleet.values.names import name_key
 _DAY = timedelta(days=1)
 
 
-class Claim(NamedTuple):
-    """One vehicle's hold on one number."""
+class Tenure(NamedTuple):
+    """The time for which one vehicle had one number."""
 
     vehicle: Vehicle
     since: date | None = None  # when it was given the number, if it had another before
@@ -53,11 +53,11 @@ class Claim(NamedTuple):
 class Succession:
     """The vehicles that held one number in turn, and the days on which it changed hands."""
 
-    def __init__(self, claims: Iterable[Claim]) -> None:
-        every = list(claims)
-        self.claims = sorted(every, key=lambda claim: _turn(claim, every))
-        self.vehicles = [claim.vehicle for claim in self.claims]
-        days = map(_handover, self.claims, self.claims[1:])
+    def __init__(self, tenures: Iterable[Tenure]) -> None:
+        every = list(tenures)
+        self.tenures = sorted(every, key=lambda tenure: _turn(tenure, every))
+        self.vehicles = [tenure.vehicle for tenure in self.tenures]
+        days = map(_handover, self.tenures, self.tenures[1:])
         self.handovers: list[date] = list(accumulate(days, max))
 
     def on(self, day: date | None) -> Vehicle:
@@ -65,21 +65,21 @@ class Succession:
         return self.vehicles[bisect_right(self.handovers, day or date.max)]
 
 
-def _turn(claim: Claim, every: list[Claim]) -> tuple[bool, date, date, int]:
+def _turn(tenure: Tenure, every: list[Tenure]) -> tuple[bool, date, date, int]:
     """Whoever has the number today is last. The others go by when they had it."""
-    has_it = not (claim.is_former or claim.vehicle.retired)
-    first = claim.span[0] if claim.span else claim.given_by or claim.start
-    end = claim.end or (date.min if claim.is_former else date.max)
-    if first and not claim.span:
-        # Within another's sure span it cannot have had the number: that was a slip of the pen.
+    has_it = not (tenure.is_former or tenure.vehicle.retired)
+    first = tenure.span[0] if tenure.span else tenure.given_by or tenure.start
+    end = tenure.end or (date.min if tenure.is_former else date.max)
+    if first and not tenure.span:
+        # Within another's sure span it cannot have had the number: its date was mistyped.
         for began, last in filter(None, (other.span for other in every)):
             if last and (began or date.min) <= first < last:
                 first, end = began, date.min if began else end
                 break
-    return has_it, first or date.min, end, claim.vehicle.pk or 0
+    return has_it, first or date.min, end, tenure.vehicle.pk or 0
 
 
-def _handover(earlier: Claim, later: Claim) -> date:
+def _handover(earlier: Tenure, later: Tenure) -> date:
     start = later.start or date.min
     if later.start and not later.given_by:
         return max(start, (earlier.span and earlier.span[1]) or date.min)
@@ -87,48 +87,51 @@ def _handover(earlier: Claim, later: Claim) -> date:
     return max(start, earlier.end or later.given_by or date.min)
 
 
-def own_claims(vehicle: Vehicle, formers: Sequence[FormerNumber]) -> Iterator[tuple[str, Claim]]:
-    """On each number that it has had, oldest first, with the key of that number."""
+def own_tenures(vehicle: Vehicle, formers: Sequence[FormerNumber]) -> Iterator[tuple[str, Tenure]]:
+    """One for each number that the vehicle has had, oldest first, with that number's key."""
     since = given_by = None
     for former in formers:
-        yield former.key, Claim(vehicle, since, former.replaced_on, former.noted_on, True, given_by)
+        yield (
+            former.key,
+            Tenure(vehicle, since, former.replaced_on, former.noted_on, True, given_by),
+        )
         since = former.replaced_on or since
         given_by = None if former.replaced_on else former.noted_on
-    yield name_key(vehicle.number), Claim(vehicle, since, given_by=given_by)
+    yield name_key(vehicle.number), Tenure(vehicle, since, given_by=given_by)
 
 
-def claims_by_key(
+def tenures_by_key(
     vehicles: dict[int, Vehicle], keys: Collection[str] | None = None
-) -> dict[str, list[Claim]]:
-    """The claims of these vehicles, given by id, on each number or just on those of `keys`."""
+) -> dict[str, list[Tenure]]:
+    """The tenures of these vehicles, given by id, for each number or just those of `keys`."""
     formers, aliases = FormerNumber.objects.order_by("pk"), Alias.objects.exclude(vehicle=None)
     if keys is not None:
         formers, aliases = formers.filter(vehicle__in=vehicles), aliases.filter(key__in=keys)
     formers_of: dict[int | None, list[FormerNumber]] = defaultdict(list)
     for former in formers:
         formers_of[former.vehicle_id].append(former)
-    claims: dict[str, list[Claim]] = defaultdict(list)
+    tenures: dict[str, list[Tenure]] = defaultdict(list)
     for alias in aliases:
         if heir := vehicles.get(alias.vehicle_id or 0):
-            claim = Claim(heir, alias.since, None, alias.free_from, True, is_merged=True)
-            claims[alias.key].append(claim)
+            tenure = Tenure(heir, alias.since, None, alias.free_from, True, is_merged=True)
+            tenures[alias.key].append(tenure)
     for vehicle in vehicles.values():
-        for key, claim in own_claims(vehicle, formers_of[vehicle.pk]):
-            claims[key].append(claim)
-    return {key: held for key, held in claims.items() if keys is None or key in keys}
+        for key, tenure in own_tenures(vehicle, formers_of[vehicle.pk]):
+            tenures[key].append(tenure)
+    return {key: held for key, held in tenures.items() if keys is None or key in keys}
 
 
-def claims_on(number: str) -> list[Claim]:
+def tenures_of(number: str) -> list[Tenure]:
     """In every depot, since a number is held once in the whole fleet."""
-    return _claims(_claimants(number), number)
+    return _tenures(_past_and_present_holders(number), number)
 
 
 def holders(number: str) -> list[Vehicle]:
     """The allowed vehicles that have had the number, the last to hold it first."""
-    in_turn = _claimants(number)
+    in_turn = _past_and_present_holders(number)
     if len(in_turn) > 1:
-        in_turn = Succession(_claims(in_turn, number)).vehicles
-    return list(dict.fromkeys(filter(_is_in_reach, reversed(in_turn))))
+        in_turn = Succession(_tenures(in_turn, number)).vehicles
+    return list(dict.fromkeys(filter(_is_allowed, reversed(in_turn))))
 
 
 def holder(number: str, day: date | None = None) -> Vehicle | None:
@@ -138,13 +141,13 @@ def holder(number: str, day: date | None = None) -> Vehicle | None:
     """
     if day is None:
         return next(iter(holders(number)), None)
-    found = _claimants(number)
+    found = _past_and_present_holders(number)
     if len(found) > 1:
-        found = [Succession(_claims(found, number)).on(day)]
-    return next(filter(_is_in_reach, found), None)
+        found = [Succession(_tenures(found, number)).on(day)]
+    return next(filter(_is_allowed, found), None)
 
 
-def _claimants(number: str) -> list[Vehicle]:
+def _past_and_present_holders(number: str) -> list[Vehicle]:
     key, every = name_key(number), Vehicle._base_manager.order_by()
     ids = every.filter(key=key).values("pk")
     ids = ids.union(
@@ -154,11 +157,11 @@ def _claimants(number: str) -> list[Vehicle]:
     return list(every.filter(pk__in=ids).select_related("depot"))
 
 
-def _claims(vehicles: list[Vehicle], number: str) -> list[Claim]:
+def _tenures(vehicles: list[Vehicle], number: str) -> list[Tenure]:
     key, by_id = name_key(number), {vehicle.pk: vehicle for vehicle in vehicles}
-    return claims_by_key(by_id, [key]).get(key, []) if vehicles else []
+    return tenures_by_key(by_id, [key]).get(key, []) if vehicles else []
 
 
-def _is_in_reach(vehicle: Vehicle) -> bool:
+def _is_allowed(vehicle: Vehicle) -> bool:
     allowed = allowed_depots()
     return allowed is None or vehicle.depot_id in allowed

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from fleet.access import is_limited
 from fleet.models import Alias, FormerNumber, Vehicle
-from fleet.records.numbering import Claim, Succession, claims_on, own_claims
+from fleet.records.numbering import Succession, Tenure, own_tenures, tenures_of
 from fleet.values import rules
 from fleet.values.names import name_key
 from fleet.values.rules import Problem
@@ -15,24 +15,9 @@ from fleet.values.rules import Problem
 _DATE = "renumbered_on"
 
 
-def formers_after(vehicle: Vehicle, stored: Vehicle | None) -> list[FormerNumber]:
-    """Its former numbers as they will be once it is saved. Only the last may differ."""
-    if stored is None:
-        return []
-    formers = list(stored.former_numbers.all())
-    if name_key(vehicle.number) != stored.key:
-        today = stored.depot.today()
-        formers.append(
-            FormerNumber(vehicle=stored, key=stored.key, number=stored.number, noted_on=today)
-        )
-    if formers and vehicle.dates_renumbering:
-        formers[-1].replaced_on = vehicle.renumbered_on
-    return formers
-
-
 def keep_former_number(stored: Vehicle, vehicle: Vehicle) -> str:
     """Returns a sentence for the history, if the day of the renumbering is news."""
-    formers = formers_after(vehicle, stored)
+    formers = _formers_after(vehicle, stored)
     vehicle.dates_renumbering = False
     if not formers:
         return ""
@@ -48,7 +33,7 @@ def keep_former_number(stored: Vehicle, vehicle: Vehicle) -> str:
 
 def numbering_problems(vehicle: Vehicle) -> Iterator[Problem]:
     stored = Vehicle._base_manager.filter(pk=vehicle.pk).first() if vehicle.pk else None
-    formers = formers_after(vehicle, stored)
+    formers = _formers_after(vehicle, stored)
     if problem := _date_problem(vehicle, formers):
         yield problem
         return
@@ -57,8 +42,8 @@ def numbering_problems(vehicle: Vehicle) -> Iterator[Problem]:
         yield Problem("number", _("“%s” exists already.") % vehicle.number)
         return
     # What was so before is no reason to refuse a correction of something else.
-    before = own_claims(stored, list(stored.former_numbers.all())) if stored else ()
-    yield from _clashes(vehicle, formers, [(key, claim.span) for key, claim in before])
+    before = own_tenures(stored, list(stored.former_numbers.all())) if stored else ()
+    yield from _clashes(vehicle, formers, [(key, tenure.span) for key, tenure in before])
 
 
 def clash_problems(vehicle: Vehicle) -> Iterator[Problem]:
@@ -66,17 +51,32 @@ def clash_problems(vehicle: Vehicle) -> Iterator[Problem]:
     return _clashes(vehicle, list(vehicle.former_numbers.all()), ())
 
 
+def _formers_after(vehicle: Vehicle, stored: Vehicle | None) -> list[FormerNumber]:
+    """Its former numbers as they will be once it is saved. Only the last may differ."""
+    if stored is None:
+        return []
+    formers = list(stored.former_numbers.all())
+    if name_key(vehicle.number) != stored.key:
+        today = stored.depot.today()
+        formers.append(
+            FormerNumber(vehicle=stored, key=stored.key, number=stored.number, noted_on=today)
+        )
+    if formers and vehicle.dates_renumbering:
+        formers[-1].replaced_on = vehicle.renumbered_on
+    return formers
+
+
 def _clashes(
     vehicle: Vehicle, formers: list[FormerNumber], settled: Container[object]
 ) -> Iterator[Problem]:
-    for key, claim in own_claims(vehicle, formers):
-        if not claim.span or (key, claim.span) in settled:
+    for key, tenure in own_tenures(vehicle, formers):
+        if not tenure.span or (key, tenure.span) in settled:
             continue
         # The latest first, so that the message names a day that clears them all.
-        for other in reversed(Succession(claims_on(key)).claims):
+        for other in reversed(Succession(tenures_of(key)).tenures):
             if other.span and other.vehicle.pk != vehicle.pk:
-                for clash in rules.number_problems(*claim.span, [other.span]):
-                    yield _in_terms_of(claim, clash, other)
+                for clash in rules.number_problems(*tenure.span, [other.span]):
+                    yield _in_terms_of(tenure, clash, other)
                     return
 
 
@@ -99,14 +99,14 @@ def _date_problem(vehicle: Vehicle, formers: list[FormerNumber]) -> Problem | No
     return next(rules.service_problems(_DATE, day, vehicle.in_service, vehicle.retired), None)
 
 
-def _in_terms_of(claim: Claim, clash: Problem, other: Claim) -> Problem:
-    """The rule speaks of joining and retiring, but this hold began or ended by a renumbering."""
+def _in_terms_of(tenure: Tenure, clash: Problem, other: Tenure) -> Problem:
+    """The rule speaks of joining and retiring, but this tenure began or ended by a renumbering."""
     first, last = other.span or (None, None)
-    if claim.is_former and clash.field != "in_service":
+    if tenure.is_former and clash.field != "in_service":
         message = _("Another vehicle has its former number by then. Give a day up to %s.")
         unknown = _("Another vehicle has its former number. Give that one its first day, first.")
         return Problem(_DATE, message % first if first else unknown)
-    if clash.field == "in_service" and (claim.since or claim.given_by):
+    if clash.field == "in_service" and (tenure.since or tenure.given_by):
         message = _(
             "Another vehicle had this number until %s. Renumber this one on that day or later."
         )

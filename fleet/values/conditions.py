@@ -1,4 +1,4 @@
-"""Apart from the models, so that the analysis can name these with no site set up."""
+"""Where equipment works. Kept apart from the models, so the analysis needs no site to read it."""
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _

@@ -1,3 +1,5 @@
+"""What the pages about records share."""
+
 from functools import cached_property
 from typing import Any, cast
 

@@ -14,18 +14,18 @@ from fleet.templatetags.records import amount
 
 
 @dataclass(frozen=True)
-class Entry:
+class WordedChange:
     change: Change
     when: str
     # Label, value before, value after.
     differences: list[tuple[str, str, str]]
 
 
-def history_of(record: Record) -> list[Entry]:
+def history_of(record: Record) -> list[WordedChange]:
     # Equipment types and models belong to no depot, and take the oldest one's clock.
     zone = getattr(record, "zone", None) or Depot.oldest().zone
     return [
-        Entry(
+        WordedChange(
             change,
             f"{change.made_at.astimezone(zone):%Y-%m-%d %H:%M}",
             differences_of(record, change),

@@ -1,3 +1,5 @@
+"""The filtered list of each kind of record."""
+
 from typing import Any
 from urllib.parse import urlencode
 

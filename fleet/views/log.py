@@ -1,4 +1,4 @@
-"""Logging, showing, correcting, voiding and restoring events, inspections and readings."""
+"""The pages that log, show, correct, void and restore a record, and the form's hints."""
 
 from typing import Any
 
@@ -27,49 +27,6 @@ from fleet.views.changes import history_of
 from fleet.views.routes import record_url
 
 _MOST_SUGGESTIONS = 20
-
-
-class VehicleNumbers(RecordPage):
-    model = Vehicle
-
-    def get(self, request: HttpRequest) -> HttpResponse:
-        vehicles = Vehicle.objects.filter(key__contains=name_key(self.parameter("text")))
-        return JsonResponse(
-            {"numbers": [each.unique_name for each in vehicles[:_MOST_SUGGESTIONS]]}
-        )
-
-
-class VehicleHints(RecordPage):
-    """The parts of a log form that depend on the vehicle."""
-
-    model = Event
-
-    def get(self, request: HttpRequest) -> HttpResponse:
-        form = EventForm(initial={name: self.parameter(name) for name in ("vehicle", "date")})
-        return JsonResponse({"tiles": str(form["equipment"]), "unit": form.odometer_unit})
-
-
-@method_decorator(never_cache, "get")
-class SessionPage(RecordPage):
-    """Who is logged in now, and a token for them: the page's own may be from an earlier login."""
-
-    model = Event
-
-    def get(self, request: HttpRequest) -> HttpResponse:
-        return JsonResponse({"user": self.user.get_username(), "token": get_token(request)})
-
-
-def sending_of(request: HttpRequest) -> str:
-    """Whether the script sends an entry "now" or "later". Empty for a plain form."""
-    return request.headers.get("Outbox", "")
-
-
-def refusal(form: BaseForm) -> str:
-    return " ".join(
-        f"{strip_tags(str(form[name].label))}: {message}" if name in form.fields else str(message)
-        for name, messages in form.errors.items()
-        for message in messages
-    )
 
 
 class LogFormPage(FormPage):
@@ -109,15 +66,19 @@ class LogPage(LogFormPage):
             return self.confirm(form.instance, _("Saved: %s"))
         if earlier and form.repeats(earlier):
             return self.confirm(earlier, _("Saved already: %s"))
-        if sending_of(self.request):
-            note = _("This form was sent before, with other values.") if earlier else refusal(form)
+        if _outbox_mode(self.request):
+            note = (
+                _("This form was sent before, with other values.")
+                if earlier
+                else _errors_as_text(form)
+            )
             return JsonResponse({"state": "refused", "note": note})
-        # Brought back and changed: only the user knows if it is a correction or a new record.
+        # A form that was sent, changed and sent again may be a correction or a new record: ask.
         shown = form.renewed() if earlier else form
         return self.show_form(shown, earlier=earlier, corrects=form.data.get("submission"))
 
     def confirm(self, record: LogRecord, message: str) -> HttpResponse:
-        sending, doubt = sending_of(self.request), doubt_about(record)
+        sending, doubt = _outbox_mode(self.request), doubt_about(record)
         if sending != "later":
             messages.success(self.request, message % record)
         # The record's own page asks the question about its odometer.
@@ -198,3 +159,46 @@ class RestorePage(RecordPage):
         else:
             messages.success(request, _("Restored. It counts in the figures again."))
         return redirect(record_url(self.record, "detail"))
+
+
+class VehicleNumbers(RecordPage):
+    model = Vehicle
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        vehicles = Vehicle.objects.filter(key__contains=name_key(self.parameter("text")))
+        return JsonResponse(
+            {"numbers": [each.unique_name for each in vehicles[:_MOST_SUGGESTIONS]]}
+        )
+
+
+class VehicleHints(RecordPage):
+    """The parts of a log form that depend on the vehicle."""
+
+    model = Event
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        form = EventForm(initial={name: self.parameter(name) for name in ("vehicle", "date")})
+        return JsonResponse({"tiles": str(form["equipment"]), "unit": form.odometer_unit})
+
+
+@method_decorator(never_cache, "get")
+class SessionPage(RecordPage):
+    """Who is logged in now, and a token for them: the page's own may be from an earlier login."""
+
+    model = Event
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return JsonResponse({"user": self.user.get_username(), "token": get_token(request)})
+
+
+def _outbox_mode(request: HttpRequest) -> str:
+    """Whether outbox.js sends the entry "now" or "later". Empty for a plain form."""
+    return request.headers.get("Outbox", "")
+
+
+def _errors_as_text(form: BaseForm) -> str:
+    return " ".join(
+        f"{strip_tags(str(form[name].label))}: {message}" if name in form.fields else str(message)
+        for name, messages in form.errors.items()
+        for message in messages
+    )

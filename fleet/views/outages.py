@@ -1,3 +1,5 @@
+"""The list of vehicles that are out of service, and their return."""
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Prefetch

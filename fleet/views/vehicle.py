@@ -1,3 +1,5 @@
+"""One vehicle's page, with its history."""
+
 from collections.abc import Sequence
 from typing import Any
 

@@ -13,8 +13,7 @@ from rest_framework.viewsets import ViewSet
 
 from fleet.api.strict import refuse_unknown_fields, refuse_unknown_parameters
 from reliability import calculators
-from reliability.calculators.definition import RefusalError
-from reliability.calculators.schema import REPLY_SCHEMA, request_schema
+from reliability.calculators.definition import REPLY_SCHEMA, RefusalError, request_schema
 
 _LISTED: dict[str, Any] = {
     "name": serializers.CharField(),

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from django.utils.translation import gettext_lazy
+
 if TYPE_CHECKING:
     from reliability.calculators.definition import Calculator
 
@@ -24,6 +26,32 @@ NAMES = (
     "availability",
     "allocation",
     "system",
+)
+
+# The index of calculators, by what each helps with.
+TOPICS = (
+    (
+        gettext_lazy("Learn from your records"),
+        ("rate", "life-fit", "recurrence", "availability"),
+    ),
+    (
+        gettext_lazy("Choose when to inspect or replace"),
+        (
+            "inspection-interval",
+            "replacement",
+            "running-in",
+            "group-reliability",
+            "published-intervals",
+        ),
+    ),
+    (
+        gettext_lazy("Predict the life of a part"),
+        ("weibull", "laws", "wear", "conditions"),
+    ),
+    (
+        gettext_lazy("Plan a trial or a system"),
+        ("sample-size", "factorial", "system", "allocation"),
+    ),
 )
 
 

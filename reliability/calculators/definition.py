@@ -1,4 +1,4 @@
-"""What a calculator is, and how it is run."""
+"""What a calculator is, how it is run, and its request and reply for OpenAPI."""
 
 import math
 import re
@@ -10,7 +10,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from reliability.calculators.inputs import Input, Range, Value
+from reliability.calculators.inputs import Input, Range, Schema, Value
 from reliability.charts.style import Chart
 from reliability.stats.checks import InvalidInputError
 
@@ -102,7 +102,7 @@ class Calculator:
         return values
 
     def _blame(self, message: str) -> dict[str, str]:
-        """The statistics start a message with the name of the argument."""
+        """Finds the input at fault: the statistics start each message with its name."""
         first = re.split(r"\W", message)[0]
         is_input = any(each.name == first for each in self.inputs)
         return {first if is_input else WHOLE: f"{message.rstrip('.')}."}
@@ -119,3 +119,32 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(each) for each in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def request_schema(calculator: Calculator) -> Schema:
+    required = [each.name for each in calculator.inputs if each.required]
+    return {
+        "type": "object",
+        "properties": {each.name: _property(each) for each in calculator.inputs},
+        "additionalProperties": False,
+        "example": dict(calculator.example),
+        **({"required": required} if required else {}),
+    }
+
+
+REPLY_SCHEMA: Schema = {
+    "type": "object",
+    "description": "The outputs by name. One that does not exist is null.",
+    "properties": {
+        "conclusion": {"type": "string"},
+        "notes": {"type": "array", "items": {"type": "string"}},
+    },
+    "required": ["conclusion", "notes"],
+    "additionalProperties": True,
+}
+
+
+def _property(source: Input) -> Schema:
+    default = {} if source.default is None else {"default": source.default}
+    texts = {"title": str(source.label), "description": str(source.help)}
+    return source.schema() | texts | default

@@ -71,7 +71,7 @@ class Range:
 
     def _rule(self, value: float) -> str:
         ends = {"low": f"{self.low:,.15g}", "high": f"{self.high:,.15g}"}
-        # A ceiling that only guards the arithmetic is named to those who reach it.
+        # A ceiling that only guards the arithmetic is named only when the value exceeds it.
         if self.high >= COUNT.high and value < self.high:
             if self.open:
                 return _("Enter a number above %(low)s.") % ends

@@ -1,4 +1,4 @@
-"""Inputs that hold many values."""
+"""Inputs that hold many values, and the columns that the life and recurrence calculators share."""
 
 import re
 from collections.abc import Callable
@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from reliability.calculators import text
 from reliability.calculators.inputs import NOT_NEGATIVE, Input, Name, Range, Schema, YesOrNo
+
+MOST_ROWS = 20_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,3 +101,24 @@ def _each(values: Any, read: Callable[[Any], Any], most: int, message: str) -> l
 
 def _array(items: Schema, most: int) -> Schema:
     return {"type": "array", "items": items, "minItems": 1, "maxItems": most}
+
+
+AGES = Column(
+    "times",
+    gettext_lazy("Ages"),
+    gettext_lazy("The age, in the unit chosen below."),
+    most=MOST_ROWS,
+    headers=("time", "age", "life", "days", "hours", "km", "miles", "distance"),
+)
+
+
+def failed_column(optional: bool = False) -> Column:
+    return Column(
+        "failed",
+        gettext_lazy("Failed"),
+        gettext_lazy("1 or yes for a failure at that age, 0 or no if it was still working."),
+        kind=YesOrNo(),
+        most=MOST_ROWS,
+        headers=("failed", "failure", "event", "status"),
+        optional=optional,
+    )

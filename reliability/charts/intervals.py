@@ -1,4 +1,4 @@
-"""What each interval would cost, and the line failures that it would leave."""
+"""What each interval would cost and leave, and the habits of logging that cast doubt on it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -34,13 +34,6 @@ def published_marks(row: Recommendation) -> list[Mark]:
     ]
 
 
-def _cost_title(costs: Costs | None) -> str:
-    """Default costs are hours. A planner's own may be in any unit."""
-    if costs and len(costs["defaults"]) == 3:
-        return _("Cost in a year, hours")
-    return _("Cost in a year, your unit")
-
-
 def curves(
     curve: CostCurve, marks: list[Mark], costs: Costs | None, confidence: float
 ) -> dict[str, Chart]:
@@ -74,6 +67,13 @@ def curves(
             draw(curve["line_failures"], _("Line failures in a year")),
         ),
     }
+
+
+def _cost_title(costs: Costs | None) -> str:
+    """Default costs are hours. A planner's own may be in any unit."""
+    if costs and len(costs["defaults"]) == 3:
+        return _("Cost in a year, hours")
+    return _("Cost in a year, your unit")
 
 
 def _placed(mark: Mark, height: float) -> Json:

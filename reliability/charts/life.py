@@ -1,4 +1,4 @@
-"""What happens to one equipment type in the days after a repair."""
+"""What happens to one equipment type in the days after a repair or an inspection."""
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -10,25 +10,6 @@ from reliability.history.days import DAYS_PER_YEAR
 from reliability.results import Bins, LifeCurves, Profile, States
 from reliability.stats.arrays import Floats
 from reliability.studies.life.findings import LifeFindings
-
-
-def steps(bins: Bins, factor: float, confidence: float) -> list[Json]:
-    def to_last_edge(values: Numbers) -> Numbers:
-        return [value and value * factor for value in [*values, *values[-1:]]]
-
-    value, lower, upper = map(to_last_edge, (bins["value"], bins["lower"], bins["upper"]))
-    return [
-        *style.band(style.limits_name(confidence), bins["edges"], lower, upper, "hv"),
-        style.line(_("Recorded"), bins["edges"], value, shape="hv"),
-    ]
-
-
-def rate_axis(title: str, bins: Bins) -> Json:
-    """Logarithmic where a spike just after the repair would flatten everything else."""
-    values = [value for value in bins["value"] if value]
-    if values and max(values) > 20 * min(values):
-        return style.axis(_("%s (log scale)") % title, type="log", dtick=1, tickformat="~r")
-    return style.axis(title)
 
 
 def survival(curves: LifeCurves, confidence: float, fitted: LifeFindings | None = None) -> Chart:
@@ -90,11 +71,11 @@ def hazard(curves: LifeCurves, confidence: float, fitted: LifeFindings | None = 
             "repairs that do not hold, or only that some vehicles are worse than others."
         ),
         [
-            *steps(curves["hazard"], DAYS_PER_YEAR, confidence),
+            *_steps(curves["hazard"], DAYS_PER_YEAR, confidence),
             _law(ages, steady),
             *laws.best_hazard(fitted, curves["hazard"], DAYS_PER_YEAR),
         ],
-        rate_axis(_("Failures per vehicle-year"), curves["hazard"]),
+        _rate_axis(_("Failures per vehicle-year"), curves["hazard"]),
     )
 
 
@@ -105,10 +86,10 @@ def density(curves: LifeCurves, confidence: float) -> Chart:
         _("When the next failure comes, f(t)"),
         _("The share of repairs whose next failure comes on each day."),
         [
-            *steps(curves["density"], 100, confidence),
+            *_steps(curves["density"], 100, confidence),
             _law(ages, 100 * curves["exponential_rate_per_day"] * law),
         ],
-        rate_axis(_("Per cent per day"), curves["density"]),
+        _rate_axis(_("Per cent per day"), curves["density"]),
     )
 
 
@@ -127,20 +108,6 @@ def states(curves: States) -> Chart:
         ],
         style.probability_axis(),
     )
-
-
-def _chart(name: str, title: str, caption: str, traces: list[Json], y: Json) -> Chart:
-    x = style.axis(_("Days in service since the repair"), rangemode="tozero", hoverformat=".3~r")
-    return Chart(name, title, caption, style.figure(traces, x, y))
-
-
-def _exponential(curves: LifeCurves) -> tuple[Floats, Floats]:
-    ages = np.linspace(0, curves["survival"]["days"][-1], 60)
-    return ages, np.exp(-curves["exponential_rate_per_day"] * ages)
-
-
-def _law(ages: Floats, values: Floats) -> Json:
-    return style.line(_("Exponential law"), ages.tolist(), values.tolist(), style.RED, dash="dash")
 
 
 def after_repair(profile: Profile, confidence: float) -> Chart:
@@ -169,7 +136,40 @@ def _figure(profile: Profile, confidence: float, x_title: str, y_title: str) -> 
         _("Fitted"), profile["fitted_days"], profile["fitted"], style.RED, dash="dash"
     )
     return style.figure(
-        [*steps(recorded, 1, confidence), fitted],
+        [*_steps(recorded, 1, confidence), fitted],
         style.axis(x_title, rangemode="tozero", hoverformat=".3~r"),
         style.axis(y_title),
     )
+
+
+def _steps(bins: Bins, factor: float, confidence: float) -> list[Json]:
+    def to_last_edge(values: Numbers) -> Numbers:
+        return [value and value * factor for value in [*values, *values[-1:]]]
+
+    value, lower, upper = map(to_last_edge, (bins["value"], bins["lower"], bins["upper"]))
+    return [
+        *style.band(style.limits_name(confidence), bins["edges"], lower, upper, "hv"),
+        style.line(_("Recorded"), bins["edges"], value, shape="hv"),
+    ]
+
+
+def _rate_axis(title: str, bins: Bins) -> Json:
+    """Logarithmic where a spike just after the repair would flatten everything else."""
+    values = [value for value in bins["value"] if value]
+    if values and max(values) > 20 * min(values):
+        return style.axis(_("%s (log scale)") % title, type="log", dtick=1, tickformat="~r")
+    return style.axis(title)
+
+
+def _chart(name: str, title: str, caption: str, traces: list[Json], y: Json) -> Chart:
+    x = style.axis(_("Days in service since the repair"), rangemode="tozero", hoverformat=".3~r")
+    return Chart(name, title, caption, style.figure(traces, x, y))
+
+
+def _exponential(curves: LifeCurves) -> tuple[Floats, Floats]:
+    ages = np.linspace(0, curves["survival"]["days"][-1], 60)
+    return ages, np.exp(-curves["exponential_rate_per_day"] * ages)
+
+
+def _law(ages: Floats, values: Floats) -> Json:
+    return style.line(_("Exponential law"), ages.tolist(), values.tolist(), style.RED, dash="dash")

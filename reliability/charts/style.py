@@ -106,7 +106,7 @@ def band(
 def estimates(name: str, x: Sequence[Any], rows: Sequence[Any], mode: str = "markers") -> Json:
     """Points with their limits, for rows as in `error_bars`."""
     values = [row["value"] if row else None for row in rows]
-    return line(name, x, values) | {"mode": mode, "error_y": error_bars(rows)}
+    return line(name, x, values) | {"mode": mode, "error_y": _error_bars(rows)}
 
 
 def marker(
@@ -129,7 +129,7 @@ def marker(
     }
 
 
-def error_bars(rows: Sequence[Any], colour: str = GREY) -> Json:
+def _error_bars(rows: Sequence[Any], colour: str = GREY) -> Json:
     """For rows with `value`, `lower` and `upper`, or None."""
     return {
         "array": [row and row["upper"] - row["value"] for row in rows],

@@ -5,10 +5,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from reliability import calculators
-from reliability.calculators import showing
+from reliability.calculators import TOPICS, showing
 from reliability.calculators.form import CalculatorForm
 from reliability.calculators.time_units import unit_named
-from reliability.calculators.topics import TOPICS
 
 
 @require_safe

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from fleet.access import limited_to
 from fleet.models import Change, Depot, Vehicle
 from fleet.records.merging import merge
-from fleet.records.numbering import Claim, Succession, holder
+from fleet.records.numbering import Succession, Tenure, holder
 from fleet.records.writing import correct_record, create_record
 
 pytestmark = pytest.mark.usefixtures("first_of_2026")
@@ -105,7 +105,7 @@ def test_a_merged_number_is_reused_and_merged_again(planner):
     assert who("110", 2015, 2020, 2025, 2026) == [first, second, second, undated]
 
 
-def test_a_number_that_another_depot_had_on_that_day_means_no_vehicle_in_reach():
+def test_a_number_that_another_depot_had_on_that_day_means_no_allowed_vehicle():
     north, south = (create_record(Depot(name=name)) for name in ("North", "South"))
     own, _theirs = bus("12", 2010, 2020, north), bus("12", 2021, depot=south)
     with limited_to(lambda: frozenset({north.pk})):
@@ -143,7 +143,7 @@ def test_the_day_of_a_renumbering_is_checked():
 def test_vehicles_that_are_not_saved_yet_have_their_turns():
     new = Vehicle(number="12", in_service=day(2021))
     old = Vehicle(number="12", retired=day(2020))
-    turns = Succession([Claim(new), Claim(old)])
+    turns = Succession([Tenure(new), Tenure(old)])
     assert turns.handovers == [day(2021)]
     assert turns.on(day(2020)) is old and turns.on(None) is new
 

@@ -1,3 +1,5 @@
+"""How a request's body becomes a stored record."""
+
 import sys
 from collections.abc import Iterator, Mapping
 from functools import cached_property

@@ -1,3 +1,5 @@
+"""The bodies and replies for imports and saved profiles."""
+
 from typing import Any
 
 from django.utils.translation import gettext as _

@@ -1,3 +1,5 @@
+"""Events, inspections and odometer readings as JSON."""
+
 from contextlib import suppress
 from typing import Any
 
@@ -11,7 +13,7 @@ from fleet.api.serializers.base import RecordSerializer
 from fleet.api.strict import StrictSerializer
 from fleet.forms.fields import vehicle_on
 from fleet.models import EquipmentType, Event, Inspection, OdometerReading, Vehicle
-from fleet.models.log import Entry
+from fleet.models.log import AnyLogRecord
 from fleet.models.work import AMOUNTS
 from fleet.records.numbering import holders
 from fleet.records.odometers import doubt_about
@@ -21,7 +23,7 @@ from fleet.values.localtime import local_day, to_instant
 _BOOKKEEPING = ("logged_by", "voided_at", "warnings")
 
 
-class LogSerializer(RecordSerializer[Entry]):
+class LogSerializer(RecordSerializer[AnyLogRecord]):
     vehicle = NameField(Vehicle, help_text="The number that it had on the record's date, or now.")
     vehicle_id = serializers.IntegerField(
         required=False,
@@ -35,20 +37,20 @@ class LogSerializer(RecordSerializer[Entry]):
         help_text="Only in a reply about one record whose odometer looks wrong. Ignored if sent.",
     )
 
-    def create(self, validated_data: dict[str, Any]) -> Entry:
+    def create(self, validated_data: dict[str, Any]) -> AnyLogRecord:
         model: Any = self.Meta.model
-        record: Entry = model(submission=submission_of(self.context["request"]))
+        record: AnyLogRecord = model(submission=submission_of(self.context["request"]))
         stored = create_record(record, *self._prepare(record, validated_data))
         if stored is not record:
             refuse_other_values(record, stored)
         return stored
 
-    def to_representation(self, instance: Entry) -> dict[str, Any]:
+    def to_representation(self, instance: AnyLogRecord) -> dict[str, Any]:
         # Not in lists, where it would read a vehicle's whole history for every row.
         doubt = self.parent is None and doubt_about(instance)
         return super().to_representation(instance) | ({"warnings": [doubt]} if doubt else {})
 
-    def fill(self, record: Entry, changes: dict[str, Any]) -> None:
+    def fill(self, record: AnyLogRecord, changes: dict[str, Any]) -> None:
         changes.pop("warnings", None)
         self._choose_vehicle(record, changes)
         flags = flags_of(type(record))
@@ -63,8 +65,8 @@ class LogSerializer(RecordSerializer[Entry]):
                     times[name] = getattr(record, name)
             set_times(record, times | changes)
 
-    def _choose_vehicle(self, record: Entry, changes: dict[str, Any]) -> None:
-        """So far the number means its last holder."""
+    def _choose_vehicle(self, record: AnyLogRecord, changes: dict[str, Any]) -> None:
+        """`NameField` gave the number's last holder. This finds its holder on the record's day."""
         chosen = changes.pop("vehicle_id", None)
         if not (last := self.validated_data.get("vehicle")):
             if chosen is not None:

@@ -1,3 +1,5 @@
+"""Depots, vehicle models, vehicles and equipment types as JSON."""
+
 from typing import Any
 
 from rest_framework.serializers import DateField, DictField, ModelSerializer

@@ -1,3 +1,5 @@
+"""The routes for imports and saved profiles."""
+
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -9,17 +11,28 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fleet.api.parsers import StrictJSONParser
 from fleet.api.permissions import RolePermissions
-from fleet.api.serializers import imports as serializers
-from fleet.api.strict import StrictSerializer, refuse_unknown_fields, refuse_unknown_parameters
+from fleet.api.serializers.imports import (
+    ImportCheckSerializer,
+    ImportProfileSerializer,
+    ImportReapplySerializer,
+    ImportSerializer,
+    ImportStartSerializer,
+    ImportUploadSerializer,
+)
+from fleet.api.strict import (
+    StrictJSONParser,
+    StrictSerializer,
+    refuse_unknown_fields,
+    refuse_unknown_parameters,
+)
 from fleet.api.versions import DeletingMixin, VersionedViewSet
 from fleet.importing.wizard import service
 from fleet.importing.wizard.results import rejected_download
 from fleet.models.imports import Import, SavedProfile
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_ACCEPTED = {status.HTTP_202_ACCEPTED: serializers.ImportSerializer}
+_ACCEPTED = {status.HTTP_202_ACCEPTED: ImportSerializer}
 
 
 class MayImport(RolePermissions):
@@ -41,32 +54,30 @@ class ImportViewSet(mixins.DestroyModelMixin, _ImportingViewSet):
     """Imports of files. A worker does each step: ask again until `state` has changed."""
 
     queryset = Import.listed()
-    serializer_class = serializers.ImportSerializer
+    serializer_class = ImportSerializer
     parser_classes = [StrictJSONParser, MultiPartParser]
     has_states = True
 
-    @extend_schema(
-        request={"multipart/form-data": serializers.ImportUploadSerializer}, responses=_ACCEPTED
-    )
+    @extend_schema(request={"multipart/form-data": ImportUploadSerializer}, responses=_ACCEPTED)
     def create(self, request: Request) -> Response:
         """Uploads files. Without a profile, one is proposed."""
-        given = self._given(serializers.ImportUploadSerializer)
+        given = self._given(ImportUploadSerializer)
         return self._accepted(service.upload(given.pop("files"), self._user(), **given))
 
-    @extend_schema(request=serializers.ImportCheckSerializer, responses=_ACCEPTED)
+    @extend_schema(request=ImportCheckSerializer, responses=_ACCEPTED)
     @action(detail=True, methods=["post"])
     def check(self, request: Request, pk: str) -> Response:
         """Works out what would be stored, with another profile if one is given."""
         record = self.get_object()
-        service.check(record, **self._given(serializers.ImportCheckSerializer))
+        service.check(record, **self._given(ImportCheckSerializer))
         return self._accepted(record)
 
-    @extend_schema(request=serializers.ImportStartSerializer, responses=_ACCEPTED)
+    @extend_schema(request=ImportStartSerializer, responses=_ACCEPTED)
     @action(detail=True, methods=["post"])
     def start(self, request: Request, pk: str) -> Response:
         """Stores what has been checked."""
         record = self.get_object()
-        service.start(record, self._user(), **self._given(serializers.ImportStartSerializer))
+        service.start(record, self._user(), **self._given(ImportStartSerializer))
         return self._accepted(record)
 
     @extend_schema(request=None, responses=_ACCEPTED)
@@ -78,12 +89,12 @@ class ImportViewSet(mixins.DestroyModelMixin, _ImportingViewSet):
         service.undo(record, self._user())
         return self._accepted(record)
 
-    @extend_schema(request=serializers.ImportReapplySerializer, responses=_ACCEPTED)
+    @extend_schema(request=ImportReapplySerializer, responses=_ACCEPTED)
     @action(detail=True, methods=["post"])
     def reapply(self, request: Request, pk: str) -> Response:
         """Answers with a new import, which checks what another profile would change."""
         original = self.get_object()
-        given = self._given(serializers.ImportReapplySerializer)
+        given = self._given(ImportReapplySerializer)
         return self._accepted(service.reapply(original, self._user(), **given))
 
     @extend_schema(responses={status.HTTP_204_NO_CONTENT: None})
@@ -128,4 +139,4 @@ class ImportProfileViewSet(
     """Saved import profiles."""
 
     queryset = SavedProfile.objects.all()
-    serializer_class = serializers.ImportProfileSerializer
+    serializer_class = ImportProfileSerializer

@@ -1,3 +1,5 @@
+"""The routes that merge two records, and undo that."""
+
 from typing import Any, cast
 
 from django.contrib.auth.models import User

@@ -35,7 +35,7 @@ from fleet.models import (
     Vehicle,
     VehicleModel,
 )
-from fleet.models.log import Entry
+from fleet.models.log import AnyLogRecord
 from fleet.records.writing import AnyRecord, delete_record, restore_record, void_record
 
 _SHOWN = ("vehicle__depot", "logged_by")
@@ -67,7 +67,7 @@ class RecordViewSet(
         return not self.detail and self.request.method in ("GET", "HEAD")
 
 
-class LogViewSet(RecordViewSet[Entry]):
+class LogViewSet(RecordViewSet[AnyLogRecord]):
     @extend_schema(parameters=[KEY_PARAMETER])
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         return super().create(request, *args, **kwargs)

@@ -37,7 +37,7 @@ class Quantity(NamedTuple):
     unit: str = ""  # as the cell itself says it
 
 
-def read_number(cell: Cell) -> Number:
+def _read_number(cell: Cell) -> Number:
     """The number, or what it would be under each decimal mark that fits."""
     if isinstance(cell, float):
         return cell
@@ -73,7 +73,7 @@ def plain_numbers(texts: Array) -> Array:
 
 
 def read_bare(cell: Cell) -> Quantity:
-    return Quantity(read_number(cell.value if isinstance(cell, Measure) else cell))
+    return Quantity(_read_number(cell.value if isinstance(cell, Measure) else cell))
 
 
 def read_measured(cell: Cell, units: Mapping[str, str]) -> Quantity:
@@ -82,7 +82,7 @@ def read_measured(cell: Cell, units: Mapping[str, str]) -> Quantity:
     if unit and word_key(unit) not in units:
         known = ", ".join(dict.fromkeys(units.values()))
         raise CellError(_("%(cell)s is not a number in %(units)s."), units=known)
-    return Quantity(read_number(number), units[word_key(unit)] if unit else "")
+    return Quantity(_read_number(number), units[word_key(unit)] if unit else "")
 
 
 def read_duration(cell: Cell, counts_hours: bool) -> Quantity:
@@ -116,7 +116,7 @@ def read_money(cell: Cell) -> Quantity:
     number, currency = _apart(cell)
     if currency and not (isinstance(cell, Measure) or _CURRENCY.fullmatch(currency)):
         raise CellError(_("%(cell)s is not an amount of money."))
-    return Quantity(read_number(f"-{number}" if sign else number), currency)
+    return Quantity(_read_number(f"-{number}" if sign else number), currency)
 
 
 def _apart(cell: Cell) -> tuple[Cell, str]:

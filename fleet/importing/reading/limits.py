@@ -57,7 +57,7 @@ class Extent:
     def cells(self) -> int:
         return self._earlier_cells + self.rows * self.columns
 
-    def reach(self, row: int, column: int, filled: int) -> None:
+    def extend_to(self, row: int, column: int, filled: int) -> None:
         self.rows, self.columns = max(self.rows, row), max(self.columns, column)
         self.filled += filled
         if self._earlier_rows + self.rows > MOST_ROWS or self.cells > MOST_CELLS:

@@ -70,7 +70,7 @@ class _Grid:
 
     def add_row(self, number: int = 0, hidden: bool = False) -> None:
         number = max(number, len(self.rows) + 1)
-        self.extent.reach(number, self.width, 0)
+        self.extent.extend_to(number, self.width, 0)
         self.rows += [[] for _row in range(number - len(self.rows))]
         self.extras.hidden_rows += [number] * hidden
 
@@ -78,7 +78,7 @@ class _Grid:
         """In the last row, and as wide and as high as that."""
         row, cells = len(self.rows) - 1, self.rows[-1]
         self.width = max(self.width, column + across)
-        self.extent.reach(row + 1, self.width, 1)
+        self.extent.extend_to(row + 1, self.width, 1)
         limits.check_cell_length(self.extent.place, len(str(value)))
         cells += [""] * (column + across - len(cells))
         cells[column] = value

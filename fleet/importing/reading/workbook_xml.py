@@ -195,14 +195,14 @@ class _Xlsx:
         if addresses:
             letters, rows = map(set, zip(*addresses, strict=True))
             last_column = max(_column_index(name.upper()) for name in letters) + 1
-            self.extent.reach(max(map(int, rows)), last_column, filled)
+            self.extent.extend_to(max(map(int, rows)), last_column, filled)
         if filled > len(addresses):
             # A cell with no address follows the one before it, and so does a row.
             row, parts = self.extent.rows, _ROW.split(piece)
             for attributes, cells in zip(parts[1::2], parts[2::2], strict=True):
                 row = int(stated[1]) if (stated := _ROW_NUMBER.search(attributes)) else row + 1
                 width = len(_FILLED_CELL.findall(cells))
-                self.extent.reach(row, width + cells.count(b"/>"), 0 if addresses else width)
+                self.extent.extend_to(row, width + cells.count(b"/>"), 0 if addresses else width)
 
     def _note(self, piece: bytes, extras: Extras) -> None:
         if b' t="e"' in piece:
@@ -271,7 +271,7 @@ class _Ods:
         self.number_shown = "" if attributes.get("office:value-type") == "float" else None
         if any("value" in attribute for attribute in attributes):
             self.copies = repeats * self.row_repeats
-            self.extent.reach(self.row, self.column, self.copies)
+            self.extent.extend_to(self.row, self.column, self.copies)
             self._measure_text(len(attributes.get("office:string-value", "")))
             if self.row_is_hidden:
                 self.extras.hidden_rows += range(self.row - self.row_repeats + 1, self.row + 1)

@@ -109,7 +109,7 @@ def _rows(
     """`extent` is for xls, whose cells cannot be counted before it is opened."""
     if extent and sheet.end:
         rows_reached, columns_reached = (last + 1 for last in sheet.end)
-        extent.reach(rows_reached, columns_reached, rows_reached)
+        extent.extend_to(rows_reached, columns_reached, rows_reached)
         extent.end_sheet()
     merged = [(left, top, bottom) for (top, left), (bottom, _r) in sheet.merged_cell_ranges or ()]
     return sheet.to_python(skip_empty_area=False), merged

@@ -19,10 +19,10 @@ class Journal:
         self._pages = dict(begun or {})
 
     def added(self, model: type[Model], ids: ArrayLike) -> None:
-        self._page(model).added += as_runs(ids)
+        self._page(model).added += _as_ranges(ids)
 
     def matched(self, model: type[Model], ids: ArrayLike) -> None:
-        self._page(model).matched += as_runs(ids)
+        self._page(model).matched += _as_ranges(ids)
 
     @contextmanager
     def updating(self, model: type[Record], corrections: dict[int, Any]) -> Iterator[None]:
@@ -51,7 +51,7 @@ class Journal:
         return self._pages.setdefault(model, JournalPage(record_type=str(model._meta.model_name)))
 
 
-def as_runs(ids: ArrayLike) -> list[list[int]]:
+def _as_ranges(ids: ArrayLike) -> list[list[int]]:
     ordered = np.sort(np.asarray(ids, dtype=np.int64))
     if not len(ordered):
         return []

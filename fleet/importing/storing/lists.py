@@ -215,9 +215,9 @@ class VehicleLoader(_ListLoader[Vehicle]):
         if not self.vehicles.known(name):
             return None
         holders = self.vehicles.holders(name)
-        for claim in holders.claims:
-            if claim.is_merged and joined and claim.since == joined:
-                return self.vehicles.asked_as(name, claim.vehicle)
+        for tenure in holders.tenures:
+            if tenure.is_merged and joined and tenure.since == joined:
+                return self.vehicles.asked_as(name, tenure.vehicle)
         free = [vehicle for vehicle in reversed(holders.vehicles) if vehicle.pk not in self._taken]
         for field, day in (("in_service", joined), ("retired", left)):
             for vehicle in free if day else ():
@@ -238,7 +238,7 @@ class VehicleLoader(_ListLoader[Vehicle]):
             return True
         if not joined or vehicle.key == name_key(name):
             return False
-        was_merged = any(claim.is_merged for claim in self.vehicles.holders(name).claims)
+        was_merged = any(tenure.is_merged for tenure in self.vehicles.holders(name).tenures)
         first_record = self._record_span(vehicle)[0]
         return bool(
             (vehicle.key in self._retirements and not was_merged)

@@ -93,7 +93,7 @@ class Loading:
         for at, part in enumerate(self._parts, 1):
             with suppress(_NeedsDepotsError):
                 part.checked = check_tables(part.tables, _not_yet)
-            progress.reach(at / len(self._parts))
+            progress.advance_to(at / len(self._parts))
 
     def load(
         self,
@@ -118,7 +118,7 @@ class Loading:
             loader_of_log.match(self.profile.reused_references)
             merged = loader_of_log.merge()
             if will_stay():
-                loader_of_log.write(merged, part.part(_MERGED, _WRITTEN).reach)
+                loader_of_log.write(merged, part.part(_MERGED, _WRITTEN).advance_to)
         files = dict.fromkeys(part.tables[0].place.file for part in self._parts)
         registers.close(Place(", ".join(files)))
         self.ledger.close()

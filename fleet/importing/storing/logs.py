@@ -85,7 +85,7 @@ class LogLoader:
             self.ledger.warn("events with no kind", self.ledger.under("kind", lines), "kind", cause)
         return merged
 
-    def write(self, merged: Merged, reach: Callable[[float], None]) -> None:
+    def write(self, merged: Merged, on_share: Callable[[float], None]) -> None:
         journal, is_new = self.registers.journal, merged.stored_at < 0
         journal.matched(self.log, self.stored.ids[merged.stored_at[~is_new]])
         self._ids = {name: register.ids() for name, register in self.registers.by_field.items()}
@@ -102,7 +102,7 @@ class LogLoader:
                     "sequence": self._sequences[merged.rows[batch]],
                 }
                 bulk.insert(self.log, columns)
-                reach((start + len(batch)) / len(new))
+                on_share((start + len(batch)) / len(new))
 
     def _number_twins(self, given: Array | None) -> None:
         """Events with no reference are told apart by their place among the equal rows of a file.

@@ -27,7 +27,7 @@ from fleet.models import (
     VehicleModel,
 )
 from fleet.models.depot import DEFAULT_NAME
-from fleet.records.numbering import Claim, Succession, claims_by_key, own_claims
+from fleet.records.numbering import Succession, Tenure, own_tenures, tenures_by_key
 from fleet.values.names import name_key
 
 Named = TypeVar("Named", bound=NamedRecord)
@@ -116,19 +116,19 @@ class VehicleRegister(Register[Vehicle]):
     """A number may have had several holders. By name alone, it gives the last."""
 
     def _index(self) -> dict[str, Vehicle]:
-        self._claims = claims_by_key(self.by_id)
+        self._tenures = tenures_by_key(self.by_id)
         self._formers: dict[int, list[FormerNumber]] = {}  # of new vehicles, by code
         return {
-            key: claims[0].vehicle if len(claims) == 1 else Succession(claims).on(None)
-            for key, claims in self._claims.items()
+            key: tenures[0].vehicle if len(tenures) == 1 else Succession(tenures).on(None)
+            for key, tenures in self._tenures.items()
         }
 
     def holders(self, name: str) -> Succession:
         """The stored vehicles that have had this number."""
-        return Succession(self._claims.get(name_key(name), ()))
+        return Succession(self._tenures.get(name_key(name), ()))
 
     def is_reused(self, name: str) -> bool:
-        return len(self._claims.get(name_key(name), ())) > 1
+        return len(self._tenures.get(name_key(name), ())) > 1
 
     def asked_as(self, name: str, vehicle: Vehicle) -> Vehicle:
         """Notes the name for `former_names`, unless the vehicle is not the number's last holder."""
@@ -143,23 +143,23 @@ class VehicleRegister(Register[Vehicle]):
         self, vehicle: Vehicle, joined: date | None, left: date | None
     ) -> tuple[date | None, date | None]:
         """The days on which it would surely have its number, were these its first and last."""
-        claims = [c for c in self._claims.get(vehicle.key, ()) if c.vehicle is vehicle]
-        claims = claims or [claim for _key, claim in self._own_claims(vehicle)]
-        own = next(claim for claim in claims if not claim.is_former)
+        tenures = [c for c in self._tenures.get(vehicle.key, ()) if c.vehicle is vehicle]
+        tenures = tenures or [tenure for _key, tenure in self._own_tenures(vehicle)]
+        own = next(tenure for tenure in tenures if not tenure.is_former)
         return own._replace(vehicle=Vehicle(in_service=joined, retired=left)).span or (joined, left)
 
-    def _own_claims(self, new: Vehicle) -> Iterator[tuple[str, Claim]]:
-        return own_claims(new, self._formers.get(self.code(new), []))
+    def _own_tenures(self, new: Vehicle) -> Iterator[tuple[str, Tenure]]:
+        return own_tenures(new, self._formers.get(self.code(new), []))
 
     def namesakes(self, vehicle: Vehicle) -> list[tuple[date | None, date | None]]:
         """The first and last days of the others that have its number."""
-        claims = self._claims.get(vehicle.key, ())
-        return [claim.span for claim in claims if claim.span and claim.vehicle is not vehicle]
+        tenures = self._tenures.get(vehicle.key, ())
+        return [tenure.span for tenure in tenures if tenure.span and tenure.vehicle is not vehicle]
 
     def reused_among(self, codes: Array) -> Iterator[tuple[int, list[Vehicle]]]:
         """Each of these vehicles whose number others have had, with all who had it."""
         for vehicle in self.among(codes):
-            if len(self._claims.get(vehicle.key, ())) > 1:
+            if len(self._tenures.get(vehicle.key, ())) > 1:
                 yield self.code(vehicle), self.holders(vehicle.key).vehicles
 
     def store_new(self, records: Iterable[Vehicle | None]) -> None:
@@ -167,10 +167,10 @@ class VehicleRegister(Register[Vehicle]):
         super().store_new(records)
         formers = []
         for vehicle in self.created[before:]:
-            for key, claim in self._own_claims(vehicle):
-                self._claims.setdefault(key, []).append(claim)
+            for key, tenure in self._own_tenures(vehicle):
+                self._tenures.setdefault(key, []).append(tenure)
                 self._by_key[key] = (
-                    self.holders(key).on(None) if len(self._claims[key]) > 1 else vehicle
+                    self.holders(key).on(None) if len(self._tenures[key]) > 1 else vehicle
                 )
             for former in self._formers.get(self.code(vehicle), ()):
                 former.vehicle = vehicle

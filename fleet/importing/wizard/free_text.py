@@ -69,7 +69,7 @@ def split_words(text: str) -> list[str]:
     return list(dict.fromkeys(word for word in words if word.strip("* ")))
 
 
-def patterns_for(words: Iterable[str]) -> tuple[str, ...]:
+def _patterns_for(words: Iterable[str]) -> tuple[str, ...]:
     patterns = []
     for word in words:
         core = word.strip("*")
@@ -92,11 +92,11 @@ def words_of(rule: Rule, header: str | None = None) -> list[str]:
     ((own, patterns),) = rule.when.items()
     plain = (re.sub(r"\[([?[])\]", r"\1", pattern) for pattern in patterns if "[!" not in pattern)
     words = split_words(",".join(plain))
-    return words if header in (None, own) and patterns_for(words) == patterns else []
+    return words if header in (None, own) and _patterns_for(words) == patterns else []
 
 
 def word_rule(header: str, equipment: str, words: Iterable[str]) -> Rule:
-    return Rule({header: patterns_for(words)}, equipment=(equipment,))
+    return Rule({header: _patterns_for(words)}, equipment=(equipment,))
 
 
 def text_column(profile: Profile, chosen: str) -> str:

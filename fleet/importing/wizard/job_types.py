@@ -66,7 +66,7 @@ def proposed_answers(header: str, values: Sequence[str]) -> dict[str | None, str
     }
 
 
-def kind_rules(profile: Profile) -> list[Rule]:
+def _kind_rules(profile: Profile) -> list[Rule]:
     """All of the profile's rules, and then its `[kind]` in the shape of rules."""
     own = (Rule({KIND_COLUMN: patterns}, kind) for kind, patterns in profile.kind.items())
     return [*profile.rules, *own]
@@ -97,7 +97,7 @@ def turn_of(header: str, columns: Sequence[str], rules: Sequence[Rule]) -> int:
 def answers(profile: Profile, header: str, values: Sequence[str]) -> dict[str | None, str]:
     """By value, and under None for all the rest. Values with no answer are absent."""
     found: dict[str | None, str] = {}
-    for rule in (rule for rule in kind_rules(profile) if _is_about(rule, header)):
+    for rule in (rule for rule in _kind_rules(profile) if _is_about(rule, header)):
         patterns = _patterns(rule)
         for text in _matched(values, [p for p in patterns if p != THE_REST]):
             found.setdefault(text, rule.kind)
@@ -117,7 +117,7 @@ def with_answers(
         return profile
     rest = given.get(None, before.get(None, ""))
     said: list[tuple[str, list[str]]] = []
-    rules = kind_rules(profile)
+    rules = _kind_rules(profile)
     for rule in (rule for rule in rules if _is_about(rule, header)):
         said.append((rule.kind, _without(_patterns(rule), changed, values)))
         if THE_REST in _patterns(rule):

@@ -63,7 +63,7 @@ class Journal:
                 if (after := later.get(pk)) is None:
                     self._table(model)["removed"].append(before)
                 elif names := [name for name in before if before[name] != after[name]]:
-                    # Undoing asks if these were changed since, so they are kept even if equal.
+                    # Undoing compares corrected and guard columns too, so they are always kept.
                     asked = [*(after.get("before_correction") or ()), self._guards.get(model)]
                     names += [name for name in after if name in asked]
                     change = ({name: values[name] for name in names} for values in (before, after))

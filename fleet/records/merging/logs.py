@@ -34,7 +34,7 @@ def move_logs(
                 renamed += _tell_apart(record, twins, bool(live), source)
             elif live:
                 reason = _("A copy, found when “%s” was merged.") % source.identifier
-                void_record(max(record, live[0], key=_says_less), user, reason)
+                void_record(max(record, live[0], key=_holds_less_data), user, reason)
                 voided += 1
         journal.moves(own, first_theirs=own.filter(**{first: target.pk}))
         moved.append((log, own.update(**{field: target})))
@@ -110,7 +110,7 @@ def _tell_apart(event: Event, twins: list[Event], both_live: bool, source: Named
     return False
 
 
-def _says_less(record: Any) -> tuple[bool, bool]:
+def _holds_less_data(record: Any) -> tuple[bool, bool]:
     return not getattr(record, "new_odometer", False), record.odometer_km is None
 
 

@@ -27,7 +27,7 @@ from fleet.models.change import Action
 from fleet.records.intervals import move_history
 from fleet.records.merging.journal import Journal
 from fleet.records.merging.logs import move_logs
-from fleet.records.numbering import Succession, claims_on
+from fleet.records.numbering import Succession, tenures_of
 from fleet.records.rezoning import keep_clock_times
 from fleet.records.signals import announce_change
 from fleet.records.snapshots import column_values, readable_values
@@ -43,7 +43,92 @@ Mergeable = TypeVar("Mergeable", Vehicle, EquipmentType)
 records_merging = Signal()
 
 
-def absorb_equipment(
+@dataclass(frozen=True)
+class Outcome:
+    sentences: list[str]
+    merge: Merge
+    # The values of the record that stays, where they change.
+    before: dict[str, Any]
+    after: dict[str, Any]
+
+    @classmethod
+    def of(
+        cls, sentences: list[str], merge: Merge, before: dict[str, Any], after: dict[str, Any]
+    ) -> "Outcome":
+        changed = [name for name in before if before[name] != after[name]]
+        was, now = ({name: values[name] for name in changed} for values in (before, after))
+        return cls(sentences, merge, was, now)
+
+
+def merge(source: Mergeable, target: Mergeable, user: User) -> Outcome:
+    """`target` takes over the records and the name of `source`, which is deleted."""
+    if source.pk == target.pk:
+        raise ValidationError(_("These are the same. Choose two different ones."))
+    try:
+        with transaction.atomic():
+            both = type(source).objects.select_for_update().order_by("pk")
+            stored = both.in_bulk([source.pk, target.pk])
+            if len(stored) < 2:
+                raise ValidationError(_("One of the two has just been merged or deleted."))
+            return _merge(stored[source.pk], stored[target.pk], user)
+    except IntegrityError as error:
+        raise ValidationError(_("A record was saved meanwhile. Try again.")) from error
+
+
+def preview(source: Mergeable, target: Mergeable, user: User) -> Outcome:
+    """A merge that is rolled back, so that the preview shows exactly what would happen."""
+    with transaction.atomic():
+        outcome = merge(source, target, user)
+        transaction.set_rollback(True)
+    return outcome
+
+
+def _merge(source: Mergeable, target: Mergeable, user: User) -> Outcome:
+    is_vehicle = isinstance(source, Vehicle)
+    field: str = "vehicle" if is_vehicle else "equipment"
+    absorb: Callable[..., list[str]] = _absorb_vehicle if is_vehicle else _absorb_equipment
+    merged, before = readable_values(source), readable_values(target)
+    record = Merge(
+        kind=field,
+        source_id=source.pk,
+        target_id=target.pk,
+        source_name=source.unique_name,
+        target_name=target.unique_name,
+        source_depot=getattr(source, "depot", None),
+        made_by=user.get_username(),
+    )
+    journal: Journal = Journal(source, target)
+    remarks: list[str] = absorb(source, target, user, journal)
+    sentences = [*move_logs(field, source, target, user, journal), *remarks]
+    told = {"source": source, "target": target, "journal": journal}
+    for _receiver, said in records_merging.send(type(source), **told):
+        sentences += said or []
+    after = readable_values(target)
+    note_change(
+        target,
+        Action.MERGED,
+        user,
+        before={source.name_field: source.identifier, "merged": merged, "kept": before},
+        after={source.name_field: target.identifier, "kept": after},
+        reason=" ".join(sentences),
+    )
+    _keep_own_values(source, target)
+    delete_record(source, user)
+    record.journal = journal.closed()
+    record.save()
+    announce_change()
+    return Outcome.of(sentences, record, before, after)
+
+
+def _keep_own_values(source: Mergeable, target: Mergeable) -> None:
+    """The source's row in a list of the fleet now means the target, and must not overwrite it."""
+    theirs = column_values(source)
+    own = {name: value for name, value in column_values(target).items() if value != theirs[name]}
+    target.before_correction = own | (target.before_correction or {})
+    target.save(update_fields=["before_correction"])
+
+
+def _absorb_equipment(
     source: EquipmentType, target: EquipmentType, user: User, journal: Journal
 ) -> list[str]:
     """Empty values are filled in, and of two mandatory limits the stricter holds."""
@@ -93,7 +178,7 @@ def _carriers(source: EquipmentType, target: EquipmentType) -> list[VehicleModel
     )
 
 
-def absorb_vehicle(source: Vehicle, target: Vehicle, user: User, journal: Journal) -> list[str]:
+def _absorb_vehicle(source: Vehicle, target: Vehicle, user: User, journal: Journal) -> list[str]:
     remarks = []
     _leave_vehicle_aliases(source, target, journal)
     target.model = target.model or source.model
@@ -125,10 +210,10 @@ def _leave_vehicle_aliases(source: Vehicle, target: Vehicle, journal: Journal) -
     source.aliases.update(vehicle=target)
     with journal.adding(target.aliases.all()):
         for key, number in numbers.items():
-            turns = Succession(claims_on(key))
-            for claim, handover in zip(turns.claims, [None, *turns.handovers], strict=True):
-                if claim.vehicle == source:
-                    since, free_from = handover or claim.start, claim.end or today
+            turns = Succession(tenures_of(key))
+            for tenure, handover in zip(turns.tenures, [None, *turns.handovers], strict=True):
+                if tenure.vehicle == source:
+                    since, free_from = handover or tenure.start, tenure.end or today
                     target.aliases.create(key=key, name=number, since=since, free_from=free_from)
     # The two may share a number, which the target's wider dates must not clash with.
     formers.delete()
@@ -147,88 +232,3 @@ def _cover_service(source: Vehicle, target: Vehicle) -> None:
         target.retired = None
     elif target.retired:
         target.retired = max(day for day in (target.retired, source.retired, last) if day)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    sentences: list[str]
-    merge: Merge
-    # The values of the record that stays, where they change.
-    before: dict[str, Any]
-    after: dict[str, Any]
-
-    @classmethod
-    def of(
-        cls, sentences: list[str], merge: Merge, before: dict[str, Any], after: dict[str, Any]
-    ) -> "Outcome":
-        changed = [name for name in before if before[name] != after[name]]
-        was, now = ({name: values[name] for name in changed} for values in (before, after))
-        return cls(sentences, merge, was, now)
-
-
-def merge(source: Mergeable, target: Mergeable, user: User) -> Outcome:
-    """`target` takes over the records and the name of `source`, which is deleted."""
-    if source.pk == target.pk:
-        raise ValidationError(_("These are the same. Choose two different ones."))
-    try:
-        with transaction.atomic():
-            both = type(source).objects.select_for_update().order_by("pk")
-            stored = both.in_bulk([source.pk, target.pk])
-            if len(stored) < 2:
-                raise ValidationError(_("One of the two has just been merged or deleted."))
-            return _merge(stored[source.pk], stored[target.pk], user)
-    except IntegrityError as error:
-        raise ValidationError(_("A record was saved meanwhile. Try again.")) from error
-
-
-def preview(source: Mergeable, target: Mergeable, user: User) -> Outcome:
-    """A merge that is rolled back, so that the confirmation cannot differ from the deed."""
-    with transaction.atomic():
-        outcome = merge(source, target, user)
-        transaction.set_rollback(True)
-    return outcome
-
-
-def _merge(source: Mergeable, target: Mergeable, user: User) -> Outcome:
-    is_vehicle = isinstance(source, Vehicle)
-    field: str = "vehicle" if is_vehicle else "equipment"
-    absorb: Callable[..., list[str]] = absorb_vehicle if is_vehicle else absorb_equipment
-    merged, before = readable_values(source), readable_values(target)
-    record = Merge(
-        kind=field,
-        source_id=source.pk,
-        target_id=target.pk,
-        source_name=source.unique_name,
-        target_name=target.unique_name,
-        source_depot=getattr(source, "depot", None),
-        made_by=user.get_username(),
-    )
-    journal: Journal = Journal(source, target)
-    remarks: list[str] = absorb(source, target, user, journal)
-    sentences = [*move_logs(field, source, target, user, journal), *remarks]
-    told = {"source": source, "target": target, "journal": journal}
-    for _receiver, said in records_merging.send(type(source), **told):
-        sentences += said or []
-    after = readable_values(target)
-    note_change(
-        target,
-        Action.MERGED,
-        user,
-        before={source.name_field: source.identifier, "merged": merged, "kept": before},
-        after={source.name_field: target.identifier, "kept": after},
-        reason=" ".join(sentences),
-    )
-    _keep_own_values(source, target)
-    delete_record(source, user)
-    record.journal = journal.closed()
-    record.save()
-    announce_change()
-    return Outcome.of(sentences, record, before, after)
-
-
-def _keep_own_values(source: Mergeable, target: Mergeable) -> None:
-    """The source's row in a list of the fleet now means the target, and must not overwrite it."""
-    theirs = column_values(source)
-    own = {name: value for name, value in column_values(target).items() if value != theirs[name]}
-    target.before_correction = own | (target.before_correction or {})
-    target.save(update_fields=["before_correction"])

@@ -30,67 +30,6 @@ CORRECTIONS = "before_correction"
 merge_undone = Signal()
 
 
-def reverted(before: Values, after: Values, now: Values) -> Values:
-    """The earlier value of each column that is still as the merge left it."""
-    back = {name: before[name] for name in before if now.get(name) == after[name] != before[name]}
-    if CORRECTIONS in before:
-        was, left, has = (values[CORRECTIONS] or {} for values in (before, after, now))
-        corrections = dict(has)
-        for name, value in left.items():
-            if name in was and has.get(name) == value:
-                corrections[name] = was[name]
-            # A column that has been corrected since must go on winning over the files.
-            elif name not in was and now.get(name) == after.get(name):
-                corrections.pop(name, None)
-        back[CORRECTIONS] = corrections or None
-    return back
-
-
-def put_back(model: type[Model], pk: int, values: Values) -> bool:
-    """False, with nothing changed, if a later row stands in the way."""
-    rows = model._base_manager.filter(pk=pk)
-    try:
-        with transaction.atomic():
-            rows.update(**as_columns(model, values))
-    except IntegrityError:
-        return False
-    _relate(model, pk, values)
-    return True
-
-
-def bring_back(model: type[Model], values: Values) -> None:
-    """A deleted row, under its own id. Not by `save`, whose receivers would take it for new."""
-    model._base_manager.bulk_create([model(**as_columns(model, values))])
-    _relate(model, values["id"], values)
-
-
-def dangling(model: type[Model], values: Values) -> list[str]:
-    """The columns that name a record which has been deleted since."""
-    fields: Any = model._meta.concrete_fields
-    return [
-        field.attname
-        for field in fields
-        if field.is_relation
-        and (pk := values.get(field.attname)) is not None
-        and not field.related_model._base_manager.filter(pk=pk).exists()
-    ]
-
-
-def as_columns(model: type[Model], values: Values) -> Values:
-    return {
-        field.attname: field.to_python(values[field.attname])
-        for field in model._meta.concrete_fields
-        if field.attname in values
-    }
-
-
-def _relate(model: type[Model], pk: int, values: Values) -> None:
-    for field in model._meta.many_to_many:
-        if field.name in values:
-            members = getattr(model._base_manager.get(pk=pk), field.name)
-            members.set(members.model._base_manager.filter(pk__in=values[field.name]))
-
-
 def undo_merge(merge: Merge, user: User) -> Outcome:
     """Undoes all of it or, raising `ValidationError`, nothing."""
     try:
@@ -104,7 +43,7 @@ def undo_merge(merge: Merge, user: User) -> Outcome:
 
 
 def preview_undo(merge: Merge, user: User) -> Outcome:
-    """An undoing that is rolled back, so that the confirmation cannot differ from the deed."""
+    """An undoing that is rolled back, so that the preview shows exactly what would happen."""
     with transaction.atomic():
         outcome = undo_merge(merge, user)
         transaction.set_rollback(True)
@@ -189,13 +128,13 @@ class _Undoing:
         return Outcome.of(sentences, self.merge, before, readable_values(self.target))
 
     def _bring_source_back(self, values: Values) -> Any:
-        gone = dangling(self.model, values)
+        gone = _dangling(self.model, values)
         values |= dict.fromkeys(gone)
         if "depot_id" in gone:
             values["depot_id"] = self.target.depot_id
             text = _("Its depot has been deleted, so it returns to %s.")
             self.remarks.append(text % self.target.depot)
-        bring_back(self.model, values)
+        _bring_back(self.model, values)
         return self.model.objects.get(pk=values["id"])
 
     def _return_logs(self, source: Any) -> list[str]:
@@ -220,7 +159,7 @@ class _Undoing:
         return sentences
 
     def _move_back(self, log: Any) -> int:
-        """One that was corrected to a third since stays there, and is still found by its row."""
+        """A record since corrected to a third stays there, and its file's row still finds it."""
         table, source_id, count = self.tables[log], self.merge.source_id, 0
         first_theirs = set(table["first_theirs"])
         for rows in in_batches(log, table["moved"]):
@@ -240,9 +179,9 @@ class _Undoing:
         for pk, before, after in sorted(changed, key=lambda row: row[1].get("sequence", 0)):
             if pk not in now:
                 continue
-            back = reverted(before, after, now[pk])
+            back = _reverted(before, after, now[pk])
             back = {name: value for name, value in back.items() if name not in leave}
-            if not put_back(log, pk, back):
+            if not _put_back(log, pk, back):
                 blocked += 1
             elif "voided_at" in back:
                 self._note_restored(log.objects.get(pk=pk))
@@ -258,17 +197,17 @@ class _Undoing:
         target = self.target
         for _pk, before, after in self.tables[self.model]["changed"]:
             now = values_of(target)
-            back = reverted(before, after, now)
+            back = _reverted(before, after, now)
             if isinstance(target, Vehicle):
-                dates = as_columns(Vehicle, now | back)
+                dates = _as_columns(Vehicle, now | back)
                 span = dates["in_service"], dates["retired"], *target.record_span()
                 if needed := {problem.field for problem in rules.vehicle_date_problems(*span)}:
                     text = _("“%(target)s” keeps its wider dates, which later records need.")
                     self.remarks.append(text % self.names)
                     needed |= {"joined_new"} if "in_service" in needed else set()
-                    # As if someone had changed them since.
-                    back = reverted(before, after, now | dict.fromkeys(needed, "needed"))
-            if not put_back(self.model, target.pk, back):
+                    # `_reverted` leaves alone what has changed since, so mark these as changed.
+                    back = _reverted(before, after, now | dict.fromkeys(needed, "needed"))
+            if not _put_back(self.model, target.pk, back):
                 text = _("“%(target)s” keeps its values, since the earlier ones no longer fit.")
                 self.remarks.append(text % self.names)
         target.refresh_from_db()
@@ -277,11 +216,11 @@ class _Undoing:
         table, now = self.tables[model], self._changed_rows(model)
         for pk, before, after in table["changed"]:
             is_as_left = pk in now and now[pk].get(table["unless"]) == after.get(table["unless"])
-            if is_as_left and not dangling(model, back := reverted(before, after, now[pk])):
-                put_back(model, pk, back)
+            if is_as_left and not _dangling(model, back := _reverted(before, after, now[pk])):
+                _put_back(model, pk, back)
         for values in table["removed"]:
-            if not dangling(model, values):
-                bring_back(model, values)
+            if not _dangling(model, values):
+                _bring_back(model, values)
 
     def _give_name_back(self, source: Any, key: str) -> None:
         is_vehicle = isinstance(source, Vehicle)
@@ -303,3 +242,64 @@ class _Undoing:
         self.merge.journal = None
         self.merge.save()
         announce_change()
+
+
+def _reverted(before: Values, after: Values, now: Values) -> Values:
+    """The earlier value of each column that is still as the merge left it."""
+    back = {name: before[name] for name in before if now.get(name) == after[name] != before[name]}
+    if CORRECTIONS in before:
+        was, left, has = (values[CORRECTIONS] or {} for values in (before, after, now))
+        corrections = dict(has)
+        for name, value in left.items():
+            if name in was and has.get(name) == value:
+                corrections[name] = was[name]
+            # A column that has been corrected since must go on winning over the files.
+            elif name not in was and now.get(name) == after.get(name):
+                corrections.pop(name, None)
+        back[CORRECTIONS] = corrections or None
+    return back
+
+
+def _put_back(model: type[Model], pk: int, values: Values) -> bool:
+    """False, with nothing changed, if a later row stands in the way."""
+    rows = model._base_manager.filter(pk=pk)
+    try:
+        with transaction.atomic():
+            rows.update(**_as_columns(model, values))
+    except IntegrityError:
+        return False
+    _relate(model, pk, values)
+    return True
+
+
+def _bring_back(model: type[Model], values: Values) -> None:
+    """A deleted row, under its own id. Not by `save`, whose receivers would take it for new."""
+    model._base_manager.bulk_create([model(**_as_columns(model, values))])
+    _relate(model, values["id"], values)
+
+
+def _dangling(model: type[Model], values: Values) -> list[str]:
+    """The columns that name a record which has been deleted since."""
+    fields: Any = model._meta.concrete_fields
+    return [
+        field.attname
+        for field in fields
+        if field.is_relation
+        and (pk := values.get(field.attname)) is not None
+        and not field.related_model._base_manager.filter(pk=pk).exists()
+    ]
+
+
+def _as_columns(model: type[Model], values: Values) -> Values:
+    return {
+        field.attname: field.to_python(values[field.attname])
+        for field in model._meta.concrete_fields
+        if field.attname in values
+    }
+
+
+def _relate(model: type[Model], pk: int, values: Values) -> None:
+    for field in model._meta.many_to_many:
+        if field.name in values:
+            members = getattr(model._base_manager.get(pk=pk), field.name)
+            members.set(members.model._base_manager.filter(pk__in=values[field.name]))

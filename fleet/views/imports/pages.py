@@ -56,7 +56,7 @@ class Imports(ImportingPage):
         return render(self.request, "imports/list.html", context)
 
 
-class Step(ImportPage):
+class CurrentStep(ImportPage):
     """Shows the step that the import has reached."""
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -152,7 +152,7 @@ class Status(ImportingPage):
         return JsonResponse({"state": record.state, "share": share_done(record)})
 
 
-class Start(Step):
+class Start(CurrentStep):
     http_method_names = ["post"]
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponseBase:
