@@ -39,7 +39,7 @@ class Outages(logging.Filter):
 
 def _outage(record: logging.LogRecord) -> tuple[str, str] | None:
     """The problem and its cause."""
-    # Here, since every command loads this module and few of them need these.
+    # Imported late, since every command loads this module and few need kombu or redis.
     from kombu.exceptions import OperationalError
     from redis import exceptions
 

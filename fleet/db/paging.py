@@ -68,7 +68,7 @@ def exact_count(rows: QuerySet[Any]) -> int:
     tests = every.query.where.children
     if not (live := [test for test in tests if _leaves_out_voided(test, rows)]):
         return rows.count()
-    # Only one test goes: a filter that has its own, such as STILL_OUT, needs it for its index.
+    # Drop one "not voided" test only: a filter such as STILL_OUT needs its own, for its index.
     tests.remove(live[0])
     voided: QuerySet[Any] = rows.model._base_manager.filter(voided_at__isnull=False)
     return every.count() - voided.filter(Exists(every.filter(pk=OuterRef("pk")))).count()

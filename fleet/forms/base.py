@@ -111,7 +111,7 @@ class RecordForm(GroupedForm, forms.ModelForm[Any]):
         before = column_values(stored)
         self._catch_up(stored)
         correct_record(self.instance, user, related)
-        # Only storing tells if a form that is sent twice changes anything: values are tidied then.
+        # Storing tidies the values, so only now is it known whether the form changed anything.
         is_changed = column_values(self.instance) != before
         if comparison.drops_an_edit() or (comparison.at_risk and is_changed):
             self.their_changes, self.data = comparison.changes(), comparison.merged()

@@ -22,7 +22,7 @@ class TheirChange:
     label: str
     before: str
     now: str
-    # Only if this user changed the field too.
+    # What this user typed, if they changed the field too.
     yours: str | None
     is_open: bool
 
@@ -90,7 +90,7 @@ class Comparison:
         return self._typed(field) != self.seen[field.name]
 
     def _would_change(self, field: forms.BoundField) -> bool:
-        """Knows that 90 is 90.0."""
+        """Compares values and not texts, so that 90 equals 90.0."""
         return field.field.has_changed(field.initial, self.sent[field.name].data)
 
 

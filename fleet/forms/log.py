@@ -120,7 +120,7 @@ class LogForm(RecordForm):
         return vehicle_on(self._number, day, None if self.is_new else self.stored.vehicle)
 
     def _vehicle_named(self) -> Vehicle | None:
-        """As far as the form says before it is checked."""
+        """The vehicle that the form names, before the form has been validated."""
         day = (self.data if self.is_bound else self.initial).get("date")
         try:
             return self._vehicle_on(self.fields["date"].clean(day))

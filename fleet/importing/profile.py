@@ -98,7 +98,7 @@ class Profile:
 
     @property
     def ruled_headers(self) -> list[str]:
-        """Those that the rules look at."""
+        """The file's headers that the rules look at."""
         return list(dict.fromkeys(header for rule in self.rules for header in rule.when))
 
     def infers(self, inference: str) -> bool:

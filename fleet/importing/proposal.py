@@ -121,7 +121,7 @@ def _likeliest_header(sheet: Sheet, profile: Profile) -> Header:
         keys = header_keys(header.texts)
         if len(known & keys) > 1 or synonyms.code_headers(list(keys)):
             return header
-    # Then it is the first row of distinct words that is nearly as wide as the table.
+    # With no known names, the header is the first row of distinct words of nearly full width.
     widest = max(len(filled(row)) for row in top)
     if header and len(filled(header.texts)) == widest:
         return header

@@ -98,7 +98,7 @@ def apply_again(
                 raise bad_rows(summary)
             total.include(summary)
         for record, own in zip(records, pages, strict=True):
-            # What a list added was wanted, whether or not a log uses it.
+            # A record that came from a list of vehicles or equipment stays, even if unused.
             lists = [model for model in own if model.__name__ in _listed(imports[record], record)]
             remove_unused_names(own, UndoSummary(), spared=lists)
         total.notes = [*_differences(before, _counts()), *undone.notes, *total.notes]

@@ -64,7 +64,7 @@ def in_utc(stamps: Array, zone: ZoneInfo) -> Array:
 
 
 def local_days(stamps: Array, zone: ZoneInfo) -> Array:
-    """Counted from 1970."""
+    """Each local date, as days since 1970."""
     clocks: Array = ticks(stamps)
     instants = is_utc(stamps)
     clocks[instants] = _shifted(

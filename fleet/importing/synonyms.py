@@ -108,7 +108,7 @@ WITH_UNIT = _keyed(
         main-d'œuvre, mano de obra""",
 )
 
-# These do not say what happened, so the other headers must.
+# Headers of a date that do not say which log it is, so the other headers must.
 ANY_DATE = _keys("""date, date time, date and time, timestamp, report date, дата, дата и время,
     Datum, Zeitpunkt, date et heure, fecha, fecha y hora, дата/время, Datum/Uhrzeit, Datum/Zeit,
     Datum und Uhrzeit, date/heure, fecha/hora, UTC date""")

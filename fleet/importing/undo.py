@@ -160,7 +160,7 @@ def _later(page: JournalPage) -> list[JournalPage]:
 
 
 def _remove_log_records(log: type[LogRecord], ids: Ids) -> tuple[int, int]:
-    """How many were removed, and how many kept."""
+    """Returns how many records were removed, and how many kept."""
     removed = kept = 0
     for batch in in_batches(log, ids):
         removed += batch.filter(before_correction__isnull=True, voided_at=None).delete()[0]
@@ -169,7 +169,7 @@ def _remove_log_records(log: type[LogRecord], ids: Ids) -> tuple[int, int]:
 
 
 def _remove_unused(model: type[NamedRecord], ids: Ids, wanted: Collection[int]) -> tuple[int, int]:
-    """How many were removed, and how many kept."""
+    """Returns how many records were removed, and how many kept."""
     removed = kept = 0
     for batch in in_batches(model, ids):
         corrections = dict(batch.select_for_update().values_list("pk", "before_correction"))

@@ -76,7 +76,7 @@ class Event(WorkRecord):
 
     objects = LogManager()
 
-    # Set by whoever says that it is another event than those that have its reference.
+    # Set by the form or API when a reference was given out again, for a different event.
     new_event = False
 
     class Meta(WorkRecord.Meta):
@@ -100,7 +100,7 @@ class Event(WorkRecord):
                 fields=["vehicle", "equipment", "reference", "sequence"],
                 condition=Q(voided_at=None) & ~Q(reference=""),
             ),
-            # It holds every event, and so finds a vehicle's too. NULLs never clash.
+            # It also indexes a vehicle's events. One with a reference gives NULL: no clash.
             models.UniqueConstraint(
                 "vehicle",
                 "occurred_at",

@@ -132,9 +132,9 @@ class JournalPage(models.Model):
 
     source = models.ForeignKey(Import, models.CASCADE, "journal")
     record_type = models.CharField(max_length=40)
-    # Runs of ids, each as [first, last].
+    # Ranges of ids, each as [first, last].
     added = models.JSONField(default=list)
-    # The stored records that the files hold too, changed or not. Runs again.
+    # The stored records that the files hold too, changed or not, also as ranges.
     matched = models.JSONField(default=list)
     # Each as [id, values before, values after], in the form of `snapshots.column_values`.
     updated = models.JSONField(default=list)

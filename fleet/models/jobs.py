@@ -13,7 +13,7 @@ class Job(models.Model):
     # A worker has it until then. If the worker dies the time passes, and another takes over.
     lease_until = models.DateTimeField(null=True, db_column="claimed_until")
     lease_key = models.CharField(max_length=32, default="")
-    # Those in a row that came to no end.
+    # How many attempts in a row have not finished.
     attempts = models.PositiveIntegerField(default=0, db_column="claims")
 
     class Meta:

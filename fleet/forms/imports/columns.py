@@ -103,7 +103,7 @@ class ColumnsForm(forms.Form):
                     self.add_error(f"{column}-0", _("If the sheets' names give it, say so above."))
 
     def chosen(self) -> Profile:
-        """Choices of values go when their field gets another column."""
+        """A field that gets another column loses the choices made about its values."""
         before = self.profile
         columns = {
             c: h for c, h in before.columns.items() if c not in self.selects

@@ -103,7 +103,7 @@ class FreeTextForm(forms.Form):
         return [(form, caught[form.at] if form.at < len(caught) else None) for form in self.rules]
 
     def chosen(self) -> tuple[Profile, dict[str, Any]]:
-        """Also gives the changes to the survey."""
+        """The profile with these choices, and the changes to the survey."""
         header = self.cleaned_data["column"]
         staying = [form for form in self.rules if str(form.at) != self.data.get("remove")]
         rules = {str(form.at): rule for form in staying if (rule := form.chosen(header))}

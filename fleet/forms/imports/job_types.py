@@ -92,7 +92,7 @@ class JobTypesForm(forms.Form):
         return [described(r) for r in rules if r.kind and job_types.header_of(r) is None]
 
     def chosen(self) -> tuple[Profile, dict[str, Any]]:
-        """Also gives the changes to the survey."""
+        """The profile with these choices, and the changes to the survey."""
         before, texts = job_types.with_service_rules(self.profile, []), self.survey.texts
         profile = job_types.with_undecided_kind(before, self.cleaned_data["undecided"])
         for column in self.columns:

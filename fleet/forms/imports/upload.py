@@ -83,7 +83,7 @@ class SavingForm(forms.Form):
         max_length=100,
         required=False,
     )
-    # Holds the name that the planner was asked about, so that it cannot replace another.
+    # The profile that the planner agreed to replace, so that no other is overwritten.
     replaces = forms.CharField(required=False)
 
     def __init__(self, data: Any, profile: str, name: str, replaceable: str) -> None:

@@ -128,7 +128,7 @@ class Column:
         return texts.read_text(self.cells.values[at])
 
     def extremes(self, values: Array, rules: Any) -> Any:
-        """The values that speak for the rest."""
+        """The values to validate: the longest text alone, if only length is limited."""
         is_length = all(isinstance(rule, MaxLengthValidator) for rule in rules.validators)
         return [max(values, key=len)] if is_length and _is_text(values).all() else values
 

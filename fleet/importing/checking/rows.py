@@ -231,7 +231,7 @@ class _Check:
         )
         has_clock, in_utc = clocks.where(bool), clocks.where(lambda clock: clock and clock.zone)
         if CLOCK_COLUMN in self.layout.by_synonym:
-            # Then the column that is merely called “time” may hold a duration.
+            # A column merely called “time” may hold a duration, so it must agree with the date.
             cause = _(
                 "The date has another time of its own. Rename this column, or choose the columns."
             )
@@ -272,7 +272,7 @@ class _Check:
                 column.values[timed] = stamps.in_utc(column.values[timed], zone)
 
     def _note_zone_of_title(self, name: str) -> None:
-        """It may only be that of the time of printing."""
+        """A title's zone is reported but not applied: it may be only the printing time's."""
         if zone := next(filter(None, map(dates.zone_in, self.table.titles)), None):
             cause = _(
                 "A title says %s, but times are read on the depot's clock until a zone is chosen."

@@ -216,7 +216,7 @@ class _Splitter:
         return quoted.end() - 1
 
     def _width_around(self, start: int, end: int) -> int:
-        """Of the line in which these bytes are one cell."""
+        """How many cells the line would have, if the bytes from `start` to `end` were one."""
         near = max(0, start - _SAMPLE_BYTES)
         first = max(near, *(self.data.rfind(mark, near, start) + 1 for mark in (b"\n", b"\r")))
         sides = self.data[first:start], self.data[end : self._line_end(end)]

@@ -316,7 +316,7 @@ def _has_column(header: Header, profile: Profile, column: str) -> bool:
 def _offering_sheet_name(
     error: ImportRefusedError, sheet: Sheet, header: Header, profile: Profile
 ) -> ImportRefusedError:
-    """If the sheet is a log but for the vehicle."""
+    """Offers the sheet's name as the vehicle, if that is all that the log lacks."""
     supposed = replace(profile, constants={**profile.constants, "vehicle": sheet.place.sheet})
     layouts = (match_columns(one, header.texts, supposed) for one in profile.definitions)
     if (
@@ -363,7 +363,7 @@ def _leave_out_odd_details(table: Table) -> None:
         column = read_column(table, name, cells)
         column.start()
         if name == UNIT_COLUMN:
-            # Without it miles would pass for km, so an odd cell is rather a bad row.
+            # Without the unit column miles would pass for km, so keep it unless half is unreadable.
             is_odd = column.rows_of(column.is_filled()).sum() <= is_filled(cells).sum() / 2
         else:
             marks = fitting(column.readings.values())

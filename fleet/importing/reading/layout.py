@@ -95,7 +95,7 @@ class Layout:
         return list(dict.fromkeys(absent))
 
     def _seems_to_name_equipment(self) -> bool:
-        """If it does not, its events are those of the whole vehicle."""
+        """Whether an unknown header may name equipment. If none does, events are the vehicle's."""
         if self.profile.columns or self.profile.rules or self.profile.table == WORK_ORDERS:
             return False
         return any(map(_is_like_equipment, self.unknown_headers))

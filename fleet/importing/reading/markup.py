@@ -53,7 +53,7 @@ def _declared_encoding(data: bytes) -> str:
     if found := _CHARSET.search(data, 0, _SAMPLE_BYTES):
         with suppress(LookupError, ValueError):
             "a".encode(name := codecs.lookup(found[1].decode()).name)
-            # Browsers read both as Windows-1252. Unicode shows itself, if the claim is true.
+            # Browsers read Latin-1 and ASCII as Windows-1252. Unicode is detected from the bytes.
             return "cp1252" if name in ("iso8859-1", "ascii") else "" if "utf" in name else name
     return ""
 
@@ -75,7 +75,7 @@ class _Grid:
         self.extras.hidden_rows += [number] * hidden
 
     def put(self, column: int, value: Any, across: int, down: int) -> None:
-        """In the last row, and as wide and as high as that."""
+        """Adds a cell to the last row, spanning `across` columns and `down` rows."""
         row, cells = len(self.rows) - 1, self.rows[-1]
         self.width = max(self.width, column + across)
         self.extent.extend_to(row + 1, self.width, 1)

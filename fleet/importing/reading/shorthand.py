@@ -39,7 +39,7 @@ _SURE_DITTO = re.compile(
     r"|igual que arriba)\.?|dto\.",
     re.IGNORECASE,
 )
-# In free text the others may be meant as they stand.
+# Adds the ditto marks that, in free text, may be meant literally.
 _ANY_DITTO = re.compile(
     _SURE_DITTO.pattern
     + r"""|["„“”»«″]( ?["„“”»«″])?|''|’’|,,|//|do\.|id\.|(?-i:do|dto)|[↑^]"""
@@ -138,7 +138,7 @@ def _undisguise(table: Table, words: dict[int, list[str]], summary: ImportSummar
         column = table.column_at(at)
         place = table.place._replace(column=layout.headers[at])
         if padded and (shown := padded.intersection(column.values)):
-            # Zeros would make a new event of each order that an earlier release has stored.
+            # References stay unpadded, to match the events that an earlier release stored.
             if infers and at != layout.positions.get("reference"):
                 cause = _("Numbers keep the leading zeros that their format shows, as in %s.")
                 summary.infer("disguised_numbers", place, cause % quoted(min(shown)))

@@ -62,7 +62,7 @@ class Ledger:
         return np.flatnonzero(np.concatenate([np.zeros(0, bool), *found]))
 
     def under(self, column: str, lines: Array) -> Array:
-        """Those of the lines whose table has a header for the column."""
+        """Keeps the `lines` whose table has a header for the column."""
         has = [column in table.table.layout.positions for table in self.tables]
         return np.asarray(lines[np.repeat(has, np.diff(self._starts))[lines]])
 

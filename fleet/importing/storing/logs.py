@@ -44,7 +44,7 @@ class LogLoader:
         self._numbers, twins = rows.values.pop("number"), rows.values.pop(TWIN_COLUMN, None)
         self._orders = None if self.log is Event else rows.values.pop("reference", None)
         self._files = ledger.files(rows.lines)
-        # The other rows are here only to keep their places.
+        # The rows to store. The others are kept only so that these keep their places.
         self.counts = rows.flags["wanted"] & ledger.is_usable(rows.lines)
         self.identity = identity_of(rows.values, self.moment, len(rows.lines))
         if self.log is Event:

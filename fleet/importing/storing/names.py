@@ -62,7 +62,7 @@ class Names:
             return
         if means_many_vehicles(name):
             raise CellError(_("%(cell)s is not one vehicle. Give each vehicle a row of its own."))
-        # NA may be a real one.
+        # Two capitals, such as NA, may be a real name.
         if means_not_known(name) and not (name.isalpha() and name.isupper() and len(name) < 3):
             raise CellError(_("%(cell)s stands for a missing value. Fill in the cell."))
         if _DATE.fullmatch(name):

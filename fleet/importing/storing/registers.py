@@ -233,7 +233,7 @@ class Registers:
         if len(placed) < len(new):
             self._stand_in = self._default_depot()
         for vehicle in new:
-            # Again, since they had no ids when they were assigned.
+            # Assign the depot and model again, now that they have ids.
             vehicle.depot = self.depot_of(vehicle)
             vehicle.model = vehicle.model
         self.vehicles.store_new(new)

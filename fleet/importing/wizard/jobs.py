@@ -63,7 +63,7 @@ def remove_abandoned() -> None:
 
 
 def _waiting() -> QuerySet[Import]:
-    # The command does its own work, and leaves the revision at 0.
+    # Revision 0 is an import by the command, which needs no worker.
     return Import.objects.filter(state__in=WAITING, revision__gt=0).only("pk").order_by("pk")
 
 
@@ -194,7 +194,7 @@ def _import(record: Import, report: Report) -> None:
             save_profile(survey.save_as, record.profile, survey.headers)
             Import.objects.filter(pk__in=named).update(profile_name=survey.save_as)
         elif holds_other_choices(record.profile_name, record.profile):
-            # Or new rules for the saved profile's imports would be taken to be for this one too.
+            # Unlink the saved profile, or its later changes would seem to apply to this import.
             done.update(profile_name="")
         parsed_forms().filter(record__in=sources).delete()
 

@@ -39,7 +39,7 @@ def with_keys(text: str, keys: dict[str, Any]) -> str:
 def with_proposals(record: Import, profile: Profile) -> tuple[Profile, dict[str, Any]]:
     """Adds what is proposed when choices are first made, or the column of kinds has changed.
 
-    Also gives the changes to the survey.
+    The profile with these choices, and the changes to the survey.
     """
     survey, before = Survey(**record.survey), profile_of(record)
     if profile.definitions[0] is not EVENTS:

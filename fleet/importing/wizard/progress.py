@@ -62,7 +62,7 @@ def reporting(import_id: int) -> Iterator[Callable[[float], None]]:
             other.submit(_note, import_id, done).result()
 
         try:
-            # A beat that came late would bring the note back.
+            # Wait for the last beat, which could otherwise note progress after `_forget`.
             with heartbeat(beat, wait_for_last_beat=True):
                 yield report
         finally:

@@ -81,7 +81,7 @@ def reapply(original: Import, by: str, profile: str = "") -> Import:
 
 def read_again(record: Import, asked: str) -> None:
     """`asked` is a profile with a table and an encoding. The other choices start again."""
-    # The list that named the codes has become another import by now.
+    # `code_names` cannot be read again: their list has become a separate import.
     lasting = ("code_names", "set_aside", *LASTING)
     survey = {key: record.survey[key] for key in lasting if key in record.survey} | {"asked": asked}
     _revise(record, ImportState.READING, survey=survey, profile="", profile_name="")

@@ -69,7 +69,7 @@ def _answer(
 
 
 def _notes_on_rows(units: list[str], failed: list[bool]) -> list[str]:
-    """What the rows may not mean to say."""
+    """Warns of units with no last row, and of names that differ only in case."""
     notes = []
     ended = {unit for unit, is_failure in zip(units, failed, strict=True) if not is_failure}
     if unended := set(units) - ended:
