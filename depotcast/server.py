@@ -16,7 +16,10 @@ from waitress.server import create_server
 from depotcast.celery import app, new_app
 from fleet.importing.wizard.service import MOST_BYTES
 from fleet.jobs.news import Queue, announce
+from fleet.views.downloads import waiting_room
 
+# Each sleeps in a thread of its own, and holds a connection to the database.
+_WAITING_DOWNLOADS = 20
 _SECONDS_BETWEEN_CHECKS = 0.5
 # A task that needs longer is left: its work waits in the database for the next start.
 _SECONDS_TO_FINISH = 3
@@ -86,6 +89,10 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
         max_request_body_size=_LARGEST_REQUEST_BYTES,
         # Behind a proxy the site reads these headers itself, as it does under gunicorn.
         clear_untrusted_proxy_headers=not settings.HTTPS,
+    )
+    waiting_room.seats = _WAITING_DOWNLOADS
+    waiting_room.on_change = lambda more: web.task_dispatcher.set_thread_count(
+        web.adj.threads + more
     )
     workers, beat = start_workers(), new_beat()
     threads = [*workers, _start("Celery beat", beat.start), _start("web server", web.run)]

@@ -154,8 +154,8 @@ CELERY_BEAT_SCHEDULE = {
         }
         for queue, name in JOB_QUEUES.items()
     },
-    "remove-abandoned-uploads": {
-        "task": "fleet.tasks.remove_abandoned_uploads",
+    "remove-old-files": {
+        "task": "fleet.tasks.remove_old_files",
         "schedule": 600,
         "options": {"queue": JOB_QUEUES["long"], "expires": 600},
     },

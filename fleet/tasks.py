@@ -4,12 +4,13 @@ from functools import partial
 
 from celery import shared_task
 
+from fleet.exporting.jobs import EXPORT, remove_old_exports
 from fleet.importing.wizard.jobs import IMPORT, remove_abandoned
 from fleet.jobs.heartbeat import give_sign, heartbeat
 from fleet.jobs.lifecycle import register, run_next
 from fleet.jobs.news import Queue
 
-register(IMPORT)
+register(IMPORT, EXPORT)
 
 
 @shared_task
@@ -22,5 +23,6 @@ def run_next_job(queue_name: str) -> None:
 
 
 @shared_task
-def remove_abandoned_uploads() -> None:
+def remove_old_files() -> None:
     remove_abandoned()
+    remove_old_exports()

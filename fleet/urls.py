@@ -68,6 +68,7 @@ _IMPORTS = [
 urlpatterns = [
     path("imports/", include(_IMPORTS)),
     path("", include("fleet.views.exports")),
+    path("", include("fleet.views.downloads")),
     *_log_pages("events", lists.EventList, EventForm),
     *_log_pages("inspections", lists.InspectionList, InspectionForm),
     *_log_pages("odometer-readings", lists.OdometerReadingList, OdometerReadingForm),

@@ -16,6 +16,9 @@ _LEFT_OUT = {
     "reliability_draft",
     "reliability_step",
     "fleet_workersign",
+    # An export is a copy of records, and is kept only for a day.
+    "fleet_export",
+    "fleet_exportpiece",
 }
 
 

@@ -34,24 +34,26 @@ _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 def workbook(sheets: Mapping[str, Table]) -> bytes:
     """Takes each sheet's name, with its headers and rows."""
     file = BytesIO()
-    _write_workbook(file, sheets.items(), "in_memory")
+    write_workbook(file, sheets.items(), "in_memory")
     return file.getvalue()
 
 
 def download(content: bytes | IO[bytes], filename: str) -> FileResponse:
     file = BytesIO(content) if isinstance(content, bytes) else content
-    return FileResponse(file, as_attachment=True, filename=filename, content_type=_CONTENT_TYPE)
+    return FileResponse(
+        file, as_attachment=True, filename=filename, content_type=_type_of(filename)
+    )
 
 
 def workbook_download(sheets: Sheets, filename: str) -> FileResponse:
     """Its memory does not grow with the rows."""
     file = TemporaryFile()  # noqa: SIM115 (the response closes it)
-    _write_workbook(file, sheets, "constant_memory")
+    write_workbook(file, sheets, "constant_memory")
     file.seek(0)
     return download(file, filename)
 
 
-def csv_chunks(table: Table) -> Iterator[bytes]:
+def csv_chunks(table: Table, characters: int = _CHUNK_CHARACTERS) -> Iterator[bytes]:
     """UTF-8 with a byte order mark, without which Excel guesses another encoding."""
     headers, rows = table
     text = StringIO()
@@ -59,7 +61,7 @@ def csv_chunks(table: Table) -> Iterator[bytes]:
     yield BOM_UTF8
     for cells in chain([headers], rows):
         writer.writerow(map(_csv_cell, cells))
-        if text.tell() >= _CHUNK_CHARACTERS:
+        if text.tell() >= characters:
             yield text.getvalue().encode()
             text.seek(0)
             text.truncate()
@@ -67,11 +69,19 @@ def csv_chunks(table: Table) -> Iterator[bytes]:
 
 
 def csv_download(table: Table, filename: str) -> StreamingHttpResponse:
+    return streamed_download(csv_chunks(table), filename)
+
+
+def streamed_download(chunks: Iterable[bytes], filename: str) -> StreamingHttpResponse:
     return StreamingHttpResponse(
-        csv_chunks(table),
-        content_type="text/csv; charset=utf-8",
+        chunks,
+        content_type=_type_of(filename),
         headers={"Content-Disposition": content_disposition_header(True, filename)},
     )
+
+
+def _type_of(filename: str) -> str:
+    return "text/csv; charset=utf-8" if filename.endswith(".csv") else _CONTENT_TYPE
 
 
 def _csv_cell(cell: Cell) -> str:
@@ -94,7 +104,7 @@ class _EveryDigit(float):
         return repr(self).upper().removesuffix(".0")
 
 
-def _write_workbook(file: IO[bytes], sheets: Sheets, mode: str) -> None:
+def write_workbook(file: IO[bytes], sheets: Sheets, mode: str) -> None:
     with xlsxwriter.Workbook(file, {mode: True, "remove_timezone": True}) as book:
         bold = book.add_format({"bold": True})
         days = book.add_format({"num_format": "yyyy-mm-dd"})

@@ -5,6 +5,7 @@ from fleet.models.depot import Depot
 from fleet.models.equipment import EquipmentType
 from fleet.models.event import Event
 from fleet.models.exclusions import Exclusion
+from fleet.models.exports import Export
 from fleet.models.imports import Import, JournalPage
 from fleet.models.inspection import Inspection
 from fleet.models.interval import IntervalChange
@@ -24,6 +25,7 @@ __all__ = [
     "EquipmentType",
     "Event",
     "Exclusion",
+    "Export",
     "FormerNumber",
     "Import",
     "Inspection",

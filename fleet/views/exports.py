@@ -4,16 +4,20 @@ from typing import Any
 
 from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase, QueryDict
 from django.shortcuts import redirect
 from django.urls import path, re_path
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from fleet.exporting.blanks import blank_workbook
+from fleet.exporting.jobs import Contents
 from fleet.exporting.records import record_sheets, record_table
-from fleet.exporting.spreadsheets import csv_download, download, workbook_download
+from fleet.exporting.spreadsheets import csv_download, download
 from fleet.importing.definitions import DEFINITIONS, Definition
+from fleet.jobs.lifecycle import JobRefusedError
+from fleet.views.downloads import export_reply
 from fleet.views.lists import ListPage
 from fleet.views.routes import model_url
 
@@ -34,22 +38,43 @@ def records(request: HttpRequest, table: str, suffix: str) -> HttpResponseBase:
     definition = _definition(table)
     if not request.user.has_perm(view_permission(definition)):
         raise PermissionDenied
-    page = next(page for page in ListPage.__subclasses__() if page.model is definition.model)
-    chosen = page.filter_class(request.GET, _all(definition))
-    if not chosen.is_valid():
+    query = request.GET.copy()
+    query.pop("progress", None)
+    if not _filtered(definition, query).is_valid():
         # The list marks the filter that is wrong.
-        return redirect(f"{model_url(definition.model, 'list')}?{request.GET.urlencode()}")
+        return redirect(f"{model_url(definition.model, 'list')}?{query.urlencode()}")
     name = dated_name(definition.name, suffix)
+    return export_reply(
+        request, name, one_table, table=table, suffix=suffix, query=query.urlencode()
+    )
+
+
+def one_table(table: str, suffix: str, query: str) -> Contents:
+    definition = _definition(table)
+    chosen = _filtered(definition, QueryDict(query))
+    if not chosen.is_valid():
+        raise JobRefusedError(_("A filter names a record that has since been changed or deleted."))
     if suffix == "csv":
-        return csv_download(record_table(definition, chosen.qs), name)
-    return workbook_download(record_sheets(definition, chosen.qs), name)
+        return Contents([chosen.qs], lambda: [(table, record_table(definition, chosen.qs))])
+    return Contents([chosen.qs], lambda: record_sheets(definition, chosen.qs))
+
+
+def _filtered(definition: Definition, query: QueryDict) -> Any:
+    page = next(page for page in ListPage.__subclasses__() if page.model is definition.model)
+    return page.filter_class(query, _all(definition))
 
 
 @require_safe
 @permission_required([view_permission(each) for each in DEFINITIONS], raise_exception=True)
 def all_records(request: HttpRequest) -> HttpResponseBase:
-    sheets = (sheet for each in DEFINITIONS for sheet in record_sheets(each, _all(each)))
-    return workbook_download(sheets, dated_name("records", "xlsx"))
+    return export_reply(request, dated_name("records", "xlsx"), every_table)
+
+
+def every_table() -> Contents:
+    return Contents(
+        [_all(each) for each in DEFINITIONS],
+        lambda: (sheet for each in DEFINITIONS for sheet in record_sheets(each, _all(each))),
+    )
 
 
 @require_safe

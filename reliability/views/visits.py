@@ -8,7 +8,7 @@ from django.contrib.auth.decorators import login_not_required, permission_requir
 from django.contrib.auth.mixins import PermissionRequiredMixin
 from django.contrib.auth.models import User
 from django.core.paginator import Paginator
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils.decorators import method_decorator
@@ -18,16 +18,16 @@ from django.views import View
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from fleet.exporting.spreadsheets import download
 from fleet.models import Depot
 from fleet.records.odometers import doubt_about
 from fleet.values.names import name_key
+from fleet.views.downloads import export_reply
 from fleet.views.routes import record_url
 from reliability.forms.visit import CompletionForm, ScheduleChoiceForm, as_entered
 from reliability.models import Feed
 from reliability.models.plan import Visit, VisitState
 from reliability.scheduling.visits.completing import gap_warnings, with_overdue
-from reliability.scheduling.visits.exports import schedule_calendar, schedule_workbook
+from reliability.scheduling.visits.exports import schedule_calendar, schedule_contents
 from reliability.scheduling.visits.feeds import find_feed, is_working, issue_feed
 from reliability.scheduling.visits.on_time import on_time_share
 from reliability.scheduling.visits.published import finished_vehicles, in_period, published
@@ -161,12 +161,10 @@ class JobSheetsPage(DepotPage):
 
 
 class ScheduleExcel(DepotPage):
-    def get(self, request: HttpRequest) -> FileResponse:
+    def get(self, request: HttpRequest) -> HttpResponseBase:
         since, until = self.period(days=366)
-        visits = in_period(self.depot, since, until)
-        if since <= self.depot.today() <= until:
-            visits |= open_visits(self.depot).filter(date__lt=since)
-        return download(schedule_workbook(visits), f"schedule-{since}.xlsx")
+        asked = {"depot_id": self.depot.pk, "first_day": str(since), "last_day": str(until)}
+        return export_reply(request, f"schedule-{since}.xlsx", schedule_contents, **asked)
 
 
 @method_decorator(never_cache, "dispatch")

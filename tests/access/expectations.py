@@ -113,6 +113,7 @@ EXPECTED = {
     # Exports
     **_each(RESULTS, "exports export-report"),
     **_each(READ, "export-all"),
+    **_each(READ, "export export-file", "export"),
     **_each(READ, "export-recommendations", "suffix"),
     **_each(READ, "export-records export-template", "table", "suffix"),
     # Imports

@@ -9,6 +9,8 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from depotcast.accounts.models import Token
+from fleet.access import depots_of
+from fleet.models import Export
 from tests.access.expectations import EXPECTED
 
 METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"]
@@ -37,11 +39,14 @@ class Visitor:
     """Uses a session for pages and a token for the API, so that neither covers for the other."""
 
     def __init__(self, user=None):
-        self.pages, self.api, self.own = Client(), Client(), {"token": 1, "account": 1}
+        self.pages, self.api, self.own = Client(), Client(), {"token": 1, "account": 1, "export": 1}
         if user:
             self.pages.force_login(user)
             self.api = Client(headers={"Authorization": f"Bearer {Token.issue(user)}"})
             self.own = {"token": user.tokens.first().pk, "account": user.pk}
+            depots = depots_of(user.pk)
+            made = {"depots": depots and sorted(depots), "state": "done", "file_name": "a.csv"}
+            self.own["export"] = Export.objects.create(asker=user, **made).pk
 
     def address(self, name, values):
         if name == "no_such_route":

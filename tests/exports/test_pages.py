@@ -34,7 +34,7 @@ def test_a_list_exports_what_its_filters_leave(staff_client, fetch, suffix):
     factories.event("2024-03-03", description="a failure")
     Event.objects.filter(description="voided").update(voided_at=timezone.now())
     address = f"/exports/records/events.{suffix}"
-    assert f"{address}?kind=fault" in staff_client.get("/events/?kind=fault").text
+    assert f"{address}?progress&amp;kind=fault" in staff_client.get("/events/?kind=fault").text
     rows = rows_of(fetch(address, kind="fault", voided="any"))
     assert [row["description"] for row in rows] == ["kept"]
 

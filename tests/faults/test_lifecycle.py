@@ -6,11 +6,14 @@ import pytest
 from django.db import OperationalError, transaction
 from django.utils import timezone
 
+from depotcast.accounts.service import create_account
+from fleet.exporting.jobs import EXPORT, request_export
 from fleet.importing.wizard import service
 from fleet.importing.wizard.jobs import IMPORT
 from fleet.importing.wizard.progress import progress_of, reporting
 from fleet.jobs import heartbeat, lifecycle, news
 from fleet.tasks import run_next_job
+from fleet.views.exports import every_table
 from reliability.jobs import analyses
 from reliability.jobs.requests import request_analysis
 from reliability.scheduling.plans.making import PLAN
@@ -26,6 +29,10 @@ ASKING = {
     "import": (IMPORT, lambda: service.upload([file("e.csv", STANDARD)], "planner")),
     "analysis": (analyses.ADVICE, lambda: request_analysis(Scope())),
     "plan": (PLAN, lambda: request_plan(small_fleet(1), day(0), 7)),
+    "export": (
+        EXPORT,
+        lambda: request_export(create_account("a", "staff").pk, every_table, {}, "a.xlsx"),
+    ),
 }
 
 

@@ -7,10 +7,12 @@ from functools import cache
 import icalendar
 from django.utils.translation import gettext as _
 
-from fleet.exporting.spreadsheets import workbook
+from fleet.exporting.jobs import Contents
+from fleet.exporting.spreadsheets import Table
 from fleet.models import Depot
 from reliability.models.plan import Visit, VisitState
-from reliability.scheduling.visits.published import Catalogue, is_overdue
+from reliability.scheduling.visits.published import Catalogue, in_period, is_overdue
+from reliability.scheduling.visits.work_list import open_visits
 
 _END = b"END:VCALENDAR\r\n"
 # A calendar must hold a component (RFC 5545, 3.6). This one puts nothing in anybody's diary.
@@ -20,7 +22,17 @@ _UNUSED_ZONE = (
 )
 
 
-def schedule_workbook(visits: Iterable[Visit]) -> bytes:
+def schedule_contents(depot_id: int, first_day: str, last_day: str) -> Contents:
+    """A period that holds today also holds what is overdue."""
+    depot = Depot.objects.get(pk=depot_id)
+    since, until = date.fromisoformat(first_day), date.fromisoformat(last_day)
+    visits = in_period(depot, since, until)
+    if since <= depot.today() <= until:
+        visits |= open_visits(depot).filter(date__lt=since)
+    return Contents([visits], lambda: [(_("Schedule"), _table(visits.iterator()))])
+
+
+def _table(visits: Iterable[Visit]) -> Table:
     catalogue = Catalogue()
     headers = [_("Date"), _("Vehicle"), _("Depot"), _("Equipment"), _("Minutes"), _("State")]
     headers += [_("Done on"), _("Closed by"), _("Reason")]
@@ -38,7 +50,7 @@ def schedule_workbook(visits: Iterable[Visit]) -> bytes:
         ]
         for visit in visits
     )
-    return workbook({_("Schedule"): (headers, rows)})
+    return headers, rows
 
 
 def schedule_calendar(depot: Depot, visits: Iterable[Visit]) -> bytes:
