@@ -3,7 +3,7 @@ PORT = 8000
 BIN := .venv/bin
 PEERS := .venv-peers
 
-.PHONY: demo test lint bench bench-advice bench-schedule bench-scale
+.PHONY: demo test lint bench bench-advice bench-schedule bench-scale bench-start
 
 demo: .venv/requirements.installed
 	@$(BIN)/python manage.py serve --demo --port $(PORT)
@@ -29,6 +29,9 @@ bench-schedule: .venv/requirements.installed
 
 bench-scale: .venv/requirements-dev.installed
 	$(BIN)/python -m benchmarks.scale $(OPTIONS)
+
+bench-start: .venv/requirements.installed
+	$(BIN)/python -m benchmarks.start_up $(OPTIONS)
 
 .venv/%.installed: %.txt requirements.txt | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check --requirement $<

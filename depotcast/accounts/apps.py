@@ -6,7 +6,6 @@ class AccountsConfig(AppConfig):
     name = "depotcast.accounts"
 
     def ready(self) -> None:
-        from depotcast.accounts import authentication  # noqa: F401
         from depotcast.accounts.roles import update_roles
 
         post_migrate.connect(update_roles, sender=self)

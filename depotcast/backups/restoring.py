@@ -17,7 +17,7 @@ from django.db.migrations.executor import MigrationExecutor
 from depotcast.backups import file, tables
 from depotcast.backups.file import BackupError
 from fleet.db.bulk import insert_prepared
-from fleet.management.base import migration_lock
+from fleet.management.base import create_current_tables, migration_lock
 from reliability.jobs.requests import mark_stale
 
 # The file holds these as the driver takes them. JSON is text there, to tell its null from NULL.
@@ -78,7 +78,10 @@ def _create_tables(migrations: list[tuple[str, str]]) -> None:
     executor = MigrationExecutor(connection)
     everything = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
     plan = [step for step in everything if (step[0].app_label, step[0].name) in migrations]
-    executor.migrate(migrations, plan)
+    if plan == everything:
+        create_current_tables(executor)
+    else:
+        executor.migrate(migrations, plan)
     with connection.cursor() as cursor:
         # Adding a foreign key makes it immediate for the rest of the transaction, and rows may
         # come before those that they refer to.

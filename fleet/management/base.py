@@ -6,7 +6,8 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import DatabaseError, connection
+from django.core.management.sql import emit_post_migrate_signal
+from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
@@ -29,8 +30,27 @@ class DatabaseCommand(BaseCommand):
 def prepare_database() -> None:
     with migration_lock():
         executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return
+        if connection.introspection.table_names():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+            return
+        # SQLite changes tables only with its checks off, and cannot turn them off in a transaction.
+        with connection.constraint_checks_disabled(), transaction.atomic():
+            create_current_tables(executor)
+            emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias)
+
+
+def create_current_tables(executor: MigrationExecutor) -> None:
+    """Gives what migrating an empty database would, without building each table many times."""
+    with connection.schema_editor() as editor:
+        for model in executor.loader.project_state().apps.get_models():
+            editor.create_model(model)
+    recorder = executor.recorder
+    recorder.ensure_schema()
+    recorder.migration_qs.bulk_create(
+        recorder.Migration(app=app, name=name) for app, name in sorted(executor.loader.graph.nodes)
+    )
 
 
 @contextmanager

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy import linalg, special
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import special
 
 from reliability.stats.arrays import Bools, Floats, Ints
 
@@ -167,7 +168,8 @@ class Tracker:
         logs = np.einsum("ihm,ism->smh", links[:, used], self._mean)
         link = np.einsum("ihm,h->im", links, shares)
         # How much of the stretch feels a disturbance in each month to come.
-        felt = linalg.hankel(shares)[1:] @ links[:_COS]
+        later = sliding_window_view(np.pad(shares, (0, len(shares) - 1)), len(shares))
+        felt = later[1:] @ links[:_COS]
         variance = (
             np.einsum("ijm,ijsm->sm", link[:, None] * link, self._covariance)
             + np.einsum("ikm,im->m", felt**2, _DISTURBANCES)

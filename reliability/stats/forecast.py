@@ -7,7 +7,7 @@ by their evidence: it goes its own way, or it keeps a share of the depot's failu
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
@@ -16,6 +16,7 @@ from reliability.stats.drift import Belief, Tracker
 from reliability.stats.estimate import Estimate
 
 _ROUNDS = 20
+_MOST_HALVINGS = 1100  # enough for the whole range of a float
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Counts:
         tail, known = checks.tail_probability(confidence), self.mean > 0
         mean = np.where(known, self.mean, 1)
         size = mean**2 / np.where(known, self.variance, 1)
-        lower, upper = (stats.nbinom.ppf(at, size, size / (size + mean)) for at in (tail, 1 - tail))
+        lower, upper = (_count_quantile(at, mean, size) for at in (tail, 1 - tail))
         rows = np.array([mean, np.minimum(lower, np.floor(mean)), np.maximum(upper, np.ceil(mean))])
         return [
             Estimate(*row) if has else None for row, has in zip(rows.T.tolist(), known, strict=True)
@@ -111,6 +112,23 @@ class Forecaster:
             np.append(by_type.mean, total),
             np.append(by_type.variance, total**2 * (rates.variance[whole] + gap**2)),
         )
+
+
+def _count_quantile(level: float, mean: Floats, size: Floats) -> Floats:
+    """The least negative binomial count whose cumulative chance reaches `level`, by bisection.
+
+    `scipy.stats.nbinom` gives the same, but takes longer to import than a small analysis to run.
+    """
+    # Cantelli's inequality gives a count that is high enough.
+    enough = np.ceil(mean + np.sqrt((mean + mean**2 / size) * level / (1 - level)))
+    too_few = np.full_like(enough, -1)
+    for _ in range(_MOST_HALVINGS):
+        if not (enough - too_few > 1).any():
+            break
+        middle = np.ceil((too_few + enough) / 2)
+        reached = special.betainc(size, middle + 1, size / (size + mean)) >= level
+        too_few, enough = np.where(reached, too_few, middle), np.where(reached, middle, enough)
+    return enough
 
 
 def _chances(support: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, fields
 
-from scipy import optimize
+import scipy  # It loads `optimize`, which is slow to import, on first use.
 
 from reliability.stats import checks
 from reliability.stats.checks import InvalidInputError
@@ -62,7 +62,7 @@ class KnownDelay:
         low, high = math.log(_SHORTEST), math.log(_LONGEST)
         if slope(low) >= 0:
             raise InvalidInputError("inspection_cost is too small: it pays to inspect all the time")
-        return self.mean_delay * math.exp(optimize.brentq(slope, low, high))
+        return self.mean_delay * math.exp(scipy.optimize.brentq(slope, low, high))
 
     def _price(self, costs: Costs) -> float:
         return costs.inspection + costs.failure * self.induced

@@ -7,8 +7,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # It loads `optimize`, which is slow to import, on first use.
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
@@ -165,7 +166,7 @@ def _spread(counts: Floats, means: Floats, spare: int) -> float:
     if excess(0) <= 0:
         return 0.0
     most = 1e4
-    return most if excess(most) >= 0 else float(optimize.brentq(excess, 0, most, xtol=1e-7))
+    return most if excess(most) >= 0 else float(scipy.optimize.brentq(excess, 0, most, xtol=1e-7))
 
 
 def _deviance(counts: Floats, means: Floats, spread: float) -> float:

@@ -51,6 +51,19 @@ def test_token_ignores_another_projects_settings_and_loads_no_statistics(ready_c
     assert not imported & {"celery", "pandas", "plotly", "scipy"}
 
 
+def test_report_loads_only_what_it_uses(ready_command):
+    def imported():
+        result = ready_command("report", env={"PYTHONPROFILEIMPORTTIME": "1"})
+        assert result.returncode == 0
+        names = (line.rpartition("|")[2].strip() for line in result.stderr.splitlines())
+        return {".".join(name.split(".")[:depth]) for name in names for depth in (1, 2)}
+
+    analysing, reading = imported(), imported()
+    assert "scipy.special" in analysing
+    assert not analysing & {"scipy.stats", "scipy.optimize", "plotly", "drf_spectacular.plumbing"}
+    assert not reading & {"numpy", "pandas", "scipy"}
+
+
 @pytest.mark.parametrize(
     ("subcommand", "name", "value"),
     [

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from reliability.stats.checks import InvalidInputError
-from reliability.stats.forecast import Forecaster
+from reliability.stats.forecast import Counts, Forecaster
 
 YEAR = np.append(0, np.ones(12))
 
@@ -93,3 +94,13 @@ def test_no_exposure_has_no_forecast_and_zeros_leave_room():
 def test_events_without_exposure_are_refused():
     with pytest.raises(InvalidInputError, match="exposure"):
         Forecaster(1).see(np.ones(1), np.zeros(2))
+
+
+@pytest.mark.parametrize("confidence", [0.5, 0.9, 0.999])
+def test_ranges_are_the_quantiles_of_scipys_negative_binomial(confidence):
+    random = np.random.default_rng(2)
+    mean, size = 10 ** random.uniform(-3, 6, 500), 10 ** random.uniform(-2, 5, 500)
+    lower, upper = stats.nbinom.interval(confidence, size, size / (size + mean))
+    found = Counts(mean, mean**2 / size).ranges(confidence)
+    assert [each.lower for each in found] == list(np.minimum(lower, np.floor(mean)))
+    assert [each.upper for each in found] == list(np.maximum(upper, np.ceil(mean)))

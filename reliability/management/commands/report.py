@@ -6,6 +6,7 @@ from django.core.management import CommandError, CommandParser
 from fleet.management.base import DatabaseCommand
 from reliability.advice.explaining.text_report import format_report
 from reliability.forms.scope import ScopeForm
+from reliability.jobs.requests import request_analysis
 
 
 class Command(DatabaseCommand):
@@ -20,14 +21,16 @@ class Command(DatabaseCommand):
         parser.add_argument("--json", action="store_true", help="print the API's objects as a list")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        # Here, so that listing the commands does not load SciPy.
-        from reliability.jobs.analyses import refresh_scope
-
         form = ScopeForm(options)
         if not form.is_valid():
             problems = (f"--{name}: {errors[0]}" for name, errors in form.errors.items())
             raise CommandError(" ".join(problems), returncode=2)
-        analysis = refresh_scope(form.scope)
+        analysis = request_analysis(form.scope)
+        if analysis.is_stale:
+            # Here, since SciPy and pandas take longer to load than all the rest takes to run.
+            from reliability.jobs.analyses import refresh_scope
+
+            analysis = refresh_scope(form.scope)
         run = analysis.last_good_run
         if analysis.error or run is None:
             raise CommandError(f"The analysis failed. {analysis.error}")

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # It loads `optimize`, which is slow to import, on first use.
+from scipy import special
 
 from reliability.stats.arrays import Bools, Floats, Ints
 from reliability.stats.presence.rhythm import Rhythm
@@ -151,8 +152,8 @@ class Turnover:
         if near:
             guess = np.log([near.joining, near.leaving, *near.shapes, *near.paces])
         low, high = np.log([_TURNOVERS] * 2 + [_SHAPES] * kinds + [_PACES] * kinds).T
-        bounds = optimize.Bounds(low, high)
-        found = optimize.minimize(
+        bounds = scipy.optimize.Bounds(low, high)
+        found = scipy.optimize.minimize(
             loss, guess, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-5}
         )
         return model(found.x)

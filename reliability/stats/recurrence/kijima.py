@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # It loads `optimize`, which is slow to import, on first use.
+from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
@@ -67,7 +68,7 @@ def fit_kijima(
     top = int(np.argmax([profile.height(recovery) for recovery in _GRID]))
     bounds = _GRID[max(top - 1, 0)], _GRID[min(top + 1, len(_GRID) - 1)]
     precision = 2e-3 if unequal_vehicles else 1e-5
-    optimize.minimize_scalar(
+    scipy.optimize.minimize_scalar(
         lambda x: -profile.height(x), bounds=bounds, method="bounded", options={"xatol": precision}
     )
     best = max(profile.peaks, key=profile.height)
@@ -117,7 +118,9 @@ class _Profile:
             if not 0 <= outer < len(tried):
                 return tried[inner]
             ends = tried[inner], tried[outer]
-            return float(optimize.brentq(lambda x: self.height(x) - level, *ends, xtol=precision))
+            return float(
+                scipy.optimize.brentq(lambda x: self.height(x) - level, *ends, xtol=precision)
+            )
 
         return crossing(inside[0], inside[0] - 1), crossing(inside[-1], inside[-1] + 1)
 

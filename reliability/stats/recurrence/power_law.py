@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from scipy import optimize, special
+import scipy  # It loads `optimize`, which is slow to import, on first use.
+from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.estimate import Estimate
@@ -48,7 +49,7 @@ def fit_power_law(units: Histories, confidence: float = 0.9) -> PowerLaw | None:
         return float(stretches.at_shape(shape).log_likelihood - peak.log_likelihood + drop)
 
     lower, upper = (
-        edge if margin(edge) >= 0 else optimize.brentq(margin, edge, peak.shape, xtol=1e-6)
+        edge if margin(edge) >= 0 else scipy.optimize.brentq(margin, edge, peak.shape, xtol=1e-6)
         for edge in (LOWEST_SHAPE, HIGHEST_SHAPE)
     )
     shape = Estimate(peak.shape, lower, upper)
