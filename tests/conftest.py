@@ -4,6 +4,7 @@ pytest_plugins = [
     "tests.fixtures.accounts",
     "tests.fixtures.browser",
     "tests.fixtures.no_skips",
+    "tests.fixtures.outside_data",
     "tests.fixtures.sites",
 ]
 

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks import outside_data
 from benchmarks.advice import intervals, paperwork, running_in, turnover
 from benchmarks.advice.paperwork_depots import CASES, Scored, draw_depot, score
 from benchmarks.advice.population import KINDS, SEED, inspected_types, repaired_types
@@ -32,7 +33,7 @@ def main() -> int:
     parser.add_argument(
         "--data",
         type=Path,
-        default=Path("../shared/data"),
+        default=outside_data.FOLDER,
         metavar="FOLDER",
         help="holds toronto/, cincinnati/, simulated/ and paperwork/ (default: %(default)s)",
     )

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from benchmarks import outside_data
 from benchmarks.figures import COUNT, TIMES, Figure, report
 from benchmarks.throwaway_site import throwaway_site
 
@@ -61,7 +62,7 @@ def main() -> int:
     parser.add_argument(
         "--data",
         type=Path,
-        default=Path("../shared/data"),
+        default=outside_data.FOLDER,
         metavar="FOLDER",
         help="holds toronto/ and cincinnati/ (default: %(default)s)",
     )

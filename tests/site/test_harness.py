@@ -10,17 +10,20 @@ from tests.fixtures.command import CHECKOUT, Command
 SKIPS = {
     "test_one.py": "import pytest\n@pytest.mark.skip\ndef test_one(): pass",
     "test_module.py": "import pytest\npytest.importorskip('not_installed')",
+    "test_data.py": "def test_data(shared_data): pass",
+    "conftest.py": "from tests.fixtures.outside_data import shared_data",
 }
 
 
 @pytest.mark.parametrize(
-    ("ci", "status", "outcome"), [("", 0, "2 skipped"), ("true", 1, "2 errors")]
+    ("ci", "status", "outcome"), [("", 0, "3 skipped"), ("true", 1, "1 skipped, 2 errors")]
 )
-def test_a_skip_fails_only_in_ci(tmp_path, ci, status, outcome):
+def test_a_skip_fails_only_in_ci_and_never_for_absent_outside_data(tmp_path, ci, status, outcome):
     run = Command(tmp_path, (sys.executable, "-m", "pytest", "-p", "tests.fixtures.no_skips"))
     for name, text in SKIPS.items():
         (run.cwd / name).write_text(text)
-    result = run("--numprocesses", 1, env={"CI": ci, "PYTHONPATH": str(CHECKOUT)})
+    env = {"CI": ci, "PYTHONPATH": str(CHECKOUT), "OUTSIDE_DATA": str(tmp_path / "absent")}
+    result = run("--numprocesses", 1, env=env)
     assert result.returncode == status
     assert outcome in result.stdout
 
