@@ -166,14 +166,14 @@ def equipment_notices(
 ) -> Iterator[str]:
     if log.equipment.is_whole_vehicle:
         yield from whole_vehicle_notices(log.fleet.history.analysed_equipment)
-    if log.strays:
+    if log.events_on_other_vehicles:
         yield (
             ngettext(
                 "%d event is left out: its vehicle's model is not listed as carrying this type.",
                 "%d events are left out: their vehicles' models are not listed as carrying it.",
-                log.strays,
+                log.events_on_other_vehicles,
             )
-            % log.strays
+            % log.events_on_other_vehicles
         )
     if log.equipment.max_interval_km and not log.km_per_day:
         yield _("The mandatory maximum in km is not applied, because no distances are known.")

@@ -106,16 +106,22 @@ def habit(note: PaperworkNote, number: int) -> Chart:
 def _how_to_read(code: str) -> str:
     on_the_day = _("Failures that came at random would follow the line. Day 0 stands above it.")
     return {
-        habits.LATE: _("The line is an ordinary day. Faults above it look like late findings."),
-        habits.WEEKDAY: _("The line is an ordinary weekday. One day stands far above it."),
-        habits.EARLY: _("The line is an ordinary day. Faults above it come before their visit."),
-        habits.BREAKDOWNS: on_the_day,
-        habits.CROWDED: on_the_day,
-        habits.HIDDEN: _("With no visit in the gap, faults would follow the line, even near 1."),
-        habits.UNLOGGED: _(
+        habits.DATED_LATE: _(
+            "The line is an ordinary day. Faults above it look like late findings."
+        ),
+        habits.ON_ONE_WEEKDAY: _("The line is an ordinary weekday. One day stands far above it."),
+        habits.DATED_EARLY: _(
+            "The line is an ordinary day. Faults above it come before their visit."
+        ),
+        habits.SERVICES_AT_BREAKDOWNS: on_the_day,
+        habits.FAILURES_ON_VISIT_DAYS: on_the_day,
+        habits.VISITS_NOT_LOGGED: _(
+            "With no visit in the gap, faults would follow the line, even near 1."
+        ),
+        habits.FINDINGS_NOT_LOGGED: _(
             "The line is an ordinary day. If every finding were logged, day 0 would stand far "
             "above it."
         ),
-        habits.BATCHED: _("Failures dated as they happen would follow the line."),
-        habits.UNPLACED: _("Repairs between inspections would rise along the line."),
+        habits.DATED_IN_BATCHES: _("Failures dated as they happen would follow the line."),
+        habits.FAULTS_WITHOUT_PLACE: _("Repairs between inspections would rise along the line."),
     }.get(code, _("The bars are your records, and the line is what to compare them with."))

@@ -1,4 +1,4 @@
-"""The arrays that pass between the stages of a simulation."""
+"""The arrays that pass between the stages of a simulation, and the causes of events."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields

@@ -16,7 +16,7 @@ from reliability.simulation.parameters import (
 )
 from reliability.simulation.truth import expected_cycle, found_share, inspections_per_day
 
-PASSES = 8  # enough for about six digits
+PASSES = 8  # of the solution, which settle it to about six digits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,7 @@ class Target:
     events_per_year: float  # failures and faults, per vehicle-year in service
     return_share: float  # failures over all events
     sudden_share: float  # of the failures other than repeats
-    induced_share: float  # likewise; the rest are faults that surfaced
+    induced_share: float  # of the same failures; the rest are faults that surfaced
 
     def __post_init__(self) -> None:
         require_positive("events_per_year", self.events_per_year)

@@ -1,4 +1,4 @@
-"""Runs a simulation and lays out its log."""
+"""Runs a simulation, drops the events that downtime rules out, and lays out the log."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

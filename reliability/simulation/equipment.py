@@ -9,7 +9,7 @@ from reliability.simulation.repeats import add_repeats
 from reliability.simulation.roster import Visits
 from reliability.simulation.truth import normal_failure_rate
 
-SETTLING_REPAIRS = 20  # a chain of repeats, or of outages, is hardly ever longer
+SETTLING_REPAIRS = 20  # to allow before day 0: hardly any chain of repeats or outages is longer
 
 
 def burn_in_days(truth: EquipmentTruth, plan: DepotPlan) -> float:

@@ -1,4 +1,4 @@
-"""Repeat failures, from the running-in that follows a repair."""
+"""Repeat failures from the running-in after a repair: their expected number, and their draws."""
 
 from dataclasses import replace
 from functools import cache
@@ -10,6 +10,7 @@ from reliability.simulation.arrays import Cause, Events, Floats
 from reliability.simulation.draws import draw_repairs, season_factor
 from reliability.simulation.parameters import DepotPlan, EquipmentTruth
 
+# Gauss's rules for averaging over the vehicles' multipliers, and over the lag of a repeat.
 MULTIPLIER_NODES = 10
 LAG_NODES, LAG_WEIGHTS = special.roots_sh_legendre(16)
 

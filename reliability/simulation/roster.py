@@ -1,4 +1,4 @@
-"""Which vehicles serve when, and how hard use and age bear on each."""
+"""Which vehicles serve when, how hard use and age bear on each, and their planned visits."""
 
 import math
 from dataclasses import dataclass

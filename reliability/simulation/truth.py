@@ -19,8 +19,8 @@ from reliability.simulation.parameters import (
 )
 from reliability.simulation.repeats import expected_repeats
 
-PHASE_CELLS = 48
-RARE_GAP = 1e-6
+PHASE_CELLS = 48  # the steps into which a cycle is cut to count its repeats
+RARE_GAP = 1e-6  # the chance below which a run of missed visits is ignored
 
 
 @dataclass(frozen=True)

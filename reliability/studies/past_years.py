@@ -5,7 +5,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from reliability.advice.exposure.period import less
+from reliability.advice.exposure.period import subtract_stretches
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.failures.expected_counts import (
     DepotMonths,
@@ -74,7 +74,7 @@ def _tested(
         return
     start, end = log.edges[[month - 12, month + 12]]
     period = fleet.periods[log.depot]
-    logged = less([(max(start, log.start), end)], period.unlogged)
+    logged = subtract_stretches([(max(start, log.start), end)], period.unlogged)
     if end - start - sum(after - first for first, after in logged) > _MOST_DAYS_UNLOGGED:
         return
     last_year, actual = (log.failures[first : first + 12].sum(0) for first in (month - 12, month))

@@ -94,7 +94,7 @@ def test_a_fall_in_failures_is_shown_beside_its_doubt(analysed, staff_client):
 
 def test_a_habits_chart_says_what_to_look_for():
     assert "day 0" in intervals.habit(NOTE, 0).caption
-    assert "late findings" in intervals.habit(NOTE | {"code": habits.LATE}, 0).caption
+    assert "late findings" in intervals.habit(NOTE | {"code": habits.DATED_LATE}, 0).caption
 
 
 @pytest.mark.parametrize(("failure", "warned"), [(186, True), (1500, False)])

@@ -12,14 +12,18 @@ from reliability.stats.arrays import Floats, Ints
 
 # Readings over less time than this say little about the days that they do not cover.
 _DAYS_FOR_A_PACE = 28
-_SHARE_FOR_A_PACE = 0.25
-_FASTEST_START = 3  # Times the pace in the year after the first reading
+_SHARE_FOR_A_PACE = 0.25  # Of the days not covered. Either amount is enough.
+# A new vehicle's first reading counts from 0 km, unless that needs over so many times the pace of
+# the year after it.
+_FASTEST_START = 3
 _NO_TIME = 1e-6  # Days. Less is rounding in the clock.
 
 
 @dataclass(frozen=True)
 class KmClock:
-    """Distance is interpolated between readings. Elsewhere it is the days in service times
+    """The km that vehicles ran between any two times.
+
+    Distance is interpolated between readings. Elsewhere it is the days in service times
     `km_per_day`, or else times the vehicle's average between its readings.
     """
 
@@ -48,7 +52,7 @@ class KmClock:
         return self.measured.between(vehicle, start, end) + estimated
 
     def by_vehicle(self, *stretches: Spans) -> Floats:
-        """Interpolation puts some km where a vehicle was parked, so give those stretches too."""
+        """The km in these stretches. Give the parked ones too: interpolation puts some km there."""
         km = np.zeros(len(self.usual))
         for each in stretches:
             km += each.sum_by_vehicle(self.between(each.vehicle, each.start, each.end), len(km))
@@ -63,7 +67,7 @@ def distance_by_vehicle(
 
 
 def measured_spans(readings: Readings, vehicles: Vehicles) -> PacedSpans:
-    """What the odometers tell. It is the same for every period."""
+    """The stretches that odometers cover, with their km per day. The same for every period."""
     return _with_first_steps(*_trusted_steps(readings), readings, vehicles)
 
 

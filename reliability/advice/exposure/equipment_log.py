@@ -27,7 +27,7 @@ class EquipmentLog:
 
     @cached_property
     def carried(self) -> Bools:
-        """By vehicle."""
+        """By vehicle: whether it carries the type."""
         models = self.fleet.history.vehicles.model
         if self.equipment.carriers:
             return np.isin(models, self.equipment.carriers)
@@ -52,7 +52,7 @@ class EquipmentLog:
         return self.events.take(self.events.kind == FAULT)
 
     @property
-    def strays(self) -> int:
+    def events_on_other_vehicles(self) -> int:
         """Failures and faults on vehicles that are not listed as carrying the type."""
         return int(self._countable.sum()) - len(self.events)
 
@@ -98,12 +98,12 @@ class EquipmentLog:
 
     @cached_property
     def inspections(self) -> Inspections:
-        """Those that cover the type, inside the period or not. One for each vehicle and day."""
-        return self.fleet.shared.get(("inspections", self.coverage), self._find_inspections)
+        """The inspections that cover the type, in the period or not: one per vehicle and day."""
+        return self.fleet.recent_results.get(("inspections", self.coverage), self._find_inspections)
 
     @cached_property
     def coverage(self) -> tuple[tuple[int, ...], int]:
-        """Types with the same value have the same inspections."""
+        """A key that is equal for types with the same inspections, so that they share work."""
         has_own = (self.fleet.inspections.equipment == self.equipment.id).any()
         return self.equipment.carriers, self.equipment.id if has_own else NO_ID
 

@@ -48,7 +48,7 @@ def first_reports(events: Events, visits: Inspections, windows: Floats) -> Ints:
     opener = first.copy()
     # Whether a report repeats depends on the verdict before it, so the near ones take a loop.
     rows = np.flatnonzero(same & near) + 1
-    for row in rows[~_found(log.take(rows), visits)].tolist():
+    for row in rows[~_found_at_inspection(log.take(rows), visits)].tolist():
         if _repeats(log, opener[row - 1], row, window[row]):
             opener[row] = opener[row - 1]
     first[order] = order[opener]
@@ -66,7 +66,7 @@ def as_incidents(events: Events, visits: Inspections, windows: Floats) -> tuple[
     return replace(events, returned=returned).take(~is_repeat), events.take(is_repeat)
 
 
-def _found(events: Events, visits: Inspections) -> Bools:
+def _found_at_inspection(events: Events, visits: Inspections) -> Bools:
     days, visit_days = (order_key(log.vehicle, np.floor(log.time)) for log in (events, visits))
     presumed = (events.found_at == PLACE_UNKNOWN) & np.isin(days, visit_days)
     found: Bools = (events.kind == FAULT) & ((events.found_at == AT_INSPECTION) | presumed)

@@ -1,4 +1,4 @@
-"""The days on which a depot kept its log."""
+"""The period of a depot's log: its first and last day, and the silences that are left out."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +7,8 @@ import numpy as np
 
 from reliability.stats.arrays import Floats
 
-LONGEST_PLAIN_SILENCE = 90
+# A silence is left out only if it is longer, in days, and less likely at the depot's own pace.
+LONGEST_ORDINARY_SILENCE = 90
 _IMPLAUSIBLE = 0.01
 _FEWEST_STEPS_FOR_A_PACE = 5
 
@@ -33,14 +34,14 @@ class Period:
     @property
     def unlogged(self) -> list[Stretch]:
         """The silences, and the days that planners left out."""
-        return less([(self.start, self.end)], self.logged)
+        return subtract_stretches([(self.start, self.end)], self.logged)
 
     def without(self, excluded: Sequence[Stretch]) -> "Period | None":
         """As if the log had not been kept on these days. None if no day remains."""
         if not excluded:
             return self
-        logged = less(self.logged, excluded)
-        inside = less(logged, [(-np.inf, self.start), (self.end, np.inf)])
+        logged = subtract_stretches(self.logged, excluded)
+        inside = subtract_stretches(logged, [(-np.inf, self.start), (self.end, np.inf)])
         if not inside:
             return None
         return replace(
@@ -48,12 +49,12 @@ class Period:
             start=inside[0][0],
             end=inside[-1][1],
             logged=logged,
-            left_out=less(self.left_out, excluded),
-            doubtful=less(self.doubtful, excluded),
+            left_out=subtract_stretches(self.left_out, excluded),
+            doubtful=subtract_stretches(self.doubtful, excluded),
         )
 
 
-def less(stretches: list[Stretch], cuts: Iterable[Stretch]) -> list[Stretch]:
+def subtract_stretches(stretches: list[Stretch], cuts: Iterable[Stretch]) -> list[Stretch]:
     for low, high in cuts:
         stretches = [
             (first, after)
@@ -94,9 +95,12 @@ def find_period(times: Floats, since: int | None, until: int | None, today: int)
 
 
 def _shortest_silence(steps: Floats) -> float:
-    """Each step is judged by the shorter ones, so that one silence cannot excuse another."""
+    """The shortest step between days with records that counts as a silence, or infinity.
+
+    Each step is judged by the shorter ones, so that one silence cannot excuse another.
+    """
     ordered = np.sort(steps)
-    for rank in np.flatnonzero(ordered > LONGEST_PLAIN_SILENCE):
+    for rank in np.flatnonzero(ordered > LONGEST_ORDINARY_SILENCE):
         if _is_implausible(ordered[rank], ordered[:rank], len(steps)):
             return float(ordered[rank])
     return np.inf
@@ -104,7 +108,7 @@ def _shortest_silence(steps: Floats) -> float:
 
 def _is_implausible(step: float, usual: Floats, steps_in_log: int) -> bool:
     """Whether any step of a log would be this long by chance, at the pace of the `usual` steps."""
-    if step - 1 <= LONGEST_PLAIN_SILENCE:
+    if step - 1 <= LONGEST_ORDINARY_SILENCE:
         return False
     if len(usual) < max(_FEWEST_STEPS_FOR_A_PACE, steps_in_log / 2):
         return False

@@ -31,7 +31,7 @@ class ServiceSpans:
     start_is_clear: Bools
     end_is_clear: Bools
     seems_parked: Spans
-    parked: Spans  # Those, and the stretches that planners confirmed
+    parked: Spans  # `seems_parked`, and the stretches that planners confirmed
 
     @property
     def joined_late(self) -> Bools:
@@ -85,7 +85,7 @@ def _logs(history: History) -> list[Records]:
 
 
 def _of_vehicles(log: Records, own: Ints, vehicles: int) -> Records:
-    """With the vehicles numbered from 0."""
+    """The records of the vehicles in `own`, which are numbered afresh from 0."""
     place = np.full(vehicles, -1)
     place[own] = np.arange(len(own))
     rows = np.flatnonzero((place >= 0)[log.vehicle])
@@ -111,24 +111,24 @@ def _known_ends(history: History, vouched: Statements) -> tuple[Floats, Floats]:
 def _is_unexplained(
     silences: Spans, history: History, stops: Events, measured: PacedSpans
 ) -> Bools:
-    """Not by stated dates, a planner's word, a recorded repair or the distance run meanwhile."""
+    """The silences that no stated date, planner's answer, repair or distance run explains."""
     vehicles, said = history.vehicles, history.statements
     owner, stretch = silences.vehicle, (silences.vehicle, silences.start, silences.end)
     undated = np.isnan(vehicles.joined[owner]) | np.isnan(vehicles.retired[owner])
     unanswered = silences.without(said.vehicle, said.start, said.end).between(*stretch)
     stops = stops.take(np.isin(stops.vehicle, owner))
-    at_large = silences.without(stops.vehicle, stops.time, stops.returned).between(*stretch)
+    out_of_repair = silences.without(stops.vehicle, stops.time, stops.returned).between(*stretch)
     km, days = (
         measured.sum_by_vehicle(measured.length * each, len(vehicles))[owner]
         for each in (measured.pace, 1)
     )
     ran = measured.between(*stretch) * days > _STILL_RUNNING * km * silences.length
     is_open: Bools = undated & (unanswered == silences.length)
-    return is_open & (at_large > SHORTEST_PARKING / 2) & np.logical_not(ran)
+    return is_open & (out_of_repair > SHORTEST_PARKING / 2) & np.logical_not(ran)
 
 
 def _stated_parkings(history: History) -> Spans:
-    """Less the days that have gained a record since, for no event may drop out of the figures."""
+    """The parkings that planners stated, less any day with a record, so that no event is lost."""
     said = history.statements.take(history.statements.parked)
     owners = np.unique(said.vehicle)
     always = Spans(owners, np.full(len(owners), -1e5), np.full(len(owners), 4e5))

@@ -15,6 +15,7 @@ def order_key(vehicle: Ints, time: Floats) -> Ints:
 
 
 def ticks(time: Floats) -> Ints:
+    """Times in whole tenths of a second."""
     return np.rint(np.clip(time, -500_000, 500_000) * 864_000).astype(np.int64)
 
 
@@ -93,7 +94,7 @@ class Spans(Columns):
 
 @dataclass(frozen=True)
 class PacedSpans(Spans):
-    """Their clock counts km, at each span's `pace` in km per day."""
+    """Spans whose clock counts km, at each span's `pace` in km per day."""
 
     pace: Floats
 

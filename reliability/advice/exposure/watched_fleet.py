@@ -29,11 +29,11 @@ from reliability.scope import Scope
 from reliability.stats.arrays import Bools, Floats, Ints
 
 Value = TypeVar("Value")
-# Each may be as long as a log.
+# How many results `RecentResults` keeps. Few, since each may be as long as a log.
 _MOST_KEPT = 10
 
 
-class Memo:
+class RecentResults:
     """Keeps the values that were asked for last."""
 
     def __init__(self) -> None:
@@ -79,9 +79,9 @@ class WatchedFleet:
     running: Spans
     parked: Spans
     events: Events  # In `logged`, by vehicle and time
-    in_period: Bools
+    in_period: Bools  # By event
     repeats: Events  # The reports that count as part of an earlier one in `events`
-    inspections: Inspections  # Likewise
+    inspections: Inspections  # In `logged`, by vehicle and time
     period_start: Floats  # By vehicle
     active: Bools  # By vehicle: still in the fleet when the period ends
     days: Floats  # By vehicle
@@ -133,19 +133,19 @@ class WatchedFleet:
         return KmClock.of(self.measured, self.history.vehicles, self.in_service)
 
     @cached_property
-    def shared(self) -> Memo:
+    def recent_results(self) -> RecentResults:
         """What one equipment type works out and the next may need too."""
-        return Memo()
+        return RecentResults()
 
     @cached_property
-    def lasting(self) -> dict[str, Any]:
-        """Likewise, but small, and too dear to work out twice."""
+    def small_results(self) -> dict[str, Any]:
+        """Results for all types that are slow to work out, and small enough never to drop."""
         return {}
 
     def within(self, start: Floats, end: Floats) -> "WatchedFleet":
         """With the period cut to these days, by vehicle. The fleet and the months stay the same."""
         key = "within", start.tobytes(), end.tobytes()
-        return self.shared.get(key, lambda: self._within(start, end))
+        return self.recent_results.get(key, lambda: self._within(start, end))
 
     def _within(self, start: Floats, end: Floats) -> "WatchedFleet":
         vehicles = self.history.vehicles
@@ -178,7 +178,7 @@ def watch_fleet(history: History, scope: Scope) -> WatchedFleet:
     periods = _periods(history, scope)
     measured = measured_spans(history.readings, vehicles)
     service = service_spans(history, measured)
-    # Only now, since an event that is left out still shows that the log and the vehicle were there.
+    # Exclusions come after the spans: an excluded event still shows that its vehicle was there.
     history = without_excluded_events(history)
     chosen = np.isin(vehicles.depot, [depot.id for depot in periods])
     if scope.vehicle_model_id is not None:

@@ -14,11 +14,12 @@ from reliability.stats.dispersion import dispersion
 from reliability.stats.rates import binomial_share
 
 _FEWEST_FAILURES = 10
+# The p-value under which months vary by more than chance, and the fewest stretches to test that on.
 _MORE_THAN_CHANCE, _FEWEST_STRETCHES = 0.05, 4
 
 
 def compare_changes(log: EquipmentLog) -> list[results.BeforeAfter]:
-    """Each side reaches as far as the next change."""
+    """One comparison for each change. Each side runs as far as the neighbouring change."""
     if not log.equipment.interval_steps:
         return []
     log = EquipmentLog(while_failures_were_logged(log.fleet), log.equipment)
@@ -26,7 +27,7 @@ def compare_changes(log: EquipmentLog) -> list[results.BeforeAfter]:
     steps, periods = log.equipment.interval_steps, regimes(log)
     sides = pairwise(_side(log, regime) for regime in periods)
     for step, both, (old, new) in zip(steps, pairwise(periods), sides, strict=True):
-        verdict = _verdict(old, new, _swing(log, both), log.confidence)
+        verdict = _verdict(old, new, _variance_factor(log, both), log.confidence)
         changes.append({"change": step.id, "before": old, "after": new, "verdict": verdict})
     return changes
 
@@ -43,7 +44,7 @@ def _side(log: EquipmentLog, regime: Regime) -> results.Side:
     }
 
 
-def _swing(log: EquipmentLog, sides: tuple[Regime, Regime]) -> float:
+def _variance_factor(log: EquipmentLog, sides: tuple[Regime, Regime]) -> float:
     """How much more than chance the count varies with no change of interval, as in a season.
 
     It is read from the longer side: by month, and in stretches as long as the shorter side.
@@ -52,22 +53,24 @@ def _swing(log: EquipmentLog, sides: tuple[Regime, Regime]) -> float:
     whole = ((edges[:-1] >= side.start) & (edges[1:] <= side.end) & (days > 0) for side in sides)
     shorter, longer = sorted(map(np.flatnonzero, whole), key=len)
     months = log.count_by_month(log.failures)[longer], days[longer]
-    swing = 1.0
+    variance_factor = 1.0
     for length in {1, max(min(len(shorter) + 1, len(longer) // _FEWEST_STRETCHES), 1)}:
         stretch = np.arange(len(longer)) // length
         spread = dispersion(*(np.bincount(stretch, each) for each in months))
         if spread and spread.p_value < _MORE_THAN_CHANCE:
-            swing = max(swing, spread.inflation(log.confidence))
-    return swing
+            variance_factor = max(variance_factor, spread.inflation(log.confidence))
+    return variance_factor
 
 
 def _verdict(
-    old: results.Side, new: results.Side, swing: float, confidence: float
+    old: results.Side, new: results.Side, variance_factor: float, confidence: float
 ) -> results.Verdict:
     """With equal rates, the failures split between the sides as the exposure does."""
     failures = old["failures"] + new["failures"]
     if not (old["failure_rate"] and new["failure_rate"]) or failures < _FEWEST_FAILURES:
         return "too_early"
     expected = new["exposure_days"] / (old["exposure_days"] + new["exposure_days"])
-    share = binomial_share(new["failures"] / swing, failures / swing, confidence)
+    share = binomial_share(
+        new["failures"] / variance_factor, failures / variance_factor, confidence
+    )
     return "lower" if share.upper < expected else "higher" if share.lower > expected else "unclear"

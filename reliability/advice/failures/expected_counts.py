@@ -1,4 +1,7 @@
-"""The counts to expect of a fleet, for all its equipment types at once and depot by depot."""
+"""The counts to expect of a fleet next year and by quarter, for all types and depot by depot.
+
+It also gives the monthly counts that they rest on, and the fleet as it looked on an earlier day.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,8 +18,9 @@ from reliability.stats.arrays import Floats
 from reliability.stats.drift import Tracker
 from reliability.stats.forecast import Counts, Forecaster
 
-YEAR = 365
-# Depots share their weather and suppliers, and a type's faults share causes with its failures.
+YEAR_DAYS = 365
+# The correlation assumed between forecasts that are added. Depots share their weather and
+# suppliers, and a type's faults share causes with its failures.
 _CORRELATION = 0.3
 _QUARTERS_BEFORE_A_BACKTEST = 4
 
@@ -67,7 +71,7 @@ class DepotMonths:
     failures: Floats
     faults: Floats
     days: Floats  # With a last column for the whole depot
-    vehicles: Floats  # Likewise: those at the end, less their usual share out of service
+    vehicles: Floats  # By column of `days`: the fleet at the end, times its share in service
 
     @cached_property
     def parts(self) -> Floats:
@@ -91,7 +95,8 @@ def year_ahead(log: DepotMonths) -> Counts:
 
 def _year_after(log: DepotMonths, failures: Forecaster) -> Counts:
     return failures.ahead(
-        _days_by_month(log.edges[-2], log.end, log.end + YEAR), log.vehicles * YEAR
+        _days_by_month(log.edges[-2], log.end, log.end + YEAR_DAYS),
+        log.vehicles * YEAR_DAYS,
     )
 
 
@@ -190,7 +195,7 @@ def _of_depot(log: DepotMonths, following: int) -> Outlook:
     start, end = _quarter_edges(following)
     exposures, unknown = log.vehicles * (end - start), np.zeros((2, types + 1))
     quarters[following] = quarter(len(log.days) - 1, following, exposures, unknown)
-    return Outlook(_year_after(log, failures), log.vehicles * YEAR, quarters)
+    return Outlook(_year_after(log, failures), log.vehicles * YEAR_DAYS, quarters)
 
 
 def _quarter_edges(number: int) -> tuple[float, float]:

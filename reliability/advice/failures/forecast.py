@@ -1,4 +1,7 @@
-"""One type's failures next year and next quarter, and how the quarters so far were forecast."""
+"""Each type's failures next year and next quarter, and the fleet's total.
+
+It allows for a recent change of interval, and scores the forecasts of past quarters.
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,9 +18,9 @@ from reliability.advice.inspections.regimes import regimes
 from reliability.stats.delay_time import DelayModels, outcomes
 from reliability.stats.estimate import Estimate
 
-# The forecast works in months, so it has seen nothing of a younger change.
+# The forecast works in months, so it has seen nothing of a change of interval younger than this.
 _DAYS_TO_SHOW = 30
-FEWEST_YEARS = 0.24
+FEWEST_YEARS = 0.24  # A forecast needs three months of records, however short those months are
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,10 @@ class IntervalEffect:
 
 
 def interval_effect(log: EquipmentLog, models: DelayModels, level: float) -> IntervalEffect:
-    """`level` is the forecast's rate over the period's, which may hold some of the change."""
+    """What today's interval does to the line failures, against the intervals in the period.
+
+    `level` is the forecast's rate over the period's, which may hold some of the change.
+    """
     known = [each for each in regimes(log) if each.interval]
     exposures = np.array([each.exposure(log) for each in known])
     if len(known) < 2 or not log.equipment.interval_days or not exposures[:-1].any():
@@ -91,9 +97,9 @@ class FleetForecast:
 
 
 def fleet_forecast(fleet: WatchedFleet) -> FleetForecast | None:
-    if "forecast" not in fleet.lasting:
-        fleet.lasting["forecast"] = _fleet_forecast(fleet)
-    found: FleetForecast | None = fleet.lasting["forecast"]
+    if "forecast" not in fleet.small_results:
+        fleet.small_results["forecast"] = _fleet_forecast(fleet)
+    found: FleetForecast | None = fleet.small_results["forecast"]
     return found
 
 
@@ -114,7 +120,7 @@ def _fleet_forecast(fleet: WatchedFleet) -> FleetForecast | None:
 
 def next_year(log: EquipmentLog) -> NextYear | None:
     """None with under three months of records, or with no vehicle left."""
-    found, place = _place(log)
+    found, place = _forecast_and_column(log)
     if not found or not (failures := found.year[place]):
         return None
     days = float(found.outlook.vehicle_days[place])
@@ -127,7 +133,7 @@ def next_year(log: EquipmentLog) -> NextYear | None:
 
 
 def line_failures_next_year(log: EquipmentLog) -> results.Limits | None:
-    """A log with no line failure at all may well be one of faults alone."""
+    """None for a log with no line failure at all, which may well be one of faults alone."""
     year = next_year(log)
     return as_limits(year.failures) if year and log.fleet.records_failures else None
 
@@ -155,8 +161,8 @@ def fleet_next_year(
 
 
 def forecast(log: EquipmentLog) -> tuple[results.Forecast | None, list[results.PastForecast]]:
-    """For the calendar quarter after the one in which the period ends, and the finished ones."""
-    found, place = _place(log)
+    """The forecast for the calendar quarter after the period, and those for the finished ones."""
+    found, place = _forecast_and_column(log)
     if not found:
         return None, []
     ahead: results.Forecast | None = None
@@ -173,7 +179,7 @@ def forecast(log: EquipmentLog) -> tuple[results.Forecast | None, list[results.P
 
 
 def score(backtest: list[results.PastForecast]) -> results.BacktestScore | None:
-    """How the ranges for failures did."""
+    """How often the forecast ranges held the actual failures, and how wide they were."""
     if not backtest:
         return None
     actual, lower, upper = np.array(
@@ -186,7 +192,7 @@ def score(backtest: list[results.PastForecast]) -> results.BacktestScore | None:
     }
 
 
-def _place(log: EquipmentLog) -> tuple[FleetForecast | None, int]:
+def _forecast_and_column(log: EquipmentLog) -> tuple[FleetForecast | None, int]:
     if not log.exposure or log.years < FEWEST_YEARS:
         return None, 0
     ids = [item.id for item in log.fleet.history.analysed_equipment]

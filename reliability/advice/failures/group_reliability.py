@@ -1,4 +1,4 @@
-"""The paper's family of curves and its surface, with one equipment type placed on them."""
+"""One type on the group reliability curves and surface of Malozyomov et al. (2023)."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The paper's four intervals and three state curves for one equipment type."""
+"""The four intervals and three state curves of Malozyomov et al. (2023), for one type."""
 
 from typing import cast
 
@@ -9,7 +9,7 @@ from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.stats.published import ASSUMED_FAULT_SHARE, published_intervals, state_curves
 
 
-def split(failures: int, faults: int, only_totals: bool) -> tuple[float, float]:
+def failures_and_faults(failures: int, faults: int, only_totals: bool) -> tuple[float, float]:
     """Failures and faults. A log with no faults at all takes the share that the paper assumes."""
     if only_totals:
         return failures * (1 - ASSUMED_FAULT_SHARE), failures * ASSUMED_FAULT_SHARE
@@ -28,7 +28,7 @@ def intervals_for(failures: float, faults: float, exposure: float) -> results.Pu
     }
 
 
-def existing(intervals: results.PublishedIntervals) -> list[float]:
+def defined_intervals(intervals: results.PublishedIntervals) -> list[float]:
     return [cast(float, days) for days in intervals.values() if days]
 
 
@@ -56,4 +56,4 @@ def summarise_states(log: EquipmentLog) -> results.States | None:
 
 
 def _counts(log: EquipmentLog) -> tuple[float, float]:
-    return split(len(log.failures), len(log.faults), not log.records_faults)
+    return failures_and_faults(len(log.failures), len(log.faults), not log.records_faults)

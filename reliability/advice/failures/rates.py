@@ -13,6 +13,7 @@ from reliability.stats.dispersion import dispersion, widened_rate
 from reliability.stats.estimate import Estimate
 from reliability.stats.rates import poisson_rate
 
+# The p-value under which vehicles or months differ, so that wider limits are given too.
 _MORE_THAN_CHANCE = 0.01
 
 
@@ -76,7 +77,7 @@ def _mean_between(rate: results.Limits | None) -> results.OpenLimits | None:
 
 
 def _wider_rate(log: EquipmentLog, events: Events) -> results.WiderLimits | None:
-    """Only where the counts vary between vehicles or months by more than chance."""
+    """The rate with wider limits, if counts vary between vehicles or months beyond chance."""
     groupings: dict[Literal["vehicles", "months"], tuple[Ints, Floats]] = {
         "vehicles": (log.count_by_vehicle(events), log.days),
         "months": (log.count_by_month(events), log.days_by_month.round(6)),

@@ -22,23 +22,26 @@ from reliability.stats.running_in import LagCounts, RunningIn, extra_shape, fit_
 SAME_INCIDENT = 1 / 24
 # The edges of the chart's bins. The fit uses finer ones.
 CHART_DAYS = np.array([0.25, 0.5, 1, 1.5, 2, 3, 5, 7, 10, 14, 21, 30])
-# The normal rate is that of the weeks after a repair, so slow changes in a vehicle do not count.
+# The normal rate is that of so many days after a repair, so slow changes in a vehicle do not count.
 _HORIZON = 90
 _FINE_DAYS = np.union1d(np.geomspace(SAME_INCIDENT, 29, 60), [*CHART_DAYS, 45, 60, _HORIZON])
 _MOST_REPAIRS_SAMPLED = 1500
+# Added to the failures seen and expected in an hour or an age, so that few make no rhythm.
 _PRIOR_FAILURES = 5
 _FEWEST_FAILURES = 10
-# Running-in after an inspection is reported when this share of the models give it a real part.
+# Running-in after an inspection is reported when the first share of the models blame it for over
+# the second share of the failures.
 _NEARLY_ALL, _REAL_SHARE = 0.97, 0.02
 # Each length on the fit's grid stands for those halfway to its neighbours.
 _HALF_A_STEP = float(np.sqrt(RUNNING_IN_DAYS[1] / RUNNING_IN_DAYS[0]))
-Finding = tuple[results.RunningIn | None, results.Profile | None]
+RunningInAndProfile = tuple[results.RunningIn | None, results.Profile | None]
 
 
 def count_lags(log: EquipmentLog, runs: Lifetimes) -> LagCounts | None:
-    """Given its n failures in T days, a vehicle's rate at lag t after one is (n - 1)/(T - t).
+    """Failures by the time since the last repair, beside those expected with no running-in.
 
-    That holds for good and bad vehicles alike, so a mix of them gives a flat histogram.
+    Given its n failures in T days, a vehicle's rate at lag t after one is (n - 1)/(T - t). That
+    holds for good and bad vehicles alike, so a mix of them gives a flat histogram.
     """
     whole_days = lacks_times(log.failures)
     runs = runs.take(runs.after_failure & (runs.entry == 0))
@@ -65,7 +68,7 @@ def count_lags(log: EquipmentLog, runs: Lifetimes) -> LagCounts | None:
 
 
 def allow_for_rhythms(counts: LagCounts, log: EquipmentLog, cycles: Cycles | None) -> LagCounts:
-    """Failures bunch at some hours, and after inspections. That alone makes short lags common."""
+    """Raises the failures expected at lags that rush hours or inspections alone make common."""
     failures = log.failures
     repairs = failures.take(np.arange(0, len(failures), len(failures) // _MOST_REPAIRS_SAMPLED + 1))
     lags = (counts.edges[:-1] + counts.edges[1:]) / 2
@@ -121,7 +124,9 @@ def _by_age(log: EquipmentLog, cycles: Cycles, vehicle: Ints, time: Floats) -> F
     return np.append(1, _relative(failures[1:], days))[age_class(vehicle, time)]
 
 
-def after_repair(log: EquipmentLog, runs: Lifetimes, evidence: Evidence | None) -> Finding:
+def after_repair(
+    log: EquipmentLog, runs: Lifetimes, evidence: Evidence | None
+) -> RunningInAndProfile:
     counts = count_lags(log, runs)
     if counts is None or counts.failures.sum() < _FEWEST_FAILURES:
         return None, None
@@ -130,7 +135,7 @@ def after_repair(log: EquipmentLog, runs: Lifetimes, evidence: Evidence | None) 
     return _summary(found), _repair_profile(counts, found, log.confidence)
 
 
-def after_inspection(evidence: Evidence | None, confidence: float) -> Finding:
+def after_inspection(evidence: Evidence | None, confidence: float) -> RunningInAndProfile:
     if evidence is None or evidence.counts.failures.sum() < _FEWEST_FAILURES:
         return None, None
     counts, fit = evidence.counts, evidence.fit

@@ -1,4 +1,4 @@
-"""The intervals by calendar month (the paper's table 4), and whether the season matters."""
+"""The intervals by month (Malozyomov et al. 2023, table 4), and whether the season matters."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from reliability.history.days import DAYS_PER_YEAR
 from reliability.stats.published import two_stage_limits
 from reliability.stats.season import season_p_value
 
-# Stricter than usual, since every equipment type is tested.
+# The p-value under which the season matters. It is strict, since every equipment type is tested.
 _MORE_THAN_CHANCE = 0.01
 _FEWEST_EVENTS_IN_MONTH = 5
 
@@ -49,7 +49,7 @@ def _month(
 ) -> results.SeasonMonth:
     events, published, best = failures + faults, None, None
     if events >= _FEWEST_EVENTS_IN_MONTH:
-        counts = paper.split(failures, faults, not log.records_faults)
+        counts = paper.failures_and_faults(failures, faults, not log.records_faults)
         published = two_stage_limits(*counts, days, log.confidence)
     if prices:
         draws = np.random.default_rng(month).gamma(events + 0.5, size=len(prices.cost))

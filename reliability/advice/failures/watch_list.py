@@ -13,7 +13,7 @@ from reliability.stats.outliers import discoveries, excess_p_values
 
 _FEWEST_IN_GROUP = 3
 _MOST_LISTED = 50
-# Failures this close are one spell of trouble. Counted singly, one bad week would list a vehicle.
+# Failures this close are one spell of trouble. Otherwise one bad week would list a vehicle.
 _SAME_SPELL_DAYS = 3
 
 
@@ -25,8 +25,8 @@ def watch_list(
 ) -> list[results.WatchedVehicle]:
     """Peers share a depot and a model. `failures` come by vehicle and time. Worst first.
 
-    `running_in` is that after a repair, by equipment id. A vehicle that has gone is a peer, but
-    there is no use in watching it.
+    `running_in` gives its days after a repair, by equipment id. A vehicle that has gone is a peer,
+    but is not listed.
     """
     vehicles = fleet.history.vehicles
     fresh = (np.diff(failures.vehicle, prepend=-1) != 0) | (

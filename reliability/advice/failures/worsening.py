@@ -4,7 +4,7 @@ import numpy as np
 
 from reliability import results
 from reliability.advice.exposure.watched_fleet import WatchedFleet
-from reliability.advice.failures.expected_counts import YEAR, DepotMonths, depot_months
+from reliability.advice.failures.expected_counts import YEAR_DAYS, DepotMonths, depot_months
 from reliability.advice.failures.rates import as_limits
 from reliability.stats.arrays import Bools
 from reliability.stats.outliers import discoveries
@@ -22,7 +22,7 @@ def find_worsening(fleet: WatchedFleet) -> results.Worsening | None:
     """
     logs = list(depot_months(fleet))
     # A depot whose log ended long ago says nothing about lately.
-    logs = [log for log in logs if log.end > max(each.end for each in logs) - YEAR]
+    logs = [log for log in logs if log.end > max(each.end for each in logs) - YEAR_DAYS]
     strata = [found for log in logs if (found := _same_months(log))]
     same_months = bool(strata)
     strata = strata or [found for log in logs if (found := _halves(log))]

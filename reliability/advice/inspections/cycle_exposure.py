@@ -10,7 +10,7 @@ import numpy as np
 
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.inspections.cycles import Cycles
-from reliability.advice.inspections.habits import BREAKDOWNS, NO_WEEKDAY
+from reliability.advice.inspections.habits import NO_WEEKDAY, SERVICES_AT_BREAKDOWNS
 from reliability.advice.inspections.paperwork import Paperwork
 from reliability.history.tables import FAILURE, REPLACEMENT, Events
 from reliability.stats.arrays import Bools, Floats, Ints
@@ -18,18 +18,20 @@ from reliability.stats.delay_counts import Recording
 from reliability.stats.habits import chance_on_visit_day, forward_shares, tally
 from reliability.stats.levels import levels_beside_classes, own_levels
 
+# The edges of the bins of age: every day for a week and then ever wider, and finer at the start
+# where the log has times of day.
 _PARTS_OF_DAYS = np.array([0.25, 0.5, 1.5])
 _WHOLE_DAYS = np.union1d(np.arange(8.0), np.round(7 * 1.3 ** np.arange(1, 30)))
 # Gaps within about 15% of each other are counted together.
 _GAP_CLASS = 0.15
-# Days that are only rounding error.
+# Fewer days at risk than this are rounding error.
 _NO_TIME = 1e-3
 # As multiples of the usual gap: the ages that a vehicle's own level allows for.
 _AGE_CLASSES = np.array([0, 0.1, 0.3, 0.7, 1.4, 3])
 
 
 @dataclass(frozen=True)
-class Exposure:
+class CycleExposure:
     """The fields of `CycleCounts` that hold no events, and each finished cycle's `gap_class`."""
 
     edges: Floats
@@ -43,17 +45,17 @@ class Exposure:
 
 @dataclass(frozen=True)
 class _Failures:
-    """Of all the types together: each one's `cycle` and its `age` in calendar days."""
+    """The failures of all types together: each one's `cycle`, and its `age` in calendar days."""
 
     cycle: Ints
     age: Floats
 
 
-def expose(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> Exposure:
+def cycle_exposure(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> CycleExposure:
     gaps, vehicle = cycles.gap[cycles.finished], cycles.spans.vehicle
     edges = _age_edges(cycles, float(np.median(gaps)), paperwork)
     key = "comparable", log.equipment.carriers
-    events, on_the_line = log.fleet.shared.get(key, lambda: _comparable_events(log))
+    events, on_the_line = log.fleet.recent_results.get(key, lambda: _comparable_events(log))
     failures = _in_cycles(on_the_line, cycles)
     use, failing = _levels(log, cycles, events, log.count_by_vehicle(on_the_line), failures)
     weight = use[vehicle] * cycles.usable
@@ -69,9 +71,11 @@ def expose(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> Exposure:
     repair_days = np.maximum(_days(cycles.entry, cycles.exit, weight, edges) - mistaken, 0)
     # A visit whose gap is not known has no findings in the counts.
     mistaken *= inspections.sum() / weight[cycles.exit > cycles.entry].sum()
-    forward = _brought_forward(cycles, paperwork.has(BREAKDOWNS)[vehicle], failures, edges)
+    forward = _brought_forward(
+        cycles, paperwork.has(SERVICES_AT_BREAKDOWNS)[vehicle], failures, edges
+    )
     lags = _start_lags(paperwork, vehicle[cycles.finished])
-    return Exposure(
+    return CycleExposure(
         edges=edges,
         days_at_risk=at_risk,
         gaps=np.bincount(classes, gaps * weight[cycles.finished]) / inspections,
@@ -83,7 +87,7 @@ def expose(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> Exposure:
 
 
 def age_bins(edges: Floats, ages: Floats) -> Ints:
-    """The edges but the last are quarters of a day, so a table does for a search."""
+    """The bin of each age. All edges but the last are quarter days, so a table finds it quickly."""
     table = np.searchsorted(edges[:-1], np.arange(4 * edges[-2] + 1) / 4, side="right") - 1
     return table.take((4 * ages).astype(np.int64), mode="clip")
 
@@ -135,7 +139,7 @@ def _in_cycles(events: Events, cycles: Cycles) -> _Failures:
 def _levels(
     log: EquipmentLog, cycles: Cycles, events: Ints, failed: Ints, failures: _Failures
 ) -> tuple[Floats, Floats]:
-    """By vehicle, for all events and for line failures. Each is 1 for the fleet as a whole.
+    """Each vehicle's rate over the fleet's: for all events, and for line failures.
 
     Inspections turn failures into faults and leave their sum much the same. So the first level
     needs no allowance for how often a vehicle is inspected, and the second starts from it.
@@ -193,7 +197,10 @@ def _start_lags(paperwork: Paperwork, vehicle: Ints) -> tuple[float, ...]:
 def _brought_forward(
     cycles: Cycles, habitual: Bools, failures: _Failures, edges: Floats
 ) -> tuple[Floats, float]:
-    """With times of day, such a failure is in the right cycle already."""
+    """By age, the share of failures that bring an inspection forward, and its log odds' error.
+
+    It is 0 in a log with times of day, where such a failure is in the right cycle already.
+    """
     bins, closed = len(edges) - 1, cycles.finished & habitual
     if not (cycles.whole_days and closed.any()):
         return np.zeros(bins), 0.0

@@ -1,4 +1,4 @@
-"""Inspection cycles: from each inspection of an equipment type to the next on that vehicle."""
+"""Inspection cycles, from each inspection of a type to the next, and the events in each."""
 
 from dataclasses import dataclass, replace
 
@@ -8,12 +8,12 @@ from reliability.advice.exposure.equipment_log import EquipmentLog, lacks_times
 from reliability.advice.exposure.spans import Spans
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.inspections.habits import (
-    BREAKDOWNS,
-    HIDDEN,
+    FINDINGS_NOT_LOGGED,
     LONG_GAP,
     NO_WEEKDAY,
+    SERVICES_AT_BREAKDOWNS,
     SURE_AGE,
-    UNLOGGED,
+    VISITS_NOT_LOGGED,
     weekday_of,
 )
 from reliability.advice.inspections.paperwork import (
@@ -27,8 +27,9 @@ from reliability.stats.arrays import Bools, Floats, Ints
 
 # A gap this many times longer than nearly all others means that inspections went unrecorded.
 _UNRECORDED_GAP = 4
+# In days. A fault this soon after an inspection was found by it, even if midnight came between.
 _NIGHT_SHIFT = 0.25
-_MOMENT = 1e-5
+_MOMENT = 1e-5  # About a second, in days
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Cycles:
 
 
 @dataclass(frozen=True)
-class Placed:
+class EventsInCycles:
     """Events by cycle. One that was `found` belongs to the cycle that its inspection closed.
 
     `unrecorded` counts the faults that name an inspection which is not in the log.
@@ -75,7 +76,7 @@ def find_cycles(log: EquipmentLog) -> Cycles | None:
     """None unless some vehicle was inspected twice."""
     undated = lacks_times(log.failures)
     key = "cycles", log.coverage, log.records_faults, undated
-    shared = log.fleet.shared.get(key, lambda: _every_cycle(log, undated, key))
+    shared = log.fleet.recent_results.get(key, lambda: _every_cycle(log, undated, key))
     if shared is None:
         return None
     cycles, long = shared
@@ -89,12 +90,12 @@ def find_cycles(log: EquipmentLog) -> Cycles | None:
 def _every_cycle(
     log: EquipmentLog, undated_failures: bool, key: tuple[object, ...]
 ) -> tuple[Cycles, float] | None:
-    """With all of them usable, and the length that nearly all stay under."""
+    """The cycles, all marked usable, and the length that nine in ten stay under."""
     fleet, visits, paperwork = log.fleet, log.inspections, paperwork_of(log.fleet)
-    logs_findings = fleet.records_faults & ~paperwork.has(UNLOGGED)
+    logs_findings = fleet.records_faults & ~paperwork.has(FINDINGS_NOT_LOGGED)
     findings_logged = log.records_faults and bool(logs_findings[visits.vehicle].any())
     if log.records_faults:
-        # Elsewhere it would seem that inspections never find anything.
+        # A depot that logs no findings is left out, or its inspections would seem to find nothing.
         kept = logs_findings if findings_logged else fleet.records_faults
         visits = visits.take(kept[visits.vehicle])
     misleading = bool(paperwork.by_vehicle("times_mislead")[visits.vehicle].any())
@@ -106,7 +107,7 @@ def _every_cycle(
         return None
     usual, long = np.quantile((end - start)[closed], [0.5, 0.9])
     end = np.minimum(end, _last_at_depot(log, visits, start) + np.ceil(usual))
-    if (hiding := paperwork.has(HIDDEN)[visits.vehicle]).any():
+    if (hiding := paperwork.has(VISITS_NOT_LOGGED)[visits.vehicle]).any():
         gaps = usual_gaps(visits.vehicle[closed], (end - start)[closed], paperwork.depot_of)
         due = gaps[visits.vehicle]
         unsure = hiding & (~closed | (end - start >= LONG_GAP * due))
@@ -122,7 +123,7 @@ def _every_cycle(
 
 def place_events(
     fleet: WatchedFleet, events: Events, cycles: Cycles, paperwork: Paperwork
-) -> Placed:
+) -> EventsInCycles:
     """Events whose age since an inspection is not known are left out."""
     spans, day = cycles.spans, np.floor(events.time)
     latest, _ = spans.locate(events.vehicle, day + 1 - _MOMENT)
@@ -135,7 +136,7 @@ def place_events(
     # With no time of its own, an event is at noon, but after that day's inspection.
     noon = np.maximum(day + 0.5, inspected_at + _MOMENT)
     # A service that is given the time of a breakdown came after it.
-    cause = paperwork.has(BREAKDOWNS)[events.vehicle] & (events.kind == FAILURE)
+    cause = paperwork.has(SERVICES_AT_BREAKDOWNS)[events.vehicle] & (events.kind == FAILURE)
     own_time = events.time - SAME_MINUTE * cause
     time = noon if cycles.whole_days else np.where(events.time_known, own_time, noon)
     current, inside = spans.locate(events.vehicle, time)
@@ -143,7 +144,9 @@ def place_events(
     known = np.where(found, cycles.finished[cycle], inside & cycles.usable[cycle] & ~unrecorded)
     age = fleet.in_service.between(events.vehicle, spans.start[cycle], time)
     is_fault = events.kind == FAULT
-    return Placed(cycle[known], age[known], found[known], is_fault[known], int(unrecorded.sum()))
+    return EventsInCycles(
+        cycle[known], age[known], found[known], is_fault[known], int(unrecorded.sum())
+    )
 
 
 def _dated_after(events: Events, inspected_at: Floats, paperwork: Paperwork) -> Bools:
@@ -159,7 +162,7 @@ def _dated_after(events: Events, inspected_at: Floats, paperwork: Paperwork) -> 
 
 
 def _last_at_depot(log: EquipmentLog, visits: Inspections, start: Floats) -> Floats:
-    """A depot may stop recording inspections while its failure log goes on."""
+    """By visit, its depot's last inspection: a depot may stop logging those, but not failures."""
     depots, depot = np.unique(log.fleet.history.vehicles.depot, return_inverse=True)
     last = np.full(len(depots), -np.inf)
     np.maximum.at(last, depot[visits.vehicle], start)

@@ -6,9 +6,15 @@ import numpy as np
 
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.watched_fleet import WatchedFleet
-from reliability.advice.inspections.cycle_exposure import Exposure, age_bins, expose
-from reliability.advice.inspections.cycles import Cycles, Placed, find_cycles, place_events
-from reliability.advice.inspections.habits import BATCHED, BREAKDOWNS, CROWDED, UNLOGGED, UNPLACED
+from reliability.advice.inspections.cycle_exposure import CycleExposure, age_bins, cycle_exposure
+from reliability.advice.inspections.cycles import Cycles, EventsInCycles, find_cycles, place_events
+from reliability.advice.inspections.habits import (
+    DATED_IN_BATCHES,
+    FAILURES_ON_VISIT_DAYS,
+    FAULTS_WITHOUT_PLACE,
+    FINDINGS_NOT_LOGGED,
+    SERVICES_AT_BREAKDOWNS,
+)
 from reliability.advice.inspections.paperwork import Paperwork, paperwork_of
 from reliability.history.tables import ELSEWHERE, FAULT
 from reliability.stats.arrays import Floats, Ints
@@ -19,15 +25,16 @@ from reliability.stats.habits import CLEAR_SCORE, LIKELY_SCORE, Tally, shortfall
 
 FEWEST_EVENTS = 10
 MISFIT = "fit_misses_failures"
-# In a shorter cycle a running-in reaches into the days from which a service is brought forward.
+# In days. In a shorter cycle, a running-in overlaps the days from which a breakdown brings a
+# service forward, so the fit cannot tell the two apart.
 _SHORTEST_MENDABLE_CYCLE = 11
 # A fit may be out by this factor, beyond chance, since real gaps vary around today's interval.
 _MOST_MISSED = 1.4
-# Of the cycles in a pool of depots: too few to spoil the rest.
+# Batched dates in a smaller share of the pooled depots' cycles raise no doubt.
 _FEW_CYCLES = 0.1
 
 
-def count_cycles(cycles: Cycles, exposure: Exposure, placed: Placed) -> CycleCounts:
+def count_cycles(cycles: Cycles, exposure: CycleExposure, placed: EventsInCycles) -> CycleCounts:
     at_risk, recording = exposure.days_at_risk, exposure.recording
     bins = age_bins(exposure.edges, placed.age)
     failed = ~placed.is_fault & (at_risk[bins] > 0)
@@ -68,8 +75,11 @@ def _count(indexes: Ints, length: int = 0) -> Floats:
     return np.bincount(indexes, minlength=length).astype(np.float64)
 
 
-def _clustering(cycles: Cycles, placed: Placed) -> float:
-    """Repeats and double entries put more pairs of events in one cycle than chance would."""
+def _clustering(cycles: Cycles, placed: EventsInCycles) -> float:
+    """The variance of a count over Poisson's, from the pairs of events that share a cycle.
+
+    Repeats and double entries make more such pairs than chance would.
+    """
     vehicle, days = cycles.spans.vehicle, (cycles.exit - cycles.entry) * cycles.usable
     total = np.bincount(vehicle, days)
     same_cycle = np.bincount(vehicle, days**2) / np.maximum(total, 1e-9) ** 2
@@ -78,17 +88,18 @@ def _clustering(cycles: Cycles, placed: Placed) -> float:
         by_cycle, by_vehicle = _count(cycle), _count(vehicle[cycle], len(total))
         pairs += float(by_cycle @ (by_cycle - 1))
         chance += float((by_vehicle * (by_vehicle - 1)) @ same_cycle)
-    # Less one standard deviation, or noise alone would widen half of all limits.
+    # One standard deviation comes off the excess, or noise alone would widen half of all limits.
     excess = pairs - chance - np.sqrt(2 * chance)
     return 1 + max(float(excess), 0.0) / max(len(placed.cycle), 1)
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """`unrecorded` counts the faults that name an inspection which is not in the log.
+    """One type's cycles, their counts and the fit to them.
 
-    `readings` holds, by the code of a doubt, the models under each rival reading of the paperwork.
-    `doubts` are the codes that keep today's interval whatever the costs.
+    `unrecorded` counts the faults that name an inspection which is not in the log. `readings`
+    holds, by the code of a doubt, the models under each rival reading of the paperwork. `doubts`
+    are the codes that keep today's interval whatever the costs.
     """
 
     cycles: Cycles
@@ -100,10 +111,10 @@ class Evidence:
 
 
 def has_faults(fleet: WatchedFleet) -> bool:
-    if "has faults" not in fleet.lasting:
+    if "has faults" not in fleet.small_results:
         faults = np.count_nonzero(fleet.in_period & (fleet.events.kind == FAULT))
-        fleet.lasting["has faults"] = faults >= FEWEST_EVENTS
-    return bool(fleet.lasting["has faults"])
+        fleet.small_results["has faults"] = faults >= FEWEST_EVENTS
+    return bool(fleet.small_results["has faults"])
 
 
 def inspection_evidence(log: EquipmentLog) -> Evidence | None:
@@ -112,30 +123,32 @@ def inspection_evidence(log: EquipmentLog) -> Evidence | None:
     if cycles is None:
         return None
     paperwork = paperwork_of(log.fleet)
-    evidence = _read(log, cycles, paperwork)
+    evidence = _fit_reading(log, cycles, paperwork)
     if evidence is None or not log.records_faults:
         return evidence
     rivals = {}
-    # A log with hardly any faults has a plainer reason for doubt.
+    # A log with hardly any faults is not tested for unlogged findings: it gets a doubt of its own.
     if cycles.findings_logged and has_faults(log.fleet):
         shortfall = _shortfall(evidence.counts)
         if shortfall > CLEAR_SCORE:
             evidence = _without_findings(log, cycles, paperwork) or evidence
         elif shortfall > LIKELY_SCORE or _finds_nothing(evidence.counts):
-            rivals[UNLOGGED] = _without_findings(log, cycles, paperwork)
-    if paperwork.has(UNPLACED)[cycles.spans.vehicle].any():
-        rivals[UNPLACED] = _read(log, cycles, paperwork.with_every_fault_found(), UNPLACED)
+            rivals[FINDINGS_NOT_LOGGED] = _without_findings(log, cycles, paperwork)
+    if paperwork.has(FAULTS_WITHOUT_PLACE)[cycles.spans.vehicle].any():
+        rivals[FAULTS_WITHOUT_PLACE] = _fit_reading(
+            log, cycles, paperwork.with_every_fault_found(), FAULTS_WITHOUT_PLACE
+        )
     readings = {code: rival.fit.models for code, rival in rivals.items() if rival}
-    if share := paperwork.mean_share(CROWDED, cycles.spans.vehicle):
-        readings[CROWDED] = _written_up_at_visits(log, evidence, share)
+    if share := paperwork.mean_share(FAILURES_ON_VISIT_DAYS, cycles.spans.vehicle):
+        readings[FAILURES_ON_VISIT_DAYS] = _written_up_at_visits(log, evidence, share)
     return replace(evidence, readings=readings, doubts=_doubts(log, evidence, paperwork))
 
 
-def _read(
+def _fit_reading(
     log: EquipmentLog, cycles: Cycles, paperwork: Paperwork, reading: str = ""
 ) -> Evidence | None:
     key = "exposure", cycles.key, reading
-    exposure = log.fleet.shared.get(key, lambda: expose(log, cycles, paperwork))
+    exposure = log.fleet.recent_results.get(key, lambda: cycle_exposure(log, cycles, paperwork))
     placed = place_events(log.fleet, log.events, cycles, paperwork)
     counts = count_cycles(cycles, exposure, placed)
     if counts.events < FEWEST_EVENTS:
@@ -145,7 +158,7 @@ def _read(
 
 
 def _without_findings(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> Evidence | None:
-    return _read(log, replace(cycles, findings_logged=False), paperwork, UNLOGGED)
+    return _fit_reading(log, replace(cycles, findings_logged=False), paperwork, FINDINGS_NOT_LOGGED)
 
 
 def _written_up_at_visits(log: EquipmentLog, evidence: Evidence, share: float) -> DelayModels:
@@ -160,7 +173,10 @@ def _written_up_at_visits(log: EquipmentLog, evidence: Evidence, share: float) -
 
 
 def _shortfall(counts: CycleCounts) -> float:
-    """One type's findings may go unlogged in a depot that logs the others'."""
+    """Standard errors by which this type's findings are too few for the failures they prevent.
+
+    One type's findings may go unlogged in a depot that logs the others'.
+    """
     middle, end = np.searchsorted(counts.edges, np.array([0.5, 1.1]) * counts.usual_gap).tolist()
     young, old = (
         tally(counts.failures, counts.days_as_recorded, *bins)
@@ -181,22 +197,25 @@ def _finds_nothing(counts: CycleCounts) -> bool:
 
 def _doubts(log: EquipmentLog, evidence: Evidence, paperwork: Paperwork) -> list[str]:
     cycles = evidence.cycles
-    if paperwork.has(BATCHED)[cycles.spans.vehicle].mean() > _FEW_CYCLES:
-        return [BATCHED]
+    if paperwork.has(DATED_IN_BATCHES)[cycles.spans.vehicle].mean() > _FEW_CYCLES:
+        return [DATED_IN_BATCHES]
     if not cycles.findings_logged:
-        return [UNLOGGED]
+        return [FINDINGS_NOT_LOGGED]
     forward = evidence.counts.recorded.forward.any()
     if forward and cycles.usual_days < _SHORTEST_MENDABLE_CYCLE:
-        return [BREAKDOWNS]
+        return [SERVICES_AT_BREAKDOWNS]
     return [MISFIT] if _misses_failures(log, evidence) else []
 
 
 def _misses_failures(log: EquipmentLog, evidence: Evidence) -> bool:
-    """At the interval in the records, since the one that is set may be newer than they are."""
+    """Whether the fit's line failures are far from those recorded.
+
+    It is judged at the gaps in the records, since the interval that is set may be newer.
+    """
     cycles, counted = evidence.cycles, log.fleet.records_faults
     observed = float(counted[log.failures.vehicle].sum())
     gaps = cycles.gap[cycles.finished]
-    # Most days fall in the longer gaps.
+    # The second interval weighs each gap by its length, since most days fall in the longer gaps.
     intervals = [cycles.usual_days, float(gaps @ gaps / gaps.sum())]
     expected = outcomes(evidence.fit.models, intervals).failures * log.days[counted].sum()
     fewest, most = np.quantile(expected, [0.05, 0.95], axis=0)

@@ -1,4 +1,7 @@
-"""The marks by which each habit of record keeping shows in one depot's events."""
+"""Finds the habits of record keeping that show in one depot's events.
+
+Each test gives a chart of its habit, or None. docs/methods.md#paperwork explains the codes.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -31,34 +34,59 @@ from reliability.stats.habits import (
     within_unit_score,
 )
 
-LATE, EARLY, WEEKDAY = "findings_dated_late", "findings_dated_early", "findings_on_one_weekday"
-BREAKDOWNS, HIDDEN = "services_at_breakdowns", "visits_not_logged"
-UNLOGGED, UNPLACED = "findings_not_logged", "faults_without_place"
-BATCHED, CROWDED = "dated_in_batches", "failures_on_visit_days"
-EMPTY, UNEVEN = "empty_visits_not_logged", "findings_logged_unevenly"
-PLANNED, UNNAMED = "visits_dated_as_planned", "records_without_equipment"
-FELL = "failures_fell"
+DATED_LATE = "findings_dated_late"
+DATED_EARLY = "findings_dated_early"
+ON_ONE_WEEKDAY = "findings_on_one_weekday"
+SERVICES_AT_BREAKDOWNS = "services_at_breakdowns"
+VISITS_NOT_LOGGED = "visits_not_logged"
+FINDINGS_NOT_LOGGED = "findings_not_logged"
+FAULTS_WITHOUT_PLACE = "faults_without_place"
+DATED_IN_BATCHES = "dated_in_batches"
+FAILURES_ON_VISIT_DAYS = "failures_on_visit_days"
+EMPTY_VISITS_NOT_LOGGED = "empty_visits_not_logged"
+LOGGED_UNEVENLY = "findings_logged_unevenly"
+DATED_AS_PLANNED = "visits_dated_as_planned"
+WITHOUT_EQUIPMENT = "records_without_equipment"
+FAILURES_FELL = "failures_fell"
 
 # As multiples of the usual gap: one that may hide a visit, and the age up to which it hides none.
 LONG_GAP, SURE_AGE = 1.45, 0.7
 NO_WEEKDAY = -1
 _FEWEST_FAULTS = 10
-_FEWEST_BATCHES, _SEVERAL_TYPES, _LONGEST_LAG = 6, 4, 30
+_FEWEST_BATCHES = 6
+# Failures on visit days are a habit only in so many types, since one may have a short running-in.
+_SEVERAL_TYPES = 4
+# The most days between a visit and the dates of its findings.
+_LONGEST_LAG = 30
 # In a cycle this short, findings may be typed in on any of its days.
 SHORT_CYCLE = 16
 # A habit that touches a smaller share of the records does no harm.
-_HARMLESS = 0.03
-# These make inspections look less useful than they are, once they touch this share.
-_AGAINST_LENGTHENING = {FELL: 0, UNNAMED: 0, EMPTY: 0, UNEVEN: 0, PLANNED: 0, CROWDED: 1 / 3}
-# Shares: of the empty visits that chance allows, of findings off their day, of unnamed records.
-_FEW_EMPTY, _NEARLY_ALL, _MANY_UNNAMED = 0.8, 0.8, 1 / 3
+_HARMLESS_SHARE = 0.03
+# The habits that make inspections look less useful than they are, and so bar a longer interval.
+# Each has the share of the records that it must touch.
+_AGAINST_LENGTHENING = {
+    FAILURES_FELL: 0,
+    WITHOUT_EQUIPMENT: 0,
+    EMPTY_VISITS_NOT_LOGGED: 0,
+    LOGGED_UNEVENLY: 0,
+    DATED_AS_PLANNED: 0,
+    FAILURES_ON_VISIT_DAYS: 1 / 3,
+}
+# Empty visits go unlogged if the log has under this share of those that chance would leave.
+_FEW_EMPTY = 0.8
+# A log in which a smaller share of the visits with findings have several holds one order for each.
+_SELDOM = 0.1
+# Visits carry their planned date if this share of the findings is off its day, over more days than
+# late typing takes.
+_NEARLY_ALL, _LONGEST_TYPING = 0.8, 10
+# By what share failures may name their equipment less often than findings do, or the reverse.
+_MANY_UNNAMED = 1 / 3
 # Seasons and the like may move findings against failures, and failures alone, by these factors.
-_DRIFT, _SWING = 1.3, 1.75
-_LONGEST_TYPING, _SELDOM = 10, 0.1
+_FINDINGS_DRIFT, _FAILURES_SWING = 1.3, 1.75
 
 
 @dataclass(frozen=True)
-class Bars:
+class HabitChart:
     """Counts at each of `places`, and those expected without the habit, which touches `share`."""
 
     places: Floats
@@ -77,7 +105,7 @@ class Habits:
     do not say so. `times_mislead` where a breakdown is timed after the service that it brought on.
     """
 
-    seen: dict[str, Bars] = field(default_factory=dict)
+    seen: dict[str, HabitChart] = field(default_factory=dict)
     late: int = 0
     early: int = 0
     weekday: int = NO_WEEKDAY
@@ -90,6 +118,7 @@ class Habits:
 
     @property
     def against_lengthening(self) -> str:
+        """The code of a habit that bars a longer interval, or "" if there is none."""
         for code, least in _AGAINST_LENGTHENING.items():
             if code in self.seen and self.seen[code].share >= least:
                 return code
@@ -98,16 +127,16 @@ class Habits:
     @property
     def closing_lags(self) -> Floats:
         """The chances that an inspection is dated `early` days late, a day less, and so on to 0."""
-        if EARLY not in self.seen:
+        if DATED_EARLY not in self.seen:
             return np.ones(1)
-        bars = self.seen[EARLY]
+        bars = self.seen[DATED_EARLY]
         excess = np.maximum(bars.observed - bars.expected, 0)[-self.early :]
         return np.append(bars.share * excess / excess.sum(), 1 - bars.share)
 
 
 @dataclass(frozen=True)
 class Gaps(Columns):
-    """Between two visits, in whole days. `failures` counts those on the closing visit's day."""
+    """The gaps between visits, in whole days. `failures` counts those on the closing day."""
 
     vehicle: Ints
     start: Floats
@@ -117,6 +146,7 @@ class Gaps(Columns):
 
     @cached_property
     def regular(self) -> Bools:
+        """By gap: whether it is too short to hide a visit."""
         return self.length < LONG_GAP * self.usual
 
     @cached_property
@@ -128,8 +158,8 @@ class Gaps(Columns):
 
 
 @dataclass(frozen=True)
-class Dated(Columns):
-    """Events in those gaps: `age` days after a visit, and `left` days before the next."""
+class EventsInGaps(Columns):
+    """Events in `Gaps`: `age` days after a visit, and `left` days before the next."""
 
     vehicle: Ints
     day: Floats
@@ -156,47 +186,56 @@ def weekday_of(day: Floats) -> Ints:
     return (day.astype(np.int64) + 3) % 7
 
 
-def find_habits(gaps: Gaps, events: Dated) -> Habits:
+def find_habits(gaps: Gaps, events: EventsInGaps) -> Habits:
     usual = float(np.median(gaps.usual))
     failures = events.take(events.kind == FAILURE)
     if batches := _batches(failures, usual):
-        # Such dates would show every other habit too.
-        return Habits({BATCHED: batches})
+        # Batched dates would pass for every other habit too, so no other is sought.
+        return Habits({DATED_IN_BATCHES: batches})
     faults = events.take(events.kind == FAULT)
     findings = faults.take(faults.found_at != ELSEWHERE)
     regular = findings.take(findings.regular)
 
-    late, early, weekday, seen = _dating(gaps, regular, usual)
+    late, early, weekday, seen = _misdated_findings(gaps, regular, usual)
     near = _near_visit(faults, late, early, weekday)
     between = faults.found_at[~near & (faults.found_at != AT_INSPECTION)]
     unplaced = (np.count_nonzero(between == PLACE_UNKNOWN) + 0.1) / (len(between) + 0.1)
     away = findings.take(~near[faults.found_at != ELSEWHERE])
     signs = {
-        BREAKDOWNS: _breakdowns(gaps, failures.take(failures.regular), usual),
-        HIDDEN: _hidden_visits(gaps, away, failures, len(findings), early),
-        UNLOGGED: None if seen else _unlogged_findings(gaps, faults.take(faults.regular), usual),
+        SERVICES_AT_BREAKDOWNS: _breakdowns(gaps, failures.take(failures.regular), usual),
+        VISITS_NOT_LOGGED: _hidden_visits(gaps, away, failures, len(findings), early),
+        FINDINGS_NOT_LOGGED: None
+        if seen
+        else _unlogged_findings(gaps, faults.take(faults.regular), usual),
     }
-    if not signs[BREAKDOWNS]:
-        signs[CROWDED] = _crowded(gaps, failures.take(failures.regular), usual)
+    if not signs[SERVICES_AT_BREAKDOWNS]:
+        signs[FAILURES_ON_VISIT_DAYS] = _failures_on_visit_days(
+            gaps, failures.take(failures.regular), usual
+        )
     found = len(findings) - len(away)
     if len(faults) >= _FEWEST_FAULTS and _too_few_found(gaps, failures, found, usual):
-        signs[UNLOGGED] = _after_visits(gaps, faults.take(faults.regular), usual)
-    if not signs[UNLOGGED] and usual <= SHORT_CYCLE:
-        signs[UNPLACED] = _unplaced(gaps, away.take(away.regular), len(regular), late, usual)
-    if not signs[UNLOGGED] and len(faults) >= _FEWEST_FAULTS:
+        signs[FINDINGS_NOT_LOGGED] = _after_visits(gaps, faults.take(faults.regular), usual)
+    if not signs[FINDINGS_NOT_LOGGED] and usual <= SHORT_CYCLE:
+        signs[FAULTS_WITHOUT_PLACE] = _unplaced_faults(
+            gaps, away.take(away.regular), len(regular), late, usual
+        )
+    if not signs[FINDINGS_NOT_LOGGED] and len(faults) >= _FEWEST_FAULTS:
         at_visits = findings.take(near[faults.found_at != ELSEWHERE])
-        signs[EMPTY] = _empty_visits(gaps, at_visits.take(at_visits.age <= late))
-        signs[UNEVEN] = _uneven(gaps, at_visits, failures)
-        signs[FELL] = _fell(gaps, failures)
-        signs[UNNAMED] = _unnamed(at_visits, failures)
-        signs[PLANNED] = _planned(seen, late + early, usual)
+        signs[EMPTY_VISITS_NOT_LOGGED] = _empty_visits(gaps, at_visits.take(at_visits.age <= late))
+        signs[LOGGED_UNEVENLY] = _uneven_findings(gaps, at_visits, failures)
+        signs[FAILURES_FELL] = _failures_fell(gaps, failures)
+        signs[WITHOUT_EQUIPMENT] = _unnamed_records(at_visits, failures)
+        signs[DATED_AS_PLANNED] = _dated_as_planned(seen, late + early, usual)
     seen |= {code: bars for code, bars in signs.items() if bars}
     ordered = failures.before_visit[failures.age == 0]
-    mislead = seen.keys() & {BREAKDOWNS, CROWDED} and 2 * ordered.sum() < len(ordered)
+    mislead = seen.keys() & {
+        SERVICES_AT_BREAKDOWNS,
+        FAILURES_ON_VISIT_DAYS,
+    } and 2 * ordered.sum() < len(ordered)
     return Habits(seen, late, early, weekday, unplaced, bool(mislead))
 
 
-def _near_visit(faults: Dated, late: int, early: int, weekday: int) -> Bools:
+def _near_visit(faults: EventsInGaps, late: int, early: int, weekday: int) -> Bools:
     typed_in = (faults.age <= late) & ((weekday == NO_WEEKDAY) | (faults.weekday == weekday))
     near: Bools = (faults.age == 0) | typed_in | (faults.left <= early)
     return near
@@ -206,53 +245,57 @@ def _by_day(days: Ints, gaps: Gaps) -> Floats:
     return np.bincount(days, minlength=len(gaps.days)).astype(np.float64)
 
 
-def _dating(gaps: Gaps, faults: Dated, usual: float) -> tuple[int, int, int, dict[str, Bars]]:
+def _misdated_findings(
+    gaps: Gaps, faults: EventsInGaps, usual: float
+) -> tuple[int, int, int, dict[str, HabitChart]]:
     """The days after and before a visit that hold its findings, and the weekday if there is one."""
     on_the_day = np.count_nonzero(faults.age == 0)
-    seen, fewest = {}, 2 * _HARMLESS * on_the_day
-    reach = int(max(0.75 * usual, min(usual + 3, 14)))
+    seen, fewest = {}, 2 * _HARMLESS_SHARE * on_the_day
+    days_searched = int(max(0.75 * usual, min(usual + 3, 14)))
     longest = int(min(_LONGEST_LAG, max(usual / 2, min(usual - 1, 10))))
 
-    def hump(counts: Floats, days: Floats, length: int, sign: int) -> Bars | None:
+    def hump(counts: Floats, days: Floats, length: int, sign: int) -> HabitChart | None:
         baseline = tally(counts, days, length + 1, 2 * length + 8).rate * days
         excess = float((counts - baseline)[1 : length + 1].sum())
         shown = np.arange(1, min(2 * length + 4, len(days)))[::sign]
         if not length or excess <= fewest:
             return None
         share = excess / (excess + max(on_the_day - baseline[0], 0))
-        return Bars((sign * shown).astype(np.float64), counts[shown], baseline[shown], float(share))
+        return HabitChart(
+            (sign * shown).astype(np.float64), counts[shown], baseline[shown], float(share)
+        )
 
     week = np.bincount(faults.weekday[(faults.age > 0) & (faults.age <= 7)], minlength=7).astype(
         np.float64
     )
     second, top = np.argsort(week)[-2:]
     weekday = NO_WEEKDAY
-    after, days = _by_day(faults.age, gaps)[:reach], gaps.days[:reach]
+    after, days = _by_day(faults.age, gaps)[:days_searched], gaps.days[:days_searched]
     late = hump_length(after, days, longest)
     excess = week[top] - (others := (week.sum() - week[top]) / 6)
     if Tally(week[top], 1).above(Tally(week[second], 1), 2) > CLEAR_SCORE and excess > fewest:
         if late or usual <= SHORT_CYCLE:
             share = float(excess / (excess + on_the_day))
-            seen[WEEKDAY] = Bars(
+            seen[ON_ONE_WEEKDAY] = HabitChart(
                 np.arange(7, dtype=np.float64), week, np.full(7, others), share, by_weekday=True
             )
         if usual <= SHORT_CYCLE and week[top] > 2 * week.sum() / 5:
             return 7, 0, int(top), seen
     if bars := hump(after, days, late, 1):
-        seen = seen or {LATE: bars}
+        seen = seen or {DATED_LATE: bars}
     else:
         late = 0
 
-    days = gaps.days[late:][: reach - late]
+    days = gaps.days[late:][: days_searched - late]
     before = _by_day(faults.left[faults.age > late], gaps)[: len(days)]
     ages = np.maximum(usual - np.arange(len(days)), 1)
     early = hump_length(before, days, min(longest, int(usual) - late - 2), ages)
     if bars := hump(before, days, early, -1):
-        seen[EARLY] = bars
+        seen[DATED_EARLY] = bars
     return late, early if bars else 0, weekday, seen
 
 
-def _breakdowns(gaps: Gaps, failures: Dated, usual: float) -> Bars | None:
+def _breakdowns(gaps: Gaps, failures: EventsInGaps, usual: float) -> HabitChart | None:
     """Failures crowd the visit's day. Unlike a running-in, they are missing from the days before.
 
     Or the gaps that they close are short.
@@ -260,7 +303,7 @@ def _breakdowns(gaps: Gaps, failures: Dated, usual: float) -> Bars | None:
     after, days = _by_day(failures.age, gaps), gaps.days
     on_the_day, rest = tally(after, days, 0, 1), tally(after, days, 1)
     excess = on_the_day.count - rest.rate * on_the_day.days
-    if on_the_day.above(rest) < CLEAR_SCORE or excess < _HARMLESS * len(failures):
+    if on_the_day.above(rest) < CLEAR_SCORE or excess < _HARMLESS_SHARE * len(failures):
         return None
     own = gaps.take(gaps.regular)
     shorter = -within_unit_score(own.vehicle, own.length / own.usual, np.minimum(own.failures, 1))
@@ -274,10 +317,10 @@ def _breakdowns(gaps: Gaps, failures: Dated, usual: float) -> Bars | None:
     return _around_visits(gaps, failures, usual, excess / days[0])
 
 
-def _crowded(gaps: Gaps, failures: Dated, usual: float) -> Bars | None:
+def _failures_on_visit_days(gaps: Gaps, failures: EventsInGaps, usual: float) -> HabitChart | None:
     """Failures crowd the visit's day so much more than the next that a running-in is unlikely."""
     failures = failures.take(~failures.before_visit | (failures.age > 0))
-    # One type may well have a running-in of under a day. A habit touches them all.
+    # One type may well have a running-in of under a day, but a habit touches all types.
     _, by_type = np.unique(failures.equipment[failures.age == 0], return_counts=True)
     if np.count_nonzero(by_type >= _FEWEST_FAULTS) < _SEVERAL_TYPES:
         return None
@@ -288,24 +331,26 @@ def _crowded(gaps: Gaps, failures: Dated, usual: float) -> Bars | None:
     )
     share = (on_the_day.rate - chance) * on_the_day.days / max(len(failures), 1)
     most = Tally((chance + LIKELY_SCORE * error) * days[1:].sum(), days[1:].sum())
-    if share < 3 * _HARMLESS or on_the_day.above(most) < CLEAR_SCORE:
+    if share < 3 * _HARMLESS_SHARE or on_the_day.above(most) < CLEAR_SCORE:
         return None
     return _around_visits(gaps, failures, usual, share)
 
 
-def _around_visits(gaps: Gaps, failures: Dated, usual: float, share: float) -> Bars:
+def _around_visits(gaps: Gaps, failures: EventsInGaps, usual: float, share: float) -> HabitChart:
     after, days = _by_day(failures.age, gaps), gaps.days
     side = int(np.clip(usual / 3, 3, 10))
     before = _by_day(failures.left[failures.age > 0], gaps)
     observed = np.append(before[side:0:-1], after[: side + 1])
     places = np.arange(-side, side + 1)
     mean_rate = tally(after, days, 0).rate
-    return Bars(places.astype(np.float64), observed, mean_rate * days[np.abs(places)], float(share))
+    return HabitChart(
+        places.astype(np.float64), observed, mean_rate * days[np.abs(places)], float(share)
+    )
 
 
 def _hidden_visits(
-    gaps: Gaps, faults: Dated, failures: Dated, findings: int, early: int
-) -> Bars | None:
+    gaps: Gaps, faults: EventsInGaps, failures: EventsInGaps, findings: int, early: int
+) -> HabitChart | None:
     """In long gaps, faults gather where a visit was due. After a skipped visit, failures do too."""
     long, short = gaps.take(~gaps.regular), gaps.take(gaps.regular)
 
@@ -314,12 +359,12 @@ def _hidden_visits(
     second_of_day = np.append(False, day[1:] == day[:-1])
     together = faults.take(second_of_day & ~np.roll(second_of_day, 1))
 
-    def due(events: Dated) -> Tally:
+    def due(events: EventsInGaps) -> Tally:
         inside = (events.age >= SURE_AGE * events.usual) & (events.age < LONG_GAP * events.usual)
         days = np.ceil(LONG_GAP * long.usual) - np.ceil(SURE_AGE * long.usual)
         return Tally(float((inside & ~events.regular).sum()), float(days.sum()))
 
-    def otherwise(events: Dated) -> Tally:
+    def otherwise(events: EventsInGaps) -> Tally:
         inside = (events.age >= 0.4 * events.usual) & (events.left > early) & events.regular
         days = np.maximum(short.length - early - np.ceil(0.4 * short.usual), 0)
         return Tally(float(inside.sum()), float(days.sum()))
@@ -338,10 +383,10 @@ def _hidden_visits(
     found = max(findings - len(faults), 1) / len(gaps)
     skipped = float(np.maximum(np.round(long.length / long.usual) - 1, 1).sum())
     hidden = min(max(excess / found, several.count - chance.rate * several.days), skipped)
-    if hidden < _HARMLESS / 2 * len(gaps):
+    if hidden < _HARMLESS_SHARE / 2 * len(gaps):
         return None
     expected = np.diff(reached) * baseline.rate
-    return Bars(
+    return HabitChart(
         (edges[:-1] + 0.1).astype(np.float64),
         observed.astype(np.float64),
         expected,
@@ -349,7 +394,7 @@ def _hidden_visits(
     )
 
 
-def _unlogged_findings(gaps: Gaps, faults: Dated, usual: float) -> Bars | None:
+def _unlogged_findings(gaps: Gaps, faults: EventsInGaps, usual: float) -> HabitChart | None:
     """Faults that an inspection could have found are hardly more common on its day."""
     if len(faults) < _FEWEST_FAULTS:
         return None
@@ -357,20 +402,22 @@ def _unlogged_findings(gaps: Gaps, faults: Dated, usual: float) -> Bars | None:
     named = np.count_nonzero(faults.found_at == AT_INSPECTION)
     found = np.count_nonzero((faults.age == 0) & (faults.found_at == PLACE_UNKNOWN)) + named
     rest = tally(counts, gaps.days, 1)
-    if Tally(float(found), gaps.days[0]).above(rest, 1.5) > 1.5 and found > _HARMLESS * len(faults):
+    if Tally(float(found), gaps.days[0]).above(rest, 1.5) > 1.5 and found > _HARMLESS_SHARE * len(
+        faults
+    ):
         return None
     return _after_visits(gaps, faults, usual)
 
 
-def _too_few_found(gaps: Gaps, failures: Dated, found: int, usual: float) -> bool:
+def _too_few_found(gaps: Gaps, failures: EventsInGaps, found: int, usual: float) -> bool:
     counts, middle = _by_day(failures.age[failures.regular], gaps), round(usual / 2)
     young, old = tally(counts, gaps.days, 1, middle), tally(counts, gaps.days, middle + 1)
     return shortfall_of_findings(young, old, found) > CLEAR_SCORE - 1
 
 
-def _after_visits(gaps: Gaps, faults: Dated, usual: float) -> Bars:
+def _after_visits(gaps: Gaps, faults: EventsInGaps, usual: float) -> HabitChart:
     counts, shown = _by_day(faults.age, gaps), np.arange(int(np.clip(usual, 2, 15)))
-    return Bars(
+    return HabitChart(
         shown.astype(np.float64),
         counts[shown],
         tally(counts, gaps.days, 1).rate * gaps.days[shown],
@@ -378,7 +425,7 @@ def _after_visits(gaps: Gaps, faults: Dated, usual: float) -> Bars:
     )
 
 
-def _empty_visits(gaps: Gaps, findings: Dated) -> Bars | None:
+def _empty_visits(gaps: Gaps, findings: EventsInGaps) -> HabitChart | None:
     """Too few of the logged visits found nothing."""
     visits = order_key(findings.vehicle, findings.day - findings.age)
     counts = np.unique(visits, return_counts=True)[1]
@@ -393,10 +440,10 @@ def _empty_visits(gaps: Gaps, findings: Dated) -> Bars | None:
     shown = np.arange(6)
     observed = np.bincount(counts, minlength=len(shown))[shown].astype(np.float64)
     expected = fewest.count * counts.mean() ** shown / special.factorial(shown)
-    return Bars(shown.astype(np.float64), observed, expected, 1 - empty.rate)
+    return HabitChart(shown.astype(np.float64), observed, expected, 1 - empty.rate)
 
 
-def _by_quarter(gaps: Gaps, *kinds: Dated) -> list[Floats]:
+def _by_quarter(gaps: Gaps, *kinds: EventsInGaps) -> list[Floats]:
     """Visits, days and each kind's events, by the quarter of the log in which their gap began.
 
     The quarters span the first kind's records, since the fit leaves out a silent start or end.
@@ -413,7 +460,9 @@ def _by_quarter(gaps: Gaps, *kinds: Dated) -> list[Floats]:
     ]
 
 
-def _uneven(gaps: Gaps, findings: Dated, failures: Dated) -> Bars | None:
+def _uneven_findings(
+    gaps: Gaps, findings: EventsInGaps, failures: EventsInGaps
+) -> HabitChart | None:
     """One quarter of the log has far fewer findings than another: by visit, by day and by failure.
 
     Ageing and growth move failures too, and a new interval moves the first two opposite ways.
@@ -424,17 +473,17 @@ def _uneven(gaps: Gaps, findings: Dated, failures: Dated) -> Bars | None:
 
     def score(more: int, fewer: int) -> float:
         return min(
-            Tally(found[more], per[more]).above(Tally(found[fewer], per[fewer]), _DRIFT)
+            Tally(found[more], per[more]).above(Tally(found[fewer], per[fewer]), _FINDINGS_DRIFT)
             for per in (visits, days, failed)
         )
 
     if max(score(*pair) for pair in permutations(range(len(found)), 2)) < CLEAR_SCORE:
         return None
     expected = visits * np.max(found / np.maximum(visits, 1))
-    return Bars(np.arange(1.0, 5), found, expected, float(1 - found.sum() / expected.sum()))
+    return HabitChart(np.arange(1.0, 5), found, expected, float(1 - found.sum() / expected.sum()))
 
 
-def _fell(gaps: Gaps, failures: Dated) -> Bars | None:
+def _failures_fell(gaps: Gaps, failures: EventsInGaps) -> HabitChart | None:
     """The last quarter of the log has far fewer failures than its start, in the same season."""
     if not len(failures):
         return None
@@ -449,13 +498,13 @@ def _fell(gaps: Gaps, failures: Dated) -> Bars | None:
 
     (then, gap_then), (now, gap_now) = up_to(end - back), up_to(end)
     # Shorter gaps prevent failures, at most in proportion.
-    if not gap_now or then.above(now, _SWING * max(gap_then / gap_now, 1)) < CLEAR_SCORE:
+    if not gap_now or then.above(now, _FAILURES_SWING * max(gap_then / gap_now, 1)) < CLEAR_SCORE:
         return None
     _, days, failed = _by_quarter(gaps, failures)
-    return Bars(np.arange(1.0, 5), failed, then.rate * days, 1 - now.rate / then.rate)
+    return HabitChart(np.arange(1.0, 5), failed, then.rate * days, 1 - now.rate / then.rate)
 
 
-def _unnamed(findings: Dated, failures: Dated) -> Bars | None:
+def _unnamed_records(findings: EventsInGaps, failures: EventsInGaps) -> HabitChart | None:
     """Findings name their equipment and failures often do not, or the reverse."""
     counts = [Tally(float(kind.unnamed.sum()), len(kind)) for kind in (findings, failures)]
     fewer, more = sorted(counts, key=lambda count: count.rate)
@@ -463,19 +512,19 @@ def _unnamed(findings: Dated, failures: Dated) -> Bars | None:
     if share < _MANY_UNNAMED or more.above(fewer) < CLEAR_SCORE:
         return None
     observed, totals = np.array([[count.count, count.days] for count in counts]).T
-    return Bars(np.arange(2.0), observed, fewer.rate * totals, more.rate)
+    return HabitChart(np.arange(2.0), observed, fewer.rate * totals, more.rate)
 
 
-def _planned(seen: dict[str, Bars], window: int, usual: float) -> Bars | None:
+def _dated_as_planned(seen: dict[str, HabitChart], window: int, usual: float) -> HabitChart | None:
     """Hardly a finding has its visit's date, and they spread too far for late typing."""
-    humps = [seen[code] for code in (LATE, EARLY) if code in seen]
+    humps = [seen[code] for code in (DATED_LATE, DATED_EARLY) if code in seen]
     widest = max(humps, key=lambda bars: bars.share, default=None)
     if widest is None or widest.share < _NEARLY_ALL or window <= max(_LONGEST_TYPING, usual / 4):
         return None
     return widest
 
 
-def _batches(failures: Dated, usual: float) -> Bars | None:
+def _batches(failures: EventsInGaps, usual: float) -> HabitChart | None:
     """Line failures gather on a few calendar days, far apart for the length of a cycle."""
     if not len(failures):
         return None
@@ -486,16 +535,18 @@ def _batches(failures: Dated, usual: float) -> Bars | None:
         return None
     if np.bincount(failures.weekday).max() > len(failures) / 3:
         week = np.bincount(failures.weekday, minlength=7).astype(np.float64)
-        return Bars(
+        return HabitChart(
             np.arange(7, dtype=np.float64), week, np.full(7, week.mean()), share, by_weekday=True
         )
     dates = failures.day.astype("datetime64[D]")
     of_month = (dates - dates.astype("datetime64[M]")).astype(np.int64)
     month = np.bincount(of_month, minlength=31).astype(np.float64)
-    return Bars(np.arange(1.0, 32), month, np.full(31, month.mean()), share)
+    return HabitChart(np.arange(1.0, 32), month, np.full(31, month.mean()), share)
 
 
-def _unplaced(gaps: Gaps, faults: Dated, findings: int, late: int, usual: float) -> Bars | None:
+def _unplaced_faults(
+    gaps: Gaps, faults: EventsInGaps, findings: int, late: int, usual: float
+) -> HabitChart | None:
     """Repairs between visits would grow with the time since one. These may be late findings."""
     faults = faults.take(faults.found_at == PLACE_UNKNOWN)
     counts, days = _by_day(faults.age, gaps), gaps.days
@@ -506,4 +557,6 @@ def _unplaced(gaps: Gaps, faults: Dated, findings: int, late: int, usual: float)
     shown = np.arange(1, max(int(usual), 3))
     growing = days * np.arange(len(days))
     expected = len(faults) * growing / max(growing.sum(), 1)
-    return Bars(shown.astype(np.float64), counts[shown], expected[shown], len(faults) / findings)
+    return HabitChart(
+        shown.astype(np.float64), counts[shown], expected[shown], len(faults) / findings
+    )

@@ -9,10 +9,10 @@ from reliability.advice.exposure.equipment_log import lacks_times
 from reliability.advice.exposure.spans import Spans, order_key
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.inspections.habits import (
+    FAULTS_WITHOUT_PLACE,
     NO_WEEKDAY,
     SHORT_CYCLE,
-    UNPLACED,
-    Dated,
+    EventsInGaps,
     Gaps,
     Habits,
     find_habits,
@@ -21,8 +21,9 @@ from reliability.history.tables import FAILURE, DepotFacts
 from reliability.stats.arrays import Bools, Floats, Ints
 
 SAME_MINUTE = 1 / 1440
+# The gaps that a depot needs to show habits, and a vehicle for a usual gap of its own.
 _FEWEST_GAPS, _FEWEST_OWN_GAPS = 20, 8
-# Of the records in a pool of depots: too few to spoil the rest.
+# A habit of a depot with a smaller share of the pooled records bars no longer interval.
 _FEW_RECORDS = 0.1
 
 
@@ -32,14 +33,14 @@ class Paperwork:
     depot_of: Ints  # By vehicle
 
     def by_vehicle(self, name: str) -> Floats:
-        """One of the numbers in `Habits`."""
+        """The field of `Habits` with this name, from each vehicle's depot."""
         values = np.full(len(self.depot_of), float(getattr(Habits(), name)))
         for depot, habits in self.depots.items():
             values[self.depot_of == depot.id] = getattr(habits, name)
         return values
 
     def has(self, code: str) -> Bools:
-        """By vehicle."""
+        """By vehicle: whether its depot has this habit."""
         ids = [depot.id for depot, habits in self.depots.items() if code in habits.seen]
         return np.isin(self.depot_of, ids)
 
@@ -52,7 +53,7 @@ class Paperwork:
         return ""
 
     def mean_share(self, code: str, vehicle: Ints) -> float:
-        """What the habit touches, over records on these vehicles."""
+        """The share that the habit touches, averaged over records on these vehicles."""
         return sum(
             habits.seen[code].share * float(np.mean(self.depot_of[vehicle] == depot.id))
             for depot, habits in self.depots.items()
@@ -64,15 +65,15 @@ class Paperwork:
         depots = {
             depot: replace(habits, late=SHORT_CYCLE, weekday=NO_WEEKDAY)
             for depot, habits in self.depots.items()
-            if UNPLACED in habits.seen
+            if FAULTS_WITHOUT_PLACE in habits.seen
         }
         return replace(self, depots=self.depots | depots)
 
 
 def paperwork_of(fleet: WatchedFleet) -> Paperwork:
-    if "paperwork" not in fleet.lasting:
-        fleet.lasting["paperwork"] = _read_paperwork(fleet)
-    paperwork: Paperwork = fleet.lasting["paperwork"]
+    if "paperwork" not in fleet.small_results:
+        fleet.small_results["paperwork"] = _read_paperwork(fleet)
+    paperwork: Paperwork = fleet.small_results["paperwork"]
     return paperwork
 
 
@@ -113,7 +114,7 @@ def _whole_vehicle(fleet: WatchedFleet) -> list[int]:
     return [item.id for item in fleet.history.equipment if item.is_whole_vehicle]
 
 
-def _between_visits(fleet: WatchedFleet) -> tuple[Gaps, Dated]:
+def _between_visits(fleet: WatchedFleet) -> tuple[Gaps, EventsInGaps]:
     visits, events = fleet.inspections, fleet.events
     days = order_key(visits.vehicle, np.floor(visits.time))
     visits = visits.take(np.diff(days, prepend=days[:1] - 1) != 0)
@@ -131,7 +132,7 @@ def _between_visits(fleet: WatchedFleet) -> tuple[Gaps, Dated]:
     on_the_day = inside & (age == 0) & (events.kind == FAILURE)
     failures = np.roll(np.bincount(visit[on_the_day], minlength=len(visits)), -1)
     timed = events.time_known & (not lacks_times(visits))
-    dated = Dated(
+    dated = EventsInGaps(
         events.vehicle,
         day,
         age,

@@ -8,7 +8,7 @@ import numpy as np
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.history.tables import Events
 
-# An interval has been tried once it has stood for this many rounds.
+# An interval has been tried once it has stood for this many times its own length.
 _ROUNDS_TO_TRY = 3
 _LONG_AGO, _FAR_AHEAD = -1e5, 1e5
 
@@ -42,7 +42,7 @@ def regimes(log: EquipmentLog) -> list[Regime]:
 
 
 def best_recorded(log: EquipmentLog) -> Regime:
-    """The one with most events, if any has a known interval."""
+    """The regime with most events, among those with a known interval if there are any."""
     return max(regimes(log), key=lambda one: (bool(one.interval), one.count(log.events)))
 
 

@@ -10,7 +10,7 @@ from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.inspections import habits
 from reliability.advice.inspections.evidence import MISFIT, has_faults
-from reliability.advice.inspections.habits import Bars
+from reliability.advice.inspections.habits import HabitChart
 from reliability.advice.inspections.paperwork import paperwork_of
 
 
@@ -22,7 +22,7 @@ class Words:
     y_title: str
 
 
-def note_on(depot: str, code: str, bars: Bars) -> results.PaperworkNote:
+def note_on(depot: str, code: str, bars: HabitChart) -> results.PaperworkNote:
     words = words_for(code, bars.share)
     return {
         "depot": depot,
@@ -37,8 +37,8 @@ def note_on(depot: str, code: str, bars: Bars) -> results.PaperworkNote:
     }
 
 
-def _labels(code: str, bars: Bars) -> list[str]:
-    if code == habits.UNNAMED:
+def _labels(code: str, bars: HabitChart) -> list[str]:
+    if code == habits.WITHOUT_EQUIPMENT:
         return [_("Findings"), _("Line failures")]
     if bars.by_weekday:
         return [str(WEEKDAYS_ABBR[int(place)]) for place in bars.places]
@@ -54,7 +54,7 @@ def words_for(code: str, share: float) -> Words:
     log_visits = _("Log every inspection, even one that finds nothing.")
     log_findings = _("Log every finding on the day of its inspection, even one mended on the spot.")
     words = {
-        habits.LATE: Words(
+        habits.DATED_LATE: Words(
             _(
                 "Faults gather in the days after an inspection: about %(share)s of findings seem "
                 "to be dated when they are typed in or mended. They are counted as findings."
@@ -63,7 +63,7 @@ def words_for(code: str, share: float) -> Words:
             after,
             faults,
         ),
-        habits.WEEKDAY: Words(
+        habits.ON_ONE_WEEKDAY: Words(
             _(
                 "In the week after an inspection, faults gather on one weekday: about %(share)s of "
                 "findings seem to be typed in then. They are counted as findings."
@@ -72,7 +72,7 @@ def words_for(code: str, share: float) -> Words:
             _("Weekday, in the week after an inspection"),
             faults,
         ),
-        habits.EARLY: Words(
+        habits.DATED_EARLY: Words(
             _(
                 "Faults gather in the days before an inspection: about %(share)s of inspections "
                 "seem to be dated when their order is closed. The advice allows for that."
@@ -81,7 +81,7 @@ def words_for(code: str, share: float) -> Words:
             _("Days from an inspection"),
             faults,
         ),
-        habits.BREAKDOWNS: Words(
+        habits.SERVICES_AT_BREAKDOWNS: Words(
             _(
                 "About %(share)s of inspections seem to be done while the vehicle is in for a line "
                 "failure. With dates alone, the inspection would seem to have caused it."
@@ -90,7 +90,7 @@ def words_for(code: str, share: float) -> Words:
             _("Days from an inspection"),
             _("Line failures"),
         ),
-        habits.CROWDED: Words(
+        habits.FAILURES_ON_VISIT_DAYS: Words(
             _(
                 "About %(share)s of line failures are dated on the day of an inspection, beyond "
                 "chance. It may have caused them, or found them, or they were only written up then."
@@ -99,7 +99,7 @@ def words_for(code: str, share: float) -> Words:
             _("Days from an inspection"),
             _("Line failures"),
         ),
-        habits.HIDDEN: Words(
+        habits.VISITS_NOT_LOGGED: Words(
             _(
                 "In long gaps between inspections, faults gather where one was due: about "
                 "%(share)s of inspections seem not to be logged. Only the start of each counts."
@@ -108,7 +108,7 @@ def words_for(code: str, share: float) -> Words:
             _("Time into a long gap, in usual intervals"),
             faults,
         ),
-        habits.UNLOGGED: Words(
+        habits.FINDINGS_NOT_LOGGED: Words(
             _(
                 "Too few faults are logged on the day of an inspection. What inspections find "
                 "seems to be mended without a record, or to be dated on other days."
@@ -117,7 +117,7 @@ def words_for(code: str, share: float) -> Words:
             after,
             faults,
         ),
-        habits.BATCHED: Words(
+        habits.DATED_IN_BATCHES: Words(
             _(
                 "About %(share)s of line failures are dated on a few days, as if they were typed "
                 "in together. So the records do not show how long after an inspection they came."
@@ -126,7 +126,7 @@ def words_for(code: str, share: float) -> Words:
             _("Day of the date on record"),
             _("Line failures"),
         ),
-        habits.UNPLACED: Words(
+        habits.FAULTS_WITHOUT_PLACE: Words(
             _(
                 "Faults between inspections do not grow more common as the next one nears. They "
                 "may be repairs, or findings that were typed in late."
@@ -135,7 +135,7 @@ def words_for(code: str, share: float) -> Words:
             after,
             faults,
         ),
-        habits.EMPTY: Words(
+        habits.EMPTY_VISITS_NOT_LOGGED: Words(
             _(
                 "About %(share)s of logged inspections have a finding, which is too many for "
                 "chance. Those that find nothing seem not to be logged."
@@ -144,7 +144,7 @@ def words_for(code: str, share: float) -> Words:
             _("Findings at one inspection"),
             _("Inspections"),
         ),
-        habits.UNEVEN: Words(
+        habits.LOGGED_UNEVENLY: Words(
             _(
                 "Inspections have far fewer findings in one part of the records than in another, "
                 "and line failures do not follow. About %(share)s of findings may be missing."
@@ -153,7 +153,7 @@ def words_for(code: str, share: float) -> Words:
             quarters,
             _("Findings"),
         ),
-        habits.FELL: Words(
+        habits.FAILURES_FELL: Words(
             _(
                 "About %(share)s fewer line failures are recorded now than at first. They may "
                 "really have fallen, for good or for a season, or be logged or coded differently."
@@ -165,7 +165,7 @@ def words_for(code: str, share: float) -> Words:
             quarters,
             _("Line failures"),
         ),
-        habits.UNNAMED: Words(
+        habits.WITHOUT_EQUIPMENT: Words(
             _(
                 "Findings and line failures do not name their equipment equally often: about "
                 "%(share)s of one kind name none. So inspections seem to prevent too little."
@@ -174,7 +174,7 @@ def words_for(code: str, share: float) -> Words:
             _("Kind of record"),
             _("Records that name no equipment"),
         ),
-        habits.PLANNED: Words(
+        habits.DATED_AS_PLANNED: Words(
             _(
                 "About %(share)s of findings are dated away from their inspection, many by weeks. "
                 "Inspections may carry the date that was planned, and not the day of the work."

@@ -78,7 +78,7 @@ def _priced(case: Case, scenario: Scenario, row: results.Recommendation) -> resu
             ],
         )
     marked = [
-        *published.existing(row["published_intervals_days"]),
+        *published.defined_intervals(row["published_intervals_days"]),
         scenario.interval or case.current,
     ]
     prices = Prices(imagined, marked)
@@ -117,7 +117,9 @@ def _published(
     if counted is None:
         raise ValidationError({"month": _("The records hold no such month.")})
     assumed, exposure = row["published_fault_share_assumed"], counted["exposure_days"]
-    failures, faults = published.split(counted["failures"], counted["faults"], assumed)
+    failures, faults = published.failures_and_faults(
+        counted["failures"], counted["faults"], assumed
+    )
     moved = scenario.failures_to_faults or 0
     if moved > failures:
         message = ngettext(

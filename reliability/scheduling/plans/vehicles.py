@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from reliability.advice.exposure.distance import distance_by_vehicle, measured_spans
-from reliability.advice.exposure.period import LONGEST_PLAIN_SILENCE
+from reliability.advice.exposure.period import LONGEST_ORDINARY_SILENCE
 from reliability.advice.exposure.service_spans import service_spans
 from reliability.advice.exposure.spans import Spans
 from reliability.history.days import day_of
@@ -68,7 +68,7 @@ class Attendance:
         yield from (text % self._counted(rows) for rows, text in reasons if rows.any())
         last_record = np.nanmax(self._spans.last, initial=-np.inf)
         is_undated = np.isnan(self.last) & self.present
-        if is_undated.any() and LONGEST_PLAIN_SILENCE < self._start - last_record < np.inf:
+        if is_undated.any() and LONGEST_ORDINARY_SILENCE < self._start - last_record < np.inf:
             yield _(
                 "The records end on %s, so the plan is for the fleet as it was then. Import the "
                 "later records, or give the dates of vehicles that have come or gone since."

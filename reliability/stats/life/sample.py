@@ -68,7 +68,7 @@ def sample_of(
 
     A failure at time 0 is placed at half of the shortest time above 0, so that it has a logarithm.
     Rows with a count of 0, and runs censored at time 0, are dropped.
-    Source: the project's own, for the fits in docs/methods/life.md#laws-and-limits.
+    Source: the project's own (docs/calculators.md#from-a-notebook).
 
     >>> sample_of([0, 4, 6], [1, 1, 0], entry=None, counts=None).times.tolist()
     [2.0, 4.0, 6.0]

@@ -1,3 +1,5 @@
+"""The comparisons, as they are stored and served."""
+
 from typing import Literal, TypedDict
 
 from reliability.results import Limits

@@ -1,4 +1,7 @@
-"""Depots, vehicle models and two-level factors, side by side."""
+"""Compares depots, vehicle models and two-level factors, and words the conclusion.
+
+It also says how many more failures each precision needs.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -30,7 +33,7 @@ from reliability.studies.comparisons.findings import (
     questions_about,
 )
 
-# Pairs grow with the square, and each raises the bar for all the other tests.
+# With more factors no pair is tested: pairs grow with the square, and each raises the bar for all.
 _MOST_FACTORS_FOR_PAIRS = 5
 PRECISIONS = (0.05, 0.1, 0.2, 0.3, 0.5)
 _FALSE_DISCOVERY_RATE = 0.05
@@ -93,7 +96,7 @@ def _differences(subject: Subject) -> Iterator[str]:
 
 
 def _extremes(pooling: Pooling) -> str:
-    # By their limits, so that a lone vehicle's luck is not named as the difference.
+    # Groups are picked by their limits, so that a lone vehicle's luck is not named as a difference.
     high = max(pooling["groups"], key=lambda group: group["failure_rate"]["lower"])
     rest = (group for group in pooling["groups"] if group is not high)
     low = min(rest, key=lambda group: group["failure_rate"]["upper"])
@@ -106,7 +109,7 @@ def _extremes(pooling: Pooling) -> str:
 
 
 @dataclass(frozen=True)
-class Tally:
+class VehicleCounts:
     """Failures and days in service, by vehicle."""
 
     failures: Ints
@@ -114,14 +117,14 @@ class Tally:
     confidence: float
 
 
-def compare_groups(tally: Tally, ids: Ints, names: Mapping[int, str]) -> Pooling:
+def compare_groups(counts: VehicleCounts, ids: Ints, names: Mapping[int, str]) -> Pooling:
     """Vehicles whose group has no name are left out. The verdict awaits the other tests."""
-    rows = (tally.days > 0) & np.isin(ids, list(names))
-    groups = [_group(tally, rows & (ids == id), names[id]) for id in np.unique(ids[rows]).tolist()]
+    rows = (counts.days > 0) & np.isin(ids, list(names))
+    groups = [_group(counts, rows & (ids == id), names[id]) for id in np.unique(ids[rows]).tolist()]
     groups.sort(key=lambda group: -group["failure_rate"]["value"])
     if len(groups) < 2:
         return {"verdict": "one_group", "test": None, "groups": groups, "rules_out_double": False}
-    found = pooling_test(tally.failures[rows], tally.days[rows], ids[rows])
+    found = pooling_test(counts.failures[rows], counts.days[rows], ids[rows])
     rates = [group["failure_rate"] for group in groups]
     return {
         "verdict": "too_little_data",
@@ -142,10 +145,10 @@ def as_test(found: Comparison | None) -> Test | None:
     }
 
 
-def _group(tally: Tally, rows: Bools, name: str) -> Group:
-    failures, years = tally.failures[rows], tally.days[rows] / DAYS_PER_YEAR
+def _group(counts: VehicleCounts, rows: Bools, name: str) -> Group:
+    failures, years = counts.failures[rows], counts.days[rows] / DAYS_PER_YEAR
     total = int(failures.sum())
-    rate = widened_rate(total, float(years.sum()), dispersion(failures, years), tally.confidence)
+    rate = widened_rate(total, float(years.sum()), dispersion(failures, years), counts.confidence)
     return {
         "name": name,
         "vehicles": len(years),
@@ -156,6 +159,8 @@ def _group(tally: Tally, rows: Bools, name: str) -> Group:
 
 @dataclass(frozen=True)
 class Factor:
+    """A factor with two `levels`. By vehicle: whether it is `recorded`, and is the `second` one."""
+
     name: str
     levels: list[str]
     recorded: Bools
@@ -165,6 +170,8 @@ class Factor:
 
 @dataclass(frozen=True)
 class Design:
+    """The factors to test, and the `background` that each test allows for: depot and model."""
+
     factors: list[Factor]
     unused: list[UnusedFactor]
     background: list[tuple[str, Floats]]
@@ -187,16 +194,16 @@ def read_design(fleet: WatchedFleet) -> Design:
     return Design(factors, unused, background)
 
 
-def factor_effects(tally: Tally, design: Design) -> list[Effect]:
+def factor_effects(counts: VehicleCounts, design: Design) -> list[Effect]:
     """Each factor, then the pairs that the design can tell apart."""
-    singles = [_effect(tally, design, (factor,)) for factor in design.factors]
+    singles = [_effect(counts, design, (factor,)) for factor in design.factors]
     tested = [f for f, effect in zip(design.factors, singles, strict=True) if effect["test"]]
     pairs = combinations(tested, 2) if len(tested) <= _MOST_FACTORS_FOR_PAIRS else ()
-    return singles + [effect for pair in pairs if (effect := _effect(tally, design, pair))["test"]]
+    return singles + [effect for pair in pairs if (effect := _effect(counts, design, pair))["test"]]
 
 
-def _effect(tally: Tally, design: Design, term: tuple[Factor, ...]) -> Effect:
-    rows = (tally.days > 0) & np.all([factor.recorded for factor in term], axis=0)
+def _effect(counts: VehicleCounts, design: Design, term: tuple[Factor, ...]) -> Effect:
+    rows = (counts.days > 0) & np.all([factor.recorded for factor in term], axis=0)
     tested = np.all([factor.second for factor in term], axis=0)[rows, None].astype(np.float64)
     others = [(f.name, f.columns) for f in design.factors if len(term) > 1 or f is not term[0]]
     others = [(name, columns[rows]) for name, columns in design.background + others]
@@ -213,7 +220,7 @@ def _effect(tally: Tally, design: Design, term: tuple[Factor, ...]) -> Effect:
     if tested.all() or not tested.any():
         effect["verdict"] = "one_group"
     elif found := compare(
-        tally.failures[rows], tally.days[rows], tested, allowed, tally.confidence
+        counts.failures[rows], counts.days[rows], tested, allowed, counts.confidence
     ):
         effect["test"] = as_test(found)
         effect["rate_ratio"] = as_limits(found.ratio) if found.ratio else None
@@ -227,7 +234,7 @@ def study_comparisons(logs: list[EquipmentLog]) -> Comparisons:
     design = read_design(logs[0].fleet)
     fleet = _subject(None, _("All equipment"), logs, design)
     types = [_subject(log.equipment.code, log.equipment.title, [log], design) for log in logs]
-    # Two families, so that hundreds of types do not drown the few questions about the fleet.
+    # The fleet's tests are judged apart, so that hundreds of types do not drown those few.
     _judge([fleet])
     _judge(types)
     return {
@@ -242,23 +249,23 @@ def study_comparisons(logs: list[EquipmentLog]) -> Comparisons:
 def _subject(code: str | None, name: str, logs: list[EquipmentLog], design: Design) -> Subject:
     fleet = logs[0].fleet
     history = fleet.history
-    tally = Tally(
+    counts = VehicleCounts(
         failures=np.sum([log.count_by_vehicle(log.failures) for log in logs], axis=0),
         days=np.max([log.days for log in logs], axis=0),
         confidence=fleet.settings.confidence,
     )
-    failures = int(tally.failures.sum())
+    failures = int(counts.failures.sum())
     per_day = sum(len(log.failures) / log.exposure * log.fleet_size for log in logs if log.exposure)
     depot_names = {depot.id: depot.name for depot in history.depots}
     return {
         "equipment": code,
         "name": name,
         "failures": failures,
-        "depots": compare_groups(tally, history.vehicles.depot, depot_names),
-        "vehicle_models": compare_groups(tally, history.vehicles.model, history.model_names),
-        "effects": factor_effects(tally, design),
+        "depots": compare_groups(counts, history.vehicles.depot, depot_names),
+        "vehicle_models": compare_groups(counts, history.vehicles.model, history.model_names),
+        "effects": factor_effects(counts, design),
         "data_needed": [
-            _need(error, failures, per_day * DAYS_PER_YEAR / 12, tally.confidence)
+            _need(error, failures, per_day * DAYS_PER_YEAR / 12, counts.confidence)
             for error in PRECISIONS
         ],
     }

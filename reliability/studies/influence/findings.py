@@ -1,3 +1,5 @@
+"""What follows what, as it is stored and served."""
+
 from typing import TypedDict
 
 from reliability.results import OpenLimits

@@ -17,19 +17,20 @@ from reliability.stats.shared_cause import may_share_a_cause
 from reliability.studies.influence.findings import Influence, Pair
 
 WINDOW_DAYS = 7
-# Short enough that season, age and a vehicle's bad spell change little within it.
+# Days are compared within blocks so short that season, age and a bad spell change little.
 _BLOCK_DAYS = 56
 # Days since an inspection at which a new stratum starts. Running-in needs the narrow ones.
 _PHASES = np.array([1, 2, 3, 5, 8, 15, 29])
+# A failure this soon after an event of the evening before belongs to the same incident.
 _INCIDENT_DAYS = 0.25
 _FALSE_DISCOVERY_RATE = 0.05
-# In a very long log, what the strata leave of a shared season is significant but smaller than this.
+# The least ratio for a link. In a very long log a shared season passes the test, but stays lower.
 _LEAST_RATIO = 1.25
 _MATRIX_SIZE = 20
 
 
-def lay_out(logs: list[EquipmentLog]) -> Timeline:
-    """A failure's kind is its position in `logs`."""
+def failure_timeline(logs: list[EquipmentLog]) -> Timeline:
+    """The fleet's days and failures on one line. A failure's kind is its position in `logs`."""
     fleet = logs[0].fleet
     present = fleet.present
     first_day = np.floor(present.start).astype(np.int64)
@@ -116,7 +117,7 @@ def study_influence(logs: list[EquipmentLog]) -> Influence:
 
 
 def _judge_pairs(logs: list[EquipmentLog]) -> list[Pair]:
-    line = lay_out(logs)
+    line = failure_timeline(logs)
     tested = associations(line, WINDOW_DAYS, logs[0].confidence)
     adjusted = false_discovery_control([each.p_value for each in tested]).tolist()
     pairs = {each.ends: _pair(logs, each, p) for each, p in zip(tested, adjusted, strict=True)}

@@ -24,7 +24,7 @@ class Lives(Columns):
 
 
 @dataclass(frozen=True)
-class Fitted(Columns):
+class PartsInUse(Columns):
     """The part on each vehicle when the period ends. `at_least` where it is older than the log."""
 
     vehicle: Ints
@@ -37,14 +37,14 @@ class Ages:
     unit: Unit
     day: float  # A usual day in service, in this unit
     lives: Lives
-    fitted: Fitted
+    in_use: PartsInUse
     unknown: int = 0  # Runs that have no age in this unit
 
 
 def ages_in_days(log: EquipmentLog, runs: Lifetimes) -> Ages:
-    vehicle, start, end, at_least = _fitted_since(log, runs)
-    fitted = Fitted(vehicle, log.fleet.in_service.between(vehicle, start, end), at_least)
-    return Ages("days", 1.0, Lives(runs.age, runs.failed, runs.entry), fitted)
+    vehicle, start, end, at_least = _in_use_since(log, runs)
+    in_use = PartsInUse(vehicle, log.fleet.in_service.between(vehicle, start, end), at_least)
+    return Ages("days", 1.0, Lives(runs.age, runs.failed, runs.entry), in_use)
 
 
 def ages_in_km(log: EquipmentLog, runs: Lifetimes) -> Ages | None:
@@ -61,9 +61,9 @@ def ages_in_km(log: EquipmentLog, runs: Lifetimes) -> Ages | None:
     lives = lives.take(
         ~np.isin(runs.vehicle, runs.vehicle[np.isnan(lives.entry)]) & log.has_distance[runs.vehicle]
     )
-    vehicle, start, end, at_least = _fitted_since(log, runs)
-    fitted = Fitted(vehicle, fleet.km_clock.between(vehicle, start, end), at_least)
-    return Ages("km", log.km_per_day, lives, fitted, len(runs) - len(lives))
+    vehicle, start, end, at_least = _in_use_since(log, runs)
+    in_use = PartsInUse(vehicle, fleet.km_clock.between(vehicle, start, end), at_least)
+    return Ages("km", log.km_per_day, lives, in_use, len(runs) - len(lives))
 
 
 def _last_watched(log: EquipmentLog) -> Floats:
@@ -72,7 +72,7 @@ def _last_watched(log: EquipmentLog) -> Floats:
     return last
 
 
-def _fitted_since(log: EquipmentLog, runs: Lifetimes) -> tuple[Ints, Floats, Floats, Bools]:
+def _in_use_since(log: EquipmentLog, runs: Lifetimes) -> tuple[Ints, Floats, Floats, Bools]:
     last = _last_watched(log)
     vehicle = np.flatnonzero(log.carried & log.fleet.active)
     began = np.full(len(last), np.nan)

@@ -1,4 +1,4 @@
-"""The laws of life of one equipment type, in days and in km."""
+"""One type's laws of life, probability plot and replacement age, in days and in km."""
 
 import math
 from contextlib import suppress
@@ -23,7 +23,7 @@ from reliability.stats.life import (
 from reliability.stats.life.weibull import WeibullFit
 from reliability.stats.survival import kaplan_meier
 from reliability.studies.life import verdict
-from reliability.studies.life.ages import Ages, Fitted, Lives, ages_in_days, ages_in_km
+from reliability.studies.life.ages import Ages, Lives, PartsInUse, ages_in_days, ages_in_km
 from reliability.studies.life.findings import (
     Decision,
     ExponentialError,
@@ -37,10 +37,11 @@ from reliability.studies.life.findings import (
 )
 
 COST_RATIOS = (2.0, 3.0, 5.0, 10.0)
-_SMALLEST_SAVING = 0.02
-_NEAR = 0.8
+_SMALLEST_SAVING = 0.02  # As a share of the cost. For less, the advice is to run to failure
+_NEAR = 0.8  # Vehicles are listed from this share of the replacement age
 _MOST_POINTS = 150
-_ERROR_AT = np.array([0.1, 0.25, 0.5, 0.75, 0.9])  # Shares of the recorded failures
+# The exponential law's error is shown at these quantiles of the ages at failure.
+_ERROR_AT = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
 # A failure this soon is the same trouble again. With dates alone, that is one on the same day.
 _REPEAT_DAYS = 0.5
 
@@ -51,7 +52,7 @@ def cost_ratio(planned: float | None, failed: float | None) -> float | None:
 
 
 def policy_for(ratio: float, wearing: WeibullFit | None, oldest_age: float) -> Policy:
-    """`wearing` is the fit, if it shows wear."""
+    """Whether and when to replace, at this cost ratio. `wearing` is the fit, if it shows wear."""
     if wearing is None:
         return _run_to_failure(ratio, "no_clear_wear")
     if ratio <= 1:
@@ -72,9 +73,9 @@ def policy_for(ratio: float, wearing: WeibullFit | None, oldest_age: float) -> P
     }
 
 
-def vehicles_near(age: float, fitted: Fitted, numbers: NDArray[np.str_]) -> list[NearVehicle]:
-    """Oldest first."""
-    near = fitted.take(fitted.age >= _NEAR * age)
+def vehicles_near(age: float, in_use: PartsInUse, numbers: NDArray[np.str_]) -> list[NearVehicle]:
+    """The vehicles whose part is near or past this replacement age, oldest first."""
+    near = in_use.take(in_use.age >= _NEAR * age)
     near = near.take(np.argsort(-near.age, kind="stable"))
     columns = (numbers[near.vehicle], near.age, near.at_least)
     return [
@@ -133,7 +134,7 @@ def weibull_life(fit: WeibullFit, lives: Lives, oldest_age: float) -> WeibullLif
 
 
 def plot(lives: Lives) -> Plot:
-    """Thinned evenly along the plot's own axis, so that the early failures stay."""
+    """The probability plot's points, thinned along its own axis so that early failures stay."""
     points = life.plot_points(lives.age, lives.failed, lives.entry)
     count = len(points.times)
     rows = np.arange(count)
@@ -223,7 +224,7 @@ def _add_replacement(
         found["replacement"] = chosen = policy_for(ratio, wearing, oldest)
         if age := chosen["age"]:
             numbers = log.fleet.history.vehicles.number
-            found["vehicles_near"] = vehicles_near(age, ages.fitted, numbers)
+            found["vehicles_near"] = vehicles_near(age, ages.in_use, numbers)
 
 
 def _unfitted(ages: Ages, lives: Lives, from_age: float) -> LifeFindings:

@@ -15,8 +15,9 @@ from reliability.studies.life.ages import Lives
 from reliability.studies.life.findings import Policy, Unit, Verdict
 
 RUNNING_IN_DAYS = 14
-# A fleet has dozens of types, so at the depot's own level one would seem to wear by chance.
+# The confidence for "surely". Among dozens of types, a lower one would show wear by chance.
 _SURE = 0.99
+# Failures are called random only if the shape's limits lie between these.
 _NEAR_ONE = (2 / 3, 3 / 2)
 
 

@@ -38,7 +38,7 @@ class Question:
 
     @property
     def key(self) -> str:
-        """It stays the same when a new analysis moves an end of the span by some days."""
+        """Names the question, even after a new analysis moves a joining or leaving by some days."""
         return f"{self.vehicle.pk}_{self.since}" if self.kind == "parked" else str(self.vehicle.pk)
 
     @property
@@ -82,7 +82,10 @@ def _is_answered(question: Question, statements: list[ServiceStatement]) -> bool
 
 @transaction.atomic
 def confirm_date(question: Question, day: date, user: User, parkings: list[Question]) -> None:
-    """Nothing is inferred once a vehicle has both dates, so the second keeps its `parkings`."""
+    """Gives the vehicle its date of joining or retirement.
+
+    Nothing is inferred once it has both, so the second date also confirms its `parkings`.
+    """
     vehicle, field = locked(question.vehicle), _DATE_OF[question.kind]
     if stated := getattr(vehicle, field):
         raise ValidationError(_("Someone has just given it the date %s.") % stated)

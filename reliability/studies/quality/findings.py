@@ -1,4 +1,7 @@
-"""The stored shape. Each list holds the first `MOST_LISTED`, and `count` counts them all."""
+"""The findings on data quality, as they are stored and served.
+
+Each `listed` holds the first `MOST_LISTED`, and `count` counts them all.
+"""
 
 from typing import Literal, TypedDict
 
@@ -59,7 +62,7 @@ class Conflict(TypedDict):
     km: float
     previous_km: float | None
     next_km: float | None
-    ignored: bool  # If not, only the step that leads to it is
+    ignored: bool  # If False, the value counts and only the step that leads to it is ignored
 
 
 class Conflicts(TypedDict):

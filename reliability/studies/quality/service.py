@@ -29,7 +29,7 @@ def find_absences(fleet: WatchedFleet) -> Absences:
 
 
 def _listed(fleet: WatchedFleet, away: Spans, record: Floats, is_clear: Bools) -> list[Absence]:
-    """The last two are by vehicle. The latest come first, since people remember those best."""
+    """Latest first, since people remember those best. `record` and `is_clear` are by vehicle."""
     away = away.take(fleet.chosen[away.vehicle])
     away = away.take(np.lexsort([-away.end, -away.start]))
     return [

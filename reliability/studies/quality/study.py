@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from fleet.values.plausibility import Track, track_of, typing_errors
 from reliability.advice.exposure.exclusions import is_excluded
 from reliability.advice.exposure.incidents import first_reports, repeat_windows
-from reliability.advice.exposure.period import Period, less
+from reliability.advice.exposure.period import Period, subtract_stretches
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.history.days import day_of
 from reliability.history.tables import READING, REPLACEMENT, DepotFacts, History, Sources
@@ -77,7 +77,9 @@ def _counted_rows(history: History, fleet: WatchedFleet) -> Ints:
 
 def find_gaps(history: History, fleet: WatchedFleet) -> Gaps:
     gaps = [
-        gap for depot, period in fleet.periods.items() for gap in _of(depot, period, history, fleet)
+        gap
+        for depot, period in fleet.periods.items()
+        for gap in _gaps_of_depot(depot, period, history, fleet)
     ]
     gaps.sort(key=lambda gap: -gap["vehicle_days"])
     return {
@@ -87,7 +89,9 @@ def find_gaps(history: History, fleet: WatchedFleet) -> Gaps:
     }
 
 
-def _of(depot: DepotFacts, period: Period, history: History, fleet: WatchedFleet) -> Iterator[Gap]:
+def _gaps_of_depot(
+    depot: DepotFacts, period: Period, history: History, fleet: WatchedFleet
+) -> Iterator[Gap]:
     own, edges = history.vehicles.depot == depot.id, fleet.month_edges
     if not fleet.days[own].any():
         return
@@ -98,7 +102,7 @@ def _of(depot: DepotFacts, period: Period, history: History, fleet: WatchedFleet
     starts, ends = np.maximum(edges[:-1], period.start), np.minimum(edges[1:], period.end)
     empty = (records == 0) & (ends > starts)
     for month in np.flatnonzero(empty):
-        empty[month] = bool(less([(starts[month], ends[month])], depot.excluded))
+        empty[month] = bool(subtract_stretches([(starts[month], ends[month])], depot.excluded))
     days = fleet.days_by_month[own].sum(axis=0).round(6)
     events = np.count_nonzero(fleet.in_period & own[fleet.events.vehicle])
     pace = events / (float(days[~empty].sum()) or 1)

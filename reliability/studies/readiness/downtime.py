@@ -31,7 +31,10 @@ def summarise_downtime(logs: list[EquipmentLog]) -> Downtime:
         for spans in (fleet.present, unfailed, uninspected, fit)
     ]
     failed, inspected, worked_on = np.maximum(-np.diff(days, axis=0), 0).round(9)
-    unplanned, planned = failed * _for_all(failures), inspected + worked_on * _for_all(works)
+    unplanned, planned = (
+        failed * _allowance_for_unreturned(failures),
+        inspected + worked_on * _allowance_for_unreturned(works),
+    )
     up = np.maximum(days[0] - planned - unplanned, 0)
 
     enough = np.count_nonzero(up) >= FEWEST_VEHICLES
@@ -70,7 +73,7 @@ def repair_time(log: EquipmentLog) -> RepairTime:
 
 
 def _timed(events: Events) -> int:
-    """A return on the same date, with no time of day, says nothing of the length."""
+    """How many events have a length. A return on the same date, with no time of day, gives none."""
     return int(np.count_nonzero(events.returned > events.time))
 
 
@@ -78,8 +81,8 @@ def _can_be_timed(failures: Events) -> bool:
     return _timed(failures) >= max(FEWEST_TIMED, len(failures) / 2)
 
 
-def _for_all(events: Events) -> float:
-    """Counting an event with no return as no downtime would flatter the fleet."""
+def _allowance_for_unreturned(events: Events) -> float:
+    """The factor that counts events with no return as average ones, lest they flatter the fleet."""
     return max(len(events), 1) / max(int(np.count_nonzero(~np.isnan(events.returned))), 1)
 
 

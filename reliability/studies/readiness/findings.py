@@ -1,4 +1,7 @@
-"""Rates are per vehicle-year, and shares run from 0 to 1. What cannot be estimated is None."""
+"""The findings on availability, as they are stored and served.
+
+Rates are per vehicle-year, and shares run from 0 to 1. What cannot be estimated is None.
+"""
 
 from typing import Literal, TypedDict
 

@@ -1,3 +1,5 @@
+"""Joins downtime and the chance of a mission with no failure into the fleet's readiness."""
+
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.failures.rates import as_limits
 from reliability.history.days import DAYS_PER_YEAR

@@ -15,13 +15,18 @@ FEWEST_REPEATS = 15
 _CONVINCING, _LOWEST_SHAPE = 9.2, 1.1
 # A model this close to the better one in log-likelihood cannot be ruled out.
 _AS_LIKELY = 2.0
-_LITTLE, _MOST, _WIDEST = 0.3, 0.7, 0.6
+# The recovery factors below and above which a repair is "as before" and "as new", and the widest
+# limits that still give a verdict.
+_AS_BEFORE, _AS_NEW, _WIDEST_LIMITS = 0.3, 0.7, 0.6
 
 
 def find_recovery(
     ages: Histories, known: Bools, week: float, rising: bool, confidence: float
 ) -> Recovery:
-    """The week after each repair is left out, and each vehicle has its own rate."""
+    """Fits both of Kijima's models, without the week after each repair.
+
+    `week` is in the unit of the ages. Each vehicle has its own rate.
+    """
     gaps = ages.gaps
     # Gaps between dates are whole days, so the cut lies between two of them.
     running_in = week * 7.5 / 7
@@ -51,13 +56,16 @@ def _judge(fits: list[KijimaFit], ages_known: bool, rising: bool) -> tuple[Verdi
     ]
     lower, upper = min(each.lower for each in likely), max(each.upper for each in likely)
     # A poor repair leaves old age in place, and that age is what the records lack.
-    if lower < _LITTLE and not ages_known:
+    if lower < _AS_BEFORE and not ages_known:
         return "needs_ages", None
     # Repairs that do nothing show only as a trend, which has stricter tests of its own.
-    if upper - lower > _WIDEST or (lower == 0 and not rising):
+    if upper - lower > _WIDEST_LIMITS or (lower == 0 and not rising):
         return "unclear", None
     factor: Limits = {"value": best.recovery_factor.value, "lower": lower, "upper": upper}
-    return "as_new" if lower >= _MOST else "as_before" if upper <= _LITTLE else "partly", factor
+    return (
+        "as_new" if lower >= _AS_NEW else "as_before" if upper <= _AS_BEFORE else "partly",
+        factor,
+    )
 
 
 def _stored(fit: KijimaFit) -> Kijima:

@@ -1,4 +1,4 @@
-"""The study of one equipment type, in days and in km."""
+"""One type's repairs and trend, with the curves that show them, in days and in km."""
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -39,7 +39,7 @@ def nth_failures(ages: Histories, confidence: float) -> list[NthFailure]:
 
 
 def _thinned(times: Floats) -> Floats:
-    """Evenly by rank and evenly by time, so that neither the start nor the tail is coarse."""
+    """Times picked evenly by rank and by time, so that neither start nor tail is coarse."""
     if len(times) <= _POINTS:
         return times
     by_rank = np.linspace(0, len(times) - 1, _POINTS // 2).astype(np.int64)

@@ -1,4 +1,4 @@
-"""Is it getting worse, and where is it on the bathtub curve?"""
+"""One type's parts and their ages: are they getting worse, and where on the bathtub curve?"""
 
 import math
 from collections.abc import Callable
@@ -21,17 +21,22 @@ from reliability.studies.repairs.findings import Direction, Place, Trend
 # The days or km that each vehicle ran between two times.
 Clock = Callable[[Ints, Floats, Floats], Floats]
 _FEWEST_FAILURES = 10
-# Chance passes the first in 1 log of 100, since a depot has many types. The second only confirms.
+# Laplace scores. A trend needs the first, which chance gives in 1 log of 100, as a depot has many
+# types. The second confirms it between the same dates of different years.
 _CONVINCING, _CONFIRMING = 2.576, 1.645
 # A rate is not called level while it may have doubled or halved.
 _LEVEL_WITHIN = 2.0
-# The length of the mean of the start dates, as arrows on the year's dial.
+# Parts start all round the year if their start dates, as unit vectors on a circle of one year, have
+# a mean shorter than this. The season then cannot pass for a trend.
 _SPREAD_OVER_THE_YEAR = 0.2
 
 
 @dataclass(frozen=True)
 class Parts:
-    """In day numbers. Where the age is not `known`, `born` is the start of the vehicle's log."""
+    """A part is the equipment on one vehicle, from new or a planned replacement to the next one.
+
+    Times are day numbers. Where the age is not `known`, `born` is the start of the vehicle's log.
+    """
 
     dates: Histories
     born: Floats
@@ -59,7 +64,7 @@ class Parts:
 
 
 def find_parts(log: EquipmentLog) -> Parts:
-    """Those watched in the period. After a silence in the log, the age is no longer known."""
+    """The parts watched in the period. After a silence in the log, the age is no longer known."""
     fleet, events = log.fleet, log.whole_log
     vehicles = fleet.history.vehicles
     spans = fleet.logged.take(log.carried[fleet.logged.vehicle])
@@ -121,7 +126,7 @@ def _until_before_replacement(parts: Parts, units: Histories, margin: float) -> 
 
 
 def _direction(statistic: float, dates: Histories) -> tuple[Direction, bool]:
-    """Also whether the season could explain it."""
+    """The direction of the trend, and whether the season could explain it."""
     if abs(statistic) < _CONVINCING:
         return "steady", False
     direction: Direction = "rising" if statistic > 0 else "falling"
@@ -138,7 +143,7 @@ def _direction(statistic: float, dates: Histories) -> tuple[Direction, bool]:
 
 
 def _rises_late(ages: Histories, dates: Histories, middle: float) -> bool:
-    """A fall and then a rise, the whole bathtub, cancel in the test over all ages."""
+    """Whether the rate rises past the age `middle`. Over all ages, an early fall would hide it."""
     entry = np.clip(middle, ages.entry, ages.end)
     length = ages.end - ages.entry
     skipped = np.divide(entry - ages.entry, length, out=np.ones(len(length)), where=length > 0)
