@@ -6,6 +6,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["fleet.api.permissions.RolePermissions"],
+    "DEFAULT_THROTTLE_CLASSES": ["fleet.api.rate_limit.RateLimit"],
     "DEFAULT_PARSER_CLASSES": ["fleet.api.strict.StrictJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "EXCEPTION_HANDLER": "fleet.api.errors.exception_handler",

@@ -29,6 +29,7 @@ _ALWAYS = {
     "403": "The account or its token is not allowed to do this.",
     "404": "There is no such record, result or page.",
     "406": "The Accept header rules out JSON.",
+    "429": "The rate limit is reached. Retry-After gives the seconds to wait.",
 }
 _WITH_A_BODY = {
     "413": "The request is too large.",
