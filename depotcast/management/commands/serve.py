@@ -1,6 +1,7 @@
 import signal
 from argparse import ArgumentTypeError
 from contextlib import suppress
+from sqlite3 import sqlite_version, sqlite_version_info
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -12,6 +13,7 @@ from django.utils import timezone
 from depotcast import hosts, server
 from depotcast.accounts.demo import ensure_demo_accounts
 from depotcast.accounts.first_run import first_account_path
+from fleet.db.sqlite_version import may_lose_writes
 from fleet.management.base import DatabaseCommand
 from fleet.models import Depot
 
@@ -54,6 +56,11 @@ class Command(DatabaseCommand):
         settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, *hosts.names_for(host)]
         url = f"http://{hosts.url_host(host)}:{listener.getsockname()[1]}"
         lines = [f"Depotcast is running at {url}/", f"Data folder: {settings.DATA_FOLDER}"]
+        if not (settings.DEMO or settings.DATABASE_URL) and may_lose_writes(sqlite_version_info):
+            lines.append(
+                f"Note: SQLite {sqlite_version} has a rare fault that can damage a database. "
+                "Use 3.51.3 or newer, or keep backups: see docs/operating.md."
+            )
         if settings.DEMO:
             self._load_demo()
             lines.append("Demo accounts (name, password):")
