@@ -1,6 +1,7 @@
 """The web server, a Celery worker for each queue, and beat, as threads of one process."""
 
 import socket
+import sys
 import time
 from collections.abc import Callable
 from threading import Thread
@@ -14,7 +15,7 @@ from kombu.exceptions import KombuError
 from waitress.server import create_server
 
 from depotcast.celery import app, new_app
-from fleet.importing.wizard.service import MOST_BYTES
+from depotcast.waitress_channel import Channel
 from fleet.jobs.news import Queue, announce
 from fleet.views.downloads import waiting_room
 
@@ -23,8 +24,6 @@ _WAITING_DOWNLOADS = 20
 _SECONDS_BETWEEN_CHECKS = 0.5
 # A task that needs longer is left: its work waits in the database for the next start.
 _SECONDS_TO_FINISH = 3
-# With room for the form around the files.
-_LARGEST_REQUEST_BYTES = MOST_BYTES + 2**20
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -86,10 +85,11 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
         get_wsgi_application(),
         sockets=[listener],
         ident="Depotcast",
-        max_request_body_size=_LARGEST_REQUEST_BYTES,
+        max_request_body_size=sys.maxsize,  # `Channel` applies the limit of each address.
         # Behind a proxy the site reads these headers itself, as it does under gunicorn.
         clear_untrusted_proxy_headers=not settings.HTTPS,
     )
+    web.channel_class = Channel
     waiting_room.seats = _WAITING_DOWNLOADS
     waiting_room.on_change = lambda more: web.task_dispatcher.set_thread_count(
         web.adj.threads + more

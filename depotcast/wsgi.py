@@ -4,6 +4,8 @@ from importlib import import_module
 from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "depotcast.settings")
-application = get_wsgi_application()
+_site = get_wsgi_application()
+# Only now can the guards import the models.
+application = import_module("depotcast.guards").measuring_chunked_bodies(_site)
 # The site's Celery app must be the default one before a request sends news of a job.
 import_module("depotcast.celery")
