@@ -62,6 +62,8 @@ _LONGEST_LAG = 30
 SHORT_CYCLE = 16
 # A habit that touches a smaller share of the records does no harm.
 _HARMLESS_SHARE = 0.03
+# On tidy logs, short running-ins put up to 13% more of the failures on the visit's own day.
+_MOST_RUNNING_IN_SHARE = 0.16
 # The habits that make inspections look less useful than they are, and so bar a longer interval.
 # Each has the share of the records that it must touch.
 _AGAINST_LENGTHENING = {
@@ -331,7 +333,7 @@ def _failures_on_visit_days(gaps: Gaps, failures: EventsInGaps, usual: float) ->
     )
     share = (on_the_day.rate - chance) * on_the_day.days / max(len(failures), 1)
     most = Tally((chance + LIKELY_SCORE * error) * days[1:].sum(), days[1:].sum())
-    if share < 3 * _HARMLESS_SHARE or on_the_day.above(most) < CLEAR_SCORE:
+    if share < _MOST_RUNNING_IN_SHARE or on_the_day.above(most) < CLEAR_SCORE:
         return None
     return _around_visits(gaps, failures, usual, share)
 
