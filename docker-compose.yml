@@ -12,6 +12,7 @@ x-depotcast: &depotcast
     DEPOTCAST_HTTPS: ${DEPOTCAST_HTTPS:-}
     DEPOTCAST_TIME_ZONE: ${DEPOTCAST_TIME_ZONE:-UTC}
     DEPOTCAST_CLAIM_SECONDS: ${DEPOTCAST_CLAIM_SECONDS:-}
+    DEPOTCAST_SILENCE_SECONDS: ${DEPOTCAST_SILENCE_SECONDS:-}
   volumes:
     # Holds the secret key, which is generated at the first start.
     - data:/data
@@ -58,8 +59,7 @@ services:
       replicas: ${DEPOTCAST_WORKERS:-2}
     stop_grace_period: 1m
     healthcheck:
-      # A worker in a long import takes no other task.
-      test: ["CMD-SHELL", "find /tmp/worker-alive -mmin -15 | grep -q ."]
+      test: ["CMD-SHELL", "find /tmp/worker-alive -mmin -2 | grep -q ."]
       interval: 15s
       start_period: 60s
 

@@ -9,9 +9,10 @@ import sys
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import BaseCommand, ManagementUtility, get_commands, load_command_class
-from django.db import OperationalError
+from django.db import Error, OperationalError
 
 from depotcast import __version__
+from fleet.db.outages import outage_of
 
 _OUR_PACKAGES = {"depotcast", "fleet", "reliability"}
 _INTERRUPTED = 130
@@ -25,7 +26,9 @@ def main() -> None:
         sys.stdout.flush()
     except ImproperlyConfigured as error:
         sys.exit(str(error))
-    except OperationalError as error:
+    except Error as error:
+        if not (isinstance(error, OperationalError) or outage_of(error)):
+            raise
         sys.exit(f"Cannot use the database: {error}")
     except BrokenPipeError:
         # Python flushes once more as it exits, and would fail again.

@@ -4,6 +4,7 @@ import hashlib
 import os
 import secrets
 import socket
+from math import ceil
 from pathlib import Path
 from typing import Any
 from zoneinfo import available_timezones
@@ -37,6 +38,10 @@ def seconds(name: str, default: float) -> float:
     if not 1 <= value <= _DAY_SECONDS:
         raise ImproperlyConfigured(f"{name} must be a number of seconds from 1 to {_DAY_SECONDS}.")
     return value
+
+
+def silence_seconds() -> float:
+    return seconds("DEPOTCAST_SILENCE_SECONDS", 5)
 
 
 def data_folder(demo: bool) -> Path:
@@ -87,7 +92,8 @@ def database(folder: Path, url: str) -> dict[str, Any]:
         raise ImproperlyConfigured(f"DATABASE_URL cannot be read: {error}") from error
     if not parsed.get("NAME"):
         raise ImproperlyConfigured("DATABASE_URL must end with the name of a database.")
-    return {**parsed, "OPTIONS": {"connect_timeout": 10, **parsed.get("OPTIONS", {})}}
+    options = {"connect_timeout": ceil(silence_seconds()), **parsed.get("OPTIONS", {})}
+    return {**parsed, "ENGINE": "depotcast.postgresql", "OPTIONS": options}
 
 
 def redis_url() -> str:

@@ -14,6 +14,7 @@ from django.core.wsgi import get_wsgi_application
 from kombu.exceptions import KombuError
 from waitress.server import create_server
 
+from depotcast import health
 from depotcast.celery import app, new_app
 from depotcast.waitress_channel import Channel
 from fleet.jobs.news import Queue, announce
@@ -94,6 +95,7 @@ def run(listener: socket.socket, on_ready: Callable[[], None]) -> None:
     waiting_room.on_change = lambda more: web.task_dispatcher.set_thread_count(
         web.adj.threads + more
     )
+    health.give_workers_time()
     workers, beat = start_workers(), new_beat()
     threads = [*workers, _start("Celery beat", beat.start), _start("web server", web.run)]
     try:

@@ -36,6 +36,8 @@ if HTTPS:
     # Joining the browsers' preload list is for the domain's owner to decide.
     SILENCED_SYSTEM_CHECKS = ["security.W021"]
 
+# How long Redis or PostgreSQL may say nothing before it is doubted.
+SILENCE_SECONDS = environment.silence_seconds()
 DATABASES = {"default": environment.database(DATA_FOLDER, DATABASE_URL)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -124,13 +126,17 @@ LEASE_SECONDS = environment.seconds("DEPOTCAST_CLAIM_SECONDS", 30)
 SWEEP_SECONDS = min(5, LEASE_SECONDS / 2)
 # Without Redis only the server's own process can reach its workers. It turns this on.
 SENDS_JOB_NEWS = bool(REDIS_URL)
+# By name, so that only a process with news to send loads Celery.
+JOB_NEWS_APP = "depotcast.celery.app"
 _QUEUE = environment.queue_name(DATABASES["default"])
 JOB_QUEUES = {"quick": _QUEUE, "long": f"{_QUEUE}-long"}
 
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"  # kombu warns if there is no host.
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     # Redis's client would otherwise wait for ever on a server that says nothing.
-    {"socket_timeout": 5, "socket_connect_timeout": 5, "socket_keepalive": True}
+    dict.fromkeys(
+        ["socket_timeout", "socket_connect_timeout", "health_check_interval"], SILENCE_SECONDS
+    )
     if REDIS_URL
     else {"polling_interval": 0.1}
 )
@@ -139,7 +145,9 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_DEFAULT_QUEUE = _QUEUE
 CELERY_TASK_QUEUES = {name: {"routing_key": name} for name in JOB_QUEUES.values()}
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# No limit, since a message whose acknowledgement was lost with Redis counts against one for ever.
+# These workers still take one message at a time: they ask for the next only when they are free.
+CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 # With it, a worker that lost Redis during a job may be left asking for no more tasks.
 CELERY_WORKER_ENABLE_PREFETCH_COUNT_REDUCTION = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False

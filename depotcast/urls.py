@@ -2,6 +2,8 @@ from django.urls import include, path
 
 from depotcast import health
 
+handler500 = "depotcast.errors.server_error"
+
 urlpatterns = [
     path("health/", health.health, name="health"),
     path("ready/", health.ready, name="ready"),

@@ -7,5 +7,5 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "depotcast.settings")
 _site = get_wsgi_application()
 # Only now can the guards import the models.
 application = import_module("depotcast.guards").measuring_chunked_bodies(_site)
-# The site's Celery app must be the default one before a request sends news of a job.
-import_module("depotcast.celery")
+# Now, since the workers' time to start is counted from this import.
+import_module("depotcast.health")

@@ -1,6 +1,7 @@
-"""Logs failures through the API of `depotcast serve`, and times each until the advice counts it."""
+"""Times failures logged on the demo depot until the advice counts them, and then the idle site."""
 
 import json
+import os
 import re
 import sys
 import time
@@ -12,9 +13,17 @@ from django.conf import settings
 from django.core.management import call_command
 from django.utils import timezone
 
-from benchmarks.figures import SECONDS, Figure
+from benchmarks.figures import PERCENT, SECONDS, Figure
 from benchmarks.scale.sites import Site
-from benchmarks.scale.workers import is_current, running, wait_until
+from benchmarks.scale.workers import (
+    MOST_IDLE_SHARE,
+    cpu_seconds,
+    idle_share,
+    idle_share_with_redis,
+    is_current,
+    running,
+    wait_until,
+)
 from fleet.models import Event
 from reliability.demo import load_demo_depot
 from reliability.jobs.analyses import refresh_default
@@ -26,10 +35,11 @@ _SERVE = [sys.executable, "-m", "depotcast", "serve", "--port", "0"]
 
 def freshness_figures(empty: Site) -> list[Figure]:
     empty.call(_load_demo)
-    return [
-        Figure(name, seconds, SECONDS, at_most=2)
-        for name, seconds in empty.call(time_failures).items()
-    ]
+    broker = os.environ.get("TEST_REDIS_URL")
+    figures = empty.call(_measure_server)
+    share = empty.call(idle_share_with_redis, broker) if broker else float("nan")
+    name = "Idle worker and beat, of a core" if broker else "Not measured: set TEST_REDIS_URL"
+    return [*figures, Figure(name, share, PERCENT, at_most=MOST_IDLE_SHARE)]
 
 
 def _load_demo() -> None:
@@ -37,7 +47,7 @@ def _load_demo() -> None:
     refresh_default()
 
 
-def time_failures() -> dict[str, float]:
+def _measure_server() -> list[Figure]:
     call_command("user", "add", "gateway", "--role=staff", "--no-password", stdout=StringIO())
     call_command("token", "gateway", stdout=(token := StringIO()))
     headers = {"Authorization": f"Bearer {token.getvalue().strip()}"}
@@ -54,21 +64,26 @@ def time_failures() -> dict[str, float]:
         rows = call("recommendations/")["results"]
         return sum(row["failures"] for row in rows)
 
-    def time_one() -> float:
-        before, started = failures(), time.perf_counter()
+    def time_one(name: str) -> list[Figure]:
+        before, spent, started = failures(), cpu_seconds(pid), time.perf_counter()
         event = {"vehicle": last.vehicle.number, "equipment": last.equipment.code}
         call("events/", event | {"occurred_at": timezone.now().isoformat()})
         # Asking the API twenty times a second would slow the worker, which shares its process.
         wait_until(lambda: is_current(Part.ADVICE))
         if failures() != before + 1:
             raise RuntimeError("The recommendations do not count the new failure")
-        return time.perf_counter() - started
+        return [
+            Figure(name, time.perf_counter() - started, SECONDS, at_most=2),
+            Figure(f"{name}, the server's CPU time", cpu_seconds(pid) - spent, SECONDS),
+        ]
 
-    with running(_SERVE, log, "Press Ctrl-C"):
+    with running(_SERVE, log, "Press Ctrl-C") as pid:
         api = re.findall(r"running at (\S+)", log.read_text())[0] + "api/v1/"
-        times = {"The first after a start": time_one()}
+        figures = time_one("The first after a start")
         wait_until(lambda: is_current(Part.STUDIES))
-        times["While the worker is idle"] = time_one()
+        figures += time_one("While the worker is idle")
         wait_until(lambda: Analysis.of(Scope(), Part.STUDIES).status == "running")
-        times["While the studies run"] = time_one()
-    return times
+        figures += time_one("While the studies run")
+        wait_until(lambda: is_current(Part.STUDIES))
+        idle = Figure("Idle server, of a core", idle_share(pid), PERCENT, at_most=MOST_IDLE_SHARE)
+    return [*figures, idle]

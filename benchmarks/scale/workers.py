@@ -1,4 +1,4 @@
-"""One real Celery worker against two, on the Redis of TEST_REDIS_URL."""
+"""One real Celery worker against two, and an idle one, on the Redis of TEST_REDIS_URL."""
 
 import os
 import subprocess
@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from uuid import uuid4
 
 from celery import Celery
 from django.conf import settings
@@ -19,7 +20,8 @@ from reliability.models import Analysis, Part
 from reliability.scope import Scope
 
 _PATIENCE_SECONDS = 600
-_WORKER = [sys.executable, "-m", "depotcast", "worker"]
+_IDLE_SECONDS = 30
+MOST_IDLE_SHARE = 0.015
 
 
 def worker_figures(site: Site) -> list[Figure]:
@@ -47,8 +49,8 @@ def wait_until(condition: Callable[[], object], pause: float = 0.05) -> None:
 
 
 @contextmanager
-def running(command: list[str], log: Path, ready: str, **variables: str) -> Iterator[None]:
-    """A process of this site, from when its output says that it is ready."""
+def running(command: list[str], log: Path, ready: str, **variables: str) -> Iterator[int]:
+    """The id of a process of this site, from when its output says that it is ready."""
     with (
         log.open("w") as output,
         subprocess.Popen(
@@ -59,9 +61,40 @@ def running(command: list[str], log: Path, ready: str, **variables: str) -> Iter
             wait_until(lambda: ready in log.read_text() or process.poll() is not None)
             if process.poll() is not None:
                 raise RuntimeError(log.read_text())
-            yield
+            yield process.pid
         finally:
             process.terminate()
+
+
+def cpu_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")  # user and system
+
+
+def idle_share(*pids: int) -> float:
+    """Of one core. It is CPU time, so a busy machine changes it little."""
+    time.sleep(settings.SWEEP_SECONDS)  # The first sweep loads modules.
+    before = sum(map(cpu_seconds, pids))
+    time.sleep(_IDLE_SECONDS)
+    return (sum(map(cpu_seconds, pids)) - before) / _IDLE_SECONDS
+
+
+def idle_share_with_redis(broker: str) -> float:
+    with ExitStack() as stack:
+        stack.callback(_forget_queues, Celery(broker=broker, set_as_current=False))
+        return idle_share(*(_start(stack, name, broker) for name in ("worker", "beat")))
+
+
+def _start(stack: ExitStack, name: str, broker: str) -> int:
+    """Gives its id once it has taken or sent a task."""
+    alive = settings.DATA_FOLDER / f"{uuid4()}.alive"
+    command = [sys.executable, "-m", "depotcast", name, f"--alive-file={alive}"]
+    process = stack.enter_context(
+        subprocess.Popen(command, env=os.environ | {"REDIS_URL": broker}, stderr=subprocess.DEVNULL)
+    )
+    stack.callback(process.terminate)
+    wait_until(alive.exists)
+    return process.pid
 
 
 def _time_workers(count: int, broker: str) -> tuple[float, float]:
@@ -71,16 +104,8 @@ def _time_workers(count: int, broker: str) -> tuple[float, float]:
         stack.callback(_forget_queues, app)
         # Failed analyses wait for a request, so the workers start idle.
         Analysis.objects.update(error="Held", tried_revision=F("revision"))
-        for number in range(count):
-            alive = settings.DATA_FOLDER / f"worker-{count}-{number}.alive"
-            command = [*_WORKER, f"--alive-file={alive}"]
-            process = stack.enter_context(
-                subprocess.Popen(
-                    command, env=os.environ | {"REDIS_URL": broker}, stderr=subprocess.DEVNULL
-                )
-            )
-            stack.callback(process.terminate)
-            wait_until(alive.exists)
+        for _ in range(count):
+            _start(stack, "worker", broker)
         request_analysis(Scope())
         mark_stale()
         Analysis.objects.update(last_change_at=None)

@@ -8,6 +8,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from functools import partial
 from math import inf
 from pathlib import Path
 from threading import Event, Thread
@@ -15,12 +16,16 @@ from time import monotonic
 
 from django.conf import settings
 from django.db import Error, connection
+from django.dispatch import Signal
 from django.utils import timezone
 
 from fleet.jobs.news import Queue
 from fleet.models.jobs import WorkerSign
 
 logger = logging.getLogger(__name__)
+
+# Sent in a worker with each task, and with each beat during one.
+worker_is_alive = Signal()
 
 _BEATS_IN_A_LEASE = 4
 _SWEEPS_THAT_MAY_BE_MISSED = 4
@@ -51,7 +56,16 @@ def heartbeat(renew: Callable[[], object], *, wait_for_last_beat: bool) -> Itera
             thread.join()
 
 
-def give_sign(queue: Queue) -> None:
+@contextmanager
+def giving_signs(queue: Queue) -> Iterator[None]:
+    """Around every task, since any of them may wait long for a lock."""
+    _give_sign(queue)
+    with heartbeat(partial(_give_sign, queue), wait_for_last_beat=False):
+        yield
+
+
+def _give_sign(queue: Queue) -> None:
+    worker_is_alive.send(queue)
     if monotonic() - _signed_at[queue] < settings.SWEEP_SECONDS / 2:
         return
     _signed_at[queue] = monotonic()

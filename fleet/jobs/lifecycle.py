@@ -14,11 +14,12 @@ from typing import Any, Generic, TypeVar
 from uuid import uuid4
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError
+from django.db import connection
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fleet.db.outages import outage_of
 from fleet.jobs.heartbeat import heartbeat
 from fleet.jobs.news import Queue, announce
 from fleet.models.jobs import NEW_REQUEST, Job
@@ -81,11 +82,13 @@ def run_next(queue: Queue) -> bool:
 
 def run_now(kind: Kind[Row], pk: int) -> None:
     """In this process, even if a worker is at it. A failure is stored, not raised."""
-    if row := take_lease(kind.waiting(), pk):
+    # No attempt is counted: several commands may be at it at once, and none of them has died.
+    if row := take_lease(kind.waiting(), pk, attempts=0):
         _run(kind, row, may_retry=False)
+        announce(kind.queue)  # Workers passed over the row if it changed meanwhile.
 
 
-def take_lease(rows: QuerySet[Row], pk: int) -> Row | None:
+def take_lease(rows: QuerySet[Row], pk: int, attempts: int = 1) -> Row | None:
     """None if the row is no longer among `rows`, as when another worker was first."""
     key, still = uuid4().hex, rows.filter(pk=pk)
     last_key = still.values_list("lease_key", flat=True).first()
@@ -93,25 +96,29 @@ def take_lease(rows: QuerySet[Row], pk: int) -> Row | None:
         return None
     # After a rival's update PostgreSQL checks the row's own columns again, but not a subquery.
     unchanged = rows.model._base_manager.filter(pk__in=still.values("pk"), lease_key=last_key)
-    if not unchanged.update(lease_until=_lease_end(), lease_key=key, attempts=F("attempts") + 1):
+    end = _lease_end()
+    if not unchanged.update(lease_until=end, lease_key=key, attempts=F("attempts") + attempts):
         return None
-    return rows.model._base_manager.filter(pk=pk, lease_key=key).first()
+    leased = rows.model._base_manager.filter(pk=pk, lease_key=key)
+    if (end - timezone.now()).total_seconds() < settings.LEASE_SECONDS / 2:
+        _renew(leased)  # The update waited for a lock, such as an import's.
+    return leased.first()
 
 
 def _run_in_worker(kind: Kind[Row], row: Row) -> None:
-    started = time.monotonic()
-    _run(kind, row, may_retry=True)
-    logger.info("%s %d ended after %.1f s", kind.name, row.pk, time.monotonic() - started)
-
-
-def _run(kind: Kind[Row], row: Row, *, may_retry: bool) -> None:
-    leased = type(row)._base_manager.filter(pk=row.pk, lease_key=row.lease_key)
     if row.attempts > MOST_ATTEMPTS:
         logger.error("%s %d is given up: its workers keep stopping", kind.name, row.pk)
         kind.fail(row, _("The worker stopped several times during this work. It may lack memory."))
         # The count stays, so that only a person's new request risks another worker.
-        leased.update(lease_until=None, lease_key="")
+        _while_leased(row).update(lease_until=None, lease_key="")
         return
+    started = time.monotonic()
+    _run(kind, row, may_retry=row.attempts < MOST_ATTEMPTS)
+    logger.info("%s %d ended after %.1f s", kind.name, row.pk, time.monotonic() - started)
+
+
+def _run(kind: Kind[Row], row: Row, *, may_retry: bool) -> None:
+    leased = _while_leased(row)
     try:
         # A renewal may be waiting for a lock that the job's own transaction holds.
         with heartbeat(partial(_renew, leased), wait_for_last_beat=False):
@@ -120,12 +127,18 @@ def _run(kind: Kind[Row], row: Row, *, may_retry: bool) -> None:
         logger.warning("%s %d was refused. Its page says why.", kind.name, row.pk)
         kind.fail(row, str(refusal))
     except Exception as cause:
-        is_outage = isinstance(cause, OperationalError | InterfaceError)
-        if is_outage and may_retry and row.attempts < MOST_ATTEMPTS:
-            raise  # The lease runs out, and the sweep brings the next attempt.
+        if outage_of(cause):
+            if may_retry:
+                raise  # The lease runs out, and the sweep brings the next attempt.
+            if not connection.in_atomic_block and not connection.is_usable():
+                connection.close()  # A new one may be able to store the reason.
         logger.exception("%s %d failed", kind.name, row.pk)
         kind.fail(row, _reason(cause))
     leased.update(**NEW_REQUEST)
+
+
+def _while_leased(row: Row) -> QuerySet[Row]:
+    return type(row)._base_manager.filter(pk=row.pk, lease_key=row.lease_key)
 
 
 def _reason(cause: Exception) -> str:

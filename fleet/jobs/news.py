@@ -12,7 +12,8 @@ from time import monotonic, sleep
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
+from django.db import connection, transaction
+from django.utils.module_loading import import_string
 
 logger = logging.getLogger("celery.news")
 
@@ -28,16 +29,21 @@ class Queue(StrEnum):
 
 
 def announce(*queues: Queue, after: float = 0) -> None:
-    if settings.SENDS_JOB_NEWS:
-        transaction.on_commit(lambda: _sender.add(queues, monotonic() + after))
+    def tell() -> None:
+        _sender.add(queues, monotonic() + after)
+
+    if not settings.SENDS_JOB_NEWS:
+        return
+    if connection.in_atomic_block:
+        transaction.on_commit(tell)
+    else:
+        tell()  # `on_commit` would connect to the database, which may be away.
 
 
 def send(queue: Queue) -> None:
-    # Here, since most commands never need Celery.
-    from celery import current_app
-
+    app = import_string(settings.JOB_NEWS_APP)
     entry: Any = settings.CELERY_BEAT_SCHEDULE[f"sweep-{queue}"]
-    current_app.send_task(entry["task"], entry["args"], retry=False, **entry["options"])
+    app.send_task(entry["task"], entry["args"], retry=False, **entry["options"])
 
 
 class _Sender:

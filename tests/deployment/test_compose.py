@@ -52,7 +52,8 @@ def test_its_commands_take_an_empty_database_to_a_fresh_recommendation(command):
         for logged in (1, 2):
             site.log_failure()
             assert site.fresh_failures() == logged
-        assert site.call("GET", "/ready/") == {"ready": True, "database": "ok", "redis": "ok"}
+        states = dict.fromkeys(["database", "redis", "storage", "workers"], "ok")
+        assert site.call("GET", "/ready/") == {"ready": True, **states, "causes": []}
         assert all(map(services.is_healthy, ["web", "worker", "beat"]))
         wait_until(lambda: re.search(r"Analysis \d+ ended after", services.log("worker")))
 

@@ -8,7 +8,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.urls import reverse
 from redis import exceptions
 
-from depotcast import environment
+from depotcast import environment, health
 from depotcast.logs import Outages, WithoutSecrets
 from fleet.values.digests import new_secret
 from tests.fixtures.command import SECONDS_TO_WAIT
@@ -37,6 +37,7 @@ def test_a_site_is_ready_only_with_its_database_migrated(client, db, monkeypatch
     def refuse(self):
         raise OperationalError
 
+    health.give_workers_time()
     assert state() == (200, "ok")
     MigrationRecorder.Migration.objects.filter(app="fleet").delete()
     assert state() == (503, "not migrated")

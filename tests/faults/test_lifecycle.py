@@ -1,9 +1,10 @@
 """The rules that every kind of job shares, tried on each."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
-from django.db import OperationalError, transaction
+from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 
 from depotcast.accounts.service import create_account
@@ -152,3 +153,30 @@ def test_the_workers_count_as_alive_only_if_both_queues_gave_a_sign(db, settings
     assert heartbeat.workers_are_alive()
     settings.LEASE_SECONDS = 0
     assert not heartbeat.workers_are_alive()
+
+
+def test_commands_that_overlap_or_are_interrupted_use_up_no_attempts(db):
+    analysis = request_analysis(Scope())
+    for _ in range(4):
+        with pytest.raises(KeyboardInterrupt):
+            lifecycle.run_now(raising(analyses.ADVICE, KeyboardInterrupt()), analysis.pk)
+    assert analyses.refresh_default().status == "current"
+
+
+def test_a_lease_that_waited_for_a_lock_has_not_run_out(db):
+    def after_a_wait(execute, sql, *more):
+        if sql.startswith("UPDATE") and not waited:
+            waited.append(clock.setattr(timezone, "now", lambda: later))
+        return execute(sql, *more)
+
+    analysis, waited, later = request_analysis(Scope()), [], timezone.now() + timedelta(minutes=1)
+    with pytest.MonkeyPatch.context() as clock, connection.execute_wrapper(after_a_wait):
+        assert lifecycle.take_lease(analyses.ADVICE.waiting(), analysis.pk).lease_until > later
+
+
+def test_a_stopping_worker_starts_no_job(db, monkeypatch):
+    row = ASKING["import"][1]()
+    monkeypatch.setattr("celery.worker.state.should_stop", 0)
+    run_next_job("long")
+    assert list(IMPORT.waiting()) == [row]
+    assert type(row).objects.get().revision == row.revision

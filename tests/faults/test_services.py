@@ -28,10 +28,10 @@ def site(tmp_path_factory, site_with_accounts):
     ):
         redis = run.start_redis()
         workers = [run.start("worker") for _ in range(2)]
-        run.start("beat")
+        beat = run.start("beat")
         run.start_web()
         site = Remote(command, run.url)
-        site.services, site.redis, site.workers = run, redis, workers
+        site.services, site.redis, site.workers, site.beat = run, redis, workers, beat
         site.add_fleet()
         site.log_failure()
         site.fresh_failures()
@@ -191,9 +191,28 @@ def test_without_redis_staff_log_and_planners_see_stale_results_until_it_is_back
         assert (advice["analysis"]["stale"], advice["results"]) == (True, results)
         assert OUT_OF_DATE in overview
         assert advice_table(overview) == advice_table(last)
-        assert site.call("GET", "/ready/") == {"ready": True, "database": "ok", "redis": "down"}
+        ready = site.call("GET", "/ready/")
+        assert (ready["ready"], ready["database"], ready["redis"]) == (True, "ok", "down")
     finally:
         site.redis = site.services.start_redis()
     assert site.fresh_failures() == before + 1
     assert OUT_OF_DATE not in page("/")
     assert "Traceback" not in site.services.log("web", "worker", "beat")
+
+
+def test_a_site_stops_being_ready_without_beat_but_not_in_a_long_import(site):
+    address = site.checked_import(1)
+    with holding(site.command, "importing") as held:
+        site.call("POST", f"{address}start/", json={})
+        held()
+        site.beat.send_signal(signal.SIGSTOP)
+        try:
+            # Nothing brings the quick queue a task, and the import goes on giving signs.
+            wait_until(lambda: site.ask("GET", "/ready/").json()["workers"] == "stopped")
+            answer = site.ask("GET", "/ready/")
+            assert (answer.status_code, "beat" in answer.json()["causes"][0]) == (503, True)
+            deliver(site, "quick")
+            wait_until(lambda: site.is_ready())
+        finally:
+            site.beat.send_signal(signal.SIGCONT)
+    site.finished(address)

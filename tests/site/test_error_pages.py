@@ -1,7 +1,10 @@
 from django.core.exceptions import PermissionDenied
+from django.db import connection
 from django.test import Client
 from django.urls import reverse
 from django.views.defaults import permission_denied, server_error
+
+from depotcast.accounts.authentication import BearerTokenAuthentication
 
 
 def test_the_500_page_needs_no_database(rf):
@@ -18,3 +21,13 @@ def test_an_expired_form_says_what_to_do(db):
     response = Client(enforce_csrf_checks=True).post(reverse("login"))
     assert response.status_code == 403
     assert b"reload the page" in response.content
+
+
+def test_a_faulty_query_is_no_outage_and_the_api_says_so_in_json(db, monkeypatch):
+    def broken(*args):
+        connection.cursor().execute("SELECT * FROM no_such_table")
+
+    monkeypatch.setattr(BearerTokenAuthentication, "authenticate", broken)
+    response = Client(raise_request_exception=False).get("/api/v1/events/")
+    assert (response.status_code, "Retry-After" in response) == (500, False)
+    assert "no_such_table" not in response.json()["detail"]

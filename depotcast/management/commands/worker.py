@@ -7,6 +7,7 @@ from django.core.management import CommandError
 
 from depotcast import server
 from depotcast.management.background import BackgroundCommand
+from fleet.jobs.news import Queue
 
 _SECONDS_BETWEEN_CHECKS = 0.5
 
@@ -16,6 +17,7 @@ class Command(BackgroundCommand):
         "Run one Celery worker, beside gunicorn. It does one quick job and one long job at a "
         "time: start several."
     )
+    queues = tuple(Queue)
 
     def run(self) -> None:
         stopping = Event()
