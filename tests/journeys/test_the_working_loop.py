@@ -15,7 +15,7 @@ def write_log(folder):
     """Nine door failures: one short of what advice needs. Each vehicle is due for inspection."""
     today = datetime.now(UTC).date()
     files = {
-        "equipment.csv": ["code,name,interval_days", "DOOR,Doors,60"],
+        "equipment.csv": ["code,name,interval_days,reliability_target", "DOOR,Doors,60,0.95"],
         "events.csv": ["vehicle,equipment,occurred_at"]
         + [f"{1001 + n % 2},DOOR,{today - timedelta(20 + n * 40)}" for n in range(9)],
         "inspections.csv": ["vehicle,performed_at"]

@@ -41,13 +41,16 @@ def test_the_worker_finds_work_left_by_another_process(ready_command):
 
 @pytest.mark.parametrize(
     ("method", "name"),
-    [("celery.beat.Service.start", "beat"), ("celery.worker.WorkController.start", "worker")],
+    [
+        ("celery.beat.Service.start", "Celery beat"),
+        ("celery.worker.WorkController.start", "worker for quick jobs"),
+    ],
 )
 def test_the_site_stops_with_its_background_work(ready_command, method, name):
     ready_command.program = sys.executable, "-c", BREAK.format(method)
     result = ready_command("serve", "--port", 0, env={"PYTHONPATH": str(CHECKOUT)})
     assert result.returncode == 1
-    assert f"The Celery {name} has stopped" in result.stderr
+    assert f"The {name} has stopped" in result.stderr
 
 
 def test_the_demo_loads_once_and_leaves_real_data_alone(command):
