@@ -2,14 +2,18 @@ PYTHON ?= python3
 PORT = 8000
 BIN := .venv/bin
 PEERS := .venv-peers
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder
 
-.PHONY: demo test lint bench bench-advice bench-schedule bench-scale bench-start
+.PHONY: demo test test-quick lint bench bench-advice bench-schedule bench-scale bench-start
 
 demo: .venv/requirements.installed
 	@$(BIN)/python manage.py serve --demo --port $(PORT)
 
 test: .venv/requirements-dev.installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder
+	$(PYTEST) $(OPTIONS)
+
+test-quick: .venv/requirements-dev.installed
+	$(PYTEST) -m quick $(OPTIONS)
 
 # mypy loads the settings, which must not touch a real site's data folder.
 lint: .venv/requirements-dev.installed

@@ -20,7 +20,8 @@ from depotcast.settings import *  # noqa: E402, F403
 from depotcast.settings import DATA_FOLDER, DATABASE_URL, DATABASES  # noqa: E402
 
 DATABASES["default"]["TEST"] = {
-    "NAME": f"test_depotcast_{os.getpid()}" if DATABASE_URL else DATA_FOLDER / "test.sqlite3"
+    "NAME": f"test_depotcast_{os.getpid()}" if DATABASE_URL else DATA_FOLDER / "test.sqlite3",
+    "MIGRATE": False,
 }
 # No worker listens to this process. Tests with workers start a site of their own.
 SENDS_JOB_NEWS = False

@@ -42,6 +42,7 @@ def outcome(reply):
     return "log in" if to_login else named.get(reply.status_code, "answered")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("role", "rank"),
     [(None, "anyone"), ("staff", "staff"), ("planner", "fleet"), ("admin", "admin")],
@@ -66,6 +67,7 @@ def test_each_role_gets_what_the_table_says(site, admin, role, rank):
     assert wrong == []
 
 
+@pytest.mark.slow
 def test_a_limited_planner_works_in_its_depot_and_sees_nothing_of_the_other(site, northern):
     values, wrong = arguments(site, site.north), []
     for name in route_names():
@@ -130,6 +132,7 @@ def test_counts_and_results_are_the_own_depots(northern, planner):
             assert f"· {vehicles} vehicles" in text_of(visitor.send("GET", page)), page
 
 
+@pytest.mark.slow
 def test_no_reply_changes_with_the_other_depots_records(site, northern):
     """So no count or figure holds any of them."""
 

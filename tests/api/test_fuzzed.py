@@ -19,6 +19,7 @@ from tests.uploads.conftest import STANDARD, file, work
 from tests.uploads.test_api import PROFILE
 from tests.visits.conftest import visit
 
+pytestmark = pytest.mark.slow
 SAVED_PROFILE = {"name": "Workshop", "profile": PROFILE}
 # These clash with none of the records that `ids` makes.
 NEW_BODIES = {

@@ -3,9 +3,11 @@ import pytest
 from reliability.jobs import analyses
 from tests import factories
 from tests.analysis.running import log_events
+from tests.fixtures.remembered import remembered
 
 
 @pytest.fixture
+@remembered
 def analysed(db):
     """One vehicle over 2023. Its doors have 14 failures and 6 faults, its motor one failure."""
     factories.vehicle(in_service="2020-01-01", km_per_day=100)

@@ -12,9 +12,11 @@ from reliability.scope import Scope
 from tests import factories
 from tests.analysis.running import log_events
 from tests.dashboards.reading import words
+from tests.fixtures.remembered import remembered
 
 
 @pytest.fixture
+@remembered
 def doors(db):
     """Over 750 days the doors fail every 25 days, and in the last 300 every 5 on a second bus."""
     for number in range(1001, 1021):

@@ -56,6 +56,7 @@ def rest():
     return client
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_a_released_site_opens_whole_and_goes_on(
     form, old, transactional_db, tmp_path, rest, client

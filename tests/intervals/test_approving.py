@@ -5,9 +5,11 @@ from fleet.models import Change, EquipmentType, IntervalChange
 from reliability.jobs import analyses
 from tests import factories
 from tests.analysis.running import log_events
+from tests.fixtures.remembered import remembered
 
 
 @pytest.fixture
+@remembered
 def doors(db):
     """They fail every ten days, so the reliability target asks for daily inspection."""
     equipment = factories.equipment("DOOR", interval_days=7, max_interval_days=30)

@@ -11,9 +11,11 @@ from reliability.models import Analysis
 from reliability.scope import Scope
 from tests import factories
 from tests.analysis.running import log_events, result, row, summary
+from tests.fixtures.remembered import remembered
 
 
 @pytest.fixture(autouse=True)
+@remembered
 def _log(db):
     """A failure every ten days from 1 January to 1 April: ten in 91 days, two in February."""
     log_events(10)

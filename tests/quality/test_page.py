@@ -11,6 +11,7 @@ from reliability.jobs.analyses import refresh_scope
 from reliability.models import Part
 from reliability.scope import Scope
 from tests import factories
+from tests.fixtures.remembered import remembered
 
 pytestmark = pytest.mark.django_db
 
@@ -20,6 +21,7 @@ def findings():
 
 
 @pytest.fixture
+@remembered
 def untidy():
     """Two vehicles for the 90 days to 31 March, with one fault of each kind in the records."""
     for when in ("01-01 08:00", "01-01 08:30", "01-20 08:00", "03-31 08:00"):

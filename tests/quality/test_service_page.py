@@ -14,6 +14,7 @@ from reliability.models import Analysis, Part, ServiceStatement
 from reliability.scope import Scope
 from tests import factories
 from tests.dashboards.reading import words
+from tests.fixtures.remembered import remembered
 from tests.quality.turnover import depot_with_turnover
 
 pytestmark = pytest.mark.django_db
@@ -21,6 +22,7 @@ WHOLE = 358  # From the first Monday to the last
 
 
 @pytest.fixture(autouse=True)
+@remembered
 def depot():
     depot = depot_with_turnover()
     refresh_scope(Scope(), Part.STUDIES)

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 from fleet.models import Depot, Inspection
 from tests import factories
+from tests.fixtures.remembered import remembered
 
 FIRST_MONDAY = date(2023, 1, 2)
 WEEKS = {
@@ -15,6 +16,7 @@ WEEKS = {
 }
 
 
+@remembered
 def depot_with_turnover():
     factories.equipment("BRK", interval_days=7)
     vehicles = {number: factories.vehicle(number) for number in WEEKS}

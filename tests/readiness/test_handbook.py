@@ -6,11 +6,13 @@ from reliability.jobs import analyses
 from tests import factories
 from tests.analysis.running import log_events, row
 from tests.dashboards.reading import words
+from tests.fixtures.remembered import remembered
 
 AT_THE_DEPOT = 20e-6 * 1.46 * 2 * 1.05 * 18 * 365.25
 
 
 @pytest.fixture
+@remembered
 def motor(db):
     motor = factories.equipment(
         handbook_failures_per_million_hours=20, winding_temperature_c=50, load_share=0.7

@@ -17,6 +17,7 @@ from reliability.scope import Scope
 from reliability.studies.readiness.study import study_readiness
 from tests import factories
 from tests.dashboards.reading import figures, trace, words
+from tests.fixtures.remembered import remembered
 
 HOURS = 3 * 100 * 24
 
@@ -29,6 +30,7 @@ def study():
 
 
 @pytest.fixture
+@remembered
 def fleet(db):
     """On each of three vehicles: 20 hours out after failures, and 5 for planned work."""
     factories.equipment("TED", name="<b>Motor</b>", inspection_minutes=40)

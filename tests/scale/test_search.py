@@ -7,6 +7,7 @@ from fleet.forms.filters import EventFilter
 from fleet.importing import import_files
 from fleet.models import Event
 from tests import factories
+from tests.fixtures.remembered import remembered
 
 TEXTS = [
     "Front door stuck",
@@ -20,6 +21,7 @@ TEXTS = [
 
 
 @pytest.fixture
+@remembered
 def log(db):
     """Each of the texts in turn, from 1 March."""
     return [

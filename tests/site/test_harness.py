@@ -23,7 +23,8 @@ def test_a_skip_fails_only_in_ci_and_never_for_absent_outside_data(tmp_path, ci,
     for name, text in SKIPS.items():
         (run.cwd / name).write_text(text)
     env = {"CI": ci, "PYTHONPATH": str(CHECKOUT), "OUTSIDE_DATA": str(tmp_path / "absent")}
-    result = run("--numprocesses", 1, env=env)
+    env["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    result = run("-p", "xdist", "--numprocesses", 1, env=env)
     assert result.returncode == status
     assert outcome in result.stdout
 
