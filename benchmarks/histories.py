@@ -12,13 +12,15 @@ from reliability.scope import Scope
 from reliability.simulation import SimulatedDepot
 
 
-def history_of(depot: SimulatedDepot, inspections: bool = True, **facts: Any) -> tables.History:
+def history_of(
+    depot: SimulatedDepot, inspections: bool = True, visit_cost: float = 0, **facts: Any
+) -> tables.History:
     """Day 0 is 1 January 1970. `facts` are what the planner entered for every type."""
     plan, events, count = depot.plan, depot.events, depot.plan.vehicles
     visits = depot.inspections if inspections else depot.inspections[:0]
     codes = pd.Index([truth.code for truth in depot.equipment])
     return tables.History(
-        depots=(tables.DepotFacts(0, "Simulated depot", today=plan.days),),
+        depots=(tables.DepotFacts(0, "Simulated depot", today=plan.days, visit_cost=visit_cost),),
         equipment=tuple(
             tables.EquipmentFacts(
                 id=position,

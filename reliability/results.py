@@ -6,7 +6,7 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 11
+RESULT_FORMAT = 12
 
 Basis = Literal["fitted", "assumed", "target", "too_few_events"]
 Action = Literal["shorten", "lengthen", "set", "keep", "none"]
@@ -18,7 +18,10 @@ Limit = Literal[
     "step",
     "depot_maximum",
     "current",
+    "safety_critical",
+    "programme",
 ]
+Aim = Literal["cheapest", "same-hours", "same-failures"]
 CostName = Literal["inspection", "fault", "failure"]
 Verdict = Literal["lower", "higher", "unclear", "too_early"]
 GroupForm = Literal["exact", "published"]
@@ -146,6 +149,14 @@ class PaperworkNote(TypedDict):
     expected: list[float]
 
 
+class Alone(TypedDict):
+    """The advice for a type by itself, where the programme gives it other advice."""
+
+    interval_days: int | None
+    clear_change: bool
+    doubts: list[str]
+
+
 class Advice(TypedDict):
     current_interval_days: int | None
     target_interval_days: float | None
@@ -161,6 +172,7 @@ class Advice(TypedDict):
     inspection_pays: bool | None
     expected_change_per_year: Year | None
     costs: Costs | None
+    alone: Alone | None
     headline: str
     reason: str
 
@@ -353,6 +365,61 @@ class Worsening(TypedDict):
     types: list[WorseType]
 
 
+class Service(TypedDict):
+    """`equipment` is what it adds to the service before, and `minutes` its whole length.
+
+    One that is `due` by km comes after `every_km`, or after `at_most_days` if that is sooner.
+    `every_days` is then what a usual vehicle takes.
+    """
+
+    name: str
+    every_days: int
+    every_km: float | None
+    due: Literal["days", "km"]
+    at_most_days: int | None
+    equipment: list[str]
+    minutes: float
+
+
+class ProgrammeYear(TypedDict):
+    line_failures: Limits
+    hours: float
+    visits: int
+    cost: float
+
+
+class ProgrammeChange(TypedDict):
+    line_failures: Limits
+    hours: float
+    visits: int
+    cost: Limits
+
+
+class ProgrammeComparison(TypedDict):
+    today: ProgrammeYear
+    proposed: ProgrammeYear
+    change: ProgrammeChange
+
+
+class ProgrammeSummary(ProgrammeComparison):
+    vehicles: int
+    aim: Aim
+    is_change: bool
+    clear_change: bool
+    doubts: list[Doubt]
+    notices: list[str]
+    headline: str
+
+
+class Programme(ProgrammeSummary):
+    """The totals are this depot's. The verdict and headline are those of all that are pooled."""
+
+    depot: str
+    model: str | None
+    services: list[Service]
+    services_today: list[Service]
+
+
 class Overview(TypedDict):
     since: str | None
     until: str | None
@@ -368,6 +435,7 @@ class Overview(TypedDict):
     backtest_score: BacktestScore | None
     inferred_vehicles: int  # Those whose time in service is cut by what their records suggest
     paperwork: list[PaperworkNote]
+    programme: ProgrammeSummary
     notices: list[str]
 
 
@@ -376,6 +444,14 @@ class Freshness(TypedDict):
     status: Status
     stale: bool
     error: str
+
+
+class ProgrammePage(TypedDict):
+    count: int
+    next: str | None
+    previous: str | None
+    results: list[Programme]
+    analysis: Freshness | None
 
 
 class RecommendationPage(TypedDict):

@@ -7,7 +7,7 @@ from django.utils.dates import MONTHS
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from reliability.results import Costs, Limits, OpenLimits, Recommendation
+from reliability.results import Costs, Limits, OpenLimits, Recommendation, Service
 
 PUBLISHED_NAMES = {
     "two_stage": gettext_lazy("Two-stage (eq. 19)"),
@@ -20,13 +20,14 @@ PUBLISHED_NAMES = {
 def is_unclear(row: Recommendation) -> bool:
     """Another interval looks better than today's, but the records do not show that it is."""
     is_other = row["action"] in {"shorten", "lengthen"}
-    return is_other and not row["clear_change"] and not is_horizon(row)
+    stands_alone = row["limited_by"] != "programme"
+    return is_other and stands_alone and not row["clear_change"] and not is_horizon(row)
 
 
 def is_unclear_beyond_limits(row: Recommendation) -> bool:
     """The limits of the best interval leave out today's, which a reader takes for proof."""
     best, today = row["optimal_interval_days"], row["current_interval_days"]
-    if not (best and today) or row["clear_change"] or row["doubts"]:
+    if not (best and today) or row["clear_change"] or row["doubts"] or row["alone"]:
         return False
     is_held_by_limit = row["action"] == "keep" and row["limited_by"]
     return not (best["lower"] <= today <= best["upper"] or is_held_by_limit)
@@ -75,6 +76,17 @@ def best_days(count: float, costs: Costs | None) -> str:
 
 def every(count: float) -> str:
     return _("every day") if count == 1 else _("every %s") % days(count)
+
+
+def due(service: Service) -> str:
+    """Such as "every 19,000 km or 90 days, whichever comes first"."""
+    if service["due"] == "days" or not service["every_km"]:
+        return every(service["every_days"])
+    distance = _("every %s km") % f"{service['every_km']:,.0f}"
+    if longest := service["at_most_days"]:
+        text = _("%(distance)s or %(days)s, whichever comes first")
+        return text % {"distance": distance, "days": days(longest)}
+    return distance
 
 
 def is_unsure_fall(change: Limits) -> bool:

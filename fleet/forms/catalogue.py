@@ -30,6 +30,7 @@ EQUIPMENT_GROUPS = [
         [
             "interval_days inspection_minutes",
             "max_interval_days max_interval_km",
+            "safety_critical",
             "min_interval_days",
             "reliability_target",
             "detection",
@@ -55,6 +56,7 @@ DEPOT_GROUPS = [
         ["working_days", "holidays", "minutes_per_day", "visit_cost", "on_time_margin"],
         _("Scheduling"),
     ),
+    Group(["programme_aim", "hours_per_week"], _("Programme")),
     Group(["mission_reliability mission_days"], _("Target for the whole vehicle"), folded=True),
     Group(
         ["setting operating_hours_per_day", "humidity_percent air_temperature_c", "altitude_m"],

@@ -35,6 +35,12 @@ class DateOrder(models.TextChoices):
     MONTH_FIRST = "mdy", _("Month first: 03/04 is 4 March")
 
 
+class Aim(models.TextChoices):
+    CHEAPEST = "cheapest", _("The lowest cost")
+    SAME_HOURS = "same-hours", _("The fewest line failures for the same hours")
+    SAME_FAILURES = "same-failures", _("The fewest hours for the same line failures")
+
+
 class Depot(NamedRecord):
     defaulted = ("reliability_target", "max_interval_days", "visit_cost")
 
@@ -97,6 +103,20 @@ class Depot(NamedRecord):
         validators=validators.COST,
         help_text=_("Of bringing a vehicle in, in the unit of the equipment's costs."),
     )
+    programme_aim = models.CharField(
+        _("aim of the programme"),
+        max_length=16,
+        choices=Aim,
+        blank=True,
+        help_text=_("If empty, the lowest cost once failures have costs, and else the same hours."),
+    )
+    hours_per_week = models.FloatField(
+        _("inspection hours a week"),
+        null=True,
+        blank=True,
+        validators=validators.positive_up_to(1_000_000),
+        help_text=_("The most that the programme may take."),
+    )
     on_time_margin = models.FloatField(
         _("margin for “on time”"),
         default=0.1,
@@ -157,6 +177,8 @@ class Depot(NamedRecord):
             constraints.positive("minutes_per_day"),
             constraints.positive("repeat_hours"),
             constraints.not_negative("visit_cost"),
+            constraints.positive("hours_per_week"),
+            constraints.one_of("programme_aim", ["", *Aim.values]),
             constraints.not_negative("on_time_margin"),
             constraints.one_of("date_order", ["", *DateOrder.values]),
             constraints.probability("mission_reliability"),

@@ -43,6 +43,11 @@ class EquipmentType(NamedRecord):
         blank=True,
         validators=validators.positive_up_to(10_000_000),
     )
+    safety_critical = models.BooleanField(
+        _("safety-critical"),
+        default=False,
+        help_text=_("A longer interval then needs a named approver and a reason."),
+    )
     reliability_target = models.FloatField(
         _("reliability target"),
         null=True,

@@ -1,7 +1,7 @@
 """The whole analysis of one scope: each equipment type, and then the fleet."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,9 +23,15 @@ from reliability.advice.failures.worsening import find_worsening
 from reliability.advice.inspections.evidence import inspection_evidence
 from reliability.advice.intervals.basis import advise
 from reliability.advice.intervals.case import Case, make_case
+from reliability.advice.intervals.decision import decide
 from reliability.advice.intervals.doubts import paperwork_notes
 from reliability.advice.intervals.pricing import Prices, cost_curve
 from reliability.advice.intervals.standing import LastVerdict
+from reliability.advice.programme.choosing import choose
+from reliability.advice.programme.describing import Proposal
+from reliability.advice.programme.following import Following
+from reliability.advice.programme.menu import make_menu
+from reliability.advice.programme.offers import Offer, make_offer
 from reliability.history.tables import FAILURE, History
 from reliability.scope import Scope
 
@@ -38,6 +44,7 @@ class EquipmentSummary:
     recommendation: results.Recommendation
     details: results.Details
     case: Case | None
+    offer: Offer | None
 
 
 def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> EquipmentSummary:
@@ -50,6 +57,7 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
     marked = paper.defined_intervals(published)
     case = make_case(log, complete, evidence, last)
     prices = Prices(case, marked) if case else None
+    decision = decide(prices) if prices else None
     year, next_quarter, backtest = forecast.at_todays_interval(log, case.models if case else None)
     since, until = log.fleet.dates
     recommendation: results.Recommendation = {
@@ -65,7 +73,7 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
         "running_in_after_inspection": after_inspection,
         "published_intervals_days": published,
         "published_fault_share_assumed": not log.records_faults,
-        **advise(log, prices, disturbance["days"]["value"] if disturbance else None),
+        **advise(log, prices, decision, disturbance["days"]["value"] if disturbance else None),
         "handbook_rate": handbook_rate(log),
         "line_failures_next_year": year,
         "forecast": next_quarter,
@@ -92,13 +100,15 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
             log.fleet, log.failures, log.days, {log.equipment.id: recommendation["running_in_days"]}
         ),
     }
-    return EquipmentSummary(log.equipment.id, recommendation, details, case)
+    offer = make_offer(log, recommendation, prices, decision)
+    return EquipmentSummary(log.equipment.id, recommendation, details, case, offer)
 
 
 @dataclass(frozen=True)
 class Summary:
     overview: results.Overview
     equipment: list[EquipmentSummary]  # Those in most need of attention first
+    proposal: Proposal
 
 
 def analyse(
@@ -118,8 +128,27 @@ def analyse(
 
 
 def combine(fleet: WatchedFleet, summaries: list[EquipmentSummary]) -> Summary:
-    summaries = sorted(summaries, key=lambda summary: _need_of_attention(summary.recommendation))
-    return Summary(_overview(fleet, summaries), summaries)
+    next_year = forecast.fleet_next_year(fleet, [each.recommendation for each in summaries])
+    proposal = propose(fleet, summaries, next_year)
+    following = Following(proposal)
+    summaries = [
+        replace(one, recommendation=following.row(one.equipment_id, one.recommendation, one.case))
+        for one in summaries
+    ]
+    summaries.sort(key=lambda summary: _need_of_attention(summary.recommendation))
+    return Summary(_overview(fleet, summaries, next_year, proposal), summaries, proposal)
+
+
+def propose(
+    fleet: WatchedFleet, summaries: list[EquipmentSummary], next_year: results.Limits | None
+) -> Proposal:
+    others = {
+        one.equipment_id: year["value"]
+        for one in summaries
+        if not one.offer and (year := one.recommendation["line_failures_next_year"])
+    }
+    menu = make_menu(fleet, [one.offer for one in summaries if one.offer], others, next_year)
+    return Proposal(menu, choose(menu, menu.aim), menu.aim)
 
 
 def _need_of_attention(row: results.Recommendation) -> tuple[float, ...]:
@@ -133,7 +162,12 @@ def _need_of_attention(row: results.Recommendation) -> tuple[float, ...]:
     return urgency, cost, -row["failures"], -row["faults"]
 
 
-def _overview(fleet: WatchedFleet, summaries: list[EquipmentSummary]) -> results.Overview:
+def _overview(
+    fleet: WatchedFleet,
+    summaries: list[EquipmentSummary],
+    next_year: results.Limits | None,
+    proposal: Proposal,
+) -> results.Overview:
     since, until = fleet.dates
     failures, faults = np.zeros((2, len(fleet.month_edges) - 1), np.int64)
     for summary in summaries:
@@ -155,11 +189,10 @@ def _overview(fleet: WatchedFleet, summaries: list[EquipmentSummary]) -> results
         "months": summarise_months(fleet.month_edges, failures, faults, days, confidence),
         "watch_list": watch_list(fleet, on_the_line, fleet.days, running_in),
         "worsening": find_worsening(fleet),
-        "line_failures_next_year": forecast.fleet_next_year(
-            fleet, [s.recommendation for s in summaries]
-        ),
+        "line_failures_next_year": next_year,
         "backtest_score": forecast.score([p for s in summaries for p in s.details["backtest"]]),
         "inferred_vehicles": notices.inferred_vehicles(fleet),
         "paperwork": paperwork_notes(fleet),
+        "programme": proposal.whole(),
         "notices": list(notices.fleet_notices(fleet)),
     }

@@ -9,11 +9,13 @@ from reliability.api.advice import (
     WhatIfViewSet,
 )
 from reliability.api.calculators import CalculatorViewSet
+from reliability.api.programmes import ProgrammeViewSet
 from reliability.api.schedule import ScheduleViewSet
 from reliability.api.studies import FleetStudiesViewSet, LifeViewSet, RepairsViewSet
 
 ROUTES: list[tuple[str, Any, str]] = [
     ("recommendations", RecommendationViewSet, "recommendation"),
+    ("programmes", ProgrammeViewSet, "programme"),
     ("what-if", WhatIfViewSet, "what-if"),
     ("group-reliability", GroupReliabilityViewSet, "group-reliability"),
     ("life", LifeViewSet, "life"),

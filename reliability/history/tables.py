@@ -5,11 +5,12 @@ Times are day numbers (see `days`). A record's `vehicle` is a position in `Vehic
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reliability.results import Aim
 from reliability.stats.arrays import Bools, Floats, Ints
 
 FAILURE, FAULT, REPLACEMENT = range(3)
@@ -39,6 +40,11 @@ class DepotFacts:
     excluded: tuple[tuple[float, float], ...] = ()
     reliability_target_entered: bool = False
     max_interval_days_entered: bool = False
+    visit_cost: float = 0.25
+    visit_cost_entered: bool = False
+    working_days: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 7)
+    programme_aim: Aim | Literal[""] = ""
+    hours_per_week: float | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,7 @@ class EquipmentFacts:
     excluded: bool = False  # From the analysis. It is still inspected.
     is_whole_vehicle: bool = False  # It stands for the records that name no equipment
     inspection_minutes_entered: bool = False
+    safety_critical: bool = False
 
     @property
     def title(self) -> str:

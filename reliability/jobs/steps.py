@@ -4,7 +4,7 @@ The records are read once, in slices, and kept with the steps. So every later st
 records, whatever is logged meanwhile, and the run is stale if anything was.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from hashlib import sha256
 from threading import Timer
@@ -19,6 +19,7 @@ from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.watched_fleet import WatchedFleet, watch_fleet
 from reliability.advice.intervals.case import Case
 from reliability.advice.intervals.standing import LastVerdict
+from reliability.advice.programme.offers import Offer
 from reliability.advice.summary import EquipmentSummary, Summary, combine, summarise_equipment
 from reliability.history.arrays import assemble_history
 from reliability.history.facts import read_facts
@@ -152,7 +153,8 @@ class StepInputs:
             return study(history, fleet, *subject)
         (equipment,) = (item for item in history.equipment if item.id == subject[0])
         found = summarise_equipment(EquipmentLog(fleet, equipment), self._last.get(equipment.id))
-        return [found.recommendation, found.details, found.case.to_json() if found.case else None]
+        case, offer = found.case and found.case.to_json(), found.offer and asdict(found.offer)
+        return [found.recommendation, found.details, case, offer]
 
     def _combined(self) -> Summary | Studies:
         found = {tuple(subject): unpack_json(each) for subject, each in self._outputs(Stage.WORK)}
@@ -160,8 +162,14 @@ class StepInputs:
         if self.run.analysis.part == Part.STUDIES:
             return combine_studies(fleet, found)
         summaries = [
-            EquipmentSummary(equipment_id, row, details, Case.from_json(case) if case else None)
-            for (equipment_id,), (row, details, case) in found.items()
+            EquipmentSummary(
+                equipment_id,
+                row,
+                details,
+                case and Case.from_json(case),
+                offer and Offer.from_json(offer),
+            )
+            for (equipment_id,), (row, details, case, offer) in found.items()
         ]
         return combine(fleet, summaries)
 

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from fleet.jobs.news import Queue, announce
 from reliability.advice.intervals.standing import Grounds, LastVerdict, Standing
+from reliability.advice.programme.stored import store_proposal
 from reliability.advice.summary import Summary
 from reliability.models import Analysis, Part, Result, Run, SplitRun, Study
 from reliability.results import RESULT_FORMAT
@@ -48,6 +49,7 @@ def store_run(analysis_id: int, revision: int, summary: "Summary | Studies") -> 
     )
     if isinstance(summary, Summary):
         _store_results(analysis.run, summary)
+        store_proposal(analysis.run, summary.proposal)
         # A site's first record makes the default analysis, and this gives it its studies.
         Analysis.of(analysis.scope, Part.STUDIES)
         announce(Queue.LONG)

@@ -50,6 +50,8 @@ _LIMITS = {
     "reliability_target": _("reliability target"),
     "step": _("at most double at a time"),
     "depot_maximum": _("the depot's maximum"),
+    "safety_critical": _("safety-critical"),
+    "programme": _("with the programme"),
     "current": _("no longer than now"),
 }
 _HANDBOOK_FACTORS = {

@@ -20,6 +20,7 @@ class DepotSerializer(RecordSerializer[Depot]):
             *("minutes_per_day", "visit_cost", "on_time_margin", "is_simulated"),
             *("mission_reliability", "mission_days", "operating_hours_per_day", "setting"),
             *("humidity_percent", "air_temperature_c", "altitude_m", "repeat_hours"),
+            *("programme_aim", "hours_per_week"),
         ]
 
 
@@ -72,6 +73,7 @@ class EquipmentSerializer(RecordSerializer[EquipmentType]):
         fields = [
             *("id", "code", "name", "group", "vehicle_models", "interval_days"),
             *("min_interval_days", "max_interval_days", "max_interval_km", "reliability_target"),
+            "safety_critical",
             "detection",
             *("inspection_minutes", "inspection_cost", "fault_cost", "failure_cost"),
             *("replacement_cost", "failed_replacement_cost", "handbook_failures_per_million_hours"),

@@ -5,15 +5,17 @@ from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.failures.rates import as_limits
 from reliability.advice.inspections.evidence import FEWEST_EVENTS
 from reliability.advice.intervals import limits, sentences
-from reliability.advice.intervals.decision import decide, summarise_costs
+from reliability.advice.intervals.decision import Decision, summarise_costs
 from reliability.advice.intervals.limits import Interval
 from reliability.advice.intervals.pricing import Prices
 from reliability.stats.estimate import Estimate
 
 
-def advise(log: EquipmentLog, prices: Prices | None, running_in: float | None) -> results.Advice:
-    if prices:
-        return _priced(log, prices, running_in)
+def advise(
+    log: EquipmentLog, prices: Prices | None, decision: Decision | None, running_in: float | None
+) -> results.Advice:
+    if prices and decision:
+        return _priced(log, prices, decision, running_in)
     current = log.equipment.interval_days
     bounds = limits.bounds_of(log, current)
     if len(log.events) < FEWEST_EVENTS or not log.exposure:
@@ -53,8 +55,10 @@ def _has_target(log: EquipmentLog) -> bool:
     return bool(log.equipment.reliability_target or log.fleet.settings.target_entered)
 
 
-def _priced(log: EquipmentLog, prices: Prices, running_in: float | None) -> results.Advice:
-    case, decision, costs = prices.case, decide(prices), summarise_costs(prices)
+def _priced(
+    log: EquipmentLog, prices: Prices, decision: Decision, running_in: float | None
+) -> results.Advice:
+    case, costs = prices.case, summarise_costs(prices)
     reason = [
         *sentences.priced_finding(prices, decision),
         # Under a doubt, what looks like running-in may be the paperwork.
@@ -90,7 +94,7 @@ def _advice(
     reason: list[str],
 ) -> results.Advice:
     days = interval.days if interval else None
-    action = _action(current, days)
+    action = action_for(current, days)
     return {
         "current_interval_days": log.equipment.interval_days,
         "target_interval_days": None if basis == "too_few_events" else limits.target_interval(log),
@@ -106,12 +110,13 @@ def _advice(
         "inspection_pays": None,
         "expected_change_per_year": None,
         "costs": None,
+        "alone": None,
         "headline": sentences.plain_headline(log, days),
         "reason": " ".join(filter(None, reason)),
     }
 
 
-def _action(current: int | None, recommended: int | None) -> results.Action:
+def action_for(current: int | None, recommended: int | None) -> results.Action:
     if recommended is None:
         return "none"
     if current is None:

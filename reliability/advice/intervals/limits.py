@@ -120,6 +120,9 @@ def _target(log: EquipmentLog) -> Interval | None:
 def _step(log: EquipmentLog, current: int | None) -> Interval | None:
     if not current:
         return None
+    if log.equipment.safety_critical:
+        why = _("It is safety-critical, so statistics alone never lengthen its interval.")
+        return Interval(current, "safety_critical", why)
     # Or approving twice in a row would make two steps on the evidence for one.
     tried = (last_tried(log) or 0) if log.equipment.interval_steps else current
     if tried < current:

@@ -45,12 +45,19 @@ class Year:
 
 
 class Prices:
-    """`also` adds intervals, whole or not, to those that are priced anyway."""
+    """`also` adds intervals, whole or not, to those that are priced anyway.
 
-    def __init__(self, case: Case, also: Iterable[float] = ()) -> None:
+    With `only`, just those are priced beside today's and the limits, which is much quicker.
+    """
+
+    def __init__(
+        self, case: Case, also: Iterable[float] = (), only: Iterable[float] | None = None
+    ) -> None:
         self.case = case
-        limits = [bound["days"] for bound in asdict(case.bounds).values() if bound]
+        limits = [bound.days for bound in vars(case.bounds).values() if bound]
         usual = _WHOLE_DAYS[max(case.bounds.longest, _LOOK_AHEAD) >= _WHOLE_DAYS]
+        if only is not None:
+            usual = np.array([*only], np.float64)
         self.days: Floats = np.union1d(usual, [*limits, *also, case.current, _NEVER])
         self._allowed = np.flatnonzero(
             np.isin(self.days, [*usual, *limits, case.current]) & (self.days <= case.bounds.longest)
@@ -86,6 +93,12 @@ class Prices:
             self._cost(costs or self.case.costs, self.case.outlook.level, columns)
             * self._vehicle_days
         )
+
+    def repairs_at(self, days: ArrayLike) -> Floats:
+        return self.cost_at(days, replace(self.case.costs, inspection=0))
+
+    def failures_at(self, days: ArrayLike) -> Floats:
+        return self.line_failures[:, np.searchsorted(self.days, np.asarray(days))]
 
     def change(self, before: Year, after: Year) -> results.Year:
         """No more failures can be saved than the forecast expects."""

@@ -51,7 +51,7 @@ def failures_headline(log: EquipmentLog) -> str:
 
 
 def priced_headline(name: str, current: int, decision: Decision) -> str:
-    days, change = decision.interval.days, decision.change
+    days = decision.interval.days
     if days == current and decision.verdict.doubts:
         return _("%s, until a doubt is settled.") % _instruction(name, days, current)
     if days == current:
@@ -62,6 +62,16 @@ def priced_headline(name: str, current: int, decision: Decision) -> str:
             "new": wording.every(days),
             "current": wording.every(current),
         }
+    return clear_headline(name, current, days, decision.change)
+
+
+def in_programme(name: str, current: int, days: int) -> str:
+    if days == current:
+        return _instruction(name, days, current) + "."
+    return _("%s, as part of the programme.") % _instruction(name, days, current)
+
+
+def clear_headline(name: str, current: int, days: int, change: results.Year) -> str:
     # A limit may force a longer interval that costs more, and saved hours would hide that.
     if days < current or change["cost"]["value"] > 0:
         gain = wording.change_in_failures(change["line_failures"])

@@ -24,7 +24,10 @@ class Grounds:
         entered = [
             [value for name, value in asdict(log.equipment).items() if name not in _LABELS],
             asdict(log.fleet.settings),
-            [(depot.repeat_hours, depot.excluded) for depot in log.fleet.history.depots],
+            [
+                (depot.repeat_hours, depot.excluded, depot.visit_cost, depot.programme_aim)
+                for depot in log.fleet.history.depots
+            ],
         ]
         digest = sha256(repr(entered).encode()).hexdigest()
         return cls(digest, len(log.events), len(log.inspections))
@@ -37,15 +40,22 @@ class Grounds:
 
 @dataclass(frozen=True)
 class Standing:
-    """`days` is None where today's interval was kept."""
+    """`days` is None where today's interval was kept. The programme may have chosen another."""
 
     days: int | None
     clear: bool
     doubts: list[str]
+    programme_days: int | None = None
+    programme_clear: bool = False
 
     @classmethod
     def of(cls, row: Recommendation) -> "Standing":
-        days = None if row["action"] == "keep" else row["recommended_interval_days"]
+        advised = row["recommended_interval_days"]
+        if alone := row["alone"]:
+            own = alone["interval_days"]
+            own = None if own == row["current_interval_days"] else own
+            return cls(own, alone["clear_change"], alone["doubts"], advised, row["clear_change"])
+        days = None if row["action"] == "keep" else advised
         return cls(days, row["clear_change"], [doubt["code"] for doubt in row["doubts"]])
 
 

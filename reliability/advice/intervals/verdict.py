@@ -31,17 +31,22 @@ _SLIGHT, _MUCH = 0.01, 0.03
 
 @dataclass(frozen=True)
 class Verdict:
-    """`forced` says that an entered limit forbids today's interval, so that any advice is clear."""
+    """`forced` says that an entered limit forbids today's interval, so that any advice is clear.
+
+    `sure_savings` has each interval that would be a clear change, with its saving at the limit.
+    """
 
     interval: Interval
     clear: bool
     forced: bool = False
     doubts: list[Doubt] = field(default_factory=list)
+    sure_savings: dict[int, float] = field(default_factory=dict)
 
 
 def judge(prices: Prices, wanted: Interval) -> Verdict:
     """`wanted` is the cheapest interval that the limits allow."""
-    return _Judge(prices, wanted).verdict()
+    weighing = _Judge(prices, wanted)
+    return replace(weighing.verdict(), sure_savings=weighing.sure_savings())
 
 
 class _Judge:
@@ -66,9 +71,16 @@ class _Judge:
         if days == self.held.days:
             return self._keep(self._disagreements() + self._unset_costs())
         if self._is_edge(days):
-            return self._keep([_maximum_not_set(days)])
+            return self._keep([maximum_not_set(days)])
         interval = self.wanted if days == self.wanted.days else Interval(days)
         return Verdict(interval, self.forced or bool(self._clear[self._at(days)]), self.forced)
+
+    def sure_savings(self) -> dict[int, float]:
+        if self.case.doubts:
+            return {}
+        tail = tail_probability(self.case.confidence)
+        least = -np.quantile(self._change(self.prices)[:, self._clear], 1 - tail, axis=0)
+        return dict(zip(self.days[self._clear].tolist(), least.tolist(), strict=True))
 
     def _keep(self, doubts: list[Doubt]) -> Verdict:
         interval = self.wanted if self.wanted.days == self.held.days else self.held
@@ -123,9 +135,12 @@ class _Judge:
     def _reach(self) -> Floats | float:
         if self.standing is None:
             return _TO_BE_CLEAR
-        if self.standing.clear:
-            return np.where(self._stands, _TO_STAY_CLEAR, _TO_BE_CLEAR)
-        return _TO_BECOME_CLEAR
+        usual = _TO_BE_CLEAR if self.standing.clear else _TO_BECOME_CLEAR
+        margins = np.where(self._stands & self.standing.clear, _TO_STAY_CLEAR, usual)
+        if days := self.standing.programme_days:
+            was_clear = self.standing.programme_clear
+            margins[self.days == days] = _TO_STAY_CLEAR if was_clear else _TO_BECOME_CLEAR
+        return margins
 
     @cached_property
     def _clear(self) -> Bools:
@@ -204,7 +219,7 @@ def _costs_not_set(names: list[CostName], minutes_entered: bool) -> Doubt:
     }
 
 
-def _maximum_not_set(days: int) -> Doubt:
+def maximum_not_set(days: int) -> Doubt:
     message = _(
         "The cost is lowest at %s, but only because the search ends there. Enter the longest "
         "interval that you would allow, for this type or for the depot."

@@ -1,0 +1,1 @@
+"""One programme of nested services for all the equipment types together."""
