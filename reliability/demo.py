@@ -22,7 +22,7 @@ from reliability.simulation.trolleybus import DEMO_NAME, demo_tables
 @transaction.atomic
 def load_demo_depot(today: date) -> None:
     """Store the two years up to and including `today`, with nothing later than this moment."""
-    depot = create_record(Depot(name=DEMO_NAME, is_simulated=True))
+    depot = create_record(Depot(name=DEMO_NAME, is_simulated=True, visit_cost_entered=True))
     now = clock_time(timezone.now(), depot.zone)
     tables = known_at(demo_tables(today, depot.time_zone), now)
     with TemporaryDirectory() as folder:

@@ -378,6 +378,7 @@ class Service(TypedDict):
     due: Literal["days", "km"]
     at_most_days: int | None
     equipment: list[str]
+    equipment_ids: list[int]
     minutes: float
 
 

@@ -10,9 +10,13 @@ from rest_framework.response import Response
 
 from fleet.api.strict import refuse_unknown_parameters
 from reliability import results
-from reliability.advice.programme.stored import programmes_for
-from reliability.api.scoped import SCOPE_PARAMETERS, freshness, refusal, stored_analysis
-from reliability.api.serializers import ScopeSerializer
+from reliability.api.scoped import (
+    SCOPE_PARAMETERS,
+    ScopeSerializer,
+    freshness,
+    refusal,
+    stored_analysis,
+)
 from reliability.forms.programme import AimForm
 from reliability.models import Result
 
@@ -34,6 +38,9 @@ class ProgrammeViewSet(viewsets.GenericViewSet[Result]):
     )
     def list(self, request: Request) -> Response:
         """One for each depot, or for each of its models where their services differ."""
+        # Here, so that a web process starts without SciPy.
+        from reliability.advice.programme.stored import programmes_for
+
         refuse_unknown_parameters(request, [*SCOPE_PARAMETERS, *AimForm.base_fields, "page"])
         form = AimForm(request.query_params)
         if not form.is_valid():

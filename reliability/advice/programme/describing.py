@@ -234,6 +234,9 @@ class Proposal:
             "hours": _moved(change["hours"], self.before.hours, _("inspection hours")),
             "visits": _moved(change["visits"], self.before.visits, _("visits")),
         }
+        budget = hours_budget(self.menu, self.aim, self.hours_per_week)
+        if budget and self.before.hours.sum() > budget * (1 + 1e-6):
+            return _("With fewer hours than today: %s.") % effect
         if self.is_clear:
             return _("Change the programme: %s.") % effect
         return _("Another programme may be better, but its gain is not clear: %s.") % effect
@@ -255,6 +258,7 @@ def services(
             "due": "km" if by_km else "days",
             "at_most_days": _LONGEST_WAIT * every if by_km else None,
             "equipment": [o.code for o, own in zip(menu.offers, days, strict=True) if own == every],
+            "equipment_ids": [menu.offers[k].id for k in np.flatnonzero(days == every)],
             "minutes": float(menu.column("minutes") @ ((days > 0) & (days <= every))),
         }
         for at, every in enumerate(levels)

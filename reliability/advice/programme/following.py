@@ -13,7 +13,6 @@ from reliability.advice.intervals.pricing import Prices
 from reliability.advice.programme.choosing import is_nested, nested_today
 from reliability.advice.programme.describing import Proposal
 from reliability.advice.programme.offers import Offer
-from reliability.stats.arrays import Ints
 
 
 class Following:
@@ -36,23 +35,30 @@ class Following:
         if is_waiting and days == self._kept[group, at]:
             return row
         is_forced = offer.kept != offer.today
-        clear = is_forced or (not offer.is_held and self._is_safe_alone(offer, group, at, days))
-        if days == row["recommended_interval_days"] and (clear or not row["clear_change"]):
+        fits = self._fits_today(group, at, days)
+        pays = self._sure_saving(offer, days) > self._added_visits_cost(group, at, days)
+        clear = is_forced or (fits and pays and not offer.is_held)
+        is_own_advice = days == row["recommended_interval_days"]
+        if is_own_advice and (clear or (fits and not row["clear_change"])):
             return row
         return self._moved(row, offer, case, days, clear)
 
-    def _is_safe_alone(self, offer: Offer, group: int, at: int, days: int) -> bool:
-        """Its own sure saving must pay for any visits that it adds, and it must fit today's."""
-        place = int(np.searchsorted(offer.days, days))
-        either_side = offer.sure_saving[place - (days not in offer.days) : place + 1]
-        saving = min(either_side, default=0)
-        if not (saving > 0 and self.menu.visit_cost):
-            return saving > 0
-        today: Ints = self._kept[group]
+    def _fits_today(self, group: int, at: int, days: int) -> bool:
+        """Whether the type could move alone, with every other staying on its service."""
+        today = self._kept[group]
         alone = np.where(np.arange(len(today)) == at, days, today)
-        added = 1 / alone[alone > 0].min() - 1 / today[today > 0].min()
+        return not self.menu.visit_cost or is_nested(alone)
+
+    def _added_visits_cost(self, group: int, at: int, days: int) -> float:
+        today = self._kept[group]
+        added = max(1 / days - 1 / today[today > 0].min(), 0)
         vehicle_days = self.menu.vehicle_days @ self.menu.carried[:, at]
-        return is_nested(alone) and bool(saving > self.menu.visit_cost * vehicle_days * added)
+        return float(self.menu.visit_cost * vehicle_days * added)
+
+    @staticmethod
+    def _sure_saving(offer: Offer, days: int) -> float:
+        place = int(np.searchsorted(offer.days, days))
+        return min(offer.sure_saving[place - (days not in offer.days) : place + 1], default=0)
 
     def _moved(
         self, row: results.Recommendation, offer: Offer, case: Case | None, days: int, clear: bool
