@@ -13,7 +13,7 @@ from reliability.models import Run
 if TYPE_CHECKING:
     from reliability.advice.programme.describing import Proposal
 
-_LONGEST_DAYS = 36500
+_LONGEST_DAYS = 3650
 
 
 class AimForm(forms.Form):
@@ -49,9 +49,7 @@ class ProposalForm(AimForm):
     def clean_choice(self) -> Any:
         choice = self.cleaned_data["choice"]
         if choice is not None and not (isinstance(choice, list) and all(map(_is_choice, choice))):
-            raise forms.ValidationError(
-                gettext("The programme could not be read. Choose it again.")
-            )
+            raise forms.ValidationError(gettext("The programme is unreadable. Choose it again."))
         return choice
 
     def proposal(self, run: Run) -> "Proposal":
