@@ -1,8 +1,10 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import migrations, models
 
 
-def find_makers(apps, schema_editor):
+def find_makers(apps: Any, schema_editor: Any) -> None:
     """An account that is younger than the feed only has its maker's name."""
     accounts = apps.get_model(settings.AUTH_USER_MODEL).objects.filter(
         username=models.OuterRef("made_by"), date_joined__lte=models.OuterRef("made_at")
