@@ -83,7 +83,7 @@ EXPECTED = {
     **_each(_form("fleet"), "costs"),
     **_each(READ, "analysis-status api:analysis-detail", "analysis"),
     **_each(RESULTS, "api:analysis-list"),
-    **_each(READ, "api:recommendation-list api:fleet-studies-list"),
+    **_each(READ, "api:recommendation-list api:programme-list api:fleet-studies-list"),
     **_each(READ, "api:recommendation-detail api:what-if-detail api:life-detail", "code"),
     **_each(READ, "api:group-reliability-detail api:repairs-detail", "code"),
     # Data quality

@@ -100,7 +100,7 @@ def test_shared_runs_equal_those_of_one_process(tmp_path, monkeypatch):
     import_files(write_tables(tables, tmp_path))
     create_record(Exclusion(since=date(2024, 2, 1), until=date(2024, 3, 31), reason="Strike"))
     alone = [stored(analyses.refresh_scope(Scope(), part).run) for part in Part]
-    requests.mark_stale()
+    Run.objects.all().delete()  # Or the second run would start from the first one's verdicts.
 
     assert all(start(part) > 3 for part in Part)
     work()
