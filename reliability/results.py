@@ -3,10 +3,11 @@
 Rates are per vehicle-year unless their name says otherwise. What cannot be estimated is None.
 """
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
 RESULT_FORMAT = 12
+MOST_SERVICES = 4
 
 Basis = Literal["fitted", "assumed", "target", "too_few_events"]
 Action = Literal["shorten", "lengthen", "set", "keep", "none"]
@@ -380,6 +381,15 @@ class Service(TypedDict):
     equipment: list[str]
     equipment_ids: list[int]
     minutes: float
+    in_miles: NotRequired[bool]  # Only how its distance is shown
+
+
+class Variant(TypedDict):
+    """None means every model, or every month. A model of None is a vehicle without one."""
+
+    model_ids: list[int | None] | None
+    months: list[int] | None
+    services: list[Service]
 
 
 class ProgrammeYear(TypedDict):
@@ -400,6 +410,28 @@ class ProgrammeComparison(TypedDict):
     today: ProgrammeYear
     proposed: ProgrammeYear
     change: ProgrammeChange
+
+
+class Promise(ProgrammeComparison):
+    """A year's totals for so many vehicles, as they were shown at the approval."""
+
+    vehicles: int
+
+
+class IntervalMove(TypedDict):
+    """What an adoption does to a type's `interval_days`.
+
+    It `needs_approver` if it is safety-critical and any vehicle would wait longer. It is
+    `overridden` if someone set another interval between the approval and the start.
+    """
+
+    id: int
+    code: str
+    name: str
+    before: int | None
+    after: int | None
+    needs_approver: bool
+    overridden: bool
 
 
 class ProgrammeSummary(ProgrammeComparison):

@@ -4,5 +4,6 @@ from fleet.jobs.lifecycle import register
 from reliability.jobs.analyses import ADVICE, STUDIES
 from reliability.jobs.steps import STEP
 from reliability.scheduling.plans.making import PLAN
+from reliability.scheduling.programmes.starting import START
 
-register(ADVICE, PLAN, STUDIES, STEP)
+register(START, ADVICE, PLAN, STUDIES, STEP)

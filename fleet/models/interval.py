@@ -15,6 +15,8 @@ class IntervalChange(models.Model):
     after_days = models.PositiveIntegerField(null=True)
     recommended_days = models.PositiveIntegerField(null=True)
     reason = models.TextField(blank=True)
+    # Who answers for a longer interval of safety-critical equipment.
+    approver = models.CharField(max_length=150, blank=True, default="")
 
     class Meta:
         ordering = ["-made_at", "-id"]
@@ -25,10 +27,8 @@ class IntervalChange(models.Model):
 
     @classmethod
     def note_edit(
-        cls, equipment: EquipmentType, before: int | None, after: int | None, made_by: str = ""
+        cls, equipment: EquipmentType, before: int | None, after: int | None, **told: str
     ) -> None:
         """Entering a missing interval only says how things have been, so it is no change."""
         if before and before != after:
-            cls.objects.create(
-                equipment=equipment, made_by=made_by, before_days=before, after_days=after
-            )
+            cls.objects.create(equipment=equipment, before_days=before, after_days=after, **told)

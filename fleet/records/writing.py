@@ -30,6 +30,8 @@ from fleet.records.renumbering import keep_former_number
 from fleet.records.rezoning import keep_clock_times
 from fleet.records.signals import announce_change
 from fleet.records.snapshots import column_values, readable_values
+from fleet.values.rules import refuse
+from fleet.values.safety import approval_problems, needs_approver
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)
 Related = Mapping[str, Iterable[Model]]
@@ -59,9 +61,10 @@ def find_submission(record: AnyRecord) -> AnyRecord | None:
 
 def correct_record(
     record: AnyRecord,
-    user: User | None = None,
+    user: User | str | None = None,
     related: Related | None = None,
     reason: str = "",
+    approver: str = "",
 ) -> AnyRecord:
     """Stores the changed values of `record`. From now on they win over imported files.
 
@@ -73,6 +76,7 @@ def correct_record(
             raise ValidationError(_("This record is voided. Restore it before you correct it."))
         old_columns, before = column_values(stored), readable_values(stored)
         _store(record, related)
+        reason = _with_approval(stored, record, reason, approver)
         replaced = _differing(old_columns, column_values(record))
         renumbering = _follow_number(stored, record)
         if not (replaced or renumbering):
@@ -163,6 +167,15 @@ def _store(record: Record, related: Related | None = None) -> None:
         getattr(record, name).set(members)
 
 
+def _with_approval(stored: Record, record: Record, reason: str, approver: str) -> str:
+    """The reason to keep. It names the approver, where the change needs one."""
+    if not (isinstance(stored, EquipmentType) and isinstance(record, EquipmentType)):
+        return reason
+    if needs_approver(stored, record):
+        refuse(approval_problems([stored.title], approver, reason))
+    return f"{reason} {_('Approver: %s.') % approver.strip()}" if approver.strip() else reason
+
+
 def _differing(values: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if other[name] != value}
 
@@ -183,7 +196,7 @@ def _follow_number(stored: Record, record: Record) -> str:
 def note_change(
     record: Record,
     action: Action,
-    user: User | None,
+    user: User | str | None,
     before: dict[str, Any],
     after: dict[str, Any],
     reason: str = "",
@@ -192,7 +205,7 @@ def note_change(
         record_type=str(record._meta.model_name),
         record_id=record.pk,
         action=action,
-        made_by=user.get_username() if user else "",
+        made_by=user if isinstance(user, str) else user.get_username() if user else "",
         before=before,
         after=after,
         reason=reason,

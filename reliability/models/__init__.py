@@ -1,9 +1,13 @@
+from reliability.models.adoption import Adoption, AdoptionKind, AdoptionState
 from reliability.models.analysis import Analysis, Part, Result, Run, Study
 from reliability.models.plan import Feed, Plan, Visit
 from reliability.models.statement import ServiceStatement
 from reliability.models.steps import SplitRun, Stage, Step
 
 __all__ = [
+    "Adoption",
+    "AdoptionKind",
+    "AdoptionState",
     "Analysis",
     "Feed",
     "Part",

@@ -15,7 +15,7 @@ from reliability.history.days import DAYS_PER_YEAR
 from reliability.history.tables import DepotFacts, is_entered
 from reliability.stats.arrays import Bools, Floats, Ints
 
-MOST_SERVICES = 4
+MOST_SERVICES = results.MOST_SERVICES
 WEEKS_PER_YEAR = DAYS_PER_YEAR / 7
 # The types are fitted apart, but by one method on one depot's paperwork, so errors partly agree.
 _SHARED_ERROR = 0.1

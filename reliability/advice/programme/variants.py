@@ -8,13 +8,7 @@ from reliability import results
 from reliability.advice.programme.describing import Proposal, services
 from reliability.advice.programme.menu import Intervals, Menu
 
-
-class Variant(TypedDict):
-    """None means every model, or every month. A model of None is a vehicle without one."""
-
-    model_ids: list[int | None] | None
-    months: list[int] | None
-    services: list[results.Service]
+Variant = results.Variant
 
 
 class Choice(TypedDict):

@@ -7,6 +7,7 @@ from fleet.management.base import DatabaseCommand
 from fleet.models.depot import Aim
 from reliability.forms.programme import AimForm
 from reliability.forms.scope import ScopeForm
+from reliability.scheduling.programmes.starting import start_due
 from reliability.scope import Scope
 
 
@@ -36,6 +37,7 @@ class Command(DatabaseCommand):
         depot = place.cleaned_data["depot"]
         if options["own_records"] and not depot:
             raise CommandError("--own-records needs --depot.", returncode=2)
+        start_due()
         analysis = refresh_scope(place.scope if options["own_records"] else Scope())
         if analysis.error or (run := analysis.last_good_run) is None:
             raise CommandError(f"The analysis failed. {analysis.error}")

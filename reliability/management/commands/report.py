@@ -7,6 +7,7 @@ from fleet.management.base import DatabaseCommand
 from reliability.advice.explaining.text_report import format_report
 from reliability.forms.scope import ScopeForm
 from reliability.jobs.requests import request_analysis
+from reliability.scheduling.programmes.starting import start_due
 
 
 class Command(DatabaseCommand):
@@ -25,6 +26,7 @@ class Command(DatabaseCommand):
         if not form.is_valid():
             problems = (f"--{name}: {errors[0]}" for name, errors in form.errors.items())
             raise CommandError(" ".join(problems), returncode=2)
+        start_due()
         analysis = request_analysis(form.scope)
         if analysis.is_stale:
             # Here, since SciPy and pandas take longer to load than all the rest takes to run.

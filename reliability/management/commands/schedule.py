@@ -9,6 +9,7 @@ from fleet.models import Depot
 from reliability.forms.plan import DEFAULT_DAYS, CommandOptions
 from reliability.models import Plan
 from reliability.scheduling.plans.size import check_request
+from reliability.scheduling.programmes.starting import start_due
 
 
 class Command(DatabaseCommand):
@@ -34,6 +35,7 @@ class Command(DatabaseCommand):
             problems = (f"--{name.replace('_', '-')}: {e[0]}" for name, e in form.errors.items())
             raise CommandError(" ".join(problems), returncode=2)
         asked = form.cleaned_data
+        start_due()
         depots = Depot.objects.filter(vehicles__isnull=False).distinct()
         plans = [
             Plan(

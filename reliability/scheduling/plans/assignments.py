@@ -1,12 +1,14 @@
 """Which vehicles follow which services, and when, beyond each type's own interval."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from reliability.advice.programme.stored import stored_proposal
 from reliability.advice.programme.variants import Variant, variants_of
-from reliability.models import Analysis, Part, Plan
+from reliability.history.in_force import followers, naming
+from reliability.models import Adoption, Analysis, Part, Plan
 from reliability.scheduling.plans.requests import advice_scope
+from reliability.scheduling.programmes.moves import unapproved_overrides
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,23 @@ class Assignment:
 
 def assignments_for(plan: Plan) -> list[Assignment]:
     """For each vehicle, type and day the last one that applies wins."""
-    return [*_recommended(plan)]
+    return [*_approved(), *_recommended(plan)]
+
+
+def _approved() -> list[Assignment]:
+    """The programme in force, and from its start date the one that waits."""
+    found, current, waiting = [], Adoption.in_force(), Adoption.waiting()
+    if current:
+        until = waiting.starts_on - timedelta(days=1) if waiting else None
+        following = followers(current)
+        found += [Assignment(one, until=until) for one in naming(current.variants, following)]
+        # One interval for all can be longer than some model's or season's, which needs an approver.
+        guarded = naming(current.variants, unapproved_overrides(current, following))
+        found += [Assignment(one, until=until, only_shortens=True) for one in guarded]
+    if waiting:
+        variants = naming(waiting.variants, followers(waiting))
+        found += [Assignment(one, since=waiting.starts_on) for one in variants]
+    return found
 
 
 def _recommended(plan: Plan) -> list[Assignment]:
