@@ -1,7 +1,7 @@
 """Logs that we did not make, read through the importer and the database."""
 
 import json
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 
@@ -107,7 +107,10 @@ def span_figures(data: Path, files: str, profile: str) -> list[Figure]:
 
 
 def _analyse_files(files: list[Path], profile: Path | None = None) -> dict[str, EquipmentSummary]:
-    summaries = analyse(read_files(files, profile), Scope()).equipment
+    """Each type is scored by its own cost, so visits are free."""
+    history = read_files(files, profile)
+    depots = tuple(replace(depot, visit_cost=0) for depot in history.depots)
+    summaries = analyse(replace(history, depots=depots), Scope()).equipment
     return {each.recommendation["equipment"]: each for each in summaries}
 
 

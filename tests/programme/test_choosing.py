@@ -115,3 +115,12 @@ def test_along_the_frontier_each_extra_hour_buys_fewer_failures():
     assert len(totals) > 5
     assert (np.diff([each.hours[0] for each in totals]) > 0).all()
     assert (np.diff([each.failures[0] for each in totals]) < 0).all()
+
+
+def test_days_off_do_not_keep_a_long_cycle_from_trading_its_hours():
+    offers = [offer(k, slope, today=30, longest=60) for k, slope in enumerate([30, 1, 1, 1])]
+    depot = menu(offers, working_days=[1, 2, 3, 4, 5])
+    change = Proposal(depot, choose(depot, "same-hours"), "same-hours").whole()["change"]
+
+    assert change["hours"] <= 0
+    assert change["line_failures"]["value"] < -250  # 14 and 42 days would save about 380.

@@ -35,8 +35,8 @@ GOAL_AND_LOAD: dict[results.Aim, tuple[Measure, Measure]] = {
 _SLIGHT, _WORTH_MOVING_HELD = 0.004, 0.01
 # The aims that put no price on a visit give up this much of their gain for fewer visits.
 _GAIN_KEPT_FOR_FEWER_VISITS = 0.95
-# Above this base, days off shorten the gaps too little to bear on the choice.
-_LONGEST_STRETCHED = 13
+# A depot with days off gets a longer base than this in whole weeks, which lose no days.
+_LONGEST_STRETCHED = 20
 _PRICE_RANGE, _HALVINGS, _BASES_TRIED = 1e4, 11, 6
 # Against today's goal: a type under its minimum, which only conflicting limits can force.
 _PENALTY = 1e7
@@ -309,15 +309,18 @@ class _Search:
     def _ladders(self) -> Iterator[_Ladder]:
         """A base that days off stretch gets a ladder of its own."""
         days = np.arange(1, int(self.high.max()) + 1)
-        short = range(1, min(_LONGEST_STRETCHED, int(self.high.min())) + 1)
-        stretched = [base for base in short if self.menu.stretch(base) != 1]
-        yield self._ladder(days, 1, ~np.isin(days, stretched))
+        longest = int(self.high.min())
+        todays = {int(row[row > 0].min()) for row in self.kept if row.any()}
+        bases = {*range(1, min(_LONGEST_STRETCHED, longest) + 1), longest, *todays}
+        stretched = sorted(base for base in bases if self.menu.stretch(base) != 1)
+        is_exact = (days % 7 == 0) | (len(self.menu.working_days) == 7)
+        yield self._ladder(days, 1, is_exact | np.isin(days, [*bases.difference(stretched)]))
         for base in stretched:
             multiples = days[base - 1 :: base]
             yield self._ladder(multiples, self.menu.stretch(base), multiples == base)
 
     def _ladder(self, days: Ints, stretch: float, bases: Bools) -> _Ladder:
-        worked = days * stretch
+        worked = days.astype(np.float64) * stretch
         # Below its range, a type is credited with no more than at the range's end.
         asked = np.maximum(
             worked[:, None], np.where(self.low > self.minimum, self.low, 0) * stretch

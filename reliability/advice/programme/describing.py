@@ -179,7 +179,7 @@ class Proposal:
             return {
                 "line_failures": self._count(float(parts @ totals.failures), margin),
                 "hours": float(parts @ totals.hours),
-                "visits": round(parts @ totals.visits),
+                "visits": round(float(parts @ totals.visits)),
                 "cost": float(parts @ totals.cost),
             }
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -77,7 +78,8 @@ class Menu:
             for each in stored["groups"]
         ]
         offers = [Offer.from_json(each) for each in stored["offers"]]
-        return cls(**stored | {"offers": offers, "groups": groups})
+        parts: dict[str, Any] = {"offers": offers, "groups": groups}
+        return cls(**stored | parts)
 
     @property
     def aim(self) -> results.Aim:
@@ -199,7 +201,7 @@ def _stretch(base: int, working_days: frozenset[int]) -> float:
     def following(day: int) -> int:
         in_time = range(day + base, max(day, day + base - 7), -1)
         late = range(day + base + 1, day + base + 8)
-        return next(each for each in (*in_time, *late) if each % 7 + 1 in working_days)
+        return next(each for each in chain(in_time, late) if each % 7 + 1 in working_days)
 
     # Within seven visits the weekdays repeat, and 60 holds whole cycles of up to six.
     days = [weekday - 1 for weekday in working_days]

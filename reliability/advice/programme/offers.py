@@ -69,9 +69,9 @@ class Offer:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Offer":
-        effects = {name: Effect(**stored[name]) for name in ("failures", "repairs")}
-        ranges = {name: tuple(stored[name]) for name in ("range_by_failures", "range_by_cost")}
-        return cls(**stored | effects | ranges)
+        parts: dict[str, Any] = {name: Effect(**stored[name]) for name in ("failures", "repairs")}
+        parts |= {name: tuple(stored[name]) for name in ("range_by_failures", "range_by_cost")}
+        return cls(**stored | parts)
 
 
 def make_offer(
