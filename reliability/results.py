@@ -174,6 +174,7 @@ class Advice(TypedDict):
     expected_change_per_year: Year | None
     costs: Costs | None
     alone: Alone | None
+    service: str | None  # Its service in the programme, for the models that carry it most
     headline: str
     reason: str
 
@@ -438,6 +439,7 @@ class ProgrammeSummary(ProgrammeComparison):
     vehicles: int
     aim: Aim
     is_change: bool
+    is_forced: bool  # An entered limit forbids one of today's intervals
     clear_change: bool
     doubts: list[Doubt]
     notices: list[str]

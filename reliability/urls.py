@@ -16,6 +16,7 @@ from reliability.views.intervals import IntervalPage
 from reliability.views.overview import OverviewPage
 from reliability.views.plans.schedule import Discard, Progress, Publish, SchedulePage
 from reliability.views.plans.visit import DayPage, VisitPage
+from reliability.views.proposal.page import ProgrammePage, StoreAim
 from reliability.views.quality import choices, service
 from reliability.views.quality.merges import MergePage, MergesPage, UndoPage
 from reliability.views.quality.page import QualityPage
@@ -65,6 +66,8 @@ _QUALITY = [
 
 urlpatterns = [
     path("", OverviewPage.as_view(), name="overview"),
+    path("programme/", ProgrammePage.as_view(), name="programme"),
+    path("programme/aim/", StoreAim.as_view(), name="programme-aim"),
     path("forecast/", ForecastPage.as_view(), name="forecast"),
     path("costs/", CostsPage.as_view(), name="costs"),
     path("availability/", ReadinessPage.as_view(), name="readiness"),

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from reliability.results import Costs, Limits, OpenLimits, Recommendation, Service
 
+_MOST_NAMES = 5
 PUBLISHED_NAMES = {
     "two_stage": gettext_lazy("Two-stage (eq. 19)"),
     "balance": gettext_lazy("Balance (eq. 22)"),
@@ -22,6 +23,11 @@ def is_unclear(row: Recommendation) -> bool:
     is_other = row["action"] in {"shorten", "lengthen"}
     stands_alone = row["limited_by"] != "programme"
     return is_other and stands_alone and not row["clear_change"] and not is_horizon(row)
+
+
+def moves_with_programme(row: Recommendation) -> bool:
+    """Its change pays as a part of the programme, and should not be adopted alone."""
+    return row["limited_by"] == "programme" and row["action"] != "keep"
 
 
 def is_unclear_beyond_limits(row: Recommendation) -> bool:
@@ -87,6 +93,16 @@ def due(service: Service) -> str:
         text = _("%(distance)s or %(days)s, whichever comes first")
         return text % {"distance": distance, "days": days(longest)}
     return distance
+
+
+def weekly(yearly: float) -> str:
+    return _("%s a week") % _whole_or_rounded(yearly * 7 / 365.25)
+
+
+def some_types(names: list[str]) -> str:
+    if len(names) > _MOST_NAMES:
+        return _("%d equipment types") % len(names)
+    return ", ".join(names)
 
 
 def is_unsure_fall(change: Limits) -> bool:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django import template
 from django.http import HttpRequest
-from django.urls import reverse
+from django.urls import NoReverseMatch, reverse
 from django.utils.translation import gettext as _
 
 register = template.Library()
@@ -13,6 +13,7 @@ register = template.Library()
 _SECTIONS = [
     (("today", "visit-", "job-sheets", "out-of-service"), "today"),
     (("event-add",), "event-add"),
+    (("programme", "trial"), "programme"),
     (("schedule",), "schedule"),
     (("event-", "inspection-", "reading-"), "event-list"),
     (("vehicle-", "model-", "depot-", "labels"), "vehicle-list"),
@@ -37,6 +38,7 @@ def main_links(request: HttpRequest) -> list[Link]:
         (_("Today"), "today", "", False),
         (_("Log an event"), "event-add", "fleet.add_event", False),
         (_("Advice"), "overview", "", True),
+        (_("Programme"), "programme", "", True),
         (_("Schedule"), "schedule", "", True),
         (_("Records"), "event-list", "", True),
         (_("Fleet"), "vehicle-list", "", True),
@@ -47,3 +49,21 @@ def main_links(request: HttpRequest) -> list[Link]:
         for label, route, permission, folds in links
         if not permission or request.user.has_perm(permission)
     ]
+
+
+@register.simple_tag
+def programme_links(request: HttpRequest, scope_query: str) -> list[Link]:
+    links = []
+    for label, route, query in (
+        (_("Proposal"), "programme", scope_query),
+        (_("Today's programme"), "programme-today", ""),
+        (_("History"), "programme-history", ""),
+        (_("Seasons"), "programme-seasons", scope_query),
+        (_("Trials"), "trials", ""),
+    ):
+        try:
+            address = reverse(route)
+        except NoReverseMatch:
+            continue
+        links.append(Link(label, address + query, address == request.path, False))
+    return links

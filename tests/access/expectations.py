@@ -81,6 +81,8 @@ EXPECTED = {
     **_each(RESULTS, "equipment-season equipment-group", "equipment"),
     **_each(_form("fleet"), "equipment-interval", "equipment"),
     **_each(_form("fleet"), "costs"),
+    **_each(RESULTS, "programme"),
+    **_each("POST:fleet", "programme-aim"),
     **_each(READ, "analysis-status api:analysis-detail", "analysis"),
     **_each(RESULTS, "api:analysis-list"),
     **_each(READ, "api:recommendation-list api:programme-list api:fleet-studies-list"),

@@ -9,8 +9,6 @@ from django.utils.translation import ngettext
 from reliability import wording
 from reliability.results import Doubt, Overview, PaperworkNote, Question, Recommendation
 
-_MOST_NAMES = 5
-
 
 @dataclass(frozen=True)
 class Note:
@@ -50,7 +48,7 @@ def other_doubts(overview: Overview, rows: list[Recommendation]) -> list[str]:
     for row in rows:
         for doubt in own_doubts(overview, row):
             names[doubt["message"]].append(row["name"])
-    return [f"{_listed(own)}: {message}" for message, own in names.items()]
+    return [f"{wording.some_types(own)}: {message}" for message, own in names.items()]
 
 
 def first_question(rows: list[Recommendation]) -> tuple[Recommendation, Question] | None:
@@ -86,9 +84,3 @@ def asking(row: Recommendation, question: Question) -> tuple[str, str]:
 
 def _waits(row: Recommendation) -> bool:
     return any(doubt["code"] == "costs_not_set" for doubt in row["doubts"])
-
-
-def _listed(names: list[str]) -> str:
-    if len(names) > _MOST_NAMES:
-        return _("%d equipment types") % len(names)
-    return ", ".join(names)

@@ -111,6 +111,7 @@ def _advice(
         "expected_change_per_year": None,
         "costs": None,
         "alone": None,
+        "service": None,
         "headline": sentences.plain_headline(log, days),
         "reason": " ".join(filter(None, reason)),
     }

@@ -68,6 +68,7 @@ class Proposal:
             "vehicles": sum(group.vehicles for group in self.menu.groups),
             "aim": self.aim,
             "is_change": self.is_change,
+            "is_forced": self.is_forced,
             "clear_change": self.is_clear,
             **self._totals(np.ones(len(self.menu.groups))),
             "doubts": self.doubts,
@@ -221,6 +222,15 @@ class Proposal:
             found.append(_("The cost rests on default costs, in hours out of service."))
         return found
 
+    @property
+    def effect(self) -> str:
+        change = self._totals(np.ones(len(self.menu.groups)))["change"]
+        return _("%(failures)s a year, with %(hours)s and %(visits)s") % {
+            "failures": wording.change_in_failures(change["line_failures"]),
+            "hours": _moved(change["hours"], self.before.hours, _("inspection hours")),
+            "visits": _moved(change["visits"], self.before.visits, _("visits")),
+        }
+
     def _headline(self) -> str:
         if not self.menu.offers:
             return _("There is no programme to compare, since no type has an inspection interval.")
@@ -228,12 +238,7 @@ class Proposal:
             if self.doubts:
                 return _("Keep today's programme, until a doubt is settled.")
             return _("Keep today's programme: no other is better.")
-        change = self._totals(np.ones(len(self.menu.groups)))["change"]
-        effect = _("%(failures)s a year, with %(hours)s and %(visits)s") % {
-            "failures": wording.change_in_failures(change["line_failures"]),
-            "hours": _moved(change["hours"], self.before.hours, _("inspection hours")),
-            "visits": _moved(change["visits"], self.before.visits, _("visits")),
-        }
+        effect = self.effect
         budget = hours_budget(self.menu, self.aim, self.hours_per_week)
         if budget and self.before.hours.sum() > budget * (1 + 1e-6):
             return _("With fewer hours than today: %s.") % effect
@@ -252,7 +257,7 @@ def services(
     km = group.km_per_day and levels and float(f"{levels[0] * group.km_per_day:.3g}") / levels[0]
     return [
         {
-            "name": ascii_uppercase[at] if at < len(ascii_uppercase) else str(at + 1),
+            "name": service_name(at),
             "every_days": every,
             "every_km": round(every * km, 3) if km else None,
             "due": "km" if by_km else "days",
@@ -263,6 +268,10 @@ def services(
         }
         for at, every in enumerate(levels)
     ]
+
+
+def service_name(at: int) -> str:
+    return ascii_uppercase[at] if at < len(ascii_uppercase) else str(at + 1)
 
 
 def _moved(change: float, before: Floats, things: str) -> str:

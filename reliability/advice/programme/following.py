@@ -11,7 +11,7 @@ from reliability.advice.intervals.basis import action_for
 from reliability.advice.intervals.case import Case
 from reliability.advice.intervals.pricing import Prices
 from reliability.advice.programme.choosing import is_nested, nested_today
-from reliability.advice.programme.describing import Proposal
+from reliability.advice.programme.describing import Proposal, service_name
 from reliability.advice.programme.offers import Offer
 
 
@@ -31,6 +31,9 @@ class Following:
         offer = self.menu.offers[at]
         group = int((self.menu.vehicle_days * self.menu.carried[:, at]).argmax())
         days = int(self.proposal.intervals[group, at])
+        own = self.proposal.intervals[group]
+        row = row.copy()
+        row["service"] = service_name(len(np.unique(own[(own > 0) & (own < days)])))
         is_waiting = offer.is_held or row["doubts"]
         if is_waiting and days == self._kept[group, at]:
             return row
