@@ -41,7 +41,7 @@ def is_unclear_beyond_limits(row: Recommendation) -> bool:
 
 def is_horizon(row: Recommendation) -> bool:
     """Its interval follows from no cost, and no planner's target or limit calls for a change."""
-    return row["basis"] == "target" and not row["clear_change"]
+    return row["basis"] == "target" and not (row["clear_change"] or moves_with_programme(row))
 
 
 def rounded(value: float, digits: int = 2) -> str:

@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from reliability import wording
-from reliability.results import Limits
+from reliability.results import Limits, Recommendation
 from reliability.studies.readiness import sentences
 
 register = template.Library()
@@ -72,6 +72,12 @@ def factor_label(name: str) -> str:
 
 
 @register.filter
+def placing(row: Recommendation) -> str:
+    """Such as "service A, with the programme"."""
+    service = row["service"] and _("service %s") % row["service"]
+    return ", ".join(filter(None, [service, limit_label(row["limited_by"])]))
+
+
 def limit_label(limit: str | None) -> str:
     return str(_LIMITS[limit]) if limit else ""
 

@@ -53,6 +53,7 @@ def doubts_content(overview: Overview, results: list[Result]) -> dict[str, Any]:
         "holding_notes": [(note, chart) for note, chart in charted if note.held],
         "other_notes": [(note, chart) for note, chart in charted if not note.held],
         "other_doubts": open_questions.other_doubts(overview, rows),
+        "programme_doubts": open_questions.programme_doubts(overview, rows),
         "doubted": sum(bool(row["doubts"]) for row in rows),
         "fall": _fall(overview, results),
     }

@@ -54,6 +54,14 @@ _COLUMNS = {
     **_plain("since", "until", "confidence", "headline", "reason", "notices"),
     "doubts": ("doubts",),
 }
+# A type's own change leaves out the visits, so its column must not be summed. These are the totals.
+_PROGRAMME_COLUMNS = {
+    **_plain("headline", "clear_change"),
+    **_with_limits("line_failures_change_per_year", "change", "line_failures"),
+    "inspection_hours_change_per_year": ("change", "hours"),
+    "visits_change_per_year": ("change", "visits"),
+    **_with_limits("cost_change_per_year", "change", "cost"),
+}
 
 
 class ExportsPage(ScopedPage):
@@ -94,6 +102,10 @@ def recommendations(request: HttpRequest, suffix: str) -> HttpResponseBase:
         "model": form.chosen.get("model"),
         "stale": analysis.is_stale,
         "simulated": Depot.objects.filter(is_simulated=True).exists(),
+        **{
+            f"programme_{header}": _cell(run.overview["programme"], path)
+            for header, path in _PROGRAMME_COLUMNS.items()
+        },
     }
     table = _recommendation_table(run.recommendations(), shared)
     name = dated_name("recommendations", suffix)
@@ -104,8 +116,12 @@ def recommendations(request: HttpRequest, suffix: str) -> HttpResponseBase:
 
 def _recommendation_table(rows: Iterable[Recommendation], shared: dict[str, Cell]) -> Table:
     """`shared` is repeated in each row, so that a row copied elsewhere keeps its caveats."""
-    cells = [[*(_cell(row, path) for path in _COLUMNS.values()), *shared.values()] for row in rows]
-    return [*_COLUMNS, *shared], cells
+    cells = [
+        [*(_cell(row, path) for path in _COLUMNS.values()), *shared.values(), row["service"]]
+        for row in rows
+    ]
+    # New columns go last, so that a spreadsheet that counts them still works.
+    return [*_COLUMNS, *shared, "service"], cells
 
 
 def _cell(value: Any, path: tuple[str, ...]) -> Cell:

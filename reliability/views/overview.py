@@ -32,6 +32,7 @@ class OverviewPage(ScopedPage):
             "approved": _approved(changes),
             "more_changes": len(changes[_HEADLINES:]),
             "unclear": sum(map(wording.is_unclear, rows)),
+            "with_programme": any(map(wording.moves_with_programme, rows)),
             "beyond_limits": any(map(wording.is_unclear_beyond_limits, rows)),
             "bases": Counter(row["basis"] for row in rows),
             "all_fitted": all(row["basis"] == "fitted" for row in rows),

@@ -27,9 +27,11 @@ class ReportPage(ScopedPage):
         changes = parts.get("changes", [])
         charted = run.results.filter(pk__in=[result.pk for result in changes])
         curves = dict(charted.values_list("pk", "details__cost_curve"))
+        is_proposed = run.overview["programme"]["is_change"] or "with_programme" in parts
         return {
             **parts,
             "results": results,
+            "programmes": _programmes(run, results) if is_proposed else [],
             **doubts_content(run.overview, results),
             "charted": [
                 (result.recommendation, _cost_chart(result, curves[result.pk]))
@@ -39,11 +41,31 @@ class ReportPage(ScopedPage):
         }
 
 
+def _programmes(run: Run, results: list[Result]) -> list[dict[str, Any]]:
+    # Here, so that a web process starts without SciPy.
+    from reliability.advice.programme.stored import programmes_for
+
+    names = {result.equipment_id: result.recommendation["name"] for result in results}
+    return [
+        {
+            **programme,
+            "named": [
+                (service, [names[pk] for pk in service["equipment_ids"] if pk in names])
+                for service in programme["services"]
+            ],
+        }
+        for programme in programmes_for(run)
+        if programme["services"]
+    ]
+
+
 def _part(result: Result) -> str:
     row = result.recommendation
     if row["clear_change"]:
         # Without a price there is no gain to show, only a limit that a target or a rule sets.
         return "changes" if row["costs"] else "limits"
+    if wording.moves_with_programme(row):
+        return "with_programme"
     if wording.is_horizon(row):
         return "horizons"
     if row["doubts"]:

@@ -51,6 +51,12 @@ def other_doubts(overview: Overview, rows: list[Recommendation]) -> list[str]:
     return [f"{wording.some_types(own)}: {message}" for message, own in names.items()]
 
 
+def programme_doubts(overview: Overview, rows: list[Recommendation]) -> list[str]:
+    """Those about the programme as a whole, which no type's doubt has said."""
+    said = {doubt["code"] for row in rows for doubt in row["doubts"]}
+    return [each["message"] for each in overview["programme"]["doubts"] if each["code"] not in said]
+
+
 def first_question(rows: list[Recommendation]) -> tuple[Recommendation, Question] | None:
     """The one number that would change the advice most, among the types that wait for one."""
     asked = [

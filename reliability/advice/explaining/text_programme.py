@@ -5,7 +5,7 @@ from textwrap import fill
 
 from fleet.models.depot import Aim
 from reliability import wording
-from reliability.results import Programme, ProgrammeYear, Service
+from reliability.results import Programme, ProgrammeComparison, ProgrammeYear, Service
 
 _WIDTH = 100
 
@@ -26,6 +26,10 @@ def _programme(programme: Programme) -> Iterator[str]:
         return
     for at, service in enumerate(programme["services"]):
         yield fill(_service(service, at), _WIDTH, initial_indent="  ", subsequent_indent="     ")
+    yield from years(programme)
+
+
+def years(programme: ProgrammeComparison) -> Iterator[str]:
     yield f"  {'A year':10}{'Line failures':>28}{'Hours':>10}{'Visits':>10}{'Cost':>12}"
     yield _year("Today", programme["today"])
     yield _year("Proposed", programme["proposed"])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from textwrap import fill
 
 from reliability import wording
-from reliability.advice.explaining import highlights, open_questions
+from reliability.advice.explaining import highlights, open_questions, text_programme
 from reliability.results import Overview, Recommendation
 
 _WIDTH = 100
@@ -27,6 +27,7 @@ def format_report(overview: Overview, rows: list[Recommendation]) -> str:
         f"Failures: {overview['failures']:,}. Faults: {overview['faults']:,}. "
         f"Inspections: {overview['inspections']:,}.",
         *(_highlights(shown) if shown and shown.first else []),
+        *_programme(overview, rows),
         "Rates are failures per vehicle-year. Intervals are in days.",
         "",
         *(_aligned(cells, widths) for cells in table),
@@ -48,6 +49,16 @@ def format_report(overview: Overview, rows: list[Recommendation]) -> str:
     if len(explained) > _EXPLAINED:
         lines += ["", "The reasons for the others are on the site, and in: depotcast report --json"]
     return "\n".join(lines).rstrip()
+
+
+def _programme(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
+    summary = overview["programme"]
+    if not (summary["is_change"] or any(map(wording.moves_with_programme, rows))):
+        return
+    said = [summary["headline"], *open_questions.programme_doubts(overview, rows)]
+    yield from ("", fill(" ".join(said), _WIDTH), *text_programme.years(summary))
+    yield fill(" ".join([*summary["notices"], "For its services: depotcast programme"]), _WIDTH)
+    yield ""
 
 
 def _next_year(overview: Overview) -> Iterator[str]:
@@ -82,6 +93,7 @@ def _cells(row: Recommendation) -> list[str]:
     days, limit = row["recommended_interval_days"], row["limited_by"]
     if wording.is_horizon(row):
         days, limit = None, None
+    why = f"service {row['service']}, with the programme" if limit == "programme" else limit
     return [
         row["equipment"],
         f"{row['failures']:,}",
@@ -90,7 +102,7 @@ def _cells(row: Recommendation) -> list[str]:
         wording.range_of(rate) if rate else "-",
         str(row["current_interval_days"] or "-"),
         str(days or "-") + _mark(row),
-        f"{row['basis']} ({limit})" if limit else row["basis"],
+        f"{row['basis']} ({why})" if why else row["basis"],
     ]
 
 

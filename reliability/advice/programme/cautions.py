@@ -48,9 +48,7 @@ _WORDS = {
     ),
     "no_saving": (
         gettext_lazy("no saving counted"),
-        gettext_lazy(
-            "the records cannot show what more inspections prevent: no saving is counted."
-        ),
+        gettext_lazy("the records cannot show what more inspection gains: no saving is counted."),
     ),
 }
 

@@ -36,6 +36,7 @@ def content_of(tried: Tried, scope: dict[str, str]) -> dict[str, Any]:
     kept = scope if tried.is_stored_aim else scope | aim
     choice = choice_of(proposal)
     plan = {"plan": plan_text(choice)} if tried.is_edited else {}
+    hours_limit = {"hours_per_week": proposal.hours_per_week or ""}
     shown = Point.of(proposal.after)
     hours = [point.hours for point in tried.curve]
     return {
@@ -63,8 +64,7 @@ def content_of(tried: Tried, scope: dict[str, str]) -> dict[str, Any]:
         "state": kept | plan,
         "address": f"?{urlencode(kept | plan)}",
         "best_address": f"?{urlencode(kept)}",
-        "sent": aim
-        | {"hours_per_week": proposal.hours_per_week or "", "choice": json.dumps(choice)},
+        "sent": aim | hours_limit | {"choice": json.dumps(choice)},
     }
 
 
