@@ -96,7 +96,7 @@ def _cards(proposal: Proposal, service: results.Service) -> list[dict[str, Any]]
     ids, days = set(service["equipment_ids"]), service["every_days"]
     return [
         {"offer": offer, "labels": cautions.labels(offer, days)}
-        for offer in proposal.menu.offers
+        for offer in sorted(proposal.menu.offers, key=lambda offer: offer.name.casefold())
         if offer.id in ids
     ]
 

@@ -16,6 +16,10 @@ from reliability.advice.programme.variants import intervals_of
 from reliability.charts.programme import Point
 from reliability.models import Run
 
+# The curve ends at so many times the hours of today or the proposal. Its tail would hide them.
+_MOST_HOURS = 2.5
+_PRICES_TRIED = 40
+
 
 class _Shelf:
     """What is slow to work out for one run. A run never changes, so a process keeps it."""
@@ -36,7 +40,9 @@ class _Shelf:
     @cached_property
     def curve(self) -> list[tuple[Intervals, Point]]:
         menu = self.stored.menu
-        return [(each, Point.of(menu.totals(each))) for each in frontier(menu)]
+        most = _MOST_HOURS * max(self.stored.before.hours.sum(), self.stored.after.hours.sum())
+        points = [(each, Point.of(menu.totals(each))) for each in frontier(menu, _PRICES_TRIED)]
+        return [(each, point) for each, point in points if point.hours <= most]
 
 
 @lru_cache(maxsize=4)
