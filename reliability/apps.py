@@ -10,8 +10,8 @@ class ReliabilityConfig(AppConfig):
         from fleet.records.signals import records_changed
         from reliability.jobs.requests import mark_stale
 
-        # Importing `merging` connects its receivers.
-        from reliability.scheduling.visits import merging, settling  # noqa: F401
+        # Importing `correcting` and `merging` connects their receivers.
+        from reliability.scheduling.visits import correcting, merging, settling  # noqa: F401
 
         pre_save.connect(settling.note_old_vehicle, Inspection)
         post_save.connect(settling.follow_inspection, Inspection)

@@ -5,6 +5,7 @@ Each function raises `ValidationError` and stores nothing if the record breaks a
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
@@ -28,7 +29,7 @@ from fleet.models import (
 from fleet.models.change import Action
 from fleet.records.renumbering import keep_former_number
 from fleet.records.rezoning import keep_clock_times
-from fleet.records.signals import announce_change
+from fleet.records.signals import announce_change, record_amended
 from fleet.records.snapshots import column_values, readable_values
 from fleet.values.rules import refuse
 from fleet.values.safety import approval_problems, needs_approver
@@ -65,6 +66,7 @@ def correct_record(
     related: Related | None = None,
     reason: str = "",
     approver: str = "",
+    alone: bool = False,
 ) -> AnyRecord:
     """Stores the changed values of `record`. From now on they win over imported files.
 
@@ -88,29 +90,37 @@ def correct_record(
         changed = _differing(before, after), _differing(after, before)
         reason = f"{reason} {renumbering}".strip()
         note_change(record, Action.CORRECTED, user, *changed, reason)
+        if not alone:
+            _tell_followers(stored, record, user, reason)
         _announce(stored, record)
     return record
 
 
-def void_record(record: LogRecord, user: User | None = None, reason: str = "") -> None:
+def void_record(
+    record: LogRecord, user: User | None = None, reason: str = "", alone: bool = False
+) -> None:
     """Takes the record out of every figure. It stays in the log, and imports leave it voided."""
     with _writing():
         stored = locked(record)
         if not stored.voided_at:
-            stored.voided_at = timezone.now()
+            before, stored.voided_at = copy(stored), timezone.now()
             stored.save(update_fields=["voided_at"])
             note_change(stored, Action.VOIDED, user, readable_values(stored), {}, reason)
+            if not alone:
+                _tell_followers(before, stored, user, reason)
             _announce(stored)
     record.voided_at = stored.voided_at
 
 
-def restore_record(record: LogRecord, user: User | None = None) -> None:
+def restore_record(record: LogRecord, user: User | None = None, alone: bool = False) -> None:
     with _writing():
         stored = locked(record)
         if stored.voided_at:
-            stored.voided_at = None
+            before, stored.voided_at = copy(stored), None
             _store(stored)
             note_change(stored, Action.RESTORED, user, {}, readable_values(stored))
+            if not alone:
+                _tell_followers(before, stored, user, "")
             _announce(stored)
     record.voided_at = None
 
@@ -210,6 +220,10 @@ def note_change(
         after=after,
         reason=reason,
     )
+
+
+def _tell_followers(before: Record, after: Record, user: User | str | None, reason: str) -> None:
+    record_amended.send(type(after), before=before, after=after, user=user, reason=reason)
 
 
 def _announce(*records: Record) -> None:

@@ -1,5 +1,6 @@
 """The routes of the published schedule and its visits."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, cast
 
@@ -29,6 +30,7 @@ from reliability.scheduling.visits.completing import (
     complete_visit,
     gap_warnings,
 )
+from reliability.scheduling.visits.correcting import correct_visit, void_visit
 from reliability.scheduling.visits.published import Catalogue, is_overdue, published
 
 
@@ -106,6 +108,15 @@ class CompletionSerializer(_WorkSerializer):
         )
 
 
+class VisitVoidingSerializer(_WorkSerializer):
+    reason = serializers.CharField(default="", allow_blank=True, max_length=1000)
+
+
+class VisitCorrectionSerializer(VisitVoidingSerializer):
+    performed_at = MomentField(required=False, help_text="When it was really done.")
+    vehicle = NameField(Vehicle, required=False, help_text="The vehicle that really came in.")
+
+
 class VisitFilter(filters.FilterSet):  # type: ignore[misc]
     vehicle = NameFilter(named=Vehicle)
     depot = NameFilter("vehicle__depot", named=Depot)
@@ -119,6 +130,13 @@ class VisitFilter(filters.FilterSet):  # type: ignore[misc]
 
 class CompletionPermissions(RolePermissions):
     perms_map = {**RolePermissions.perms_map, "POST": ["fleet.add_inspection", "fleet.add_event"]}
+
+
+class CorrectionPermissions(RolePermissions):
+    perms_map = {
+        **RolePermissions.perms_map,
+        "POST": ["fleet.change_inspection", "fleet.change_event"],
+    }
 
 
 class ScheduleViewSet(viewsets.ReadOnlyModelViewSet[Visit]):
@@ -162,3 +180,28 @@ class ScheduleViewSet(viewsets.ReadOnlyModelViewSet[Visit]):
         visit.refresh_from_db()
         warnings = filter(None, [doubt_about(inspection), *gap_warnings(visit)])
         return Response(CompletedVisitSerializer(visit, context={"warnings": warnings}).data)
+
+    @extend_schema(request=VisitCorrectionSerializer, responses=VisitSerializer)
+    @action(["post"], detail=True, permission_classes=[CorrectionPermissions])
+    def correct(self, request: Request, pk: str) -> Response:
+        """Move a completed visit's records to another time or another vehicle."""
+        return self._amend(correct_visit, VisitCorrectionSerializer(data=request.data))
+
+    @extend_schema(request=VisitVoidingSerializer, responses=VisitSerializer)
+    @action(["post"], detail=True, permission_classes=[CorrectionPermissions])
+    def void(self, request: Request, pk: str) -> Response:
+        """Void a completed visit's records, and open it again."""
+        return self._amend(void_visit, VisitVoidingSerializer(data=request.data))
+
+    def _amend(self, change: Callable[..., None], body: VisitVoidingSerializer) -> Response:
+        visit = self.get_object()
+        body.is_valid(raise_exception=True)
+        values = dict(body.validated_data)
+        if "performed_at" in values:
+            values["when"] = values.pop("performed_at")
+        try:
+            change(visit, self.request.user, **values)
+        except ValidationError as error:
+            raise serializers.ValidationError({"non_field_errors": error.messages}) from None
+        visit.refresh_from_db()
+        return Response(VisitSerializer(visit).data)

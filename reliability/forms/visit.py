@@ -1,4 +1,4 @@
-"""Completing a visit, and choosing the part of the schedule to show."""
+"""Completing or correcting a visit, and choosing the part of the schedule to show."""
 
 from typing import Any
 from uuid import uuid4
@@ -10,10 +10,10 @@ from django.http import QueryDict
 from django.utils.text import normalize_newlines
 from django.utils.translation import gettext_lazy as _
 
-from fleet.forms.fields import ClockField, DayField
+from fleet.forms.fields import ClockField, DayField, NameField
 from fleet.forms.filters import PeriodForm
 from fleet.forms.log import joined
-from fleet.models import Depot, EquipmentType, Inspection
+from fleet.models import Depot, EquipmentType, Inspection, Vehicle
 from fleet.models.event import Kind
 from fleet.records.odometers import to_km
 from reliability.models import Visit
@@ -24,6 +24,7 @@ from reliability.scheduling.visits.completing import (
     complete_visit,
     with_overdue,
 )
+from reliability.scheduling.visits.correcting import correct_visit, records_of
 from reliability.scheduling.visits.published import Catalogue
 
 _ERROR_PLACES = {"equipment": "checked", "odometer_km": "odometer", "performed_at": "date"}
@@ -103,6 +104,33 @@ class CompletionForm(forms.Form):
             None if odometer is None else to_km(odometer, self.visit.vehicle),
             values["date"] and joined(values["date"], values["time"]),
         )
+
+
+class CorrectionForm(forms.Form):
+    vehicle = NameField(Vehicle, label=_("Vehicle"))
+    date = DayField(label=_("Date"))
+    time = ClockField(label=_("Time"), required=False)
+    reason = forms.CharField(label=_("Reason"), required=False, max_length=1000)
+
+    def __init__(self, visit: Visit, data: Any = None) -> None:
+        self.visit, self.records = visit, records_of(visit)
+        initial: dict[str, Any] = {"vehicle": visit.vehicle.unique_name, "date": visit.done_on}
+        if self.records and self.records[0].time_known:
+            clock = self.records[0].moment.astimezone(visit.vehicle.zone).time()
+            initial["time"] = clock.replace(second=0, microsecond=0)
+        super().__init__(data, initial=initial, label_suffix="")
+
+    def store(self, user: User) -> bool:
+        if not self.is_valid():
+            return False
+        values = self.cleaned_data
+        is_retimed = any(values[name] != self.initial.get(name) for name in ("date", "time"))
+        when = joined(values["date"], values["time"]) if is_retimed else None
+        try:
+            correct_visit(self.visit, user, when, values["vehicle"], values["reason"])
+        except ValidationError as error:
+            self.add_error(None, ValidationError(error.messages))
+        return not self.errors
 
 
 def as_entered(data: QueryDict) -> list[tuple[Any, str]]:

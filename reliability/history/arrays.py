@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+from django.db.models import Q
 from numpy.typing import NDArray
 
 from fleet.values.localtime import SECONDS_PER_DAY
 from fleet.values.names import name_key
 from reliability.history import tables
 from reliability.history.facts import VEHICLE_COLUMNS, Facts, read_facts
-from reliability.history.logs import LOGS, read_log
+from reliability.history.logs import LOGS, empty_log, read_latest, read_log, read_values
 from reliability.stats.arrays import Floats, Ints
 
 _Levels = dict[str, NDArray[np.str_]]
@@ -23,6 +25,25 @@ def read_history(depot_id: int | None = None) -> tables.History:
     """The live records of one depot, or of all of them."""
     logs = {log: read_log(log, depot_id) for log in LOGS}
     return assemble_history(read_facts(depot_id), logs)
+
+
+def read_vehicle(vehicle_id: int) -> tables.History:
+    logs = {log: read_log(log, None, where=Q(vehicle=vehicle_id)) for log in LOGS}
+    return assemble_history(read_facts(None, vehicle_id), logs)
+
+
+def read_last_inspections(facts: Facts, depot_id: int, equipment_ids: list[int]) -> tables.History:
+    """No records but the last inspection of each of these types on each vehicle."""
+    latest = {"inspections": read_latest(depot_id, equipment_ids)}
+    return assemble_history(facts, {log: empty_log(log) for log in LOGS} | latest)
+
+
+def read_odometers(
+    facts: Facts, depot_id: int, since: datetime, whole_for: list[int] | None = None
+) -> tables.History:
+    """No records but those of `read_values`."""
+    logs = {log: read_values(log, depot_id, since, whole_for) for log in LOGS}
+    return assemble_history(facts, logs)
 
 
 def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.History:

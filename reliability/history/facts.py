@@ -35,8 +35,10 @@ class Facts(TypedDict):
     statements: NotRequired[list[list[int]]]  # An analysis begun before an upgrade has none
 
 
-def read_facts(depot_id: int | None) -> Facts:
+def read_facts(depot_id: int | None, vehicle_id: int | None = None) -> Facts:
     chosen = Vehicle.objects.all() if depot_id is None else Vehicle.objects.filter(depot=depot_id)
+    if vehicle_id:
+        chosen = chosen.filter(pk=vehicle_id)
     vehicles = [
         [day_number(value) if isinstance(value, date) else value for value in row]
         for row in chosen.order_by("id").values_list(*VEHICLE_COLUMNS)

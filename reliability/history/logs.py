@@ -1,5 +1,6 @@
 """Reads the three long logs as columns of numbers, whole or in slices."""
 
+from datetime import datetime
 from itertools import chain, pairwise
 from typing import Any
 
@@ -14,12 +15,15 @@ from django.db.models import (
     IntegerField,
     Max,
     Min,
+    OuterRef,
+    Q,
     QuerySet,
+    Subquery,
     When,
 )
-from django.db.models.functions import Cast
+from django.db.models.functions import Cast, Coalesce
 
-from fleet.models import Event, Inspection, OdometerReading
+from fleet.models import Event, Inspection, OdometerReading, Vehicle
 from fleet.models.event import FoundAt, Kind
 from reliability.history import tables
 
@@ -87,9 +91,11 @@ _MODELS: dict[str, Any] = {"events": Event, "inspections": Inspection, "readings
 LOGS = tuple(_COLUMNS)
 
 
-def read_log(log: str, depot_id: int | None, ids: list[int] | None = None) -> pd.DataFrame:
+def read_log(
+    log: str, depot_id: int | None, ids: list[int] | None = None, where: Q | None = None
+) -> pd.DataFrame:
     """The live records in the order of their ids. `ids` are the first and the last to read."""
-    records, columns = _records(log, depot_id).live(), _COLUMNS[log]
+    records, columns = _records(log, depot_id).live().filter(where or Q()), _COLUMNS[log]
     if ids:
         records = records.filter(pk__range=ids)
     sql, parameters = records.values_list(*columns.values()).query.sql_with_params()
@@ -101,6 +107,38 @@ def read_log(log: str, depot_id: int | None, ids: list[int] | None = None) -> pd
     if (np.diff(numbers[:, 0]) < 0).any():
         numbers = numbers[np.argsort(numbers[:, 0])]
     return pd.DataFrame(numbers, columns=list(columns))
+
+
+def read_values(
+    log: str, depot_id: int, since: datetime, whole_for: list[int] | None = None
+) -> pd.DataFrame:
+    """The records with an odometer value from `since` on, and all of some vehicles'."""
+    recent, has_value = Q(**{f"{_MODELS[log].time_fields[0]}__gte": since}), ~Q(odometer_km=None)
+    wanted = [recent, *([Q(vehicle__in=whole_for) & ~recent] if whole_for else [])]
+    return pd.concat([read_log(log, depot_id, where=each & has_value) for each in wanted])
+
+
+def read_latest(depot_id: int, equipment_ids: list[int]) -> pd.DataFrame:
+    """As a log of inspections: for each vehicle and each of these types, the last to cover it."""
+    own = Inspection._base_manager.filter(vehicle=OuterRef("pk"), voided_at=None)
+    latest = [
+        _Seconds(Subquery(covering.order_by("-performed_at").values("performed_at")[:1]))
+        # Not `equipment=pk`, for which the database would read every vehicle's by the type's index.
+        for covering in (
+            own.alias(covered=Coalesce("equipment", pk, output_field=IntegerField())).filter(
+                covered=pk
+            )
+            for pk in equipment_ids
+        )
+    ]
+    rows = Vehicle.objects.filter(depot=depot_id).order_by().values_list("pk", *latest)
+    wide = pd.DataFrame(list(rows), columns=["vehicle", *equipment_ids], dtype=np.float64)
+    log = wide.melt("vehicle", var_name="equipment", value_name="time").dropna()
+    return log.reindex(columns=list(_COLUMNS["inspections"])).astype(np.float64)
+
+
+def empty_log(log: str) -> pd.DataFrame:
+    return pd.DataFrame(columns=list(_COLUMNS[log]), dtype=np.float64)
 
 
 def has_more_records(depot_id: int | None, than: int) -> bool:

@@ -1,5 +1,6 @@
 from reliability.models.adoption import Adoption, AdoptionKind, AdoptionState
 from reliability.models.analysis import Analysis, Part, Result, Run, Study
+from reliability.models.orders import ReplacementAge, ShorterInterval
 from reliability.models.plan import Feed, Plan, Visit
 from reliability.models.statement import ServiceStatement
 from reliability.models.steps import SplitRun, Stage, Step
@@ -12,9 +13,11 @@ __all__ = [
     "Feed",
     "Part",
     "Plan",
+    "ReplacementAge",
     "Result",
     "Run",
     "ServiceStatement",
+    "ShorterInterval",
     "SplitRun",
     "Stage",
     "Step",

@@ -1,6 +1,7 @@
 """Draft plans, the published schedule, and the addresses of its calendar feeds."""
 
 from datetime import date, timedelta
+from typing import TypedDict
 from uuid import uuid4
 
 from django.conf import settings
@@ -85,6 +86,14 @@ class VisitState(models.TextChoices):
     WAIVED = "waived", _("Waived")
 
 
+class Replacement(TypedDict):
+    """`fitted` is the day number since which the old part has run. None for a part yet to come."""
+
+    equipment: int
+    minutes: float
+    fitted: int | None
+
+
 class Visit(models.Model):
     """One with no `draft` is on the published schedule."""
 
@@ -94,6 +103,8 @@ class Visit(models.Model):
     vehicle = models.ForeignKey(Vehicle, models.CASCADE, "+")
     date = models.DateField()
     equipment_ids = models.JSONField()
+    # Each is a `Replacement`. A visit may have these alone, and `minutes` includes them.
+    replacements = models.JSONField(default=list)
     minutes = models.FloatField()
     due = models.DateField()
     interval_days = models.PositiveIntegerField()
@@ -120,6 +131,10 @@ class Visit(models.Model):
 
     def __str__(self) -> str:
         return f"{self.vehicle}, {self.date}"
+
+    @property
+    def replaced_ids(self) -> list[int]:
+        return [job["equipment"] for job in self.replacements]
 
     @staticmethod
     def in_allowed_depots() -> Q:

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required, permission_required
 from django.contrib.auth.mixins import PermissionRequiredMixin
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -23,10 +24,11 @@ from fleet.records.odometers import doubt_about
 from fleet.values.names import name_key
 from fleet.views.downloads import export_reply
 from fleet.views.routes import record_url
-from reliability.forms.visit import CompletionForm, ScheduleChoiceForm, as_entered
+from reliability.forms.visit import CompletionForm, CorrectionForm, ScheduleChoiceForm, as_entered
 from reliability.models import Feed
 from reliability.models.plan import Visit, VisitState
 from reliability.scheduling.visits.completing import gap_warnings, with_overdue
+from reliability.scheduling.visits.correcting import void_visit
 from reliability.scheduling.visits.exports import schedule_calendar, schedule_contents
 from reliability.scheduling.visits.feeds import find_feed, is_working, issue_feed
 from reliability.scheduling.visits.on_time import on_time_share
@@ -144,6 +146,36 @@ class CompletePage(PermissionRequiredMixin, View):
         return render(self.request, "visits/complete.html", context)
 
 
+class CorrectPage(PermissionRequiredMixin, View):
+    permission_required = ("fleet.change_inspection", "fleet.change_event")
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return self._show(CorrectionForm(get_object_or_404(published(), pk=pk)))
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
+        visit, user = get_object_or_404(published(), pk=pk), cast(User, request.user)
+        form = CorrectionForm(visit, request.POST)
+        if request.POST.get("action") == "void":
+            try:
+                void_visit(visit, user, request.POST.get("reason", "").replace("\0", ""))
+            except ValidationError as refusal:
+                messages.error(request, refusal.messages[0])
+            else:
+                said = _("Voided. The visit of vehicle %s is open again.")
+                messages.success(request, said % visit.vehicle)
+        elif form.store(user):
+            said = _("Saved: the visit of vehicle %s, with all its records.")
+            messages.success(request, said % form.cleaned_data["vehicle"])
+        else:
+            return self._show(form)
+        return redirect(_today_url(visit))
+
+    def _show(self, form: CorrectionForm) -> HttpResponse:
+        context = {"form": form, "visit": form.visit, "records": form.records}
+        context["today_url"] = _today_url(form.visit)
+        return render(self.request, "visits/correct.html", context)
+
+
 def _today_url(visit: Visit) -> str:
     return f"{reverse('today')}?depot={visit.vehicle.depot_id}"
 
@@ -205,6 +237,7 @@ def calendar_feed(request: HttpRequest, secret: str) -> HttpResponse:
 urlpatterns = [
     path("today/", TodayPage.as_view(), name="today"),
     path("visits/<int:pk>/complete/", CompletePage.as_view(), name="visit-complete"),
+    path("visits/<int:pk>/correct/", CorrectPage.as_view(), name="visit-correct"),
     path("schedule/job-sheets/", JobSheetsPage.as_view(), name="job-sheets"),
     path("schedule/excel/", ScheduleExcel.as_view(), name="schedule-excel"),
     path("schedule/feeds/", FeedsPage.as_view(), name="schedule-feeds"),

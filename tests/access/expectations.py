@@ -107,11 +107,11 @@ EXPECTED = {
     **_each(_form("planner"), "schedule-visit", "visit"),
     **_each("POST:planner", "schedule-publish", "revision"),
     **_each("POST:planner", "schedule-discard"),
-    **_each(_form("staff"), "visit-complete", "visit"),
+    **_each(_form("staff"), "visit-complete visit-correct", "visit"),
     **_each(_form("planner"), "schedule-feeds"),
     **_each("POST:planner", "schedule-feed-revoke", "feed"),
     **_each(READ, "api:schedule-detail", "visit"),
-    **_each("POST:staff", "api:schedule-complete", "visit"),
+    **_each("POST:staff", "api:schedule-complete api:schedule-correct api:schedule-void", "visit"),
     # Exports
     **_each(RESULTS, "exports export-report"),
     **_each(READ, "export-all"),

@@ -34,7 +34,7 @@ def move_logs(
                 renamed += _tell_apart(record, twins, bool(live), source)
             elif live:
                 reason = _("A copy, found when “%s” was merged.") % source.identifier
-                void_record(max(record, live[0], key=_holds_less_data), user, reason)
+                void_record(max(record, live[0], key=_holds_less_data), user, reason, alone=True)
                 voided += 1
         journal.moves(own, first_theirs=own.filter(**{first: target.pk}))
         moved.append((log, own.update(**{field: target})))

@@ -127,7 +127,7 @@ def _editing(
         if plan is None or plan.recommended or plan.state in (PlanState.WAITING, PlanState.FAILED):
             raise ValidationError(_("Only a finished plan from approved intervals can be edited."))
         own = visits_of(plan).filter(vehicle=stored.vehicle_id)
-        before, old = _readable(stored), read_entries(own)
+        before, old = readable(stored), read_entries(own)
         yield stored, plan
         stored.changed_at = timezone.now()
         stored.save()
@@ -136,7 +136,7 @@ def _editing(
             _refuse_new_lapses(plan, stored.vehicle_id, old, new)
         limits.restate_breaches(plan, {stored.vehicle_id}, new)
         plan.save(update_fields=["summary"])
-        log_change(plan.depot_id, action, who, before, _readable(stored), reason)
+        log_change(plan.depot_id, action, who, before, readable(stored), reason)
 
 
 def _day_problem(visit: Visit, plan: Plan, day: date) -> str:
@@ -176,11 +176,12 @@ def _refuse_new_lapses(plan: Plan, vehicle_id: int, old: list[Entry], new: list[
         raise ValidationError(text, BREAKS_A_LIMIT)
 
 
-def _readable(visit: Visit) -> dict[str, Any]:
+def readable(visit: Visit) -> dict[str, Any]:
     return {
         "vehicle": visit.vehicle.number,
         "date": visit.date.isoformat(),
         "state": str(visit.state),
         "pinned": visit.pinned,
+        **({"done_on": visit.done_on.isoformat()} if visit.done_on else {}),
         "draft": visit.draft_id is not None,
     }

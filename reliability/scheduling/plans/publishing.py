@@ -41,6 +41,8 @@ def obstacle(plan: Plan) -> str:
         return _("This draft starts on a day that has passed. Plan again before you publish.")
     if changed_types(plan.summary):
         return _("Intervals or limits have changed since this draft. Plan again to publish.")
+    if not plan.visits.filter(state=VisitState.PLANNED).exists():
+        return _("This draft has no visits, so it cannot be published.")
     return ""
 
 

@@ -12,7 +12,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fleet.models import EquipmentType, Event, Inspection
+from fleet.models import EquipmentType, Event, Inspection, Vehicle
 from fleet.models.event import FoundAt, Kind
 from fleet.records.writing import create_record
 from fleet.values.localtime import local_day, to_instant
@@ -69,7 +69,7 @@ def complete_visit(visit: Visit, work: Work, user: User, submission: UUID | None
     checked = set(catalogue.to_check(*visits) if work.checked is None else work.checked)
     if not checked & set(catalogue.to_check(*visits)):
         raise ValidationError({"equipment": _("Choose at least one of the types that are due.")})
-    moment = _moment(current, work.when)
+    moment = moment_of(current, work.when, vehicle)
     for each in visits:
         _close(each, catalogue.to_check(each), checked, local_day(moment, vehicle.zone), user)
 
@@ -106,10 +106,10 @@ def gap_warnings(visit: Visit) -> list[str]:
     return [message % ", ".join(at_risk)] if at_risk else []
 
 
-def _moment(visit: Visit, when: date | datetime | None) -> datetime:
+def moment_of(visit: Visit, when: date | datetime | None, vehicle: Vehicle) -> datetime:
     if when is None:
         return timezone.now()
-    zone = visit.vehicle.zone
+    zone = vehicle.zone
     earliest = min(visit.date - timedelta(days=visit.interval_days), visit.vehicle.depot.today())
     try:
         moment = to_instant(when, zone)

@@ -23,12 +23,12 @@ def in_period(depot: Depot, since: date, until: date) -> QuerySet[Visit]:
     return published().filter(vehicle__depot=depot, date__range=(since, until))
 
 
-def finished_vehicles(done: QuerySet[Visit]) -> list[tuple[int, str, str]]:
-    """Each vehicle's id and number, and who closed its last visit. The latest comes first."""
+def finished_vehicles(done: QuerySet[Visit]) -> list[tuple[int, str, str, int]]:
+    """Each vehicle's id and number, who closed its last visit, and its id. The latest first."""
     rows = done.order_by("-changed_at", "-pk").values_list(
-        "vehicle", "vehicle__number", "closed_by"
+        "vehicle", "vehicle__number", "closed_by", "pk"
     )
-    latest: dict[int, tuple[int, str, str]] = {}
+    latest: dict[int, tuple[int, str, str, int]] = {}
     for row in rows:
         latest.setdefault(row[0], row)
     return list(latest.values())

@@ -1,0 +1,31 @@
+"""What the schedule has to say on other pages."""
+
+from typing import Any
+
+from django import template
+from django.db.models import Min
+
+from fleet.models import Depot
+from fleet.values.names import name_key
+
+register = template.Library()
+_SHOWN, _SHOWN_AT_ONCE = 50, 3
+
+
+@register.inclusion_tag("visits/passed_limits.html", takes_context=True)
+def passed_limits(context: Any, depot: Depot | None = None, search: str = "") -> dict[str, Any]:
+    """Of one depot, or of all that the account may see."""
+    # Here, so that a web process starts without pandas.
+    from reliability.scheduling.visits.passed_limits import passed_limits as find
+    from reliability.scheduling.visits.work_list import open_visits
+
+    notices = []
+    for each in [depot] if depot else Depot.objects.all():
+        over = [one for one in find(each) if not search or name_key(search) in name_key(one.number)]
+        if over:
+            visits = open_visits(each).filter(vehicle__in=[one.id for one in over[:_SHOWN]])
+            booked = dict(visits.order_by().values_list("vehicle").annotate(Min("date")))
+            rows = [(one, booked.get(one.id)) for one in over[:_SHOWN]]
+            first, rest = rows[:_SHOWN_AT_ONCE], rows[_SHOWN_AT_ONCE:]
+            notices.append({"depot": each, "count": len(over), "first": first, "rest": rest})
+    return {"notices": notices, "perms": context["perms"], "most": _SHOWN}

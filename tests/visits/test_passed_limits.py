@@ -1,0 +1,76 @@
+import pytest
+
+from fleet.models import Vehicle
+from fleet.records.writing import void_record
+from reliability.models import Plan
+from reliability.scheduling.plans.publishing import obstacle
+from reliability.scheduling.visits.passed_limits import passed_limits
+from tests import factories
+from tests.visits.conftest import TODAY, day, visit
+
+
+@pytest.fixture(autouse=True)
+def plan(depot):
+    planned = {str(factories.vehicle(number).pk): [] for number in ("1001", "1002")}
+    return Plan.objects.create(
+        depot=depot, since=day(-8), days=30, state="published", limits=planned
+    )
+
+
+def passed(depot):
+    return [
+        (vehicle.number, each.equipment.code, each.since, each.km and round(each.km))
+        for vehicle in passed_limits(depot)
+        for each in vehicle.limits
+    ]
+
+
+def test_a_limit_in_days_passes_on_the_day_after_its_last(depot, staff_client):
+    factories.equipment("BRAKE", max_interval_days=10)
+    factories.inspection(day(-14))
+    factories.inspection(day(-2), code="TED")
+    factories.inspection(day(-10), number="1002")
+    factories.inspection(day(-400), number="gone")
+    visit(-4, "BRAKE", state="waived")
+    assert passed(depot) == [("1001", "BRAKE", day(-3), None)]
+    for address in ("/today/", "/schedule/?show=draft"):
+        Plan.objects.update(summary={"breaches": [], "delays": {"vehicles": 0}, "levels": []})
+        assert "BRAKE, over 10 days since 9 Mar 2024" in staff_client.get(address).text
+    done = factories.inspection(TODAY, code="BRAKE")
+    assert passed(depot) == []
+    void_record(done)
+    assert passed(depot) == [("1001", "BRAKE", day(-3), None)]
+    Vehicle.objects.update(retired=day(-1))
+    assert passed(depot) == []
+
+
+def test_a_vehicle_that_runs_further_passes_its_limit_in_km(depot):
+    factories.equipment("BRAKE", max_interval_km=2500)
+    # 100 km a day, with the last reading long before the inspection.
+    for number in ("1001", "1002"):
+        factories.reading(day(-200), 50_000, number)
+        factories.reading(day(-100), 60_000, number)
+    factories.inspection(day(-10), odometer_km=69_000)
+    factories.inspection(day(-10), "1002")
+    assert passed(depot) == []
+    factories.reading(TODAY, 73_000)
+    factories.reading(TODAY, 90_000, "1002")
+    assert passed(depot) == [("1001", "BRAKE", day(-4), 4000), ("1002", "BRAKE", day(-2), 3000)]
+
+
+def test_a_slip_of_the_finger_is_no_distance_and_an_estimate_says_that_it_is_one(depot):
+    factories.equipment("BRAKE", max_interval_km=2500)
+    for offset, km in [(-30, 180_000), (-20, 181_000), (-10, 182_000), (-1, 1_829_000)]:
+        factories.reading(day(offset), km)
+    factories.inspection(day(-10))
+    factories.inspection(day(-10), "1002")
+    Vehicle.objects.filter(number="1002").update(km_per_day=400)
+    [vehicle] = passed_limits(depot)
+    assert (vehicle.number, vehicle.since, vehicle.limits[0].is_estimate) == ("1002", day(-4), True)
+
+
+def test_a_draft_with_no_visits_cannot_be_published(depot):
+    draft = Plan.objects.create(depot=depot, since=TODAY, days=7, state="draft")
+    assert "no visits" in obstacle(draft)
+    visit(draft=draft)
+    assert obstacle(draft) == ""
