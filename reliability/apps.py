@@ -10,11 +10,14 @@ class ReliabilityConfig(AppConfig):
         from fleet.records.signals import records_changed
         from reliability.jobs.requests import mark_stale
 
-        # Importing `correcting` and `merging` connects their receivers.
+        # Importing these connects their receivers.
+        from reliability.scheduling.orders import merging as merging_orders  # noqa: F401
+        from reliability.scheduling.plans.replacements import following
         from reliability.scheduling.visits import correcting, merging, settling  # noqa: F401
 
         pre_save.connect(settling.note_old_vehicle, Inspection)
         post_save.connect(settling.follow_inspection, Inspection)
         # Visits before the queue, the order in which every other writer locks them.
         records_changed.connect(settling.follow_import)
+        records_changed.connect(following.follow_bulk_change)
         records_changed.connect(mark_stale)

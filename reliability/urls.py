@@ -13,6 +13,7 @@ from reliability.views.equipment import (
 )
 from reliability.views.forecast import ForecastPage
 from reliability.views.intervals import IntervalPage
+from reliability.views.orders import ReplacementAgePage, ShorterIntervalPage
 from reliability.views.overview import OverviewPage
 from reliability.views.plans.schedule import Discard, Progress, Publish, SchedulePage
 from reliability.views.plans.visit import DayPage, VisitPage
@@ -35,6 +36,7 @@ _EQUIPMENT = [
     path("what-if/", WhatIfTab.as_view(), name="equipment-what-if"),
     path("what-if/answer/", WhatIfAnswer.as_view(), name="equipment-what-if-answer"),
     path("life/", LifePage.as_view(), name="equipment-life"),
+    path("replacement/", ReplacementAgePage.as_view(), name="equipment-replacement"),
     path("repairs/", RepairsPage.as_view(), name="equipment-repairs"),
     path("running-in/", RunningInTab.as_view(), name="equipment-running-in"),
     path("season/", SeasonTab.as_view(), name="equipment-season"),
@@ -76,6 +78,11 @@ urlpatterns = [
     path("calculators/", calculators.index, name="calculators"),
     path("calculators/<slug:name>/", calculators.page, name="calculator"),
     path("equipment/<int:pk>/", include(_EQUIPMENT)),
+    path(
+        "vehicles/<int:pk>/shorter-interval/",
+        ShorterIntervalPage.as_view(),
+        name="vehicle-shorter-interval",
+    ),
     path("schedule/", include(_SCHEDULE)),
     path("", include("reliability.views.visits")),
     path("data-quality/", include(_QUALITY)),

@@ -38,6 +38,7 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
     vehicle = serializers.CharField(source="vehicle.number")
     depot = serializers.CharField(source="vehicle.depot.name")
     equipment = serializers.SerializerMethodField()
+    replacements = serializers.SerializerMethodField()
     overdue = serializers.SerializerMethodField()
 
     class Meta:
@@ -45,6 +46,7 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
         fields = [
             *("id", "vehicle", "date", "equipment", "minutes", "depot", "state", "overdue"),
             *("due", "interval_days", "pinned", "done_on", "closed_by", "reason", "uid"),
+            "replacements",
         ]
 
     @cached_property
@@ -53,6 +55,9 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
 
     def get_equipment(self, visit: Visit) -> list[str]:
         return [each.code for each in self._catalogue.to_check(visit)]
+
+    def get_replacements(self, visit: Visit) -> list[str]:
+        return [each.code for each in self._catalogue.to_replace(visit)]
 
     def get_overdue(self, visit: Visit) -> bool:
         return is_overdue(visit)
@@ -94,7 +99,11 @@ class CompletionSerializer(_WorkSerializer):
     performed_at = MomentField(required=False, help_text="If left out, now.")
     odometer_km = serializers.FloatField(required=False, allow_null=True)
     faults = FindingSerializer(many=True, required=False)
-    replacements = FindingSerializer(many=True, required=False)
+    replacements = FindingSerializer(
+        many=True,
+        required=False,
+        help_text="If this and `equipment` are left out, those that are planned.",
+    )
 
     def work(self) -> Work:
         values = self.validated_data
@@ -104,7 +113,11 @@ class CompletionSerializer(_WorkSerializer):
             for each in values.get(name, [])
         ]
         return Work(
-            values.get("equipment"), findings, values.get("odometer_km"), values.get("performed_at")
+            values.get("equipment"),
+            findings,
+            values.get("odometer_km"),
+            values.get("performed_at"),
+            replaces_as_planned=not {"equipment", "replacements"} & values.keys(),
         )
 
 
@@ -203,5 +216,6 @@ class ScheduleViewSet(viewsets.ReadOnlyModelViewSet[Visit]):
             change(visit, self.request.user, **values)
         except ValidationError as error:
             raise serializers.ValidationError({"non_field_errors": error.messages}) from None
-        visit.refresh_from_db()
-        return Response(VisitSerializer(visit).data)
+        # One for a replacement alone goes if the part has been renewed again since.
+        stored = published().filter(pk=visit.pk).first()
+        return Response(VisitSerializer(stored).data) if stored else Response(status=204)

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.forms.fields import ClockField, DayField, NameField
 from fleet.forms.filters import PeriodForm
 from fleet.forms.log import joined
-from fleet.models import Depot, EquipmentType, Inspection, Vehicle
+from fleet.models import Depot, EquipmentType, Event, Inspection, Vehicle
 from fleet.models.event import Kind
 from fleet.records.odometers import to_km
 from reliability.models import Visit
@@ -63,13 +63,19 @@ class CompletionForm(forms.Form):
 
     def __init__(self, visit: Visit, data: Any = None) -> None:
         catalogue = Catalogue()
-        due = catalogue.to_check(*with_overdue(visit))
-        super().__init__(data, initial={"checked": due}, label_suffix="")
+        visits = with_overdue(visit)
+        due, planned = catalogue.to_check(*visits), catalogue.to_replace(*visits)
+        super().__init__(data, initial={"checked": due, "replaced": planned}, label_suffix="")
         self.visit = visit
         fields: dict[str, Any] = self.fields
         fields["checked"].offer(due)
         for name in ("faults", "replaced"):
             fields[name].offer(catalogue.carried_by(visit.vehicle))
+        if planned:
+            fields["replaced"].offer(
+                [*dict.fromkeys([*planned, *catalogue.carried_by(visit.vehicle)])]
+            )
+            fields["replaced"].help_text = _("Untick what you did not replace. It stays due.")
         in_km = visit.vehicle.odometer_unit == "km"
         fields["odometer"].label = _("Odometer, km") if in_km else _("Odometer, miles")
 
@@ -80,7 +86,7 @@ class CompletionForm(forms.Form):
         if values.get("description") and not values.get("faults"):
             self.add_error("faults", _("Tick the equipment that the description is about."))
 
-    def store(self, user: User) -> Inspection | None:
+    def store(self, user: User) -> Inspection | Event | None:
         """If nothing was stored, the form holds the errors."""
         if not self.is_valid():
             return None

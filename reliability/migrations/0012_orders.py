@@ -32,7 +32,7 @@ class Migration(migrations.Migration):
                 ("ended_at", models.DateTimeField(null=True)),
                 ("ended_by", models.CharField(blank=True, max_length=150)),
                 ("age", models.FloatField()),
-                ("unit", models.CharField(max_length=4)),
+                ("unit", models.CharField(choices=[("days", "days"), ("km", "km")], max_length=4)),
                 ("minutes", models.FloatField()),
                 ("advised", models.FloatField()),
                 (

@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from fleet.access import AllowedDepotsManager, InAllowedDepots
 from fleet.models import EquipmentType, Vehicle, constraints
@@ -28,7 +29,7 @@ class ReplacementAge(Order):
 
     equipment = models.ForeignKey(EquipmentType, models.CASCADE, "+")
     age = models.FloatField()
-    unit = models.CharField(max_length=4)
+    unit = models.CharField(max_length=4, choices=[("days", _("days")), ("km", _("km"))])
     minutes = models.FloatField()
     advised = models.FloatField()
 

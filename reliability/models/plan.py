@@ -87,7 +87,7 @@ class VisitState(models.TextChoices):
 
 
 class Replacement(TypedDict):
-    """`fitted` is the day number since which the old part has run. None for a part yet to come."""
+    """`fitted` names the old part: the timestamp of its event, or 0. None if it is yet to come."""
 
     equipment: int
     minutes: float

@@ -5,8 +5,9 @@ from typing import Any
 from django import template
 from django.db.models import Min
 
-from fleet.models import Depot
+from fleet.models import Depot, EquipmentType, Vehicle
 from fleet.values.names import name_key
+from reliability.models import ReplacementAge, ShorterInterval
 
 register = template.Library()
 _SHOWN, _SHOWN_AT_ONCE = 50, 3
@@ -29,3 +30,26 @@ def passed_limits(context: Any, depot: Depot | None = None, search: str = "") ->
             first, rest = rows[:_SHOWN_AT_ONCE], rows[_SHOWN_AT_ONCE:]
             notices.append({"depot": each, "count": len(over), "first": first, "rest": rest})
     return {"notices": notices, "perms": context["perms"], "most": _SHOWN}
+
+
+@register.inclusion_tag("orders/shorter_list.html", takes_context=True)
+def shorter_intervals(context: Any, vehicle: Vehicle) -> dict[str, Any]:
+    orders = list(ShorterInterval.objects.filter(vehicle=vehicle).select_related("vehicle__depot"))
+    titles = {each.pk: each.title for each in EquipmentType.objects.all()} if orders else {}
+    rows = [(one, [titles[pk] for pk in one.equipment_ids if pk in titles]) for one in orders]
+    return {
+        "running": [row for row in rows if row[0].is_running],
+        "past": [row for row in rows if not row[0].is_running],
+        **{name: context.get(name) for name in ("perms", "csrf_token")},
+    }
+
+
+@register.inclusion_tag("orders/age_history.html", takes_context=True)
+def replacement_age(context: Any, equipment: EquipmentType) -> dict[str, Any]:
+    history = list(ReplacementAge.objects.filter(equipment=equipment))
+    return {
+        "equipment": equipment,
+        "history": history,
+        "in_force": next((each for each in history if each.ended_at is None), None),
+        **{name: context.get(name) for name in ("perms", "csrf_token")},
+    }

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from fleet.models import EquipmentType
 from reliability.advice.programme.stored import stored_proposal
 from reliability.advice.programme.variants import Variant, variants_of
 from reliability.history.in_force import followers, naming
-from reliability.models import Adoption, Analysis, Part, Plan
+from reliability.models import Adoption, Analysis, Part, Plan, ShorterInterval
+from reliability.results import Service
 from reliability.scheduling.plans.requests import advice_scope
 from reliability.scheduling.programmes.moves import unapproved_overrides
 
@@ -27,7 +29,7 @@ class Assignment:
 
 def assignments_for(plan: Plan) -> list[Assignment]:
     """For each vehicle, type and day the last one that applies wins."""
-    return [*_approved(), *_recommended(plan)]
+    return [*_approved(), *_recommended(plan), *_watched(plan)]
 
 
 def _approved() -> list[Assignment]:
@@ -49,3 +51,27 @@ def _approved() -> list[Assignment]:
 def _recommended(plan: Plan) -> list[Assignment]:
     run = Analysis.find_run(advice_scope(plan), Part.ADVICE) if plan.recommended else None
     return [Assignment(variant) for variant in variants_of(stored_proposal(run))] if run else []
+
+
+def _watched(plan: Plan) -> list[Assignment]:
+    """The shortest comes last, so that it wins."""
+    orders = ShorterInterval.objects.filter(
+        vehicle__depot=plan.depot_id, ended_at=None, until__gte=plan.since
+    )
+    found, types = [], EquipmentType.objects.in_bulk()
+    for order in orders.order_by("-every_days"):
+        own = [types[pk] for pk in order.equipment_ids if pk in types]
+        service: Service = {
+            "name": "W",
+            "every_days": order.every_days,
+            "every_km": None,
+            "due": "days",
+            "at_most_days": None,
+            "equipment": [each.code for each in own],
+            "equipment_ids": [each.pk for each in own],
+            "minutes": sum(each.inspection_minutes for each in own),
+        }
+        variant: Variant = {"model_ids": None, "months": None, "services": [service]}
+        vehicle = frozenset([order.vehicle_id])
+        found.append(Assignment(variant, vehicle, order.since, order.until, only_shortens=True))
+    return found

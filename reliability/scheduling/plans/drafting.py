@@ -11,6 +11,7 @@ from reliability.models.plan import VisitState
 from reliability.scheduling.plans.entries import Entry
 from reliability.scheduling.plans.limits import shortfalls
 from reliability.scheduling.plans.reading import read_inputs
+from reliability.scheduling.plans.replacements.in_draft import with_replacements
 from reliability.scheduling.plans.requests import advice_scope
 from reliability.scheduling.plans.size import check_problem, check_request
 from reliability.scheduling.plans.summary import Delays, Summary
@@ -37,7 +38,9 @@ def make_draft(plan: Plan) -> DraftedVisits:
     ahead = [entry for entry in inputs.current if entry.day >= plan.since]
     kept = [entry for entry in ahead if entry.pinned or not entry.is_open]
     new = [visit for visit in solution.visits if not visit.fixed]
-    uids = _inherited_uids(plan, new, [e for e in ahead if e.is_open and not e.pinned])
+    uids = _inherited_uids(
+        plan, new, [e for e in ahead if e.is_open and e.equipment_ids and not e.pinned]
+    )
     plan.summary = Summary(
         levels=[{"every": each.every, "checks": list(each.checks)} for each in solution.levels],
         breaches=shortfalls(
@@ -70,7 +73,7 @@ def make_draft(plan: Plan) -> DraftedVisits:
         )
         for index, visit in enumerate(new)
     ]
-    return DraftedVisits(placed, kept)
+    return DraftedVisits(*with_replacements(plan, placed, kept, inputs.current))
 
 
 def _delays(problem: Problem, solution: Solution) -> Delays:

@@ -1,13 +1,14 @@
 """Visits as light rows, since a large depot has tens of thousands."""
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import NamedTuple
 from uuid import UUID
 
 from django.db.models import Q, QuerySet
 
 from reliability.models import Plan, Visit
-from reliability.models.plan import VisitState
+from reliability.models.plan import Replacement, VisitState
 from reliability.scheduling.solver.problem import Booking
 
 
@@ -26,6 +27,7 @@ class Entry(NamedTuple):
     closed_by: str
     reason: str
     changed_at: dt.datetime
+    replacements: Sequence[Replacement] = ()
 
     @property
     def is_open(self) -> bool:

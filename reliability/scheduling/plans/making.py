@@ -57,7 +57,7 @@ def _store_visits(plan: Plan, draft: DraftedVisits) -> None:
         if field.attname in Entry._fields and not field.primary_key:
             prepare: Callable[[Any], Any] = (
                 json.dumps
-                if field.name == "equipment_ids"
+                if field.name in ("equipment_ids", "replacements")
                 else cache(partial(field.get_db_prep_save, connection=database))
             )
             columns[field.attname] = [prepare(getattr(entry, field.attname)) for entry in entries]

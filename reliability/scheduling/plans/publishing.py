@@ -7,11 +7,12 @@ from uuid import uuid4
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.models import Depot, EquipmentType
-from reliability.models import Plan, Visit
+from reliability.models import Plan, ReplacementAge, ShorterInterval, Visit
 from reliability.models.plan import PlanState, VisitState
 from reliability.scheduling.plans import editing, limits
 from reliability.scheduling.plans.entries import (
@@ -21,6 +22,7 @@ from reliability.scheduling.plans.entries import (
     relevant_visits,
 )
 from reliability.scheduling.plans.reading import outlives_draft
+from reliability.scheduling.plans.replacements.following import refit
 from reliability.scheduling.plans.requests import draft_of, lock_schedule, published_plan
 from reliability.scheduling.plans.summary import changed_types
 
@@ -41,9 +43,24 @@ def obstacle(plan: Plan) -> str:
         return _("This draft starts on a day that has passed. Plan again before you publish.")
     if changed_types(plan.summary):
         return _("Intervals or limits have changed since this draft. Plan again to publish.")
+    if orders_changed(plan):
+        return _(
+            "A replacement age or a vehicle's shorter interval has changed since this draft. "
+            "Plan again to publish."
+        )
     if not plan.visits.filter(state=VisitState.PLANNED).exists():
         return _("This draft has no visits, so it cannot be published.")
     return ""
+
+
+def orders_changed(plan: Plan) -> bool:
+    if plan.drafted_at is None:
+        return False
+    later = Q(made_at__gt=plan.drafted_at) | Q(ended_at__gt=plan.drafted_at)
+    # A stopped age has left the published schedule already.
+    ages = Q(made_at__gt=plan.drafted_at, ended_at=None) if plan.is_published else later
+    shorter = ShorterInterval.objects.filter(later, vehicle__depot=plan.depot_id)
+    return ReplacementAge.objects.filter(ages).exists() or shorter.exists()
 
 
 @transaction.atomic
@@ -65,6 +82,7 @@ def publish(depot: Depot, revision: int, who: str) -> Plan:
     Plan.objects.filter(depot=depot, state=PlanState.PUBLISHED).update(limits={})
     plan.state, plan.published_at, plan.published_by = PlanState.PUBLISHED, timezone.now(), who
     plan.save()
+    refit(depot.pk, touched)
     editing.log_change(depot.pk, "published", who, before, _readable(plan))
     return plan
 
@@ -95,6 +113,7 @@ def _drop_covered_work(plan: Plan, staying: list[Entry]) -> set[int]:
         if counterpart := _drafted_for(plan, entry):
             theirs = covered[entry.vehicle_id, entry.date]
             counterpart.equipment_ids = [pk for pk in counterpart.equipment_ids if pk not in theirs]
+            counterpart.replacements = []  # `refit` places those that are still wanted
             counterpart.uid, counterpart.minutes = (
                 uuid4(),
                 sum(minutes.get(pk, 0) for pk in counterpart.equipment_ids),

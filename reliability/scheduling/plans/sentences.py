@@ -145,6 +145,7 @@ class Printout:
                 "vehicle": self.in_words.numbers[entry.vehicle_id],
                 "date": entry.day.isoformat(),
                 "equipment": self.in_words.equipment(entry.equipment_ids),
+                "replacements": self.in_words.equipment(j["equipment"] for j in entry.replacements),
                 "minutes": entry.minutes if entry.minutes % 1 else int(entry.minutes),
             }
             for entry in entries
@@ -174,7 +175,9 @@ class Printout:
             ]
         lines += [
             f"{visit['date']}  {visit['vehicle']:{width}}  {minutes(visit['minutes']):>7}  "
-            + ", ".join(visit["equipment"])
+            + ", ".join(
+                [*visit["equipment"], *(_("replace %s") % x for x in visit["replacements"])]
+            )
             for visit in self.visits
         ]
         return "\n".join(lines)

@@ -34,12 +34,16 @@ class Finding:
 
 @dataclass(frozen=True)
 class Work:
-    """`checked` is everything due unless given, and `when` is now."""
+    """`checked` is everything due unless given, and `when` is now.
+
+    With `replaces_as_planned`, the visit's replacements were done though `findings` lacks them.
+    """
 
     checked: Sequence[EquipmentType] | None = None
     findings: Sequence[Finding] = ()
     odometer_km: float | None = None
     when: date | datetime | None = None
+    replaces_as_planned: bool = False
 
     def fingerprint(self) -> str:
         checked = self.checked and sorted({each.pk for each in self.checked})
@@ -55,35 +59,47 @@ def with_overdue(visit: Visit) -> list[Visit]:
 
 
 @transaction.atomic
-def complete_visit(visit: Visit, work: Work, user: User, submission: UUID | None) -> Inspection:
-    """Returns the inspection that holds the odometer: the earlier one, if this was sent before."""
+def complete_visit(
+    visit: Visit, work: Work, user: User, submission: UUID | None
+) -> Inspection | Event:
+    """Returns the record that holds the odometer: the earlier one, if this was sent before."""
     lock_schedule(visit.vehicle.depot_id)
     # The work is part of the key, so that changed values are never mistaken for a repeat.
     key = uuid5(submission or uuid4(), f"{visit.pk} {work.fingerprint()}")
-    if earlier := Inspection.objects.filter(submission=uuid5(key, "0")).first():
+    first = {"submission": uuid5(key, "0")}
+    if (
+        earlier := Inspection.objects.filter(**first).first()
+        or Event.objects.filter(**first).first()
+    ):
         return earlier
     still_open = published().select_for_update(of=["self"]).filter(state=VisitState.PLANNED)
     if not (current := still_open.filter(pk=visit.pk).first()):
         raise VisitClosedError(_("This visit is done or waived already, so nothing was saved."))
     catalogue, visits, vehicle = Catalogue(), with_overdue(current), current.vehicle
     checked = set(catalogue.to_check(*visits) if work.checked is None else work.checked)
-    if not checked & set(catalogue.to_check(*visits)):
+    planned, findings = catalogue.to_replace(*visits), [*work.findings]
+    if work.replaces_as_planned:
+        findings += [Finding(Kind.REPLACEMENT, each) for each in planned]
+    replaced = {each.equipment for each in findings if each.kind == Kind.REPLACEMENT}
+    if not (checked & set(catalogue.to_check(*visits)) or replaced & set(planned)):
         raise ValidationError({"equipment": _("Choose at least one of the types that are due.")})
     moment = moment_of(current, work.when, vehicle)
     for each in visits:
-        _close(each, catalogue.to_check(each), checked, local_day(moment, vehicle.zone), user)
+        waiting = {one.pk for one in planned if one not in replaced}
+        day = local_day(moment, vehicle.zone)
+        _close(each, catalogue.to_check(each), checked, waiting, day, user)
 
     whole = checked == set(catalogue.carried_by(vehicle))
     types: Sequence[EquipmentType | None] = [None] if whole else sorted(checked, key=str)
     inspections = [Inspection(equipment=each, performed_at=moment) for each in types]
-    inspections[0].odometer_km = work.odometer_km
     records: list[Inspection | Event] = [*inspections]
-    records += [_event(finding, moment) for finding in work.findings]
+    records += [_event(finding, moment) for finding in findings]
+    records[0].odometer_km = work.odometer_km
     for place, record in enumerate(records):
         record.vehicle, record.submission = vehicle, uuid5(key, str(place))
         record.time_known = work.when is None or isinstance(work.when, datetime)
         create_record(record, user)
-    return inspections[0]
+    return records[0]
 
 
 def gap_warnings(visit: Visit) -> list[str]:
@@ -122,17 +138,27 @@ def moment_of(visit: Visit, when: date | datetime | None, vehicle: Vehicle) -> d
 
 
 def _close(
-    visit: Visit, due: list[EquipmentType], checked: set[EquipmentType], day: date, user: User
+    visit: Visit,
+    due: list[EquipmentType],
+    checked: set[EquipmentType],
+    waiting: set[int],
+    day: date,
+    user: User,
 ) -> None:
-    """What was not checked stays due, as a visit of its own on the same day."""
+    """What was not checked, or is `waiting` to be replaced, stays due as a visit of its own."""
     left = [each for each in due if each not in checked]
-    if due and left == due:
+    jobs_left = [job for job in visit.replacements if job["equipment"] in waiting]
+    if (due or jobs_left) and left == due and jobs_left == visit.replacements:
         return
     visit.changed_at = timezone.now()
-    if left:
+    if left or jobs_left:
         rest = copy(visit)
         rest.pk, rest.uid, rest.equipment_ids = None, uuid4(), [each.pk for each in left]
-        rest.minutes = visit.minutes * minutes_for(left) / minutes_for(due)
+        checking = visit.minutes - sum(job["minutes"] for job in visit.replacements)
+        rest.minutes = checking * minutes_for(left) / minutes_for(due) if left else 0
+        rest.minutes += sum(job["minutes"] for job in jobs_left)
+        rest.replacements = jobs_left
+        visit.replacements = [job for job in visit.replacements if job not in jobs_left]
         rest.save()
         visit.equipment_ids = [each.pk for each in due if each in checked]
         visit.minutes -= rest.minutes

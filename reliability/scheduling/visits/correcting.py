@@ -80,7 +80,8 @@ def correct_visit(
     if moment and owner == visit.vehicle:
         # Half way through the move, its inspections did not cover it.
         for each in together:
-            _restate([each], state=VisitState.DONE, done_on=day, closed_by=each.closed_by)
+            each.done_on, each.changed_at = day, timezone.now()
+            each.save()
     done_on = local_day(records[0].moment, owner.zone).isoformat()
     after = before | {"done_on": done_on, "done_to": owner.number}
     log_change(visit.vehicle.depot_id, "corrected", user.get_username(), before, after, reason)

@@ -35,7 +35,7 @@ def schedule_contents(depot_id: int, first_day: str, last_day: str) -> Contents:
 def _table(visits: Iterable[Visit]) -> Table:
     catalogue = Catalogue()
     headers = [_("Date"), _("Vehicle"), _("Depot"), _("Equipment"), _("Minutes"), _("State")]
-    headers += [_("Done on"), _("Closed by"), _("Reason")]
+    headers += [_("Done on"), _("Closed by"), _("Reason"), _("Replacements")]
     rows = (
         [
             visit.date,
@@ -47,6 +47,7 @@ def _table(visits: Iterable[Visit]) -> Table:
             visit.done_on,
             visit.closed_by,
             visit.reason,
+            ", ".join(each.code for each in catalogue.to_replace(visit)),
         ]
         for visit in visits
     )
@@ -68,9 +69,15 @@ def schedule_calendar(depot: Depot, visits: Iterable[Visit]) -> bytes:
     descriptions: dict[Hashable, bytes] = {}
     parts = [bytes(calendar.to_ical()).removesuffix(_END)]
     for visit in visits:
-        work = visit.vehicle.model_id, visit.minutes, *visit.equipment_ids
+        work = (
+            visit.vehicle.model_id,
+            visit.minutes,
+            tuple(visit.replaced_ids),
+            *visit.equipment_ids,
+        )
         if work not in descriptions:
             lines = [_one_line(str(each)) for each in catalogue.to_check(visit)]
+            lines += [_one_line(_("Replace: %s") % each) for each in catalogue.to_replace(visit)]
             text = "\n".join([*lines, _("%.0f min") % visit.minutes])
             descriptions[work] = line("description", text)
         changed = visit.changed_at.replace(microsecond=0)

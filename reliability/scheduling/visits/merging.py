@@ -32,6 +32,8 @@ def follow_vehicle(source: Vehicle, target: Vehicle, journal: Journal, **signal:
             added = [pk for pk in visit.equipment_ids if pk not in kept.equipment_ids]
             kept.equipment_ids += added
             kept.minutes += sum(minutes.get(pk, 0) for pk in added)
+            kept.replacements += visit.replacements
+            kept.minutes += sum(job["minutes"] for job in visit.replacements)
             kept.due, kept.pinned = min(kept.due, visit.due), kept.pinned or visit.pinned
             kept.interval_days = min(kept.interval_days, visit.interval_days)
             kept.changed_at = timezone.now()
@@ -69,7 +71,8 @@ def settle_returned(merge: Merge, tables: set[str], **signal: Any) -> list[str]:
         own.filter(is_over).delete()
         known = set(EquipmentType.objects.values_list("pk", flat=True))
         for visit in own.filter(state=VisitState.PLANNED):
-            if not (kept := [pk for pk in visit.equipment_ids if pk in known]):
+            kept = [pk for pk in visit.equipment_ids if pk in known]
+            if not (kept or visit.replacements):
                 visit.delete()
             elif kept != visit.equipment_ids:
                 own.filter(pk=visit.pk).update(equipment_ids=kept)

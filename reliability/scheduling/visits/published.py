@@ -55,6 +55,11 @@ class Catalogue:
         ids = {pk for visit in visits for pk in visit.equipment_ids}
         return [each for each in self.carried_by(visits[0].vehicle) if each.pk in ids]
 
+    def to_replace(self, *visits: Visit) -> list[EquipmentType]:
+        if not (ids := {pk for visit in visits for pk in visit.replaced_ids}):
+            return []
+        return [each for each in self.carried_by(visits[0].vehicle) if each.pk in ids]
+
 
 def minutes_for(types: Iterable[EquipmentType]) -> float:
     return sum(each.inspection_minutes for each in types)

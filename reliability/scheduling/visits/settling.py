@@ -12,6 +12,7 @@ from django.utils import timezone
 from fleet.models import EquipmentType, Inspection
 from fleet.values.localtime import local_day, to_instant
 from reliability.models.plan import Visit, VisitState
+from reliability.scheduling.plans.replacements.following import refit_vehicle
 from reliability.scheduling.visits.on_time import margin_days
 from reliability.scheduling.visits.published import Catalogue, published
 
@@ -66,6 +67,19 @@ def _settle(visits: list[Visit]) -> None:
             closed_by="",
             changed_at=timezone.now(),
         )
+    closed = {
+        pk for (state, _day), ids in changes.items() if state != VisitState.DONE for pk in ids
+    }
+    for visit in visits:
+        if visit.replacements and visit.pk in closed:
+            _leave_replacements_due(visit)
+
+
+def _leave_replacements_due(visit: Visit) -> None:
+    """A logged inspection says nothing of them."""
+    minutes = visit.minutes - sum(job["minutes"] for job in visit.replacements)
+    Visit.objects.filter(pk=visit.pk).update(replacements=[], minutes=minutes)
+    refit_vehicle(visit.vehicle)
 
 
 def _done_on(visit: Visit, types: Iterable[EquipmentType], inspected: Inspected) -> date | None:

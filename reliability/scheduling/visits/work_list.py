@@ -24,10 +24,12 @@ class JobSheet:
     look_only: list[EquipmentType]
     overdue_since: date | None
     out_of_service: bool
+    replace: list[EquipmentType]
+    replacing_minutes: float
 
     @property
     def minutes(self) -> float:
-        return minutes_for(self.equipment)
+        return minutes_for(self.equipment) + self.replacing_minutes
 
 
 def open_visits(depot: Depot) -> QuerySet[Visit]:
@@ -67,9 +69,17 @@ def job_sheets(groups: Iterable[Sequence[Visit]], today: date) -> list[JobSheet]
             Scope(last.vehicle.depot_id) if is_limited() else Scope()
         )
         look_only = [each for each in types if each.code in delicate]
+        replace = catalogue.to_replace(*visits)
+        minutes = {job["equipment"]: job["minutes"] for one in visits for job in one.replacements}
         sheets.append(
             JobSheet(
-                last, types, look_only, first if first < today else None, last.vehicle_id in out
+                last,
+                types,
+                look_only,
+                first if first < today else None,
+                last.vehicle_id in out,
+                replace,
+                sum(minutes[each.pk] for each in replace),
             )
         )
     return sheets

@@ -98,6 +98,7 @@ class SchedulePage(PlanPage):
             "chart": daily_load(in_words.loads, plan.minutes_per_day),
             "published_mean": self.published_mean(plan),
             "changed": changed_types(plan.summary),
+            "orders_changed": plan.is_published and publishing.orders_changed(plan),
             "has_ended": plan.until < self.depot.today(),
             "obstacle": "" if plan.is_published else publishing.obstacle(plan),
         }

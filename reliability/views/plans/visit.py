@@ -111,12 +111,22 @@ class VisitPage(PlanPage):
     def show_forms(self, **context: Any) -> HttpResponse:
         blank = {"move": MoveForm(initial={"day": self.visit.date}), "waive": WaiveForm()}
         visit = self.visit
+        context["replace"] = EquipmentType.objects.filter(pk__in=visit.replaced_ids)
         equipment = EquipmentType.objects.filter(pk__in=visit.equipment_ids)
         # A form that comes back for another reason must not hide a change.
         seen = self.request.POST.get("seen") or visit_version(visit)
         return self.show(visit=visit, equipment=equipment, **blank | {"seen": seen} | context)
 
 
-def _with_equipment(visits: list[Visit]) -> list[tuple[Visit, list[EquipmentType]]]:
+def _with_equipment(
+    visits: list[Visit],
+) -> list[tuple[Visit, list[EquipmentType], list[EquipmentType]]]:
     types = list(EquipmentType.objects.all())
-    return [(visit, [t for t in types if t.pk in visit.equipment_ids]) for visit in visits]
+    return [
+        (
+            visit,
+            [t for t in types if t.pk in visit.equipment_ids],
+            [t for t in types if t.pk in visit.replaced_ids],
+        )
+        for visit in visits
+    ]

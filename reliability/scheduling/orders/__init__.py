@@ -1,0 +1,1 @@
+"""Giving and ending what a planner orders beside the programme."""
