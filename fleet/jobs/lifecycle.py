@@ -6,10 +6,12 @@ late or repeated. Work must be safe to run twice, since a worker may outlive its
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
+from threading import Event
 from typing import Any, Generic, TypeVar
 from uuid import uuid4
 
@@ -29,6 +31,11 @@ logger = logging.getLogger("depotcast.jobs")
 MOST_ATTEMPTS = 3
 # Enough to pass over those that other workers take first, or that are not yet due.
 _ROWS_TO_CONSIDER = 200
+# At each pause, so that long work still moves while quick jobs never stop.
+_MOST_SECONDS_TO_GIVE_WAY = 3
+
+_no_quick_job = Event()
+_no_quick_job.set()
 
 Row = TypeVar("Row", bound=Job)
 
@@ -88,6 +95,14 @@ def run_now(kind: Kind[Row], pk: int) -> None:
         announce(kind.queue)  # Workers passed over the row if it changed meanwhile.
 
 
+def give_way() -> None:
+    """For long work to call between its parts, outside any transaction.
+
+    The workers of one process share a core, so a quick job beside it would take twice as long.
+    """
+    _no_quick_job.wait(_MOST_SECONDS_TO_GIVE_WAY)
+
+
 def take_lease(rows: QuerySet[Row], pk: int, attempts: int = 1) -> Row | None:
     """None if the row is no longer among `rows`, as when another worker was first."""
     key, still = uuid4().hex, rows.filter(pk=pk)
@@ -113,8 +128,18 @@ def _run_in_worker(kind: Kind[Row], row: Row) -> None:
         _while_leased(row).update(lease_until=None, lease_key="")
         return
     started = time.monotonic()
-    _run(kind, row, may_retry=row.attempts < MOST_ATTEMPTS)
+    with _going_first() if kind.queue == Queue.QUICK else nullcontext():
+        _run(kind, row, may_retry=row.attempts < MOST_ATTEMPTS)
     logger.info("%s %d ended after %.1f s", kind.name, row.pk, time.monotonic() - started)
+
+
+@contextmanager
+def _going_first() -> Iterator[None]:
+    _no_quick_job.clear()
+    try:
+        yield
+    finally:
+        _no_quick_job.set()
 
 
 def _run(kind: Kind[Row], row: Row, *, may_retry: bool) -> None:

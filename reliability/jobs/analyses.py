@@ -9,7 +9,7 @@ from functools import partial
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from fleet.jobs.lifecycle import Kind, run_now
+from fleet.jobs.lifecycle import Kind, give_way, run_now
 from fleet.jobs.news import Queue
 from reliability.advice.summary import analyse
 from reliability.history.arrays import read_history
@@ -77,7 +77,7 @@ def _run(analysis: Analysis) -> None:
 def _run_whole(analysis: Analysis) -> None:
     # The revision was read before the records, so a change during the run leaves it stale.
     _note_start(analysis)
-    given = read_history(analysis.depot_id), analysis.scope, _reporter(analysis.pk)
+    given = read_history(analysis.depot_id), analysis.scope, _reporter(analysis)
     if analysis.part == Part.ADVICE:
         store_run(analysis.pk, analysis.revision, analyse(*given, last_verdicts(analysis.pk)))
     else:
@@ -90,13 +90,15 @@ def _note_start(analysis: Analysis) -> None:
     Analysis.objects.filter(pk=analysis.pk).update(progress=0, first_change_at=None)
 
 
-def _reporter(analysis_id: int) -> Callable[[float], None]:
+def _reporter(analysis: Analysis) -> Callable[[float], None]:
     reported = time.monotonic()
 
     def report(share: float) -> None:
         nonlocal reported
+        if analysis.part == Part.STUDIES:
+            give_way()
         if time.monotonic() - reported >= _SECONDS_BETWEEN_REPORTS:
-            Analysis.objects.filter(pk=analysis_id).update(progress=share)
+            Analysis.objects.filter(pk=analysis.pk).update(progress=share)
             reported = time.monotonic()
 
     return report

@@ -8,6 +8,7 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from depotcast import health
 from depotcast.accounts.models import Token
 from fleet.access import depots_of
 from fleet.models import Export
@@ -57,6 +58,7 @@ class Visitor:
         is_api = address.startswith("/api/") and "/docs/" not in address
         client = self.api if is_api else self.pages
         body = ("{}", "application/json") if is_api else ("", "application/x-www-form-urlencoded")
+        health.give_workers_time()  # There are none, and /ready/ would soon say so.
         cookies = deepcopy(client.cookies)
         with transaction.atomic():
             reply = client.generic(method, address, *(() if method == "GET" else body))

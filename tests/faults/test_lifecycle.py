@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from threading import Thread
 
 import pytest
 from django.db import OperationalError, connection, transaction
@@ -172,6 +173,22 @@ def test_a_lease_that_waited_for_a_lock_has_not_run_out(db):
     analysis, waited, later = request_analysis(Scope()), [], timezone.now() + timedelta(minutes=1)
     with pytest.MonkeyPatch.context() as clock, connection.execute_wrapper(after_a_wait):
         assert lifecycle.take_lease(analyses.ADVICE.waiting(), analysis.pk).lease_until > later
+
+
+def test_long_work_pauses_until_the_quick_job_has_ended(db, monkeypatch):
+    monkeypatch.setattr(lifecycle, "_MOST_SECONDS_TO_GIVE_WAY", 60)
+    request_analysis(Scope())
+    long_work, was_paused = Thread(target=lifecycle.give_way, daemon=True), []
+
+    def quick(row):
+        long_work.start()
+        long_work.join(0.1)
+        was_paused.append(long_work.is_alive())
+        analyses.ADVICE.work(row)
+
+    work(replace(analyses.ADVICE, work=quick))
+    long_work.join(30)
+    assert (was_paused, long_work.is_alive()) == ([True], False)
 
 
 def test_a_stopping_worker_starts_no_job(db, monkeypatch):
