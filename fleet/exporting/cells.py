@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from datetime import datetime, time
+from datetime import date, datetime, time
 from operator import itemgetter
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -23,12 +23,16 @@ Values = dict[str, Any]  # one record, as `QuerySet.values` gives it
 Writer = Callable[[Values], Cell]
 
 _TIME_FLAGS = {"returned_at": "return_time_known"}
+# Written as usual, this day would be imported as a database's way of saying “no date”.
+_NOT_PLACEHOLDERS = {date(1900, 1, 1): "19000101"}
 
 
 def cell_writer(definition: Definition, column: str, rows: Rows) -> Writer:
     field = definition.model_field(column)
     if isinstance(field, models.DateTimeField):
         return _moments(field.name, rows)
+    if isinstance(field, models.DateField):
+        return lambda values: _NOT_PLACEHOLDERS.get(values[field.name], values[field.name])
     if isinstance(field, FactorsField):
         return lambda values: "; ".join(factor_lines(values[field.name])) or None
     if field.related_model is Vehicle:
