@@ -52,6 +52,8 @@ class Visitor:
     def address(self, name, values):
         if name == "no_such_route":
             return "/api/nothing/"
+        if name == "api:schema":
+            return reverse(name) + "?format=json"  # Writing YAML takes seconds.
         return reverse(name, args=[(values | self.own)[key] for key in EXPECTED[name][1]])
 
     def send(self, method, address):

@@ -19,8 +19,10 @@ NOT_RUN = [
     ("README.md", "python3 -m venv .venv\n"),  # pip
     ("README.md", "python3 -m venv .venv &&"),  # pip; tests/site/ serves the installed wheel
     ("docs/figures.md", "make bench-advice"),
+    ("docs/figures.md", "python -m benchmarks.advice.next_year"),
     ("docs/figures.md", "make bench-schedule"),
     ("docs/figures.md", "make bench-scale"),
+    ("docs/figures.md", "make bench-start"),
     ("docs/figures.md", "make bench "),
     ("docs/operating.md", 'echo "POSTGRES_PASSWORD='),  # Docker
     ("docs/operating.md", "docker compose exec web depotcast backup"),

@@ -6,6 +6,7 @@ from fleet.forms.filters import EquipmentTypeFilter, InspectionFilter, VehicleFi
 from fleet.models import EquipmentType, Inspection, Vehicle, VehicleModel
 from fleet.records.writing import create_record, void_record
 from tests import factories
+from tests.fixtures.remembered import remembered
 from tests.records.helpers import errors, url, vehicle_in
 
 
@@ -15,8 +16,9 @@ def tram():
 
 
 @pytest.fixture
-def events(tram):
-    factories.vehicle("T-7", model=tram)
+@remembered
+def events():
+    factories.vehicle("T-7", model=create_record(VehicleModel(name="Tram")))
     vehicle_in("Pacific/Auckland", "A1")
     factories.equipment("TED", name="Тяговый двигатель")
     factories.event("2024-03-01 00:00", "A1", reference="a", description="Door stuck (100%)")
