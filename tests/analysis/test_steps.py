@@ -87,6 +87,7 @@ def test_a_worker_is_given_the_verdict_of_the_last_run(monkeypatch):
     ]
 
 
+@pytest.mark.slow
 def test_shared_runs_equal_those_of_one_process(tmp_path, monkeypatch):
     monkeypatch.setattr(steps, "ROWS_IN_A_SLICE", 500)
     depot = create_record(Depot(name="North", time_zone="Europe/Berlin"))

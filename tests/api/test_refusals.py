@@ -42,6 +42,7 @@ def test_a_refusal_names_the_field_and_the_cause(rest, route, values, field, cau
 
 
 @pytest.mark.parametrize("route", BODIES)
+@pytest.mark.slow
 def test_every_field_refuses_values_that_are_never_right(rest, route):
     url, record = create(rest, route)
     for field in record:

@@ -26,6 +26,7 @@ def test_the_schema_is_valid_and_generated_without_warnings(db, tmp_path):
     assert {f"/api/v1/{route}/" for route in BODIES} <= schema["paths"].keys()
 
 
+@pytest.mark.slow
 def test_the_schema_is_served_as_yaml_and_json_and_the_replies_follow_it(rest):
     schema = rest.get("/api/v1/schema/?format=json").json()
     assert yaml.safe_load(rest.get("/api/v1/schema/").content) == schema

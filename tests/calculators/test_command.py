@@ -9,6 +9,7 @@ from tests.fixtures.command import Command
 from tests.stats.reference import CASES
 
 
+@pytest.mark.slow
 def test_the_real_command_answers_and_refuses_without_a_database(tmp_path):
     command = Command(tmp_path)
     given = {"structure": {"parallel": [0.9, 0.8]}}

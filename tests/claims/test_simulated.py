@@ -8,6 +8,8 @@ from benchmarks.advice import intervals, running_in
 from benchmarks.advice.population import KINDS, inspected_types, repaired_types
 from tests.claims.goals import assert_met, value_of
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def recorded(kind):

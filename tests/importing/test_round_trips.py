@@ -90,6 +90,7 @@ def number_cell(number, form):
 
 
 @pytest.mark.parametrize(("suffix", "examples"), [("csv", 150), *((s, 35) for s in WORKBOOKS)])
+@pytest.mark.slow
 def test_any_events_in_any_form_come_back_the_same(tmp_path, suffix, examples):
     @settings(
         max_examples=examples,

@@ -1,6 +1,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -79,6 +80,7 @@ def test_no_plan_breaks_capacity_or_a_limit_without_saying_so(problem):
 
 @seeded
 @given(problems())
+@pytest.mark.slow
 def test_every_gap_beyond_an_interval_is_reported(problem):
     plan = solve(problem)
 

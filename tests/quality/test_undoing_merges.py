@@ -90,6 +90,7 @@ def tangled(load, merge):
 
 
 @pytest.mark.parametrize("merges", [[VEHICLES], [CODES], [VEHICLES, CODES], [CODES, VEHICLES]])
+@pytest.mark.slow
 def test_undoing_brings_every_row_back_and_the_file_adds_nothing(
     tangled, merges, merge, undo, load
 ):
@@ -106,6 +107,7 @@ def test_undoing_brings_every_row_back_and_the_file_adds_nothing(
     assert (summary.added, summary.updated, summary.rejected) == (0, 0, 0)
 
 
+@pytest.mark.slow
 def test_the_confirmation_changes_nothing_and_the_history_shows_the_deed(
     tangled, merge, undo, planner_client
 ):

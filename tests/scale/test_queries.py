@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
@@ -19,6 +20,7 @@ def queries_of(client, address):
     return len(captured)
 
 
+@pytest.mark.slow
 def test_no_page_asks_more_queries_of_a_larger_site(planner_client, tmp_path, monkeypatch):
     counts = []
     for vehicles, types in ((35, 2), (70, 4)):

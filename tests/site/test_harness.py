@@ -18,6 +18,7 @@ SKIPS = {
 @pytest.mark.parametrize(
     ("ci", "status", "outcome"), [("", 0, "3 skipped"), ("true", 1, "1 skipped, 2 errors")]
 )
+@pytest.mark.slow
 def test_a_skip_fails_only_in_ci_and_never_for_absent_outside_data(tmp_path, ci, status, outcome):
     run = Command(tmp_path, (sys.executable, "-m", "pytest", "-p", "tests.fixtures.no_skips"))
     for name, text in SKIPS.items():
@@ -29,6 +30,7 @@ def test_a_skip_fails_only_in_ci_and_never_for_absent_outside_data(tmp_path, ci,
     assert outcome in result.stdout
 
 
+@pytest.mark.slow
 def test_a_page_fails_on_console_errors_and_leaves_the_database_usable(django_user_model):
     django_user_model.objects.create(username="staff")
     with pytest.raises(pytest.fail.Exception, match="Console: broken"), open_page() as page:

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import plotly.graph_objects as go
+import pytest
 from django.urls import reverse
 
 from benchmarks.repaired_units import repaired_units
@@ -20,6 +21,7 @@ def tab(client, **query):
     return client.get(reverse("equipment-repairs", args=[factories.equipment().pk]), query)
 
 
+@pytest.mark.slow
 def test_poor_repairs_lead_the_page_and_the_api(planner, planner_client, api):
     start = date(2020, 1, 1)
     for number in range(10):
