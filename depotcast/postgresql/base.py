@@ -31,6 +31,8 @@ _END_SESSION = f"SELECT pg_terminate_backend(pid) {_OUR_SESSION}"
 
 # When a connection last timed out, by host and port.
 _timed_out_at: dict[tuple[object, object], float] = {}
+# Connections that were given up. The server may not know, and would keep their locks.
+_abandoned: list["_Watch"] = []
 
 
 class SilenceError(psycopg.OperationalError):
@@ -49,7 +51,15 @@ class DatabaseWrapper(base.DatabaseWrapper):
             _timed_out_at[_server(conn_params)] = monotonic()
             raise SilenceError from error
         _Watch(connection, conn_params)
+        _end_abandoned_sessions()
         return connection
+
+
+def _end_abandoned_sessions() -> None:
+    with suppress(IndexError):  # None is left, perhaps thanks to another thread.
+        while (watch := _abandoned.pop()).end_session():
+            pass
+        _abandoned.insert(0, watch)
 
 
 def _server(parameters: dict[str, Any]) -> tuple[object, object]:
@@ -73,10 +83,20 @@ class _Watch:
             return self._wait(self._watched(steps), *args, **options)
         except SilenceError:
             self._pgconn.finish()
-            if self._server_answered:  # Only our line is dead, and the session may hold locks.
-                with suppress(psycopg.Error):
-                    self._ask(_END_SESSION)
+            # If the whole server is silent, that must wait for the next connection.
+            if self._may_ask and not (self._server_answered and self.end_session()):
+                _abandoned.append(self)
             raise
+
+    def end_session(self) -> bool:
+        """False if the server could not be asked."""
+        try:
+            is_pooled, _ = self._ask(_IS_AT_WORK)
+            if not is_pooled:
+                self._ask(_END_SESSION)
+        except psycopg.Error as error:
+            return not isinstance(error, psycopg.OperationalError)
+        return True
 
     def _watched(self, steps: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:
         """psycopg resumes this when the socket is ready, and ten times a second while it is not."""
@@ -110,7 +130,7 @@ class _Watch:
             known = {option.keyword.decode() for option in pq.Conninfo.get_defaults()}
             text = {key: value for key, value in self._parameters.items() if key in known}
             return pq.PGconn.ping(make_conninfo("", **text).encode()) != pq.Ping.NO_RESPONSE
-        self._server_answered = not is_pooled
+        self._server_answered = True
         # A pooler hides which session is ours, so there an answer must do.
         return bool(is_pooled or is_at_work)
 

@@ -73,6 +73,17 @@ def test_a_line_that_dies_in_a_bulk_load_fails_and_frees_its_locks(line, direct)
     wait_until(lambda: direct.execute("SELECT pg_try_advisory_xact_lock(%s)", [key]).fetchone()[0])
 
 
+def test_locks_left_behind_in_a_silence_are_freed_once_the_server_is_back(line, direct):
+    relay, cursor = line
+    cursor.execute("SELECT pg_advisory_lock(%s)", [key := os.getpid()])
+    relay.fall_silent()
+    with pytest.raises(OperationalError, match="does not answer"):
+        cursor.execute("SELECT 1")
+    relay.open()
+    cursor.db.connect()
+    wait_until(lambda: direct.execute("SELECT pg_try_advisory_xact_lock(%s)", [key]).fetchone()[0])
+
+
 @pytest.fixture(scope="module")
 def site(tmp_path_factory, site_with_accounts, direct):
     with (
