@@ -1,14 +1,18 @@
 """What every Depotcast command shares."""
 
+import pkgutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from django.apps import apps
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 from django.core.management.sql import emit_post_migrate_signal
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
 from filelock import FileLock
 
 _MIGRATION_LOCK = 0x4D494752  # any number that nothing else in the database locks
@@ -29,16 +33,25 @@ class DatabaseCommand(BaseCommand):
 
 def prepare_database() -> None:
     with migration_lock():
-        executor = MigrationExecutor(connection)
-        if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        if _has_every_migration():
             return
         if connection.introspection.table_names():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
             return
         # SQLite changes tables only with its checks off, and cannot turn them off in a transaction.
         with connection.constraint_checks_disabled(), transaction.atomic():
-            create_current_tables(executor)
+            create_current_tables(MigrationExecutor(connection))
             emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias)
+
+
+def _has_every_migration() -> bool:
+    """By the names of their files, since loading them would slow every command."""
+    applied = MigrationRecorder(connection).applied_migrations()
+    return all(
+        (app.label, module.name) in applied
+        for app in apps.get_app_configs()
+        for module in pkgutil.iter_modules([str(Path(app.path, "migrations"))])
+    )
 
 
 def create_current_tables(executor: MigrationExecutor) -> None:
