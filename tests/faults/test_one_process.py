@@ -36,7 +36,7 @@ def test_a_server_killed_in_an_import_finishes_its_work_after_a_restart(ready_co
 
 @pytest.mark.skipif(sys.platform != "linux", reason="It limits another process.")
 def test_a_full_disk_is_named_and_loses_nothing(ready_command):
-    with ready_command.serve() as running:
+    with ready_command.serve(env={"DEPOTCAST_CLAIM_SECONDS": "2"}) as running:
         site = Remote(ready_command, running.url)
         assert site.is_ready()
         site.add_fleet()
