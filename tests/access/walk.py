@@ -8,6 +8,7 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from depotcast import health
 from depotcast.accounts.models import Token
 from fleet.access import depots_of
 from fleet.models import Export
@@ -51,12 +52,15 @@ class Visitor:
     def address(self, name, values):
         if name == "no_such_route":
             return "/api/nothing/"
+        if name == "api:schema":
+            return reverse(name) + "?format=json"  # Writing YAML takes seconds.
         return reverse(name, args=[(values | self.own)[key] for key in EXPECTED[name][1]])
 
     def send(self, method, address):
         is_api = address.startswith("/api/") and "/docs/" not in address
         client = self.api if is_api else self.pages
         body = ("{}", "application/json") if is_api else ("", "application/x-www-form-urlencoded")
+        health.give_workers_time()  # There are none, and /ready/ would soon say so.
         cookies = deepcopy(client.cookies)
         with transaction.atomic():
             reply = client.generic(method, address, *(() if method == "GET" else body))
