@@ -15,7 +15,7 @@ from reliability.advice.programme.menu import MOST_SERVICES, WEEKS_PER_YEAR
 from reliability.advice.programme.offers import Offer
 from reliability.stats.arrays import Ints
 
-NOT_NESTED = "not_nested"
+NOT_NESTED, UNKNOWN_RISK = "not_nested", "unknown_risk"
 _FORBIDDEN = {NOT_NESTED, "over_mandatory", "under_minimum"}
 # A few words for the type's own card, and the sentence that follows the types' names.
 _WORDS = {
@@ -31,11 +31,11 @@ _WORDS = {
         gettext_lazy("needs an approver"),
         gettext_lazy("safety-critical, so a longer interval needs a named approver and a reason."),
     ),
-    "unknown_risk": (
+    UNKNOWN_RISK: (
         gettext_lazy("risk unknown"),
         gettext_lazy(
             "the records cannot show what a longer interval does. The risk is unknown, and the "
-            "failures and cost shown may be too low."
+            "cost shown may be too low."
         ),
     ),
     "over_twice": (
@@ -95,7 +95,7 @@ def _codes(offer: Offer, days: int) -> Iterator[str]:
         yield "under_minimum"
     elif days > offer.kept:
         if offer.is_held:
-            yield "unknown_risk"
+            yield UNKNOWN_RISK
         elif days > 2 * offer.today:
             yield "over_twice"
         elif days > offer.range_by_failures[1] and not offer.safety_critical:

@@ -30,7 +30,10 @@ _SETTLED_BY = {
 def content_of(tried: Tried, scope: dict[str, str]) -> dict[str, Any]:
     proposal, menu = tried.proposal, tried.proposal.menu
     summary, found = proposal.whole(), cautions.cautions(proposal)
-    if tried.is_edited:
+    has_unknown_risk = any(each.code == cautions.UNKNOWN_RISK for each in found)
+    if has_unknown_risk:
+        summary["headline"] = _("Your programme's line failures cannot be told from these records.")
+    elif tried.is_edited:
         summary["headline"] = _("Your programme: %s.") % proposal.effect
     aim = {"aim": proposal.aim, "hours_per_week": f"{menu.hours_per_week or ''}".removesuffix(".0")}
     kept = scope if tried.is_stored_aim else scope | aim
@@ -42,6 +45,9 @@ def content_of(tried: Tried, scope: dict[str, str]) -> dict[str, Any]:
     return {
         "tried": tried,
         "summary": summary,
+        "is_today": bool((proposal.intervals == menu.today).all()),
+        "has_unknown_risk": has_unknown_risk,
+        "lacks_minutes": not all(each.minutes_entered for each in menu.offers),
         "cautions": found,
         "is_forbidden": any(each.forbids for each in found),
         "is_not_nested": any(each.code == cautions.NOT_NESTED for each in found),
@@ -72,8 +78,10 @@ def _board(proposal: Proposal, key: int, own: list[int]) -> dict[str, Any]:
     menu, row = proposal.menu, proposal.intervals[own[0]]
     members = [each for at in own for each in menu.groups[at].members]
     found = services(menu, menu.groups[own[0]], row)
+    minutes_entered = menu.column("minutes_entered")
     places = [(each["name"], each["every_days"]) for each in found]
-    if len(found) < MOST_SERVICES and (days := 2 * places[-1][1]) <= _LONGEST_DAYS:
+    days = 2 * places[-1][1]
+    if len(found) < min(MOST_SERVICES, (row > 0).sum()) and days <= _LONGEST_DAYS:
         places.append((service_name(len(found)), days))
     return {
         "key": key,
@@ -84,6 +92,7 @@ def _board(proposal: Proposal, key: int, own: list[int]) -> dict[str, Any]:
                 "service": service,
                 "before": places[at - 1] if at else None,
                 "after": places[at + 1] if at + 1 < len(places) else None,
+                "is_assumed": not minutes_entered[(row > 0) & (row <= service["every_days"])].all(),
                 "cards": _cards(proposal, service),
             }
             for at, service in enumerate(found)

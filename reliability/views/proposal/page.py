@@ -13,7 +13,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views import View
 
-from fleet.models import Depot, Event
+from fleet.models import Depot, EquipmentType, Event
 from fleet.records.writing import correct_record
 from reliability.forms.proposal import PageAimForm, TryingForm
 from reliability.forms.scope import ScopeForm
@@ -36,13 +36,15 @@ class ProgrammePage(ScopedPage):
         # What cannot be read is named and left out, so that the rest of the edits stay.
         errors = _errors(form)
         tried = try_out(run, form.cleaned_data, "hours_per_week" in asked)
-        offers = tried.proposal.menu.offers
-        if not offers:
-            return {"has_no_intervals": True, "summary": run.overview["programme"]}
+        offered = [offer.id for offer in tried.proposal.menu.offers]
+        if not offered:
+            return {"has_no_intervals": True, "summary": tried.proposal.whole()}
+        types = EquipmentType.objects.filter(pk__in=offered)
         return {
             **content_of(tried, scope.chosen if scope.is_valid() else {}),
             "errors": errors,
-            "outside": run.results.count() - len(offers),
+            "outside": run.results.exclude(equipment__in=offered).count(),
+            "is_inferred": types.filter(interval_days=None).exists(),
         }
 
 
