@@ -45,7 +45,7 @@ class Proposal:
 
     @cached_property
     def before(self) -> Totals:
-        return self.menu.totals(self.menu.today)
+        return self.menu.totals_today
 
     @cached_property
     def after(self) -> Totals:

@@ -125,9 +125,26 @@ class Menu:
     ) -> Floats:
         """From today's, for all carriers. `days` has a column for each offer."""
         change = np.empty(days.shape)
-        for at, offer in enumerate(self.offers):
-            change[:, at] = np.interp(days[:, at], offer.days, vars(getattr(offer, effect))[part])
+        for at, curves in enumerate(self._curves):
+            change[:, at] = np.interp(days[:, at], curves["days", ""], curves[effect, part])
         return change
+
+    @cached_property
+    def _curves(self) -> list[dict[tuple[str, str], Floats]]:
+        """Each offer's lists as arrays, since converting them takes longer than reading them."""
+        return [
+            {("days", ""): np.array(offer.days)}
+            | {
+                (effect, part): np.array(values)
+                for effect in ("failures", "repairs")
+                for part, values in vars(getattr(offer, effect)).items()
+            }
+            for offer in self.offers
+        ]
+
+    @cached_property
+    def totals_today(self) -> Totals:
+        return self.totals(self.today)
 
     def totals(self, intervals: Intervals) -> Totals:
         """The shortest interval sets the visits. Each other inspection is done on one of them."""

@@ -79,12 +79,12 @@ def _board(proposal: Proposal, key: int, own: list[int]) -> dict[str, Any]:
     members = [each for at in own for each in menu.groups[at].members]
     found = services(menu, menu.groups[own[0]], row)
     minutes_entered = menu.column("minutes_entered")
-    places = [(each["name"], each["every_days"]) for each in found]
-    days = 2 * places[-1][1]
+    places = [(each["name"], str(each["every_days"])) for each in found]
+    days = 2 * found[-1]["every_days"]
     if len(found) < min(MOST_SERVICES, (row > 0).sum()) and days <= _LONGEST_DAYS:
-        places.append((service_name(len(found)), days))
+        places.append((service_name(len(found)), str(days)))
     return {
-        "key": key,
+        "key": str(key),  # A template would localise a number, which is slow
         "models": sorted({each.model or _("No model") for each in members}),
         "vehicles": sum(each.vehicles for each in members),
         "columns": [
@@ -97,14 +97,14 @@ def _board(proposal: Proposal, key: int, own: list[int]) -> dict[str, Any]:
             }
             for at, service in enumerate(found)
         ],
-        "spare": places[-1] if len(places) > len(found) else None,
+        "spare": (places[-1][0], days) if len(places) > len(found) else None,
     }
 
 
 def _cards(proposal: Proposal, service: results.Service) -> list[dict[str, Any]]:
     ids, days = set(service["equipment_ids"]), service["every_days"]
     return [
-        {"offer": offer, "labels": cautions.labels(offer, days)}
+        {"id": str(offer.id), "offer": offer, "labels": cautions.labels(offer, days)}
         for offer in sorted(proposal.menu.offers, key=lambda offer: offer.name.casefold())
         if offer.id in ids
     ]

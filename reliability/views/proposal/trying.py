@@ -10,7 +10,7 @@ import numpy as np
 from reliability import results
 from reliability.advice.programme.choosing import choose, frontier, nested_today
 from reliability.advice.programme.describing import Proposal
-from reliability.advice.programme.menu import Intervals, Menu
+from reliability.advice.programme.menu import Intervals
 from reliability.advice.programme.stored import stored_proposal
 from reliability.advice.programme.variants import intervals_of
 from reliability.charts.programme import Point
@@ -26,16 +26,15 @@ class _Shelf:
 
     def __init__(self, run: Run) -> None:
         self.stored = stored_proposal(run)
-        self.best = lru_cache(maxsize=16)(self._best)
+        self.best = lru_cache(maxsize=6)(self._best)
 
-    def menu_with(self, hours: float | None) -> Menu:
+    def _best(self, aim: results.Aim, hours: float | None) -> Proposal:
         menu = self.stored.menu
-        return menu if hours == menu.hours_per_week else replace(menu, hours_per_week=hours)
-
-    def _best(self, aim: results.Aim, hours: float | None) -> Intervals:
-        if (aim, hours) == (self.stored.aim, self.stored.menu.hours_per_week):
-            return self.stored.intervals
-        return choose(self.menu_with(hours), aim)
+        if hours != menu.hours_per_week:
+            menu = replace(menu, hours_per_week=hours)
+        is_stored = aim == self.stored.aim and menu is self.stored.menu
+        intervals = self.stored.intervals if is_stored else choose(menu, aim)
+        return Proposal(menu, intervals, aim, None if aim == "same-failures" else hours)
 
     @cached_property
     def curve(self) -> list[tuple[Intervals, Point]]:
@@ -74,13 +73,12 @@ def try_out(run: Run, asked: dict[str, Any], has_hours: bool) -> Tried:
     hours = stored.menu.hours_per_week
     if has_hours and aim != "same-failures":
         hours = asked.get("hours_per_week", hours)
-    menu = shelf.menu_with(hours)
-    best = Proposal(menu, shelf.best(aim, hours), aim, None if aim == "same-failures" else hours)
+    best = shelf.best(aim, hours)
     intervals = best.intervals
     if (point := asked.get("point")) is not None and shelf.curve:
         intervals = shelf.curve[min(point, len(shelf.curve) - 1)][0]
     elif plan := asked.get("plan"):
-        intervals = intervals_of(menu, plan)
+        intervals = intervals_of(best.menu, plan)
     intervals = _edited(replace(best, intervals=intervals), best, asked)
     is_best = np.array_equal(intervals, best.intervals)
     proposal = best if is_best else replace(best, intervals=intervals)
