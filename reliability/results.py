@@ -413,10 +413,60 @@ class ProgrammeComparison(TypedDict):
     change: ProgrammeChange
 
 
-class Promise(ProgrammeComparison):
-    """A year's totals for so many vehicles, as they were shown at the approval."""
-
+class FleetComparison(ProgrammeComparison):
     vehicles: int
+
+
+class Promise(FleetComparison):
+    """A year's totals for so many vehicles, as they were shown at the approval.
+
+    The failures leave out the effect on the `unpriced` types. For one interval, `own` has the
+    totals of its type alone.
+    """
+
+    unpriced: NotRequired[list[str]]
+    own: NotRequired[FleetComparison]
+
+
+class Work(TypedDict):
+    """None where no inspection was recorded."""
+
+    visits: float | None
+    hours: float | None
+
+
+class Period(Work):
+    line_failures: Limits
+
+
+class Outcome(TypedDict):
+    """From the end of an adoption's first cycle. The verdict compares `happened` with `without`."""
+
+    adoption: int
+    since: str
+    until: str | None
+    is_over: bool  # Another change has replaced it
+    without: Period
+    promised: Period
+    happened: Period | None
+    verdict: Verdict
+
+
+class UsualGap(TypedDict):
+    """Between a type's inspections: the median, with the middle half as its limits."""
+
+    id: int
+    gaps: int
+    vehicles: int
+    days: Limits | None
+    km: Limits | None
+    is_regular: bool
+    service_days: int | None  # The nearest of the nested services
+
+
+class Practice(TypedDict):
+    types: list[UsualGap]
+    km_per_day: dict[str, float]  # By model id, and under "" for all
 
 
 class IntervalMove(TypedDict):

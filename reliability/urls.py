@@ -83,6 +83,7 @@ urlpatterns = [
         ShorterIntervalPage.as_view(),
         name="vehicle-shorter-interval",
     ),
+    path("programme/", include("reliability.views.adoptions.routes")),
     path("schedule/", include(_SCHEDULE)),
     path("", include("reliability.views.visits")),
     path("data-quality/", include(_QUALITY)),

@@ -7,6 +7,7 @@ from django.utils.dates import MONTHS
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
+from fleet.records.odometers import KM_PER_MILE
 from reliability.results import Costs, Limits, OpenLimits, Recommendation, Service
 
 _MOST_NAMES = 5
@@ -89,6 +90,8 @@ def due(service: Service) -> str:
     if service["due"] == "days" or not service["every_km"]:
         return every(service["every_days"])
     distance = _("every %s km") % f"{service['every_km']:,.0f}"
+    if service.get("in_miles"):
+        distance = _("every %s miles") % f"{service['every_km'] / KM_PER_MILE:,.0f}"
     if longest := service["at_most_days"]:
         text = _("%(distance)s or %(days)s, whichever comes first")
         return text % {"distance": distance, "days": days(longest)}

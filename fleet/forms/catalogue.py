@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import is_limited
 from fleet.forms.base import Group, RecordForm, names_in
-from fleet.forms.fields import DayField, DayInput
+from fleet.forms.fields import DayField, DayInput, approver_field, reason_field
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
 from fleet.models.depot import every_weekday
 from fleet.models.factors import factor_lines, read_factors
@@ -49,6 +49,9 @@ EQUIPMENT_GROUPS = [
         folded=True,
     ),
 ]
+APPROVAL_GROUP = Group(
+    ["approver", "reason"], _("If this eases a safety-critical limit"), folded=True
+)
 DEPOT_GROUPS = [
     Group(["name", "time_zone", "date_order"]),
     Group(["confidence", "reliability_target", "max_interval_days"], _("Analysis settings")),
@@ -182,6 +185,12 @@ class EquipmentTypeForm(RecordForm):
             interval = self.fields["interval_days"]
             interval.disabled = True
             interval.help_text = _("Change it on this equipment's Advice tab, with a reason.")
+        if not self.is_new:
+            self.groups = [*EQUIPMENT_GROUPS[:2], APPROVAL_GROUP, *EQUIPMENT_GROUPS[2:]]
+            self.fields["approver"], self.fields["reason"] = approver_field(), reason_field()
+
+    def approval(self) -> dict[str, str]:
+        return {name: self.cleaned_data[name] for name in ("reason", "approver")}
 
 
 class VehicleModelForm(RecordForm):

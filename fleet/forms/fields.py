@@ -90,3 +90,16 @@ def vehicle_on(name: str, day: date, stored: Vehicle | None = None) -> Vehicle:
         return vehicle
     message = _("No vehicle of your depots had the number “%(name)s” on %(day)s.")
     raise ValidationError({"vehicle": message % {"name": name, "day": day}})
+
+
+def approver_field() -> forms.CharField:
+    return forms.CharField(
+        label=_("Approver"),
+        max_length=150,
+        required=False,
+        help_text=_("Who answers for a longer interval of safety-critical equipment."),
+    )
+
+
+def reason_field() -> forms.CharField:
+    return forms.CharField(label=_("Reason"), max_length=500, required=False)

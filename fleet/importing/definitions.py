@@ -98,6 +98,7 @@ EQUIPMENT = Definition(
         "min_interval_days",
         "max_interval_days",
         "max_interval_km",
+        "safety_critical",
         "reliability_target",
         "detection",
         "inspection_minutes",

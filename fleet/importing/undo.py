@@ -1,6 +1,7 @@
 """Takes an import back as a whole, and loses nobody's later work."""
 
 from collections.abc import Collection
+from copy import copy
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Any
@@ -10,7 +11,7 @@ from django.apps import apps
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import DO_NOTHING, ForeignObjectRel, Model, Q
+from django.db.models import DO_NOTHING, F, ForeignObjectRel, Model, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -32,10 +33,12 @@ from fleet.models import (
     VehicleModel,
 )
 from fleet.models.imports import ImportState
+from fleet.records.intervals import note_flag_taken_off
 from fleet.records.rezoning import keep_clock_times
 from fleet.records.signals import announce_change
 from fleet.records.snapshots import column_values
 from fleet.values.localtime import to_instant
+from fleet.values.safety import needs_approver
 
 Pages = dict[type[Model], JournalPage]
 
@@ -100,7 +103,9 @@ def _undo(record: Import) -> UndoSummary:
     take_back_logs(pages, summary)
     _take_back_updates(_NAMED, pages, summary)
     if history := pages.get(IntervalChange):
-        IntervalChange.objects.filter(pk__in=from_runs(history.added).tolist()).delete()
+        steps = IntervalChange.objects.filter(pk__in=from_runs(history.added).tolist())
+        kept = Q(equipment__safety_critical=True, equipment__interval_days=F("after_days"))
+        steps.exclude(kept).delete()
     remove_unused_names(pages, summary)
     return summary
 
@@ -211,6 +216,7 @@ def _restore(record: Record, values: dict[str, Any]) -> bool:
     """False if the old values break a rule by now, or refer to something that is gone."""
     members = {f.name: values.pop(f.name) for f in record._meta.many_to_many if f.name in values}
     zone = record.zone if isinstance(record, LogRecord | Vehicle) else None
+    stored: Any = copy(record)
     for name, plain in values.items():
         field: Any = record._meta.get_field(name)
         value = None if plain is None else field.to_python(plain)
@@ -219,6 +225,13 @@ def _restore(record: Record, values: dict[str, Any]) -> bool:
         if zone and isinstance(value, datetime):
             value = to_instant(value, zone)
         setattr(record, name, value)
+    # Where the import itself set the flag, the type only becomes what it was.
+    if (
+        isinstance(record, EquipmentType)
+        and record.safety_critical
+        and needs_approver(stored, record)
+    ):
+        return False
     for name, ids in members.items():
         if getattr(record, name).model.objects.filter(pk__in=ids).count() < len(ids):
             return False
@@ -226,6 +239,8 @@ def _restore(record: Record, values: dict[str, Any]) -> bool:
         with transaction.atomic():
             record.clean()
             record.save(update_fields=list(values))
+            if getattr(stored, "safety_critical", False) and values.get("safety_critical") is False:
+                note_flag_taken_off(stored, _("An import was undone."))
             for name, ids in members.items():
                 getattr(record, name).set(ids)
             if isinstance(record, Vehicle) and zone and "depot_id" in values:

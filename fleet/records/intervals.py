@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from fleet.models import Change, EquipmentType, IntervalChange
 from fleet.models.change import Action
-from fleet.records.writing import Related, correct_record, locked
+from fleet.records.writing import Related, correct_record, locked, note_change
 from fleet.values.rules import Problem, refuse
 from fleet.values.safety import approval_problems, needs_approver
 
@@ -104,6 +104,12 @@ def correct_equipment(
     told = {"made_by": user.get_username(), "reason": reason, "approver": approver}
     IntervalChange.note_edit(equipment, before, equipment.interval_days, **told)
     return equipment
+
+
+def note_flag_taken_off(equipment: EquipmentType, reason: str, user: User | None = None) -> None:
+    """For the ways in that write in bulk, and so keep no history of their own."""
+    before, after = {"safety_critical": True}, {"safety_critical": False}
+    note_change(equipment, Action.CORRECTED, user, before, after, reason)
 
 
 def move_history(source: EquipmentType, target: EquipmentType) -> list[str]:

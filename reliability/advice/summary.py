@@ -32,6 +32,8 @@ from reliability.advice.programme.describing import Proposal
 from reliability.advice.programme.following import Following
 from reliability.advice.programme.menu import make_menu
 from reliability.advice.programme.offers import Offer, make_offer
+from reliability.advice.programme.outcomes import compare_outcomes
+from reliability.advice.programme.practice import infer_practice
 from reliability.history.tables import FAILURE, History
 from reliability.scope import Scope
 
@@ -109,6 +111,8 @@ class Summary:
     overview: results.Overview
     equipment: list[EquipmentSummary]  # Those in most need of attention first
     proposal: Proposal
+    practice: results.Practice
+    outcomes: list[results.Outcome]
 
 
 def analyse(
@@ -136,7 +140,8 @@ def combine(fleet: WatchedFleet, summaries: list[EquipmentSummary]) -> Summary:
         for one in summaries
     ]
     summaries.sort(key=lambda summary: _need_of_attention(summary.recommendation))
-    return Summary(_overview(fleet, summaries, next_year, proposal), summaries, proposal)
+    overview = _overview(fleet, summaries, next_year, proposal)
+    return Summary(overview, summaries, proposal, infer_practice(fleet), compare_outcomes(fleet))
 
 
 def propose(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from reliability.api.adoptions import AdoptionViewSet
 from reliability.api.advice import (
     AnalysisViewSet,
     GroupReliabilityViewSet,
@@ -16,6 +17,7 @@ from reliability.api.studies import FleetStudiesViewSet, LifeViewSet, RepairsVie
 ROUTES: list[tuple[str, Any, str]] = [
     ("recommendations", RecommendationViewSet, "recommendation"),
     ("programmes", ProgrammeViewSet, "programme"),
+    ("programme-history", AdoptionViewSet, "programme-history"),
     ("what-if", WhatIfViewSet, "what-if"),
     ("group-reliability", GroupReliabilityViewSet, "group-reliability"),
     ("life", LifeViewSet, "life"),

@@ -90,6 +90,8 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
             km_id=_ids(readings["id"]),
         ),
         statements=_statements(facts, vehicles),
+        programme=facts.get("programme", ()),
+        adopted=facts.get("adopted", ()),
     )
 
 

@@ -11,7 +11,9 @@ from fleet.values.localtime import SECONDS_PER_DAY
 from fleet.values.names import name_key
 from reliability.history import tables
 from reliability.history.days import day_number
+from reliability.history.in_force import read_adopted, variants_in_force
 from reliability.models import ServiceStatement
+from reliability.results import Variant
 
 VEHICLE_COLUMNS = [
     "id",
@@ -33,6 +35,8 @@ class Facts(TypedDict):
     equipment: list[dict[str, Any]]
     vehicles: list[list[Any]]
     statements: NotRequired[list[list[int]]]  # An analysis begun before an upgrade has none
+    programme: NotRequired[list[Variant]]
+    adopted: NotRequired[list[tables.Adopted]]
 
 
 def read_facts(depot_id: int | None, vehicle_id: int | None = None) -> Facts:
@@ -56,6 +60,8 @@ def read_facts(depot_id: int | None, vehicle_id: int | None = None) -> Facts:
             [vehicle, day_number(since), day_number(until) + 1, parked]
             for vehicle, since, until, parked in said
         ],
+        "programme": variants_in_force(),
+        "adopted": read_adopted(),
     }
 
 

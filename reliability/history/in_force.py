@@ -1,17 +1,52 @@
-"""The programme in force, and what its variants ask of one type on one model."""
+"""The programme in force, what it asks of a type on a model, and the changes that led to it."""
 
 from collections.abc import Collection, Sequence
 
-from fleet.models import EquipmentType
-from reliability.models import Adoption
+from fleet.models import EquipmentType, IntervalChange
+from fleet.values.localtime import SECONDS_PER_DAY
+from reliability.history.tables import Adopted
+from reliability.models import Adoption, AdoptionKind, AdoptionState
 from reliability.results import Service, Variant
 
 MONTHS = range(1, 13)
 
 
-def variants_in_force() -> list[Variant]:
+def variants_in_force(*, keeps_empty: bool = False) -> list[Variant]:
     adoption = Adoption.in_force()
-    return naming(adoption.variants, followers(adoption)) if adoption else []
+    return (
+        naming(adoption.variants, followers(adoption), keeps_empty=keeps_empty) if adoption else []
+    )
+
+
+def read_adopted() -> list[Adopted]:
+    """A programme lasts until the next, and one interval until its type's next change."""
+    started = Adoption.objects.filter(state=AdoptionState.STARTED).defer("replaced")
+    found: list[Adopted] = []
+    steps = list(IntervalChange.objects.values_list("equipment", "made_at")) if started else []
+    replaced_at = None
+    for adoption in started:
+        start, is_single = adoption.started_at, adoption.kind == AdoptionKind.INTERVAL
+        if start is None:
+            continue
+        ids = [move["id"] for move in adoption.moves]
+        if is_single:
+            end = min((at for pk, at in steps if pk in ids and at > start), default=None)
+        else:
+            end, replaced_at = replaced_at, start
+        if promised := adoption.promised:
+            cycles = (move["after"] or 0 for move in adoption.changes or adoption.moves)
+            found.append(
+                {
+                    "id": adoption.pk,
+                    "is_single": is_single,
+                    "equipment_ids": ids,
+                    "start": start.timestamp() / SECONDS_PER_DAY,
+                    "end": end.timestamp() / SECONDS_PER_DAY if end else None,
+                    "first_cycle": max(cycles, default=0),
+                    "promised": promised.get("own", promised),
+                }
+            )
+    return found
 
 
 def followers(adoption: Adoption) -> set[int]:
@@ -25,18 +60,20 @@ def followers(adoption: Adoption) -> set[int]:
     }
 
 
-def naming(variants: Sequence[Variant], type_ids: Collection[int]) -> list[Variant]:
-    """With these types only. A service or variant that is left with none is dropped."""
+def naming(
+    variants: Sequence[Variant], type_ids: Collection[int], *, keeps_empty: bool = False
+) -> list[Variant]:
+    """With these types only. A service or variant that has none is dropped, as plans need."""
     found: list[Variant] = []
     for variant in variants:
         services = []
         for service in variant["services"]:
             pairs = zip(service["equipment_ids"], service["equipment"], strict=True)
-            if kept := {pk: code for pk, code in pairs if pk in type_ids}:
+            if (kept := {pk: code for pk, code in pairs if pk in type_ids}) or keeps_empty:
                 own = service.copy()
                 own["equipment_ids"], own["equipment"] = [*kept], [*kept.values()]
                 services.append(own)
-        if services:
+        if any(service["equipment_ids"] for service in services):
             found.append({**variant, "services": services})
     return found
 

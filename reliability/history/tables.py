@@ -3,14 +3,14 @@
 Times are day numbers (see `days`). A record's `vehicle` is a position in `Vehicles`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Literal, Self
+from typing import Literal, Self, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reliability.results import Aim
+from reliability.results import Aim, FleetComparison, Variant
 from reliability.stats.arrays import Bools, Floats, Ints
 
 FAILURE, FAULT, REPLACEMENT = range(3)
@@ -178,6 +178,18 @@ class Sources:
     km_id: Ints
 
 
+class Adopted(TypedDict):
+    """A change that made a promise. It ends where the next one replaces it."""
+
+    id: int
+    is_single: bool
+    equipment_ids: list[int]
+    start: float
+    end: float | None
+    first_cycle: int
+    promised: FleetComparison
+
+
 @dataclass(frozen=True)
 class History:
     depots: tuple[DepotFacts, ...]
@@ -191,6 +203,8 @@ class History:
     model_names: Mapping[int, str] = field(default_factory=dict)
     sources: Sources | None = None
     statements: Statements = field(default_factory=Statements.none)
+    programme: Sequence[Variant] = ()  # The one in force
+    adopted: Sequence[Adopted] = ()
 
     @property
     def analysed_equipment(self) -> list[EquipmentFacts]:

@@ -50,6 +50,10 @@ def store_run(analysis_id: int, revision: int, summary: "Summary | Studies") -> 
     if isinstance(summary, Summary):
         _store_results(analysis.run, summary)
         store_proposal(analysis.run, summary.proposal)
+        Study.objects.bulk_create(
+            Study(run=analysis.run, topic=topic, findings=getattr(summary, topic))
+            for topic in ("practice", "outcomes")
+        )
         # A site's first record makes the default analysis, and this gives it its studies.
         Analysis.of(analysis.scope, Part.STUDIES)
         announce(Queue.LONG)

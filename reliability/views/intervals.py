@@ -17,6 +17,7 @@ from fleet.models import EquipmentType
 from reliability import wording
 from reliability.forms.interval import IntervalForm
 from reliability.forms.scope import ScopeForm
+from reliability.scheduling.programmes.sentences import effect_on_whole
 from reliability.scope import Scope
 
 
@@ -30,11 +31,15 @@ class IntervalPage(PermissionRequiredMixin, View):
         return (form.scope, form.query) if form.is_valid() else (Scope(), "")
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return self._show(IntervalForm(get_object_or_404(EquipmentType, pk=pk)))
+        equipment = get_object_or_404(EquipmentType, pk=pk)
+        return self._show(IntervalForm(equipment, days=request.GET.get("days")))
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         form = IntervalForm(get_object_or_404(EquipmentType, pk=pk), request.POST)
         scope, query = self.chosen
+        if "preview" in request.POST:
+            typed = {name: form[name].value() for name in form.fields}
+            return self._show(IntervalForm(form.equipment, **typed))
         if not form.store(cast(User, request.user), scope):
             # Whoever sends it again has now been shown the stored interval.
             form.data = {**request.POST.dict(), "seen": form.initial["seen"]}
@@ -43,6 +48,8 @@ class IntervalPage(PermissionRequiredMixin, View):
             "name": form.equipment.title,
             "every": wording.every(form.cleaned_data["days"]),
         }
+        if form.effect:
+            said += " " + effect_on_whole(form.effect.whole)
         link = reverse("schedule"), _("Plan again to put it on the schedule.")
         messages.success(request, format_html('{} <a href="{}">{}</a>', said, *link), "stays")
         if request.POST.get("from") == "overview":
@@ -50,5 +57,10 @@ class IntervalPage(PermissionRequiredMixin, View):
         return redirect(reverse("equipment-analysis", args=[pk]) + query)
 
     def _show(self, form: IntervalForm) -> HttpResponse:
-        context = {"form": form, "equipment": form.equipment, "scope_query": self.chosen[1]}
+        context = {
+            "form": form,
+            "equipment": form.equipment,
+            "scope_query": self.chosen[1],
+            "effect": form.find_effect(),
+        }
         return render(self.request, "reliability/interval.html", context)

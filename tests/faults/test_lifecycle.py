@@ -18,8 +18,10 @@ from fleet.tasks import run_next_job
 from fleet.views.exports import every_table
 from reliability.jobs import analyses
 from reliability.jobs.requests import request_analysis
+from reliability.models import Adoption
 from reliability.scheduling.plans.making import PLAN
 from reliability.scheduling.plans.requests import request_plan
+from reliability.scheduling.programmes.starting import START
 from reliability.scope import Scope
 from tests import factories
 from tests.fixtures.command import wait_until
@@ -31,6 +33,7 @@ ASKING = {
     "import": (IMPORT, lambda: service.upload([file("e.csv", STANDARD)], "planner")),
     "analysis": (analyses.ADVICE, lambda: request_analysis(Scope())),
     "plan": (PLAN, lambda: request_plan(small_fleet(1), day(0), 7)),
+    "programme": (START, lambda: Adoption.objects.create(kind="approved", starts_on=day(0))),
     "export": (
         EXPORT,
         lambda: request_export(create_account("a", "staff").pk, every_table, {}, "a.xlsx"),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from rest_framework import serializers
 from rest_framework.serializers import DateField, DictField, ModelSerializer
 
 from fleet.api.fields import NameField, NameListField
@@ -67,18 +68,41 @@ class EquipmentSerializer(RecordSerializer[EquipmentType]):
     vehicle_models = NameListField(
         child=NameField(VehicleModel), required=False, help_text="Empty if every model carries it."
     )
+    approver = serializers.CharField(
+        write_only=True,
+        required=False,
+        allow_blank=True,
+        max_length=150,
+        help_text="Who approves a longer interval of safety-critical equipment.",
+    )
+    reason = serializers.CharField(
+        write_only=True,
+        required=False,
+        allow_blank=True,
+        max_length=500,
+        help_text="Kept in the history of changes. It is required whenever an approver is.",
+    )
 
     class Meta:
         model = EquipmentType
         fields = [
             *("id", "code", "name", "group", "vehicle_models", "interval_days"),
             *("min_interval_days", "max_interval_days", "max_interval_km", "reliability_target"),
-            "safety_critical",
+            *("safety_critical", "approver", "reason"),
             "detection",
             *("inspection_minutes", "inspection_cost", "fault_cost", "failure_cost"),
             *("replacement_cost", "failed_replacement_cost", "handbook_failures_per_million_hours"),
             *("winding_temperature_c", "load_share", "handbook_factor"),
         ]
 
+    def create(self, validated_data: dict[str, Any]) -> EquipmentType:
+        self._take_approval(validated_data)
+        return super().create(validated_data)
+
     def update(self, instance: EquipmentType, validated_data: dict[str, Any]) -> EquipmentType:
-        return correct_equipment(instance, *self._prepare(instance, validated_data))
+        approval = self._take_approval(validated_data)
+        return correct_equipment(instance, *self._prepare(instance, validated_data), **approval)
+
+    @staticmethod
+    def _take_approval(values: dict[str, Any]) -> dict[str, str]:
+        return {name: values.pop(name, "") for name in ("reason", "approver")}

@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any, Generic
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from django.db.models import Max, Min
+from django.utils.translation import gettext as _
 
 from fleet.db import bulk
 from fleet.importing.cells import objects
@@ -21,10 +23,12 @@ from fleet.importing.storing.registers import Named, Register, Registers
 from fleet.models import EquipmentType, Event, FormerNumber, Inspection, IntervalChange, Vehicle
 from fleet.models.base import ENTERED
 from fleet.models.factors import read_factors
+from fleet.records.intervals import note_flag_taken_off
 from fleet.records.rezoning import keep_clock_times
 from fleet.values import rules
 from fleet.values.localtime import local_day
 from fleet.values.names import name_key
+from fleet.values.safety import needs_approver
 
 Values = dict[str, Any]
 Row = tuple[int, Values]  # its line, and its filled cells
@@ -135,9 +139,15 @@ class EquipmentLoader(_ListLoader[EquipmentType]):
         return super().stored_value(record, name)
 
     def problems(self, values: Values) -> Iterable[rules.Problem]:
-        return rules.interval_limit_problems(
+        yield from rules.interval_limit_problems(
             values["min_interval_days"], values["max_interval_days"]
         )
+        if values["record"].pk and needs_approver(values["record"], SimpleNamespace(**values)):
+            cause = _(
+                "This lengthens the interval of safety-critical equipment, which needs a named "
+                "approver and a reason. Change it on the equipment's own pages."
+            )
+            yield rules.Problem("interval_days", cause)
 
     def write(self, changes: list[tuple[EquipmentType, Values]]) -> None:
         history = IntervalChange.objects.filter(made_by="").values_list("pk", flat=True)
@@ -145,6 +155,8 @@ class EquipmentLoader(_ListLoader[EquipmentType]):
         for record, values in changes:
             if record.pk and "interval_days" in values:
                 IntervalChange.note_edit(record, record.interval_days, values["interval_days"])
+            if record.pk and record.safety_critical and not values.get("safety_critical", True):
+                note_flag_taken_off(record, _("By an import."))
             values |= {name + ENTERED: True for name in record.defaulted if name in values}
         self.registers.journal.added(IntervalChange, list(set(history.all()) - earlier))
         self.set_values(changes)

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.db.models import Q
 from django.dispatch import Signal
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.models import (
@@ -24,7 +25,7 @@ from fleet.models import (
     VehicleModel,
 )
 from fleet.models.change import Action
-from fleet.records.intervals import move_history
+from fleet.records.intervals import Decision, move_history, store_interval
 from fleet.records.merging.journal import Journal
 from fleet.records.merging.logs import move_logs
 from fleet.records.numbering import Succession, tenures_of
@@ -33,6 +34,7 @@ from fleet.records.signals import announce_change
 from fleet.records.snapshots import column_values, readable_values
 from fleet.records.writing import correct_record, delete_record, note_change
 from fleet.values.names import name_key
+from fleet.values.safety import needs_approver
 
 _MANDATORY = ("max_interval_days", "max_interval_km")
 # They share a unit, which the other type's costs may not.
@@ -131,7 +133,11 @@ def _keep_own_values(source: Mergeable, target: Mergeable) -> None:
 def _absorb_equipment(
     source: EquipmentType, target: EquipmentType, user: User, journal: Journal
 ) -> list[str]:
-    """Empty values are filled in, and of two mandatory limits the stricter holds."""
+    """Empty values are filled in, and of two mandatory limits the stricter holds.
+
+    So does the shorter interval, if the type that goes is safety-critical.
+    """
+    target.safety_critical |= source.safety_critical
     has_costs = any(getattr(target, name) is not None for name in _COSTS)
     for field in target._meta.concrete_fields:
         is_empty = field.editable and getattr(target, field.name) in (None, "")
@@ -145,6 +151,14 @@ def _absorb_equipment(
     journal.watch(IntervalChange.objects.filter(equipment=source))
     with journal.adding(Change.of(target)):
         remarks = move_history(source, target)
+    if source.safety_critical and needs_approver(source, target):
+        remarks.append(
+            _("“%(code)s” is safety-critical, so its shorter interval holds: %(days)s days.")
+            % {"code": source, "days": source.interval_days}
+        )
+        with journal.adding(IntervalChange.objects.filter(equipment=target)):
+            decision = Decision(user.get_username(), remarks[-1], since=timezone.now())
+            store_interval(target, source.interval_days, decision)
     _leave_equipment_aliases(source, target, journal)
     excluded = Exclusion.objects.filter(equipment__in=[source, target])
     journal.watch(excluded)

@@ -10,6 +10,7 @@ from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.failures.rates import rate_limits
 from reliability.advice.inspections.regimes import Regime, regimes
 from reliability.history.days import DAYS_PER_YEAR
+from reliability.stats.arrays import Floats, Ints
 from reliability.stats.dispersion import dispersion
 from reliability.stats.rates import binomial_share
 
@@ -26,8 +27,9 @@ def compare_changes(log: EquipmentLog) -> list[results.BeforeAfter]:
     changes: list[results.BeforeAfter] = []
     steps, periods = log.equipment.interval_steps, regimes(log)
     sides = pairwise(_side(log, regime) for regime in periods)
+    months = log.fleet.month_edges, log.count_by_month(log.failures), log.days_by_month
     for step, both, (old, new) in zip(steps, pairwise(periods), sides, strict=True):
-        verdict = _verdict(old, new, _variance_factor(log, both), log.confidence)
+        verdict = _verdict(old, new, variance_factor(*months, both, log.confidence), log.confidence)
         changes.append({"change": step.id, "before": old, "after": new, "verdict": verdict})
     return changes
 
@@ -44,33 +46,33 @@ def _side(log: EquipmentLog, regime: Regime) -> results.Side:
     }
 
 
-def _variance_factor(log: EquipmentLog, sides: tuple[Regime, Regime]) -> float:
+def variance_factor(
+    edges: Floats, counts: Ints, days: Floats, sides: tuple[Regime, Regime], confidence: float
+) -> float:
     """How much more than chance the count varies with no change of interval, as in a season.
 
     It is read from the longer side: by month, and in stretches as long as the shorter side.
     """
-    edges, days = log.fleet.month_edges, log.days_by_month.round(6)
+    days = days.round(6)
     whole = ((edges[:-1] >= side.start) & (edges[1:] <= side.end) & (days > 0) for side in sides)
     shorter, longer = sorted(map(np.flatnonzero, whole), key=len)
-    months = log.count_by_month(log.failures)[longer], days[longer]
-    variance_factor = 1.0
+    months = counts[longer], days[longer]
+    factor = 1.0
     for length in {1, max(min(len(shorter) + 1, len(longer) // _FEWEST_STRETCHES), 1)}:
         stretch = np.arange(len(longer)) // length
         spread = dispersion(*(np.bincount(stretch, each) for each in months))
         if spread and spread.p_value < _MORE_THAN_CHANCE:
-            variance_factor = max(variance_factor, spread.inflation(log.confidence))
-    return variance_factor
+            factor = max(factor, spread.inflation(confidence))
+    return factor
 
 
 def _verdict(
-    old: results.Side, new: results.Side, variance_factor: float, confidence: float
+    old: results.Side, new: results.Side, factor: float, confidence: float
 ) -> results.Verdict:
     """With equal rates, the failures split between the sides as the exposure does."""
     failures = old["failures"] + new["failures"]
     if not (old["failure_rate"] and new["failure_rate"]) or failures < _FEWEST_FAILURES:
         return "too_early"
     expected = new["exposure_days"] / (old["exposure_days"] + new["exposure_days"])
-    share = binomial_share(
-        new["failures"] / variance_factor, failures / variance_factor, confidence
-    )
+    share = binomial_share(new["failures"] / factor, failures / factor, confidence)
     return "lower" if share.upper < expected else "higher" if share.lower > expected else "unclear"

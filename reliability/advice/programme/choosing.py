@@ -74,7 +74,7 @@ def frontier(menu: Menu, points: int = 24) -> list[Intervals]:
 
 def nested_today(menu: Menu, days: Intervals | None = None) -> Intervals:
     """The cheapest nested intervals that do nothing less often than now, or than `days`."""
-    wanted = menu.for_all(menu.column("kept")) if days is None else days
+    wanted = menu.kept if days is None else days
     nested = wanted.copy()
     for row, vehicle_days in zip(nested, menu.vehicle_days, strict=True):
         if is_nested(row):

@@ -252,10 +252,12 @@ def services(
 ) -> list[results.Service]:
     """Each lists what it adds to the one before, and its minutes are its whole length."""
     levels = np.unique(days[days > 0]).tolist()
-    by_km = group.by_distance and may_use_distance
+    # A fleet that works by distance goes on doing so.
+    is_used = any(service["due"] == "km" for service in group.services)
+    by_km = (group.by_distance or (is_used and bool(group.km_per_day))) and may_use_distance
     # The base is rounded first, so that the distances nest as the days do.
     km = group.km_per_day and levels and float(f"{levels[0] * group.km_per_day:.3g}") / levels[0]
-    return [
+    found: list[results.Service] = [
         {
             "name": service_name(at),
             "every_days": every,
@@ -268,6 +270,17 @@ def services(
         }
         for at, every in enumerate(levels)
     ]
+    # At the same intervals, they are the services in force, as the depot names and writes them.
+    if levels == [each["every_days"] for each in group.services] and (is_used or not by_km):
+        for service, written in zip(found, group.services, strict=True):
+            service["name"] = written["name"]
+            if written["due"] == "km":
+                service["due"], service["every_km"] = "km", written["every_km"]
+                service["at_most_days"] = written["at_most_days"]
+    if any(each.get("in_miles") for each in group.services):
+        for service in found:
+            service["in_miles"] = True
+    return found
 
 
 def service_name(at: int) -> str:

@@ -1,13 +1,15 @@
 """Which vehicles share one form of the programme, and whether distance or time sets its pace."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special
 
 from reliability.advice.exposure.watched_fleet import WatchedFleet
+from reliability.history.in_force import MONTHS, services_by_type, yearly_days
 from reliability.history.tables import NO_ID, REPLACEMENT
+from reliability.results import Service
 from reliability.stats.arrays import Bools, Floats, Ints
 
 # A model has a form of its own only with so many vehicles, and a rate so many times the others'
@@ -38,6 +40,9 @@ class Group:
     other_failures: float  # Of the types that are in no programme
     km_per_day: float | None
     by_distance: bool
+    # What the programme in force gives it: each type's days by its id, and the services.
+    today: dict[str, int] = field(default_factory=dict)
+    services: list[Service] = field(default_factory=list)
 
     @property
     def vehicles(self) -> int:
@@ -55,13 +60,15 @@ def find_groups(fleet: WatchedFleet, offered: list[int], others: dict[int, float
     ids = [*offered, *others]
     carried, counts = _carried(fleet, ids), _counts(fleet, ids)
     own = slice(len(offered))
-    keys = {}
+    keys, in_force = {}, {}
     for model in np.unique(models[present]).tolist():
         of_model = models == model
         is_unlike = (of_model & present).sum() >= _FEWEST_VEHICLES and _is_unlike(
             counts[:, own], fleet.days[:, None] * carried[:, own], of_model
         )
-        keys[model] = carried[of_model.argmax(), own].tobytes(), model if is_unlike else None
+        carries = carried[of_model.argmax(), own]
+        in_force[model] = _in_force(fleet, model, np.array(offered, np.int64)[carries].tolist())
+        keys[model] = carries.tobytes(), repr(in_force[model]), model if is_unlike else None
     chosen = [
         np.isin(models, [model for model in keys if keys[model] == key])
         for key in dict.fromkeys(keys.values())
@@ -81,9 +88,23 @@ def find_groups(fleet: WatchedFleet, offered: list[int], others: dict[int, float
             share[own].tolist(),
             float(share[len(offered) :] @ np.array([*others.values()])),
             *_pace(fleet, counts[:, own].sum(axis=1), each & watched),
+            *in_force[int(models[each.argmax()])],
         )
         for each, share in zip(chosen, shares, strict=True)
     ]
+
+
+def _in_force(
+    fleet: WatchedFleet, model: int, type_ids: list[int]
+) -> tuple[dict[str, int], list[Service]]:
+    """No services where they change with the season."""
+    variants, model_id = fleet.history.programme, None if model == NO_ID else model
+    days = yearly_days(variants, model_id)
+    first, *later = (services_by_type(variants, model_id, month) for month in MONTHS)
+    is_steady = all(month == first for month in later)
+    own = {id(first[pk]): first[pk] for pk in type_ids if pk in first and is_steady}
+    services = sorted(own.values(), key=lambda service: service["every_days"])
+    return {str(pk): days[pk] for pk in type_ids if pk in days}, services
 
 
 def _carried(fleet: WatchedFleet, ids: list[int]) -> Bools:

@@ -111,7 +111,19 @@ class Menu:
 
     @cached_property
     def today(self) -> Intervals:
-        return self.for_all(self.column("today"))
+        """Each type's own interval, unless the programme in force gives a group another."""
+        days = [
+            [group.today.get(str(offer.id), offer.today) for offer in self.offers]
+            for group in self.groups
+        ]
+        return np.array(days, np.int64).reshape(self.shares.shape) * self.carried
+
+    @cached_property
+    def kept(self) -> Intervals:
+        """Today's, or the nearest that the limits allow."""
+        kept, own = self.for_all(self.column("kept")), self.for_all(self.column("today"))
+        longest = self.for_all(offer.mandatory or np.iinfo(np.int32).max for offer in self.offers)
+        return np.where(self.today == own, kept, np.minimum(self.today, longest))
 
     def stretch(self, base: int) -> float:
         """The mean gap between visits over `base`, since no visit falls on a day off."""

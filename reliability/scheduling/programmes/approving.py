@@ -103,7 +103,7 @@ def enter_today(
 def with_entered(variant: Variant) -> list[Variant]:
     """One for every model comes first, so that those for single models still win."""
     models, others = variant["model_ids"], []
-    for other in variants_in_force():
+    for other in variants_in_force(keeps_empty=True):
         if models is None or other["model_ids"] is None:
             if models is not None or other["model_ids"] is not None:
                 others.append(other)
@@ -115,7 +115,7 @@ def with_entered(variant: Variant) -> list[Variant]:
 def way_back(adoption: Adoption) -> Adoption:
     """Not yet stored: what stood before the programme in force."""
     known = set(EquipmentType.objects.values_list("pk", flat=True))
-    variants = naming(adoption.replaced, known)
+    variants = naming(adoption.replaced, known, keeps_empty=True)
     before = {move["id"]: move["before"] for move in adoption.moves if not move["overridden"]}
     return Adoption(
         kind=AdoptionKind.RESTORED,

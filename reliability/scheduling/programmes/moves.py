@@ -10,10 +10,10 @@ from fleet.access import everywhere
 from fleet.models import EquipmentType, IntervalChange, Vehicle
 from fleet.values.safety import Wait
 from reliability.history.in_force import MONTHS, services_by_type, variants_in_force, yearly_days
-from reliability.models import Adoption, Analysis
+from reliability.models import Adoption
 from reliability.results import IntervalMove, Service, Variant
 from reliability.scheduling.programmes.days import todays
-from reliability.scope import Scope
+from reliability.scheduling.programmes.findings import usual_days
 
 
 def named_types(variants: Sequence[Variant]) -> set[int]:
@@ -75,14 +75,6 @@ def unapproved_overrides(adoption: Adoption, following: set[int]) -> set[int]:
     steps = IntervalChange.objects.filter(equipment__in=left, equipment__safety_critical=True)
     latest = dict(steps.reverse().values_list("equipment", "approver"))
     return {pk for pk, approver in latest.items() if not approver}
-
-
-def usual_days() -> dict[int, int]:
-    """By type: how often the inspections show it to be done, whatever interval is set."""
-    run = Analysis.find_run(Scope())
-    practice = run.findings("practice") if run else None
-    gaps = practice["types"] if practice else []
-    return {each["id"]: round(each["days"]["value"]) for each in gaps if each["days"]}
 
 
 def _wait(equipment: EquipmentType, service: Service | None, own_days: int | None) -> Wait:

@@ -37,7 +37,7 @@ def start(adoption: Adoption, types: dict[int, EquipmentType]) -> None:
     following, now = followers(adoption), timezone.now()
     # Plans have followed it since its day, even if no worker ran then.
     since = min(max(adoption.made_at, to_instant(adoption.starts_on, UTC)), now)
-    adoption.replaced = variants_in_force()
+    adoption.replaced = variants_in_force(keeps_empty=True)
     for move in adoption.moves:
         move["overridden"] = move["id"] not in following
         if not move["overridden"] and move["after"] != move["before"]:
