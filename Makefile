@@ -4,7 +4,7 @@ BIN := .venv/bin
 PEERS := .venv-peers
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder
 
-.PHONY: demo test test-quick lint bench bench-advice bench-schedule bench-scale bench-start
+.PHONY: demo test test-quick lint bench bench-advice bench-trials bench-schedule bench-scale bench-start
 
 demo: .venv/requirements.installed
 	@$(BIN)/python manage.py serve --demo --port $(PORT)
@@ -27,6 +27,9 @@ bench: .venv/requirements.installed $(PEERS)/installed
 
 bench-advice: .venv/requirements.installed
 	$(BIN)/python -m benchmarks.advice $(OPTIONS)
+
+bench-trials: .venv/requirements.installed
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.trials $(OPTIONS)
 
 bench-schedule: .venv/requirements.installed
 	$(BIN)/python -m benchmarks.schedule

@@ -13,6 +13,7 @@ class ReliabilityConfig(AppConfig):
         # Importing these connects their receivers.
         from reliability.scheduling.orders import merging as merging_orders  # noqa: F401
         from reliability.scheduling.plans.replacements import following
+        from reliability.scheduling.trials import merging as merging_trials  # noqa: F401
         from reliability.scheduling.visits import correcting, merging, settling  # noqa: F401
 
         pre_save.connect(settling.note_old_vehicle, Inspection)

@@ -5,5 +5,6 @@ from reliability.jobs.analyses import ADVICE, STUDIES
 from reliability.jobs.steps import STEP
 from reliability.scheduling.plans.making import PLAN
 from reliability.scheduling.programmes.starting import START
+from reliability.scheduling.trials.following import TRIAL
 
-register(START, ADVICE, PLAN, STUDIES, STEP)
+register(START, ADVICE, PLAN, TRIAL, STUDIES, STEP)

@@ -29,6 +29,7 @@ from reliability.views.studies import (
     ReadinessPage,
     RepairsPage,
 )
+from reliability.views.trials import NewTrialPage, TrialPage, TrialsPage
 
 _EQUIPMENT = [
     path("", AdviceTab.as_view(), name="equipment-analysis"),
@@ -70,6 +71,9 @@ urlpatterns = [
     path("", OverviewPage.as_view(), name="overview"),
     path("programme/", ProgrammePage.as_view(), name="programme"),
     path("programme/aim/", StoreAim.as_view(), name="programme-aim"),
+    path("trials/", TrialsPage.as_view(), name="trials"),
+    path("trials/new/", NewTrialPage.as_view(), name="trial-new"),
+    path("trials/<int:pk>/", TrialPage.as_view(), name="trial"),
     path("forecast/", ForecastPage.as_view(), name="forecast"),
     path("costs/", CostsPage.as_view(), name="costs"),
     path("availability/", ReadinessPage.as_view(), name="readiness"),

@@ -13,11 +13,13 @@ from reliability.api.calculators import CalculatorViewSet
 from reliability.api.programmes import ProgrammeViewSet
 from reliability.api.schedule import ScheduleViewSet
 from reliability.api.studies import FleetStudiesViewSet, LifeViewSet, RepairsViewSet
+from reliability.api.trials import TrialViewSet
 
 ROUTES: list[tuple[str, Any, str]] = [
     ("recommendations", RecommendationViewSet, "recommendation"),
     ("programmes", ProgrammeViewSet, "programme"),
     ("programme-history", AdoptionViewSet, "programme-history"),
+    ("trials", TrialViewSet, "trial"),
     ("what-if", WhatIfViewSet, "what-if"),
     ("group-reliability", GroupReliabilityViewSet, "group-reliability"),
     ("life", LifeViewSet, "life"),

@@ -4,6 +4,7 @@ from reliability.models.orders import ReplacementAge, ShorterInterval
 from reliability.models.plan import Feed, Plan, Visit
 from reliability.models.statement import ServiceStatement
 from reliability.models.steps import SplitRun, Stage, Step
+from reliability.models.trial import Trial, TrialState, TrialVehicle
 
 __all__ = [
     "Adoption",
@@ -22,5 +23,8 @@ __all__ = [
     "Stage",
     "Step",
     "Study",
+    "Trial",
+    "TrialState",
+    "TrialVehicle",
     "Visit",
 ]

@@ -11,7 +11,7 @@ from fleet.models.imports import SavedProfile
 from fleet.records.merging import merge
 from fleet.records.writing import correct_record, create_record
 from reliability.jobs.analyses import refresh_scope
-from reliability.models import Analysis, Feed, Part, Visit
+from reliability.models import Analysis, Feed, Part, Trial, Visit
 from reliability.scheduling.plans.making import run_plan
 from reliability.scheduling.plans.publishing import publish
 from reliability.scheduling.plans.requests import request_plan
@@ -76,8 +76,18 @@ def _depot(name, numbers, model):
         merge=merged,
         visit=Visit.objects.filter(vehicle__depot=depot).first(),
         secret=issue_feed(depot, create_account(f"feeder{depot.pk}", "planner")),
+        trial=_trial(depot, vehicles),
         feed=Feed.objects.get(depot=depot),
     )
+
+
+def _trial(depot, vehicles):
+    terms = {"expected_ratio": 0.8, "bar": 1, "confidence": 0.9, "power": 0.5, "seed": 1}
+    arms = {"changes": [], "trial_variants": [], "control_variants": [], "first_cycle_days": 7}
+    trial = Trial.objects.create(depot=depot, state="stopped", since=depot.today(), **terms, **arms)
+    for is_control, vehicle in enumerate(vehicles[:2]):
+        trial.members.create(pair=1, is_control=is_control, vehicle=vehicle, number=vehicle.number)
+    return trial
 
 
 def _give_a_past(north, south):

@@ -93,6 +93,10 @@ EXPECTED = {
     **_each(READ, "api:recommendation-list api:programme-list api:fleet-studies-list"),
     **_each(READ, "api:recommendation-detail api:what-if-detail api:life-detail", "code"),
     **_each(READ, "api:group-reliability-detail api:repairs-detail", "code"),
+    **_each(READ, "trials api:trial-list"),
+    **_each(_form("fleet"), "trial-new"),
+    **_each("GET:staff POST:fleet", "trial", "trial"),
+    **_each(READ, "api:trial-detail", "trial"),
     # Data quality
     **_each(RESULTS, "service-spans"),
     **_each("POST:planner", "service-answers"),

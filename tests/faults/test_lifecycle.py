@@ -22,11 +22,13 @@ from reliability.models import Adoption
 from reliability.scheduling.plans.making import PLAN
 from reliability.scheduling.plans.requests import request_plan
 from reliability.scheduling.programmes.starting import START
+from reliability.scheduling.trials.following import TRIAL
 from reliability.scope import Scope
 from tests import factories
 from tests.fixtures.command import wait_until
 from tests.fixtures.jobs import lease_next, let_leases_run_out, work
 from tests.schedule.depot import day, small_fleet
+from tests.trials.fleet import analysed_fleet, offered
 from tests.uploads.conftest import STANDARD, file
 
 ASKING = {
@@ -34,6 +36,7 @@ ASKING = {
     "analysis": (analyses.ADVICE, lambda: request_analysis(Scope())),
     "plan": (PLAN, lambda: request_plan(small_fleet(1), day(0), 7)),
     "programme": (START, lambda: Adoption.objects.create(kind="approved", starts_on=day(0))),
+    "trial": (TRIAL, lambda: offered(analysed_fleet(2))),
     "export": (
         EXPORT,
         lambda: request_export(create_account("a", "staff").pk, every_table, {}, "a.xlsx"),

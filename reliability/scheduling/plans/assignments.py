@@ -11,6 +11,7 @@ from reliability.models import Adoption, Analysis, Part, Plan, ShorterInterval
 from reliability.results import Service
 from reliability.scheduling.plans.requests import advice_scope
 from reliability.scheduling.programmes.moves import unapproved_overrides
+from reliability.scheduling.trials.arms import running_arms
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Assignment:
 
 def assignments_for(plan: Plan) -> list[Assignment]:
     """For each vehicle, type and day the last one that applies wins."""
-    return [*_approved(), *_recommended(plan), *_watched(plan)]
+    return [*_approved(), *_recommended(plan), *_trial_arms(), *_watched(plan)]
 
 
 def _approved() -> list[Assignment]:
@@ -51,6 +52,10 @@ def _approved() -> list[Assignment]:
 def _recommended(plan: Plan) -> list[Assignment]:
     run = Analysis.find_run(advice_scope(plan), Part.ADVICE) if plan.recommended else None
     return [Assignment(variant) for variant in variants_of(stored_proposal(run))] if run else []
+
+
+def _trial_arms() -> list[Assignment]:
+    return [Assignment(one, ids, trial.since, trial.until) for trial, one, ids in running_arms()]
 
 
 def _watched(plan: Plan) -> list[Assignment]:

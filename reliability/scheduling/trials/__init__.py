@@ -1,0 +1,1 @@
+"""Randomised trials: offering one, drawing its pairs, and following it to a verdict."""
