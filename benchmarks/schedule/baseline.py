@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from reliability.scheduling.solver.problem import Booking, Problem
+from reliability.scheduling.solver.problem import Booking, Check, Problem
 
 
 def earliest_due(problem: Problem) -> list[Booking]:
@@ -13,7 +13,7 @@ def earliest_due(problem: Problem) -> list[Booking]:
     for vehicle in problem.vehicles:
         for duty in vehicle.duties:
             check = problem.checks[duty.check]
-            gap = min(check.interval, check.mandatory_days or check.interval)
+            gap = interval_of(check)
             if check.mandatory_km and vehicle.km_per_day:
                 gap = min(gap, int(check.mandatory_km / vehicle.km_per_day))
             last, due = -1, (duty.last_done or 0) + gap
@@ -37,9 +37,20 @@ def cost(problem: Problem, visits: Sequence[Booking]) -> float:
         for duty in vehicle.duties:
             check = problem.checks[duty.check]
             done = [duty.last_done or -1, *sorted(days[vehicle.id, check.id])]
-            for before, after in pairwise([*done, max(end, done[-1] + check.interval)]):
-                total += (min(after, end) - max(before, 0)) * check.cost_per_day(after - before)
+            for before, after in pairwise([*done, max(end, done[-1] + interval_of(check))]):
+                total += (min(after, end) - max(before, 0)) * _daily_cost(check, after - before)
     return total
+
+
+def _daily_cost(check: Check, gap: int) -> float:
+    """With a cost of failures that makes the check's interval the cheapest."""
+    return check.cost * (1 / gap + gap / interval_of(check) ** 2)
+
+
+def interval_of(check: Check) -> int:
+    if check.interval is None:
+        raise ValueError("Every check of a benchmark has an interval.")
+    return min(check.interval, check.mandatory_days or check.interval)
 
 
 def loads(problem: Problem, visits: Sequence[Booking]) -> Counter[int]:

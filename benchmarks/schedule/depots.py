@@ -10,8 +10,8 @@ HOLIDAYS = (10, 39, 42, 72)
 
 
 def check_every(key: int, interval: int, minutes: float = 5.0, **limits: int) -> Check:
-    """A minute costs 1, and the cost of failures makes `interval` the cheapest."""
-    return Check(key, interval, minutes, lambda t: minutes * (1 / t + t / interval**2), **limits)
+    """A minute costs 1."""
+    return Check(key, interval, minutes, minutes, **limits)
 
 
 def depot(
@@ -33,7 +33,7 @@ def depot(
 
     def duty(check: Check) -> Duty:
         if isinstance(last_done, str):
-            return Duty(check.id, -draw.randint(1, check.interval // 2 + 1))
+            return Duty(check.id, -draw.randint(1, intervals[check.id] // 2 + 1))
         return Duty(check.id, last_done)
 
     fleet = tuple(

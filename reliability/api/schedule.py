@@ -40,6 +40,7 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
     equipment = serializers.SerializerMethodField()
     replacements = serializers.SerializerMethodField()
     overdue = serializers.SerializerMethodField()
+    service = serializers.SerializerMethodField()
 
     class Meta:
         model = Visit
@@ -47,6 +48,7 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
             *("id", "vehicle", "date", "equipment", "minutes", "depot", "state", "overdue"),
             *("due", "interval_days", "pinned", "done_on", "closed_by", "reason", "uid"),
             "replacements",
+            "service",
         ]
 
     @cached_property
@@ -58,6 +60,9 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
 
     def get_replacements(self, visit: Visit) -> list[str]:
         return [each.code for each in self._catalogue.to_replace(visit)]
+
+    def get_service(self, visit: Visit) -> str | None:
+        return visit.service or None
 
     def get_overdue(self, visit: Visit) -> bool:
         return is_overdue(visit)

@@ -108,6 +108,8 @@ class Visit(models.Model):
     minutes = models.FloatField()
     due = models.DateField()
     interval_days = models.PositiveIntegerField()
+    # The name of the largest service that it does in full, if any.
+    service = models.TextField(blank=True, default="")
     pinned = models.BooleanField(default=False)
     state = models.CharField(max_length=12, choices=VisitState, default=VisitState.PLANNED)
     done_on = models.DateField(null=True)

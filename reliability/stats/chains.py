@@ -7,6 +7,8 @@ import numpy as np
 
 from reliability.stats.arrays import Floats, Ints
 
+_TRIFLE, _PENALTY = 1e-9, 1e7
+
 
 @dataclass(frozen=True)
 class Chains:
@@ -57,6 +59,32 @@ def cheapest_chains(costs: Floats, levels: int = 4) -> Chains:
         np.maximum.at(step, shorter[taken], longer[taken] + 1)
         following.append(step)
     return Chains(before + rest, following)
+
+
+def nest_within(
+    longest: Ints, shortest: Floats, costs: Floats, visit_cost: float, levels: int = 4
+) -> Ints:
+    """The cheapest nested intervals no longer than `longest`. Nested ones stay as they are.
+
+    Each item costs `costs` each time, and is put under its `shortest` only if no chain avoids it.
+
+    Source: the project's own. See docs/methods.md, "The schedule".
+
+    >>> nest_within(np.array([7, 15, 30]), np.ones(3), np.ones(3), 1.0).tolist()
+    [7, 14, 28]
+    """
+    given = np.unique(longest)
+    if len(given) <= levels and not (given[1:] % given[:-1]).any():
+        return longest
+    every = np.arange(1, given[-1] + 1)
+    # Each inspection counts a little, so that among free ones the longest level wins.
+    daily = (costs[:, None] + _TRIFLE) / every
+    daily += _PENALTY * daily.max() * (every < shortest[:, None])
+    daily[every > longest[:, None]] = np.inf
+    chains = cheapest_chains(daily, levels)
+    chain = np.array(chains.chain(int((chains.totals + visit_cost / every).argmin()) + 1))
+    nested: Ints = chain[np.searchsorted(chain, longest, side="right") - 1]
+    return nested
 
 
 @lru_cache(maxsize=32)

@@ -4,9 +4,9 @@ import pytest
 
 from benchmarks.schedule.baseline import peak_over_mean
 from benchmarks.schedule.depots import check_every, depot
-from reliability.scheduling.solver.problem import Booking, Breach, Delay, Duty, PlanVehicle, Problem
+from reliability.scheduling.solver.problem import Booking, Delay, Duty, PlanVehicle, Problem
 from reliability.scheduling.solver.solve import solve
-from tests.planning.checker import dates
+from tests.planning.checker import dates, limits_passed
 
 
 def small(*checks, vehicles=1, last_done=-1, days=28, **options):
@@ -18,7 +18,7 @@ def small(*checks, vehicles=1, last_done=-1, days=28, **options):
 def test_gaps_equal_the_levels_and_longer_ones_share_the_visits():
     plan = solve(small(check_every(0, 7), check_every(1, 14)))
     assert dates(plan.visits) == {(0, 0): [6, 13, 20, 27], (0, 1): [13, 27]}
-    assert plan.cost == pytest.approx(4 * 10 + 28 * (10 / 7 + 10 / 14))
+    assert [visit.service for visit in plan.visits] == ["A", "B", "A", "B"]
 
 
 def test_km_bring_a_check_forward():
@@ -35,16 +35,16 @@ def test_short_levels_pause_for_the_weekend(every, days):
     assert plan.delays == (Delay(0, 4 + every, 7, (0,), 5, "closed"),)
 
 
-def test_a_shortage_names_the_vehicle_and_the_minutes():
+def test_a_shortage_passes_the_limit_of_as_few_vehicles_as_it_can():
     check = check_every(0, 30, 20, mandatory_days=30)
-    plan = solve(small(check, vehicles=3, last_done=-29, minutes_per_day=20))
-    assert plan.breaches == (Breach(2, 1, (0,), 20, "capacity"),)
+    problem = small(check, vehicles=3, last_done=-29, minutes_per_day=20)
+    assert limits_passed(problem, solve(problem).visits) == {(2, 0)}
 
 
 def test_mandatory_work_outranks_the_rest():
     checks = check_every(0, 2, 10), check_every(1, 10, 10, mandatory_days=10)
-    plan = solve(small(*checks, vehicles=8, minutes_per_day=10))
-    assert not plan.breaches
+    plan = solve(problem := small(*checks, vehicles=8, minutes_per_day=10))
+    assert not limits_passed(problem, plan.visits)
     assert {delay.checks for delay in plan.delays} == {(0,)}
 
 
@@ -56,7 +56,8 @@ def test_a_check_longer_than_the_day_is_reported():
 def test_a_waived_visit_is_made_up_for_only_under_a_mandatory_limit():
     waived = (Booking(0, 13, (0,)),)
     assert dates(solve(small(check_every(0, 7), waived=waived)).visits) == {(0, 0): [6, 20, 27]}
-    assert not solve(small(check_every(0, 7, mandatory_days=7), waived=waived)).breaches
+    problem = small(check_every(0, 7, mandatory_days=7), waived=waived)
+    assert not limits_passed(problem, solve(problem).visits)
 
 
 def test_a_longer_interval_replaces_the_earlier_dates():

@@ -11,7 +11,7 @@ from reliability.scheduling.solver.problem import Level
 
 
 def cost_of(checks, periods, visit_cost):
-    inspections = (c.cost_per_day(days) for c, days in zip(checks, periods, strict=True))
+    inspections = (c.cost / days for c, days in zip(checks, periods, strict=True))
     return sum(inspections) + visit_cost / min(periods)
 
 
@@ -32,9 +32,9 @@ def test_levels_cost_as_little_as_a_full_search_finds(seed):
     assert cost_of(checks, [every[c.id] for c in checks], visit_cost) == pytest.approx(best)
 
 
-def test_a_cheaper_shorter_interval_does_not_override_the_approved_one():
-    checks = [replace(check_every(key, 2), interval=7) for key in range(3)]
-    assert choose_levels(checks, 0) == (Level(7, (0, 1, 2)),)
+def test_intervals_that_are_nested_already_stay():
+    checks = [check_every(0, 7), check_every(1, 21)]
+    assert choose_levels(checks, 0) == (Level(7, (0,), "A"), Level(21, (1,), "B"))
 
 
 def test_a_fifth_level_is_used_only_to_respect_the_shortest_intervals():
@@ -45,4 +45,4 @@ def test_a_fifth_level_is_used_only_to_respect_the_shortest_intervals():
 
 
 def test_a_mandatory_limit_shortens_the_level():
-    assert choose_levels([check_every(0, 30, mandatory_days=12)], 50) == (Level(12, (0,)),)
+    assert choose_levels([check_every(0, 30, mandatory_days=12)], 50) == (Level(12, (0,), "A"),)

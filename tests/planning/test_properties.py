@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from benchmarks.schedule.baseline import loads
 from benchmarks.schedule.depots import check_every
+from reliability.models import Plan
+from reliability.scheduling.plans.limits import limits_of, shortfalls
 from reliability.scheduling.solver.problem import Booking, Duty, PlanVehicle, Problem
 from reliability.scheduling.solver.solve import solve
 from tests.planning.checker import dates, days_in_service, limits_passed
@@ -62,12 +64,13 @@ def problems(draw):
 def test_no_plan_breaks_capacity_or_a_limit_without_saying_so(problem):
     plan = solve(problem)
 
-    said = {(breach.vehicle, check) for breach in plan.breaches for check in breach.checks}
+    stored = Plan(limits=limits_of(problem))
+    stated = shortfalls(stored, range(len(problem.vehicles)), plan.visits)
+    said = {(each["vehicle"], check) for each in stated for check in each["checks"]}
     assert said == limits_passed(problem, plan.visits)
     capacity, pinned = problem.minutes_per_day or 1e9, loads(problem, problem.fixed)
     for day, minutes in loads(problem, plan.visits).items():
         assert minutes <= max(capacity, pinned[day])
-        assert plan.overloads.get(day, 0) == max(minutes - capacity, 0)
     assert len({(visit.vehicle, visit.day) for visit in plan.visits}) == len(plan.visits)
     assert {Booking(v.vehicle, v.day, v.checks) for v in plan.visits if v.fixed} == {*problem.fixed}
     for visit in plan.visits:
@@ -123,7 +126,7 @@ def test_no_shortage_is_reported_that_earliest_deadline_first_avoids(problem, ca
         fixed=(),
     )
     simple = limits_passed(problem, list(earliest_deadline_first(problem)))
-    assert simple or not solve(problem).breaches
+    assert simple or not limits_passed(problem, solve(problem).visits)
 
 
 @seeded
@@ -132,4 +135,4 @@ def test_planning_again_moves_nothing_unless_work_is_late(problem):
     problem = replace(problem, previous=())
     first = solve(problem)
     again = solve(replace(problem, previous=first.visits))
-    assert again.visits == first.visits or first.delays or first.breaches
+    assert again.visits == first.visits or first.delays or limits_passed(problem, first.visits)

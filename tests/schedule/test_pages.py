@@ -32,7 +32,7 @@ def test_a_planner_drafts_waives_and_publishes(planner_client):
     page = planner_client.post(reverse("schedule-publish", args=[1]), follow=True)
     assert "The schedule is published." in page.text
     assert "1 vehicle passes a mandatory limit: 5 minutes are short." in page.text
-    assert "Every 7 days: BRK" in page.text
+    assert "A service, every 7 days: BRK" in page.text
 
 
 def test_a_shorter_draft_warns_that_later_visits_go(planner_client):
@@ -51,7 +51,7 @@ def test_a_draft_is_set_against_the_published_load_and_explains_a_shorter_level(
     Depot.objects.update(visit_cost=100)
     drafted()
     page = planner_client.get("/schedule/?show=draft").text
-    assert "Every 6 days: BRK, TED" in page
+    assert "A service, every 6 days: BRK, TED" in page
     assert "sooner than approved" in page
     assert "The published schedule averages 20." in page
 

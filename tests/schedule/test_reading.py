@@ -90,7 +90,13 @@ def test_the_command_prints_visits_and_stores_no_plan():
     small_fleet(1)
     out, errors = schedule("--days", "14", "--json")
     first = json.loads(out)[0]
-    assert first == {"vehicle": "1001", "date": first["date"], "equipment": ["BRK"], "minutes": 5}
+    assert first == {
+        "vehicle": "1001",
+        "date": first["date"],
+        "equipment": ["BRK"],
+        "minutes": 5,
+        "service": "A",
+    }
     assert str(day(0)) <= first["date"] <= str(day(4))
     assert (errors, Plan.objects.count(), Visit.objects.count()) == ("", 0, 0)
 

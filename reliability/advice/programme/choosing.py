@@ -22,7 +22,7 @@ from reliability.advice.programme.menu import (
     combined_error,
 )
 from reliability.stats.arrays import Bools, Floats, Ints
-from reliability.stats.chains import cheapest_chains
+from reliability.stats.chains import cheapest_chains, nest_within
 from reliability.stats.checks import tail_probability
 
 Measure = Literal["worst_cost", "worst_failures", "hours"]
@@ -76,18 +76,10 @@ def nested_today(menu: Menu, days: Intervals | None = None) -> Intervals:
     """The cheapest nested intervals that do nothing less often than now, or than `days`."""
     wanted = menu.kept if days is None else days
     nested = wanted.copy()
-    for row, vehicle_days in zip(nested, menu.vehicle_days, strict=True):
-        if is_nested(row):
-            continue
-        own, every = row > 0, np.arange(1, row.max() + 1)
-        # Each inspection counts a little, so that among free ones the longest level wins.
-        costs = (menu.column("inspection_cost")[own, None] + _ROUNDING) * vehicle_days / every
-        costs += _PENALTY * costs.max() * (every < menu.column("minimum")[own, None])
-        costs[every > row[own, None]] = np.inf
-        chains = cheapest_chains(costs, MOST_SERVICES)
-        base = int((chains.totals + menu.visit_cost * vehicle_days / every).argmin()) + 1
-        levels = np.array(chains.chain(base))
-        row[own] = levels[np.searchsorted(levels, row[own], side="right") - 1]
+    minimum, costs = menu.column("minimum"), menu.column("inspection_cost")
+    for row in nested:
+        own = row > 0
+        row[own] = nest_within(row[own], minimum[own], costs[own], menu.visit_cost, MOST_SERVICES)
     return nested
 
 
@@ -320,7 +312,8 @@ class _Search:
             yield self._ladder(multiples, self.menu.stretch(base), multiples == base)
 
     def _ladder(self, days: Ints, stretch: float, bases: Bools) -> _Ladder:
-        worked = days.astype(np.float64) * stretch
+        # A base that days off lengthen leaves the longer services at their own days.
+        worked = days * np.where(bases, stretch, min(stretch, 1))
         # Below its range, a type is credited with no more than at the range's end.
         asked = np.maximum(
             worked[:, None], np.where(self.low > self.minimum, self.low, 0) * stretch

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from functools import cached_property, lru_cache
-from itertools import chain
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +14,7 @@ from reliability.advice.programme.offers import Offer
 from reliability.history.days import DAYS_PER_YEAR
 from reliability.history.tables import DepotFacts, is_entered
 from reliability.stats.arrays import Bools, Floats, Ints
+from reliability.stats.working_week import Week, worked_gaps
 
 MOST_SERVICES = results.MOST_SERVICES
 WEEKS_PER_YEAR = DAYS_PER_YEAR / 7
@@ -125,9 +125,13 @@ class Menu:
         longest = self.for_all(offer.mandatory or np.iinfo(np.int32).max for offer in self.offers)
         return np.where(self.today == own, kept, np.minimum(self.today, longest))
 
+    @cached_property
+    def _week(self) -> Week:
+        return tuple(day in self.working_days for day in range(1, 8))
+
     def stretch(self, base: int) -> float:
         """The mean gap between visits over `base`, since no visit falls on a day off."""
-        return _stretch(base, frozenset(self.working_days))
+        return worked_gaps((base,), self._week)[0] / base
 
     def change(
         self,
@@ -189,8 +193,16 @@ class Menu:
         )
 
     def as_worked(self, intervals: Intervals) -> Floats:
-        stretches = [self.stretch(int(row[row > 0].min())) if row.any() else 1 for row in intervals]
-        return np.where(self.carried, intervals * np.array(stretches)[:, None], 1.0)
+        """The mean gaps in a schedule. Those that are not nested are stretched as their base."""
+        worked = np.ones(intervals.shape)
+        for row, days, own in zip(worked, intervals, self.carried, strict=True):
+            levels, places = np.unique(days[own], return_inverse=True)
+            if (levels[1:] % levels[:-1]).any():
+                stretch = self.stretch(int(levels[0]))
+                row[own] = days[own] * np.where(places == 0, stretch, min(stretch, 1))
+            else:
+                row[own] = np.array(worked_gaps(tuple(levels.tolist()), self._week))[places]
+        return worked
 
 
 def make_menu(
@@ -219,24 +231,3 @@ def make_menu(
         hours_per_week=sum(hours) if len(hours) == len(depots) else None,
         failures_next_year=failures_next_year,
     )
-
-
-@lru_cache(maxsize=1024)
-def _stretch(base: int, working_days: frozenset[int]) -> float:
-    """Each visit is on the last working day that is in time, or else on the next after that."""
-    if len(working_days) == 7 or not working_days:
-        return 1.0
-
-    def following(day: int) -> int:
-        in_time = range(day + base, max(day, day + base - 7), -1)
-        late = range(day + base + 1, day + base + 8)
-        return next(each for each in chain(in_time, late) if each % 7 + 1 in working_days)
-
-    # Within seven visits the weekdays repeat, and 60 holds whole cycles of up to six.
-    days = [weekday - 1 for weekday in working_days]
-    for _ in range(7):
-        days = [following(day) for day in days]
-    settled = sum(days)
-    for _ in range(60):
-        days = [following(day) for day in days]
-    return (sum(days) - settled) / (60 * len(days) * base)

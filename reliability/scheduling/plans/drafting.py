@@ -1,6 +1,6 @@
 """Works out a draft, storing nothing."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from uuid import UUID, uuid4
 
@@ -14,8 +14,8 @@ from reliability.scheduling.plans.reading import read_inputs
 from reliability.scheduling.plans.replacements.in_draft import with_replacements
 from reliability.scheduling.plans.requests import advice_scope
 from reliability.scheduling.plans.size import check_problem, check_request
-from reliability.scheduling.plans.summary import Delays, Summary
-from reliability.scheduling.solver.problem import PlannedVisit, Problem, Solution
+from reliability.scheduling.plans.summary import Delays, ServiceLevel, Summary
+from reliability.scheduling.solver.problem import Level, PlannedVisit, Solution
 from reliability.scheduling.solver.solve import solve
 
 
@@ -42,14 +42,13 @@ def make_draft(plan: Plan) -> DraftedVisits:
         plan, new, [e for e in ahead if e.is_open and e.equipment_ids and not e.pinned]
     )
     plan.summary = Summary(
-        levels=[{"every": each.every, "checks": list(each.checks)} for each in solution.levels],
+        levels=[_stored_level(level) for level in solution.levels],
         breaches=shortfalls(
             plan, map(int, plan.limits), [*inputs.expected, *new, *inputs.problem.fixed]
         ),
         notices=inputs.notices,
         inferred_vehicles=inputs.inferred_vehicles,
-        delays=_delays(inputs.problem, solution),
-        cost=solution.cost,
+        delays=_delays(solution),
         preview=plan.recommended,
         own_advice=not advice_scope(plan).is_default,
         rules=inputs.rules,
@@ -70,23 +69,28 @@ def make_draft(plan: Plan) -> DraftedVisits:
             closed_by="",
             reason="",
             changed_at=now,
+            service=visit.service,
         )
         for index, visit in enumerate(new)
     ]
     return DraftedVisits(*with_replacements(plan, placed, kept, inputs.current))
 
 
-def _delays(problem: Problem, solution: Solution) -> Delays:
-    """Work that only waits for the next working day does not count as delayed."""
-    carriers = Counter(duty.check for vehicle in problem.vehicles for duty in vehicle.duties)
-    daily = sum(
-        carriers[check] * problem.checks[check].minutes / level.every
-        for level in solution.levels
-        for check in level.checks
+def _stored_level(level: Level) -> ServiceLevel:
+    return ServiceLevel(
+        every=level.every,
+        checks=list(level.checks),
+        name=level.name,
+        km=level.km,
+        at_most=level.at_most,
     )
+
+
+def _delays(solution: Solution) -> Delays:
+    """Work that only waits for the next working day does not count as delayed."""
     return Delays(
         vehicles=len({delay.vehicle for delay in solution.delays if delay.cause != "closed"}),
-        minutes_per_working_day=daily * len(problem.working) / max(sum(problem.working), 1),
+        minutes_per_working_day=solution.minutes_needed,
     )
 
 

@@ -28,6 +28,7 @@ class Entry(NamedTuple):
     reason: str
     changed_at: dt.datetime
     replacements: Sequence[Replacement] = ()
+    service: str = ""
 
     @property
     def is_open(self) -> bool:

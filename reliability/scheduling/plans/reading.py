@@ -1,26 +1,26 @@
 """Turns a depot's records into a problem for the solver, in a fixed number of queries."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from django.utils.translation import gettext as _
 
-from reliability.advice.intervals.case import Case
+from reliability.advice.intervals.case import costs_of
+from reliability.advice.programme.stored import stored_proposal
 from reliability.history.arrays import read_history
 from reliability.history.days import day_number
 from reliability.history.tables import EquipmentFacts, History
-from reliability.models import Analysis, Plan, Result
+from reliability.models import Analysis, Part, Plan
 from reliability.models.plan import VisitState
+from reliability.scheduling.plans.assignments import assignments_for
 from reliability.scheduling.plans.entries import Entry, read_entries, relevant_visits
 from reliability.scheduling.plans.limits import Limit, limits_of
+from reliability.scheduling.plans.periods import Periods
 from reliability.scheduling.plans.requests import advice_scope
 from reliability.scheduling.plans.summary import Rules, rules_of
 from reliability.scheduling.plans.vehicles import FleetAtStart
 from reliability.scheduling.solver.problem import Booking, Check, PlanVehicle, Problem
 from reliability.scope import Scope
-from reliability.stats.delay_time import outcomes
 
 _LONGEST_INTERVAL = 3650
 
@@ -46,9 +46,10 @@ def read_inputs(plan: Plan) -> Inputs:
     # This morning's inspections count for a plan that starts today.
     known_until = start if plan.since < today else day_number(today) + 1
     at_start = FleetAtStart(history, start, plan.days, known_until)
-    checks, notices = _checks(history, at_start, plan)
+    periods = Periods(plan, assignments_for(plan))
+    checks, notices = _checks(history, at_start, plan, periods)
     expected = [e.booking(plan) for e in current if e.is_open and today <= e.date < plan.since]
-    vehicles = at_start.vehicles(checks, expected)
+    vehicles = at_start.vehicles(checks, periods, expected)
     carried = {vehicle.id: {duty.check for duty in vehicle.duties} for vehicle in vehicles}
 
     def bookings(entries: list[Entry]) -> tuple[Booking, ...]:
@@ -68,9 +69,12 @@ def read_inputs(plan: Plan) -> Inputs:
         fixed=bookings([e for e in current if e.done_on or (e.is_open and e.pinned)]),
         waived=bookings([e for e in current if e.state == VisitState.WAIVED]),
         previous=bookings([e for e in current if e.is_open and not e.pinned]),
+        tolerance=depot.on_time_margin,
     )
     # The limits rest on the records alone, since an expected visit may yet be waived.
-    recorded = replace(problem, vehicles=at_start.vehicles(checks, ())) if expected else problem
+    recorded = (
+        replace(problem, vehicles=at_start.vehicles(checks, periods, ())) if expected else problem
+    )
     notices += [*at_start.attendance.notices(), *_unknown_starts(vehicles)]
     rules = rules_of(history.equipment)
     inferred = at_start.attendance.inferred
@@ -99,15 +103,16 @@ def outlives_draft(published: Entry, plan: Plan) -> bool:
 
 
 def _checks(
-    history: History, at_start: FleetAtStart, plan: Plan
+    history: History, at_start: FleetAtStart, plan: Plan, periods: Periods
 ) -> tuple[dict[int, Check], list[str]]:
-    results, recommended = _stored_results(advice_scope(plan)), plan.recommended
+    advised = _advice_alone(advice_scope(plan)) if plan.recommended else {}
     checks, notices, left_out = {}, [], []
     for item in history.equipment:
         carriers = at_start.carriers(item)
         if not carriers.any():
             continue
-        if check := _make_check(item, results.get(item.id), recommended, at_start.usual_km_per_day):
+        check = _make_check(item, advised.get(item.id), at_start.usual_km_per_day)
+        if check.interval or item.id in periods.named:
             checks[item.id] = check
         else:
             left_out.append(item.code)
@@ -119,48 +124,40 @@ def _checks(
                 )
                 % {"code": item.code, "count": count}
             )
+    by_distance = [item for item in history.equipment if item.id in periods.by_distance]
+    is_paced = np.any([at_start.carriers(item) for item in by_distance], axis=0)
+    if by_distance and (count := np.isnan(at_start.km_per_day[is_paced]).sum()):
+        text = _("Services by distance go by days where the distance is unknown (vehicles: %s).")
+        notices.append(text % count)
     if left_out:
         notices.append(_("Left out for want of an interval: %s.") % ", ".join(left_out))
     return checks, notices
 
 
-def _stored_results(scope: Scope) -> dict[int, Result]:
-    run = Analysis.find_run(scope)
-    return {each.equipment_id: each for each in run.results.defer("details")} if run else {}
+def _advice_alone(scope: Scope) -> dict[int, int | None]:
+    """Each type's recommended interval, for a run whose programme has no services to follow."""
+    run = Analysis.find_run(scope, Part.ADVICE)
+    if run is None or stored_proposal(run).intervals.any():
+        return {}
+    rows = run.results.values_list("equipment", "recommendation")
+    return {pk: row["recommended_interval_days"] for pk, row in rows}
 
 
-def _make_check(
-    item: EquipmentFacts, result: Result | None, recommended: bool, km_per_day: float | None
-) -> Check | None:
-    """None where nothing says how often to inspect. `km_per_day` is a usual vehicle's."""
-    advised = result.recommendation["recommended_interval_days"] if recommended and result else None
+def _make_check(item: EquipmentFacts, advised: int | None, km_per_day: float | None) -> Check:
+    """It has no interval where nothing says how often. `km_per_day` is a usual vehicle's."""
     interval = advised or item.interval_days or item.max_interval_days
     if not interval and item.max_interval_km and km_per_day:
         interval = int(min(max(item.max_interval_km / km_per_day, 1), _LONGEST_INTERVAL))
-    if not interval:
-        return None
-    interval = min(interval, item.max_interval_days or interval)
+    interval = interval and min(interval, item.max_interval_days or interval)
     return Check(
         item.id,
         interval,
         item.inspection_minutes,
-        _price(item, result),
-        shortest=item.min_interval_days and min(item.min_interval_days, interval),
+        costs_of(item)[0].inspection,
+        shortest=item.min_interval_days and interval and min(item.min_interval_days, interval),
         mandatory_days=item.max_interval_days,
         mandatory_km=item.max_interval_km,
     )
-
-
-def _price(item: EquipmentFacts, result: Result | None) -> Callable[[int], float]:
-    if result and result.case:
-        case = Case.from_json(result.case)
-        level = case.outlook.level
-        costs = replace(
-            case.costs, fault=case.costs.fault * level, failure=case.costs.failure * level
-        )
-        return cache(lambda days: float(outcomes(case.models, [days]).cost(costs).mean()))
-    cost = item.inspection_minutes / 60 if item.inspection_cost is None else item.inspection_cost
-    return lambda days: cost / days
 
 
 def _unknown_starts(vehicles: tuple[PlanVehicle, ...]) -> list[str]:

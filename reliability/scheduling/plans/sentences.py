@@ -16,10 +16,25 @@ from reliability.models import Plan
 from reliability.models.plan import VisitState
 from reliability.scheduling.plans.calendar import Load
 from reliability.scheduling.plans.drafting import make_draft
+from reliability.scheduling.plans.summary import ServiceLevel
 
 
 def minutes(count: float) -> str:
     return f"{count:,.1f}".removesuffix(".0")
+
+
+def _level_in_words(level: ServiceLevel) -> str:
+    when = wording.every(level["every"])
+    if km := level.get("km"):
+        when = _("every %s km") % f"{km:,.0f}"
+        if at_most := level.get("at_most"):
+            when = _("%(km)s or %(days)s, whichever comes first") % {
+                "km": when,
+                "days": wording.every(at_most),
+            }
+    if name := level.get("name"):
+        return _("%(name)s service, %(when)s") % {"name": name, "when": when}
+    return when.capitalize()
 
 
 class PlanInWords:
@@ -58,8 +73,7 @@ class PlanInWords:
 
     def levels(self) -> list[str]:
         return [
-            f"{wording.every(level['every']).capitalize()}: "
-            + ", ".join(self.equipment(level["checks"]))
+            f"{_level_in_words(level)}: " + ", ".join(self.equipment(level["checks"]))
             for level in self.plan.summary["levels"]
         ]
 
@@ -147,6 +161,7 @@ class Printout:
                 "equipment": self.in_words.equipment(entry.equipment_ids),
                 "replacements": self.in_words.equipment(j["equipment"] for j in entry.replacements),
                 "minutes": entry.minutes if entry.minutes % 1 else int(entry.minutes),
+                "service": entry.service or None,
             }
             for entry in entries
         ]
@@ -171,10 +186,11 @@ class Printout:
             lines += [
                 *in_words.levels(),
                 "",
-                f"Date        {'Vehicle':{width}}  Minutes  Equipment",
+                f"Date        {'Vehicle':{width}}  Minutes  Service  Equipment",
             ]
         lines += [
             f"{visit['date']}  {visit['vehicle']:{width}}  {minutes(visit['minutes']):>7}  "
+            + f"{visit['service'] or '':7}  "
             + ", ".join(
                 [*visit["equipment"], *(_("replace %s") % x for x in visit["replacements"])]
             )

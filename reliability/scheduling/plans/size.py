@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 from fleet.jobs.lifecycle import JobRefusedError
 from fleet.models import Depot, EquipmentType, Vehicle
 from fleet.values.rules import carrier_problems
+from reliability.scheduling.solver.cadence import Calendar, shortest_of
 from reliability.scheduling.solver.deadlines import mandatory_rhythm
-from reliability.scheduling.solver.levels import choose_levels
 from reliability.scheduling.solver.problem import Problem
+from reliability.scheduling.solver.regimes import regimes_of
 
 LARGEST_SIZE = 1_000_000
 # A visit is one unit. Each equipment type on a vehicle takes half as much memory.
@@ -43,11 +44,11 @@ def check_request(depot: Depot, since: date, days: int, recommended: bool) -> No
 
 def check_problem(depot: Depot, problem: Problem) -> None:
     """With the gaps that the solver will use."""
-    levels = choose_levels(problem.checks.values(), problem.visit_cost)
-    every = {check: level.every for level in levels for check in level.checks}
+    regimes = regimes_of(problem)
+    calendar = Calendar(problem.working, problem.tolerance)
     fleet: Counter[_Needs] = Counter()
     for vehicle in problem.vehicles:
-        gaps = [every[duty.check] for duty in vehicle.duties]
+        gaps = [calendar.cadence(shortest_of(regimes[vehicle.id].planned.values())).gap]
         limits = (mandatory_rhythm(problem.checks[d.check], d, vehicle) for d in vehicle.duties)
         gaps += [max(limit.gap, 1) for limit in limits if limit]
         fleet[_Needs(len(vehicle.duties), min(gaps))] += 1

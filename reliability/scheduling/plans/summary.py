@@ -23,8 +23,13 @@ class Shortfall(TypedDict):
 
 
 class ServiceLevel(TypedDict):
+    """As `solver.problem.Level`. Older plans have only the first two."""
+
     every: int
     checks: list[int]
+    name: NotRequired[str]
+    km: NotRequired[float | None]
+    at_most: NotRequired[int | None]
 
 
 class Delays(TypedDict):
@@ -40,7 +45,6 @@ class Summary(TypedDict):
     breaches: list[Shortfall]
     notices: list[str]
     inferred_vehicles: NotRequired[int]  # Older plans lack it
-    cost: float
     preview: bool
     # Set when the plan is asked for: see `requests.advice_scope`.
     own_advice: bool

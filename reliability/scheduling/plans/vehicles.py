@@ -14,6 +14,7 @@ from reliability.advice.exposure.service_spans import service_spans
 from reliability.advice.exposure.spans import Spans
 from reliability.history.days import day_of
 from reliability.history.tables import NO_ID, EquipmentFacts, History
+from reliability.scheduling.plans.periods import Periods
 from reliability.scheduling.solver.problem import Booking, Check, Duty, PlanVehicle
 from reliability.stats.arrays import Bools, Floats
 
@@ -106,7 +107,7 @@ class FleetAtStart:
         return self.present & (np.isin(models, [NO_ID, *item.carriers]) | (not item.carriers))
 
     def vehicles(
-        self, checks: Mapping[int, Check], expected: Iterable[Booking]
+        self, checks: Mapping[int, Check], periods: Periods, expected: Iterable[Booking]
     ) -> tuple[PlanVehicle, ...]:
         """`expected` are visits still to come before the start, which count as inspections."""
         fleet = self._history.vehicles
@@ -120,7 +121,8 @@ class FleetAtStart:
         for item in self._history.equipment:
             if item.id in checks:
                 done = last[item.id]
-                km = self._km_since(done) if item.max_interval_km else np.full(len(done), np.nan)
+                needs_km = item.max_interval_km or item.id in periods.by_distance
+                km = self._km_since(done) if needs_km else np.full(len(done), np.nan)
                 for row in np.flatnonzero(self.carriers(item)).tolist():
                     duties[row].append(Duty(item.id, _whole(done[row]), _known(km[row])))
         return tuple(
@@ -130,6 +132,9 @@ class FleetAtStart:
                 _known(self.km_per_day[row]),
                 first_day=max(_whole(self.attendance.first[row] - self._start) or 0, 0),
                 last_day=_whole(self.attendance.last[row] - self._start),
+                periods=periods.of(
+                    pk, None if fleet.model[row] == NO_ID else int(fleet.model[row])
+                ),
             )
             for pk, row in rows.items()
             if duties[row]

@@ -3,21 +3,21 @@
 Days are whole numbers, counted from the plan's first day. Past days are negative.
 """
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Check:
-    """The inspection of one equipment type. It is never planned less often than `interval`.
+    """The inspection of one equipment type, at `cost` each time.
 
-    `cost_per_day` is for one vehicle inspected every so many days, failures included if known.
+    Where no service names it, it is planned at its `interval` or sooner. With none, it is left out.
     """
 
     id: int
-    interval: int
+    interval: int | None
     minutes: float
-    cost_per_day: Callable[[int], float]
+    cost: float
     shortest: int | None = None
     mandatory_days: int | None = None
     mandatory_km: float | None = None
@@ -33,6 +33,29 @@ class Duty:
 
 
 @dataclass(frozen=True)
+class Level:
+    """A service, with the checks that it adds to the one before.
+
+    With `km`, a vehicle of known pace is due after that distance, or after `at_most` days.
+    """
+
+    every: int
+    checks: tuple[int, ...]
+    name: str = ""
+    km: float | None = None
+    at_most: int | None = None
+
+
+@dataclass(frozen=True)
+class Period:
+    """The services that hold from `first_day` on. Those in `shorter` can only shorten a gap."""
+
+    first_day: int = 0
+    levels: tuple[Level, ...] = ()
+    shorter: tuple[Level, ...] = ()
+
+
+@dataclass(frozen=True)
 class PlanVehicle:
     """It can be visited from `first_day` to `last_day`, both included."""
 
@@ -41,6 +64,7 @@ class PlanVehicle:
     km_per_day: float | None = None
     first_day: int = 0
     last_day: int | None = None
+    periods: tuple[Period, ...] = (Period(),)
 
 
 @dataclass(frozen=True)
@@ -56,7 +80,8 @@ class Problem:
 
     `fixed` visits are pinned or done: they stay as they are, take their minutes, and count as
     inspections. `waived` ones are not made up for, unless a mandatory limit needs it. The plan
-    keeps as close as it can to the visits in `previous`.
+    keeps as close as it can to the visits in `previous`. A gap that holds a holiday may run over by
+    the share `tolerance`.
     """
 
     checks: Mapping[int, Check]
@@ -67,36 +92,24 @@ class Problem:
     fixed: tuple[Booking, ...] = ()
     waived: tuple[Booking, ...] = ()
     previous: tuple[Booking, ...] = ()
+    tolerance: float = 0.0
 
     def minutes(self, checks: Iterable[int]) -> float:
         return sum(self.checks[check].minutes for check in checks)
 
 
 @dataclass(frozen=True)
-class Level:
-    every: int
-    checks: tuple[int, ...]
-
-
-@dataclass(frozen=True)
 class PlannedVisit(Booking):
-    """`due` is the day that its most pressing check falls due, and `interval` that check's own."""
+    """`due` is the day that its most pressing check falls due, and `interval` that check's own.
+
+    `service` names the largest service that it does in full, if any.
+    """
 
     minutes: float
     due: int
     interval: int
     fixed: bool = False
-
-
-@dataclass(frozen=True)
-class Breach:
-    """Checks that pass a mandatory limit after `deadline`. `minutes` is the work that is short."""
-
-    vehicle: int
-    deadline: int
-    checks: tuple[int, ...]
-    minutes: float
-    cause: str  # "capacity", "closed" (no working day in time) or "overdue" (before day 0)
+    service: str = ""
 
 
 @dataclass(frozen=True)
@@ -113,11 +126,9 @@ class Delay:
 
 @dataclass(frozen=True)
 class Solution:
-    """`overloads` are the minutes by which fixed visits alone exceed a day's capacity."""
+    """`minutes_needed` is what the services take on a working day, with no limit on capacity."""
 
     levels: tuple[Level, ...]
     visits: tuple[PlannedVisit, ...]
-    breaches: tuple[Breach, ...]
-    cost: float
-    overloads: Mapping[int, float] = field(default_factory=dict)
-    delays: tuple[Delay, ...] = ()
+    delays: tuple[Delay, ...]
+    minutes_needed: float

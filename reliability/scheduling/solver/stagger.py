@@ -1,106 +1,155 @@
 """Visits spread over the calendar: within the capacity, or else at a level load."""
 
 from collections import Counter
-from copy import copy
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reliability.scheduling.solver.board import Board
 from reliability.scheduling.solver.bundles import SETTLING_DAYS, Bundle, Workload, workloads
+from reliability.scheduling.solver.cadence import Calendar
 from reliability.scheduling.solver.deadlines import ROUNDING, missed
-from reliability.scheduling.solver.problem import Level, Problem
+from reliability.scheduling.solver.demand import Demand, demand_of
+from reliability.scheduling.solver.earlier import forget_outgrown_dates
+from reliability.scheduling.solver.levelling import fullest_visit, level_load, scattered
+from reliability.scheduling.solver.pricing import Crowding
+from reliability.scheduling.solver.problem import Problem
+from reliability.scheduling.solver.regimes import Regime
+from reliability.stats.arrays import Floats
 
-# The target is over the estimated mean, since closed days add work that the estimate leaves out.
-TARGET_OVER_ESTIMATE = 1.09
+# Over the mean, the most that a day should hold. In the first weeks it may hold more, and so it may
+# near a holiday if dates have been given already.
+LEVEL, UNSETTLED = 1.098, 1.24
+NEAR_A_HOLIDAY = 14
+OVER_THE_FORCED = 1.02
 # Filling days to the brim would leave no room for the vehicles that are planned last.
 TARGET_OF_CAPACITY = 0.9
-PRESSURE = 300.0
-PRESSURE_UNDER_CAPACITY = 30.0
+# In usual costs of a minute, the price at twice the target.
+SLOPE_UNDER_CAPACITY, SLOPE_FOR_SHARES = 30.0, 300.0
 HEAD_START = 0.02
-LEVEL_ENOUGH = 1.08
-PROMISED_PEAK = 1.10
-TARGET_OVER_MEAN = 1.05
-ROUNDS = 12
-# Levelling stops after planning this many vehicles again, since it is not always possible.
-MOST_REPLANS = 4000
 WORTH_MOVING = 0.5
 WIDER_GAPS = 1.15
 
 
-def stagger(problem: Problem, levels: tuple[Level, ...]) -> tuple[list[Workload], Board]:
-    fleet = _urgent_first(workloads(problem, levels, split_mandatory=False))
+def stagger(
+    problem: Problem, regimes: Mapping[int, Regime]
+) -> tuple[list[Workload], Board, Demand]:
+    calendar = Calendar(problem.working, problem.tolerance)
+
+    def fleet_of(problem: Problem, split_mandatory: bool = False) -> list[Workload]:
+        fleet = workloads(problem, calendar, regimes, split_mandatory=split_mandatory)
+        forget_outgrown_dates(fleet)
+        return sorted(fleet, key=lambda work: min(bundle.first for bundle in work.bundles))
+
+    fleet = fleet_of(problem)
+    demand = demand_of(problem, calendar, fleet)
     if not fleet or not any(problem.working):
-        return fleet, Board(problem)
-    if problem.minutes_per_day is None:
-        board = (_plan_in_turn if problem.previous else _plan_in_shares)(problem, fleet)
-        return fleet, _level_load(board, problem, fleet)
-    board = _plan_in_turn(problem, fleet)
+        return fleet, Board(problem), demand
+    level = None
+    if demand.usual.max() <= (problem.minutes_per_day or np.inf):
+        level = _plan_level(problem, calendar, fleet, demand)
+        if problem.minutes_per_day is None or not _waits_for_room(level, fleet):
+            return fleet, level, demand
+    board = _plan_in_turn(_board_under_capacity(problem, fleet, demand), fleet)
+    if level and not problem.previous:
+        board = min(level, board, key=lambda each: _lateness(each, fleet))
     over, late = _lateness(board, fleet)
     if _waits_for_room(board, fleet):
         # A second try from scratch. With earlier dates, it must gain a lot to replace them.
-        afresh = fleet
-        if problem.previous:
-            afresh = _urgent_first(
-                workloads(replace(problem, previous=()), levels, split_mandatory=False)
-            )
-        short = board.stretch > 1
-        second = (
-            _plan_in_turn(problem, afresh, WIDER_GAPS)
-            if short
-            else _plan_in_shares(problem, afresh)
-        )
+        afresh = fleet_of(replace(problem, previous=())) if problem.previous else fleet
+        second = _board_under_capacity(problem, afresh, demand)
+        if second.stretch > 1:
+            second.stretch *= WIDER_GAPS
+            _plan_in_turn(second, afresh)
+        else:
+            _plan_in_shares(second, afresh, demand)
         if _lateness(second, afresh) < (over, late * (WORTH_MOVING if problem.previous else 1)):
             fleet, board = afresh, second
     over = sum(map(board.days_over_limit, fleet))
     if over and _waits_for_room(board, fleet):
-        single = _urgent_first(workloads(problem, levels, split_mandatory=True))
+        single = fleet_of(problem, split_mandatory=True)
         reserved = _reserve_mandatory(problem, single)
         if sum(map(reserved.days_over_limit, single)) < over:
-            _set_target(reserved, problem, single)
+            priced = _board_under_capacity(problem, single, demand)
+            priced.restore(reserved.dates)
             for work in single:
-                reserved.plan(work, reserved=True)
-            return single, reserved
-    return fleet, board
+                priced.plan(work, reserved=True)
+            return single, priced, demand
+    return fleet, board, demand
 
 
-def _urgent_first(fleet: list[Workload]) -> list[Workload]:
-    return sorted(fleet, key=lambda work: min(bundle.rhythm.first for bundle in work.bundles))
+def _plan_level(
+    problem: Problem, calendar: Calendar, fleet: list[Workload], demand: Demand
+) -> Board:
+    """A day that is no fuller than in the earlier plan is not crowded, so nothing need move."""
+    board, days = Board(problem), np.arange(calendar.days)
+    capacity, working = board.capacity, np.array(problem.working)
+    is_settled = days >= SETTLING_DAYS
+    measured = working & is_settled if (working & is_settled).any() else working
+    share = np.where(is_settled, LEVEL, UNSETTLED)
+    # One vehicle's full service is never a crowd.
+    least = np.maximum(OVER_THE_FORCED * demand.forced, fullest_visit(fleet))
+
+    def ceiling_for(load: Floats) -> Floats:
+        scale = load[measured].sum() / max(demand.usual[measured].sum(), ROUNDING) or 1
+        return np.minimum(np.maximum(share * scale * demand.usual, least), capacity)
+
+    if any(work.has_earlier_dates for work in fleet):
+        earlier = board.load.copy()
+        for bundle in (bundle for work in fleet for bundle in work.bundles):
+            earlier[list(bundle.previous)] += bundle.minutes
+        least = np.maximum(least, earlier)
+        for holiday in calendar.holidays:
+            share[(abs(days - holiday) <= NEAR_A_HOLIDAY) & (earlier > 0)] = UNSETTLED
+        _plan_in_turn(board, fleet)
+    board.capacity, board.spare_kept_dates = np.inf, False
+    board = level_load(board, fleet, ceiling_for, demand.minute_cost)
+    board.capacity = capacity
+    for work in scattered(fleet) if problem.minutes_per_day else ():
+        if board.comes_on(work, board.load > capacity + ROUNDING):
+            board.plan_again([work])
+    return board
+
+
+def _above(target: Floats, slope: float, demand: Demand) -> Crowding:
+    return Crowding(target, slope * demand.minute_cost / target)
+
+
+def _board_under_capacity(problem: Problem, fleet: list[Workload], demand: Demand) -> Board:
+    board = Board(problem)
+    least = max(TARGET_OF_CAPACITY * board.capacity, fullest_visit(fleet))
+    board.crowding = _above(np.maximum(demand.usual, least), SLOPE_UNDER_CAPACITY, demand)
+    # A lasting shortage is shared by all vehicles, or the last ones would get nothing.
+    needed = float(demand.usual[np.array(problem.working)].mean())
+    board.stretch = max(1.0, needed / board.capacity)
+    return board
 
 
 def _waits_for_room(board: Board, fleet: list[Workload]) -> bool:
     """Whether any late bundle passed over a day on which its vehicle could have come in."""
-    return any(
-        work.open[before + 1 : day].any()
-        for work in fleet
-        for bundle, days in board.dates_of(work).items()
-        for rhythm, given in (
-            (bundle.rhythm, bundle.fixed + bundle.waived),
-            (bundle.limit, bundle.fixed),
-        )
-        if rhythm
-        for before, _, day in missed(rhythm, sorted((*days, *given)), len(work.open))
-    )
+    for work in fleet:
+        for bundle, days in board.dates_of(work).items():
+            late = bundle.late(days, len(work.open))
+            if bundle.limit:
+                late += missed(bundle.limit, sorted((*days, *bundle.fixed)), len(work.open))
+            if any(work.open[before + 1 : day].any() for before, _, day in late):
+                return True
+    return False
 
 
 def _lateness(board: Board, fleet: list[Workload]) -> tuple[int, float]:
     """Days over mandatory limits, and a sum in which one long delay outweighs many short ones."""
     late = sum(
-        bundle.minutes * (day - due) ** 2 / bundle.rhythm.gap
+        bundle.minutes * (day - due) ** 2 / bundle.cadence.gap
         for work in fleet
         for bundle, days in board.dates_of(work).items()
-        for _, due, day in missed(
-            bundle.rhythm, sorted((*days, *bundle.fixed, *bundle.waived)), len(work.open)
-        )
+        for _, due, day in bundle.late(days, len(work.open))
     )
     return sum(map(board.days_over_limit, fleet)), late
 
 
-def _plan_in_turn(problem: Problem, fleet: list[Workload], widen: float = 1.0) -> Board:
-    board = Board(problem)
-    _set_target(board, problem, fleet)
-    board.stretch *= widen
+def _plan_in_turn(board: Board, fleet: list[Workload]) -> Board:
     for work in fleet:
         _hold_earlier_dates(board, work)
     for work in fleet:
@@ -109,43 +158,14 @@ def _plan_in_turn(problem: Problem, fleet: list[Workload], widen: float = 1.0) -
     return board
 
 
-def _plan_in_shares(problem: Problem, fleet: list[Workload]) -> Board:
+def _plan_in_shares(board: Board, fleet: list[Workload], demand: Demand) -> None:
     """Each part of the fleet takes its share of each day, so the last vehicles have a choice."""
-    board = Board(problem)
-    _set_target(board, problem, fleet)
-    target, least = min(board.target, TARGET_OF_CAPACITY * board.capacity), _target_of(0, fleet)
-    board.pressure = PRESSURE
-    for count, work in enumerate(_scattered(fleet), start=1):
-        board.target = max(least, target * (HEAD_START + (1 - HEAD_START) * count / len(fleet)))
+    target = np.full(len(board.load), TARGET_OF_CAPACITY * board.capacity)
+    least = fullest_visit(fleet)
+    for count, work in enumerate(scattered(fleet), start=1):
+        share = HEAD_START + (1 - HEAD_START) * count / len(fleet)
+        board.crowding = _above(np.maximum(least, target * share), SLOPE_FOR_SHARES, demand)
         board.plan(work)
-    return board
-
-
-def _scattered(fleet: list[Workload]) -> list[Workload]:
-    """An order in which neighbours lie far apart, by multiples of the golden ratio."""
-    return [fleet[i] for i in sorted(range(len(fleet)), key=lambda i: i * 0.6180339887 % 1)]
-
-
-def _set_target(board: Board, problem: Problem, fleet: list[Workload]) -> None:
-    needed = sum(
-        bundle.minutes / bundle.rhythm.gap * (len(work.open) - max(work.vehicle.first_day, 0))
-        for work in fleet
-        for bundle in work.bundles
-        if bundle.minutes <= board.capacity
-    ) / sum(problem.working)
-    board.pressure = PRESSURE
-    board.target = _target_of(TARGET_OVER_ESTIMATE * needed, fleet)
-    if capacity := problem.minutes_per_day:
-        board.pressure = PRESSURE_UNDER_CAPACITY
-        board.target = max(board.target, TARGET_OF_CAPACITY * capacity)
-        # A lasting shortage is shared by all vehicles, or the last ones would get nothing.
-        board.stretch = max(1.0, needed / capacity)
-
-
-def _target_of(minutes: float, fleet: list[Workload]) -> float:
-    """One vehicle's full service is never a crowd."""
-    fullest = max(sum(bundle.minutes for bundle in work.bundles) for work in fleet)
-    return max(minutes, fullest, 1.0)
 
 
 def _hold_earlier_dates(board: Board, work: Workload) -> None:
@@ -157,7 +177,7 @@ def _hold_earlier_dates(board: Board, work: Workload) -> None:
 
 def _keep_if_no_worse(board: Board, work: Workload) -> None:
     """Call it once the vehicle has its new dates."""
-    if not any(bundle.previous for bundle in work.bundles):
+    if not work.has_earlier_dates:
         return
     new, end = board.dates_of(work), len(work.open)
     old = {
@@ -179,65 +199,19 @@ def _score(board: Board, work: Workload) -> tuple[int, int, int, int]:
     """Days over a limit, work on waived days, days late, and work that a fixed visit replaces."""
     faults: Counter[str] = Counter()
     for bundle, days in board.dates_of(work).items():
-        counted = sorted((*days, *bundle.fixed, *bundle.waived))
         faults["waived"] += len(work.waived.intersection(days))
-        faults["late"] += sum(b - a for _, a, b in missed(bundle.rhythm, counted, len(work.open)))
         if bundle.fixed:
             faults["work"] += _needless(bundle, days, len(work.open))
-    return board.days_over_limit(work), faults["waived"], faults["late"], faults["work"]
+    return board.days_over_limit(work), faults["waived"], board.days_late(work), faults["work"]
 
 
 def _needless(bundle: Bundle, days: list[int], end: int) -> int:
     every = sorted((*days, *bundle.fixed))
-    dues = [bundle.rhythm.first, *(day + bundle.rhythm.gap for day in every)]
+    dues = [bundle.first[0], *(bundle.cadence.aims[day][0] for day in every)]
     return sum(
         day in days and after <= due
         for day, due, after in zip(every, dues, [*every[1:], end], strict=False)
     )
-
-
-def _level_load(board: Board, problem: Problem, fleet: list[Workload]) -> Board:
-    """Plan the vehicles of crowded days again. Earlier dates move only if that levels the load."""
-    settled = np.flatnonzero(problem.working)
-    settled = settled[settled >= SETTLING_DAYS]
-    if not settled.size or not board.load[settled].any():
-        return board
-
-    def peak(of: Board) -> float:
-        return float(of.load[settled].max() / max(of.load[settled].mean(), 1e-9))
-
-    enough = PROMISED_PEAK if problem.previous else LEVEL_ENOUGH
-    best, trial, replans = board, _copy(board), 0
-    for number in range(ROUNDS):
-        if peak(best) <= enough or replans >= MOST_REPLANS:
-            break
-        mean = float(trial.load[settled].mean())
-        trial.target = _target_of(TARGET_OVER_MEAN * mean, fleet)
-        trial.pressure = PRESSURE
-        trial.spare_kept_dates = number == 0
-        for work in _scattered(fleet):
-            crowded = set(settled[trial.load[settled] > trial.target].tolist())
-            if any(crowded.intersection(trial.dates[bundle]) for bundle in work.bundles):
-                dates, crowding = trial.dates_of(work), _crowding(trial, settled)
-                trial.plan(work)
-                if _crowding(trial, settled) >= crowding:
-                    trial.restore(dates)
-                replans += 1
-                if peak(trial) <= enough or replans >= MOST_REPLANS:
-                    break
-        if peak(trial) <= PROMISED_PEAK or not problem.previous:
-            best = min(best, _copy(trial), key=peak)
-    return best
-
-
-def _crowding(board: Board, days: NDArray[np.intp]) -> float:
-    return float((np.maximum(board.load[days] - board.target, 0) ** 2).sum())
-
-
-def _copy(board: Board) -> Board:
-    twin = copy(board)
-    twin.load, twin.dates = board.load.copy(), dict(board.dates)
-    return twin
 
 
 def _reserve_mandatory(problem: Problem, fleet: list[Workload]) -> Board:

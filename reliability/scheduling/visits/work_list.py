@@ -26,6 +26,7 @@ class JobSheet:
     out_of_service: bool
     replace: list[EquipmentType]
     replacing_minutes: float
+    service: str
 
     @property
     def minutes(self) -> float:
@@ -80,6 +81,7 @@ def job_sheets(groups: Iterable[Sequence[Visit]], today: date) -> list[JobSheet]
                 last.vehicle_id in out,
                 replace,
                 sum(minutes[each.pk] for each in replace),
+                max(visits, key=lambda visit: len(visit.equipment_ids)).service,
             )
         )
     return sheets
