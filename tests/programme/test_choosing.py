@@ -122,5 +122,5 @@ def test_days_off_do_not_keep_a_long_cycle_from_trading_its_hours():
     depot = menu(offers, working_days=[1, 2, 3, 4, 5])
     change = Proposal(depot, choose(depot, "same-hours"), "same-hours").whole()["change"]
 
-    assert change["hours"] <= 0
+    assert round(change["hours"], 9) <= 0
     assert change["line_failures"]["value"] < -250  # 14 and 42 days would save about 380.

@@ -96,6 +96,7 @@ def test_the_command_prints_visits_and_stores_no_plan():
         "equipment": ["BRK"],
         "minutes": 5,
         "service": "A",
+        "replacements": [],
     }
     assert str(day(0)) <= first["date"] <= str(day(4))
     assert (errors, Plan.objects.count(), Visit.objects.count()) == ("", 0, 0)
