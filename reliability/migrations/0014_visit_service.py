@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("reliability", "0012_orders"),
+        ("reliability", "0013_trials"),
     ]
 
     operations = [
