@@ -6,7 +6,7 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, NotRequired, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 12
+RESULT_FORMAT = 13
 MOST_SERVICES = 4
 
 Basis = Literal["fitted", "assumed", "target", "too_few_events"]

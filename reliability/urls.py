@@ -22,6 +22,7 @@ from reliability.views.quality import choices, service
 from reliability.views.quality.merges import MergePage, MergesPage, UndoPage
 from reliability.views.quality.page import QualityPage
 from reliability.views.scoped import analysis_status
+from reliability.views.seasons import SeasonsPage
 from reliability.views.studies import (
     ComparisonsPage,
     InfluencePage,
@@ -70,6 +71,7 @@ _QUALITY = [
 urlpatterns = [
     path("", OverviewPage.as_view(), name="overview"),
     path("programme/", ProgrammePage.as_view(), name="programme"),
+    path("programme/seasons/", SeasonsPage.as_view(), name="programme-seasons"),
     path("programme/aim/", StoreAim.as_view(), name="programme-aim"),
     path("trials/", TrialsPage.as_view(), name="trials"),
     path("trials/new/", NewTrialPage.as_view(), name="trial-new"),

@@ -34,6 +34,7 @@ from reliability.advice.programme.menu import make_menu
 from reliability.advice.programme.offers import Offer, make_offer
 from reliability.advice.programme.outcomes import compare_outcomes
 from reliability.advice.programme.practice import infer_practice
+from reliability.advice.programme.seasons import with_months
 from reliability.history.tables import FAILURE, History
 from reliability.scope import Scope
 
@@ -103,6 +104,8 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
         ),
     }
     offer = make_offer(log, recommendation, prices, decision)
+    if offer and (season := details["season"]) and season["matters"]:
+        offer = with_months(offer, complete)
     return EquipmentSummary(log.equipment.id, recommendation, details, case, offer)
 
 

@@ -97,6 +97,7 @@ EXPECTED = {
     **_each(_form("fleet"), "trial-new"),
     **_each("GET:staff POST:fleet", "trial", "trial"),
     **_each(READ, "api:trial-detail", "trial"),
+    **_each(RESULTS, "programme-seasons"),
     # Data quality
     **_each(RESULTS, "service-spans"),
     **_each("POST:planner", "service-answers"),

@@ -66,6 +66,9 @@ class Offer:
     repairs: Effect = field(default_factory=Effect)  # The cost of its faults and failures
     # What a change of this type alone saves at the confidence limit. 0 where it is not clear.
     sure_saving: list[float] = field(default_factory=lambda: [0.0])
+    # By month of the year, from January. Empty unless its season is real.
+    month_events: list[float] = field(default_factory=list)
+    month_days: list[float] = field(default_factory=list)
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Offer":

@@ -34,6 +34,7 @@ class ApprovePage(DecidingPage):
 
     def _offer(self, data: QueryDict) -> HttpResponse:
         # Here, so that a web process starts without SciPy.
+        from reliability.advice.programme.seasons import Seasons
         from reliability.advice.programme.stored import stored_proposal
         from reliability.advice.programme.variants import variants_of
         from reliability.scheduling.programmes.single import promise_of
@@ -66,6 +67,13 @@ class ApprovePage(DecidingPage):
             ],
             "seen": seen,
         }
+        if data.get("seasons"):
+            seasons = Seasons(stored_proposal(run))
+            if seasons.verdict != "gains":
+                return self._refuse(_("The records do not show that two forms are better."))
+            package["variants"], package["doubts"] = seasons.variants(), []
+            package["promised"] = promise_of(seasons.both)
+            package["promised"]["vehicles"] = seasons.single.whole()["vehicles"]
         if found := obstacles(package["variants"], package["is_recommended"]):
             return self._refuse(*found)
         return self._show(PackageForm(package, reason=data.get("reason", "")[:500]))
