@@ -7,7 +7,7 @@ from django.utils.dates import MONTHS
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from fleet.records.odometers import KM_PER_MILE
+from fleet.values.units import KM_PER_MILE
 from reliability.results import Costs, Limits, OpenLimits, Recommendation, Service
 
 _MOST_NAMES = 5

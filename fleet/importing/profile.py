@@ -15,8 +15,8 @@ from fleet.importing.cells import Cell
 from fleet.importing.definitions import DEFINITIONS, EVENTS, Definition
 from fleet.importing.errors import Place, quoted
 from fleet.models.event import Effect, FoundAt, Kind
-from fleet.records.odometers import KM_PER_MILE
 from fleet.values.localtime import zone_names
+from fleet.values.units import KM_PER_MILE
 
 KM_PER_UNIT = {"km": 1.0, "miles": KM_PER_MILE}
 # A table of events in which a row with no kind is left out, and is not a failure.

@@ -11,8 +11,8 @@ from fleet.models import LogRecord, OdometerReading, Vehicle
 from fleet.models.vehicle import DistanceUnit
 from fleet.values.localtime import SECONDS_PER_DAY
 from fleet.values.plausibility import HIGHEST_KM_PER_DAY, Track, track_of, typing_errors
+from fleet.values.units import KM_PER_MILE
 
-KM_PER_MILE = 1.609344
 # In a closer call between two values, both are asked about.
 _CLEAR_MARGIN_KM = 1000
 

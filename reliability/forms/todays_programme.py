@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet import validators
 from fleet.models import EquipmentType, VehicleModel
-from fleet.records.odometers import KM_PER_MILE
+from fleet.values.units import KM_PER_MILE
 from reliability.forms.adoption import DecisionForm
 from reliability.models import Adoption
 from reliability.results import MOST_SERVICES, Service, Variant

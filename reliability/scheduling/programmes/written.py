@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from fleet.models import EquipmentType
-from fleet.records.odometers import KM_PER_MILE
+from fleet.values.units import KM_PER_MILE
 from reliability.results import Service
 from reliability.scheduling.programmes.checks import is_multiple
 
