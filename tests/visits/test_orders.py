@@ -1,11 +1,15 @@
+from itertools import pairwise
+
 import pytest
 
 from fleet.records.merging import merge
 from reliability.models import Plan, ReplacementAge, ShorterInterval
 from reliability.scheduling.orders import ages
+from reliability.scheduling.orders.shorter import shorten
 from reliability.scheduling.plans.assignments import assignments_for
 from reliability.scheduling.plans.publishing import obstacle
 from tests import factories
+from tests.schedule.depot import drafted, visits
 from tests.visits.conftest import TODAY, day
 
 
@@ -67,3 +71,16 @@ def test_orders_follow_a_merge(planner):
     assert "by age stops" in " ".join(merge(typo, doors, planner).sentences)
     order, age = ShorterInterval.objects.get(), ReplacementAge.objects.get()
     assert (order.vehicle, order.equipment_ids, age.equipment) == (bus, [doors.pk], doors)
+
+
+def test_the_plan_follows_a_shorter_interval_for_that_vehicle_and_time_alone():
+    doors = factories.equipment("DOOR", interval_days=28)
+    for number in ("1001", "1002"):
+        factories.inspection(TODAY, number)
+    shorten(factories.vehicle(), [doors], 7, day(30), "Sticks", "planner")
+    plan = drafted(90)
+    watched, other = ([plan.day_of(v.date) for v in visits(plan, n)] for n in ("1001", "1002"))
+    gaps = [(start, end - start) for start, end in pairwise([0, *watched])]
+    assert max(gap for start, gap in gaps if start + 7 <= 30) <= 7
+    assert min(gap for start, gap in gaps if start > 37) > 14
+    assert len(other) <= 4
