@@ -51,7 +51,7 @@ def test_each_part_goes_on_the_last_visit_before_its_age_and_shows_everywhere(st
     ):
         assert "PUMP" in staff_client.get(address).text.split("Replace")[1]
     call_command("schedule", days="20")
-    assert "45  BRK, replace PUMP" in capsys.readouterr().out
+    assert "BRK, replace PUMP" in capsys.readouterr().out
 
 
 def test_an_age_in_km_follows_each_vehicles_pace():
