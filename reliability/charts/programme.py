@@ -30,8 +30,9 @@ def trade_off(curve: list[Point], today: Point, best: Point, edited: Point | Non
     traces = [
         line(_("Fewest failures"), hours, failures) | {"mode": "lines+markers", "text": visits},
         *(
-            marker(name, point.hours, point.failures, *look) | {"text": [point.visits]}
-            for name, point, *look in (
+            marker(name, point.hours, point.failures, colour, symbol, size)
+            | {"text": [point.visits]}
+            for name, point, colour, symbol, size in (
                 (_("Today"), today, GREY, "square", 11),
                 (_("Proposed"), best, RED, "diamond", 12),
                 (_("Yours"), edited, GREEN, "circle-open", 20),
