@@ -153,6 +153,16 @@ def test_models_that_differ_are_edited_apart(analysed, staff_client):
     assert "Due every 1,000 km or 10 days, whichever comes first" in words(page)
 
 
+def test_a_model_is_judged_against_its_own_interval(analysed, staff_client):
+    trams = Group([Members("North", 5, "Tram", 60)], [0.5], 0, None, False)
+    buses = Group([Members("North", 6, "Bus", 40)], [0.5], 0, None, False, today={"1": 4})
+    propose([offer(1, 9, safety_critical=True)], [7], groups=[trams, buses])
+    said = words(staff_client.get("/programme/"))
+
+    assert "today 4 days · safety-critical needs an approver" in said
+    assert said.count("needs an approver") == 1
+
+
 def test_a_doubt_is_said_once_with_its_types(analysed, planner_client):
     propose([replace(held(pk, 7), doubts=[DOUBT], alone=7) for pk in (1, 2)], [7, 7])
     said = words(planner_client.get("/programme/"))

@@ -65,3 +65,33 @@ def test_a_failure_leads_to_a_new_interval_and_to_an_inspection(ready_command, w
 
     (doors,) = printed_json(ready_command("report", "--json"))
     assert (doors["failures"], doors["faults"], doors["current_interval_days"]) == (10, 1, 4)
+
+
+def test_the_demo_leads_to_a_programme_a_schedule_and_a_trial(command):
+    with command.serve("--demo") as site, open_page() as page:
+        log_in(page, site, "planner", site.demo_accounts["planner"])
+        page.get_by_role("button", name="Open the programme").click(**PATIENCE)
+        expect(page.locator(".headline")).to_contain_text("Change the programme")
+        proposed = page.locator("#totals tr", has_text="Visits").locator("td").nth(1)
+        promised = int(proposed.inner_text().split()[0].replace(",", ""))
+        page.get_by_role("button", name="Review and approve").click()
+        expect(page.get_by_text("This is the recommended programme.")).to_be_visible()
+        page.get_by_role("button", name="Approve").click()
+        print("ZZ", page.locator("main").inner_text()[:900])
+
+        follow(page, "Schedule")
+        print("ZZ", page.locator("main").inner_text()[:900])
+        page.get_by_role("button", name="Draft a plan").click()
+        page.get_by_role("button", name="Publish").click(**PATIENCE)
+        expect(page.locator(".lead")).to_contain_text("Published")
+        print("ZZ", promised, page.locator("main").inner_text()[:1200])
+
+        follow(page, "Programme")
+        expect(page.locator("#analysis-status .notice")).to_have_count(0, **PATIENCE)
+        page.reload()
+        print("ZZ", page.locator("main").inner_text()[:900])
+        page.get_by_role("slider").press("End")
+        expect(page.locator(".headline")).to_contain_text("Your programme")
+        page.get_by_role("button", name="Test it in a trial").click()
+        page.get_by_role("button", name="Start the trial").click(**PATIENCE)
+        print("ZZ", page.locator("main").inner_text()[:1200])

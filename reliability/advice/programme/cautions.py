@@ -63,13 +63,33 @@ class Caution:
         return self.code in _FORBIDDEN
 
 
+@dataclass(frozen=True)
+class Placing:
+    """One type in one group of models. `kept` is today's interval, or the nearest allowed."""
+
+    offer: Offer
+    days: int
+    today: int
+    kept: int
+
+    @property
+    def labels(self) -> list[str]:
+        return [str(_WORDS[code][0]) for code in _codes(self)]
+
+
+def placings(proposal: Proposal, group: int) -> list[Placing]:
+    menu = proposal.menu
+    rows = (each[group].tolist() for each in (proposal.intervals, menu.today, menu.kept))
+    return [Placing(*each) for each in zip(menu.offers, *rows, strict=True) if each[1]]
+
+
 def cautions(proposal: Proposal) -> list[Caution]:
     """Each kind once, those that forbid the programme first."""
     names: dict[str, dict[str, None]] = defaultdict(dict)
-    for row in proposal.intervals.tolist():
-        for offer, days in zip(proposal.menu.offers, row, strict=True):
-            for code in _codes(offer, days) if days else ():
-                names[code][_named(offer, code)] = None
+    for group in range(len(proposal.intervals)):
+        for placed in placings(proposal, group):
+            for code in _codes(placed):
+                names[code][_named(placed.offer, code)] = None
     nesting = dict.fromkeys(text for row in proposal.intervals for text in _nesting(row))
     return [
         *(Caution(NOT_NESTED, text) for text in nesting),
@@ -82,25 +102,22 @@ def cautions(proposal: Proposal) -> list[Caution]:
     ]
 
 
-def labels(offer: Offer, days: int) -> list[str]:
-    return [str(_WORDS[code][0]) for code in _codes(offer, days)]
-
-
-def _codes(offer: Offer, days: int) -> Iterator[str]:
-    if offer.safety_critical and days > offer.today:
+def _codes(placed: Placing) -> Iterator[str]:
+    offer, days = placed.offer, placed.days
+    if offer.safety_critical and days > placed.today:
         yield "safety_critical"
     if offer.mandatory and days > offer.mandatory:
         yield "over_mandatory"
     elif days < offer.minimum:
         yield "under_minimum"
-    elif days > offer.kept:
+    elif days > placed.kept:
         if offer.is_held:
             yield UNKNOWN_RISK
-        elif days > 2 * offer.today:
+        elif days > 2 * placed.today:
             yield "over_twice"
         elif days > offer.range_by_failures[1] and not offer.safety_critical:
             yield "beyond_advice"
-    elif days < offer.kept and offer.is_held:
+    elif days < placed.kept and offer.is_held:
         yield "no_saving"
 
 

@@ -11,7 +11,7 @@ from reliability.advice.intervals.basis import action_for
 from reliability.advice.intervals.case import Case
 from reliability.advice.intervals.pricing import Prices
 from reliability.advice.programme.choosing import is_nested, nested_today
-from reliability.advice.programme.describing import Proposal, service_name
+from reliability.advice.programme.describing import Proposal, services
 from reliability.advice.programme.offers import Offer
 
 
@@ -19,6 +19,10 @@ class Following:
     def __init__(self, proposal: Proposal) -> None:
         self.proposal, self.menu = proposal, proposal.menu
         self._kept = nested_today(self.menu)
+        self._names = [
+            {each["every_days"]: each["name"] for each in services(self.menu, group, days)}
+            for group, days in zip(self.menu.groups, proposal.intervals, strict=True)
+        ]
         self._columns = {offer.id: at for at, offer in enumerate(self.menu.offers)}
 
     def row(
@@ -31,9 +35,8 @@ class Following:
         offer = self.menu.offers[at]
         group = int((self.menu.vehicle_days * self.menu.carried[:, at]).argmax())
         days = int(self.proposal.intervals[group, at])
-        own = self.proposal.intervals[group]
         row = row.copy()
-        row["service"] = service_name(len(np.unique(own[(own > 0) & (own < days)])))
+        row["service"] = self._names[group][days]
         is_waiting = offer.is_held or row["doubts"]
         if is_waiting and days == self._kept[group, at]:
             return row

@@ -6,7 +6,6 @@ from urllib.parse import urlencode
 
 from django.utils.translation import gettext as _
 
-from reliability import results
 from reliability.advice.programme import cautions
 from reliability.advice.programme.describing import Proposal, service_name, services
 from reliability.advice.programme.menu import MOST_SERVICES
@@ -79,6 +78,7 @@ def _board(proposal: Proposal, key: int, own: list[int]) -> dict[str, Any]:
     members = [each for at in own for each in menu.groups[at].members]
     found = services(menu, menu.groups[own[0]], row)
     minutes_entered = menu.column("minutes_entered")
+    placed = sorted(cautions.placings(proposal, own[0]), key=lambda one: one.offer.name.casefold())
     places = [(each["name"], str(each["every_days"])) for each in found]
     days = 2 * found[-1]["every_days"]
     if len(found) < min(MOST_SERVICES, (row > 0).sum()) and days <= _LONGEST_DAYS:
@@ -93,21 +93,16 @@ def _board(proposal: Proposal, key: int, own: list[int]) -> dict[str, Any]:
                 "before": places[at - 1] if at else None,
                 "after": places[at + 1] if at + 1 < len(places) else None,
                 "is_assumed": not minutes_entered[(row > 0) & (row <= service["every_days"])].all(),
-                "cards": _cards(proposal, service),
+                "cards": [
+                    (str(each.offer.id), each)
+                    for each in placed
+                    if each.days == service["every_days"]
+                ],
             }
             for at, service in enumerate(found)
         ],
         "spare": (places[-1][0], days) if len(places) > len(found) else None,
     }
-
-
-def _cards(proposal: Proposal, service: results.Service) -> list[dict[str, Any]]:
-    ids, days = set(service["equipment_ids"]), service["every_days"]
-    return [
-        {"id": str(offer.id), "offer": offer, "labels": cautions.labels(offer, days)}
-        for offer in sorted(proposal.menu.offers, key=lambda offer: offer.name.casefold())
-        if offer.id in ids
-    ]
 
 
 def _doubts(tried: Tried) -> list[dict[str, Any]]:

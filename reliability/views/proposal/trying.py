@@ -91,8 +91,9 @@ def boards(proposal: Proposal, best: Proposal) -> dict[int, list[int]]:
     for at in np.argsort(-menu.vehicle_days, kind="stable").tolist():
         group = menu.groups[at]
         if menu.carried[at].any():
-            days = proposal.intervals[at].tobytes(), best.intervals[at].tobytes()
-            alike.setdefault((days, group.by_distance and group.km_per_day), []).append(at)
+            days = (each[at].tobytes() for each in (proposal.intervals, best.intervals, menu.today))
+            pace = group.by_distance and group.km_per_day
+            alike.setdefault((*days, pace, repr(group.services)), []).append(at)
     return {
         min(model or 0 for at in own for model in menu.groups[at].model_ids): own
         for own in alike.values()
