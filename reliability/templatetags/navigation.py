@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django import template
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 register = template.Library()
@@ -53,17 +53,11 @@ def main_links(request: HttpRequest) -> list[Link]:
 
 @register.simple_tag
 def programme_links(request: HttpRequest, scope_query: str) -> list[Link]:
-    links = []
-    for label, route, query in (
-        (_("Proposal"), "programme", scope_query),
-        (_("Today's programme"), "programme-today", ""),
-        (_("History"), "programme-history", ""),
-        (_("Seasons"), "programme-seasons", scope_query),
-        (_("Trials"), "trials", ""),
-    ):
-        try:
-            address = reverse(route)
-        except NoReverseMatch:
-            continue
-        links.append(Link(label, address + query, address == request.path, False))
-    return links
+    links = [
+        (_("Proposal"), reverse("programme"), scope_query),
+        (_("Today's programme"), reverse("programme-today"), ""),
+        (_("History"), reverse("programme-history"), ""),
+        (_("Seasons"), reverse("programme-seasons"), scope_query),
+        (_("Trials"), reverse("trials"), ""),
+    ]
+    return [Link(label, path + query, path == request.path, False) for label, path, query in links]
