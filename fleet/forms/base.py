@@ -110,16 +110,17 @@ class RecordForm(GroupedForm, forms.ModelForm[Any]):
         comparison = Comparison(self, type(self)(instance=stored))
         before = column_values(stored)
         self._catch_up(stored)
-        correct_record(self.instance, user, related, **self.approval())
+        reason, approver = self.approval()
+        correct_record(self.instance, user, related, reason=reason, approver=approver)
         # Storing tidies the values, so only now is it known whether the form changed anything.
         is_changed = column_values(self.instance) != before
         if comparison.drops_an_edit() or (comparison.at_risk and is_changed):
             self.their_changes, self.data = comparison.changes(), comparison.merged()
             raise ValidationError(_("This record was changed while you were editing it."))
 
-    def approval(self) -> dict[str, str]:
-        """The `reason` and `approver`, on a form that asks for them."""
-        return {}
+    def approval(self) -> tuple[str, str]:
+        """The reason and the approver, on a form that asks for them."""
+        return "", ""
 
     def _catch_up(self, stored: Any) -> None:
         """Takes over what was written during this request, in the columns that it leaves alone."""

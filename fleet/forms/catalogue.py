@@ -189,8 +189,8 @@ class EquipmentTypeForm(RecordForm):
             self.groups = [*EQUIPMENT_GROUPS[:2], APPROVAL_GROUP, *EQUIPMENT_GROUPS[2:]]
             self.fields["approver"], self.fields["reason"] = approver_field(), reason_field()
 
-    def approval(self) -> dict[str, str]:
-        return {name: self.cleaned_data[name] for name in ("reason", "approver")}
+    def approval(self) -> tuple[str, str]:
+        return self.cleaned_data["reason"], self.cleaned_data["approver"]
 
 
 class VehicleModelForm(RecordForm):

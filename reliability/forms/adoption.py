@@ -61,7 +61,7 @@ class PackageForm(DecisionForm):
         super().__init__(
             data, starts_on=todays()[-1], package=sealed, seen=package["seen"], reason=reason
         )
-        self.package = package
+        self.shown = package
         for name, service in _name_fields(package["variants"]):
             self.fields[name] = forms.CharField(
                 label=_("Name"), max_length=40, initial=service["name"]
@@ -79,7 +79,7 @@ class PackageForm(DecisionForm):
         return self.attempt(lambda values: self._approve(values, user))
 
     def _approve(self, values: dict[str, Any], user: User) -> Adoption:
-        package = deepcopy(self.package)
+        package = deepcopy(self.shown)
         for name, service in _name_fields(package["variants"]):
             service["name"] = values[name]
         return approving.approve(

@@ -18,6 +18,7 @@ from reliability.forms.adoption import DecisionForm
 from reliability.models import Adoption
 from reliability.results import MOST_SERVICES, Service, Variant
 from reliability.scheduling.programmes.approving import enter_today
+from reliability.scheduling.programmes.findings import usual_days
 from reliability.scheduling.programmes.written import Written, services_from
 
 _LEVELS = range(MOST_SERVICES)
@@ -90,7 +91,9 @@ class TodaysProgrammeForm(DecisionForm):
     def _variant(self) -> Variant:
         model, in_miles = self.cleaned_data["model"], self.cleaned_data["unit"] == "mi"
         pace = self.km_per_day.get(str(model.pk) if model else "")
-        services = services_from(list(self._written(model)), in_miles, pace)
+        services = services_from(
+            list(self._written(model)), in_miles, pace, {} if model else usual_days()
+        )
         return {"model_ids": [model.pk] if model else None, "months": None, "services": services}
 
     def _written(self, model: VehicleModel | None) -> Iterator[Written]:

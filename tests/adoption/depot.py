@@ -3,10 +3,11 @@
 import html
 import re
 
-from fleet.models import EquipmentType
+from fleet.models import Depot, EquipmentType
 from reliability.models import Plan
 from reliability.scheduling.plans.assignments import assignments_for
 from tests import factories
+from tests.schedule.depot import day
 
 
 def two_types(**brakes):
@@ -48,7 +49,7 @@ def assigned():
             each.until,
             each.only_shortens,
         )
-        for each in assignments_for(Plan())
+        for each in assignments_for(Plan(depot=Depot.default(), since=day(0), days=60))
     ]
 
 

@@ -1,5 +1,6 @@
 import json
 from datetime import timedelta
+from itertools import pairwise
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -19,7 +20,7 @@ from tests import factories
 from tests.adoption.depot import as_shown, assigned, intervals, text_of, two_types, variant
 from tests.analysis.running import log_events
 from tests.fixtures.jobs import work
-from tests.schedule.depot import day
+from tests.schedule.depot import day, drafted, visits
 
 pytestmark = pytest.mark.django_db
 BEFORE, AFTER = {"BRK": 7, "DOOR": 28}, {"BRK": 10, "DOOR": 20}
@@ -100,6 +101,18 @@ def test_a_later_one_guides_plans_at_once_and_starts_on_its_day(planner, in_five
     call_command("programme", "--json")
     assert (intervals(), assigned()) == (AFTER, [(AFTER, None, None, False)])
     assert {step.made_at.date() for step in IntervalChange.objects.all()} == {start}
+
+
+def test_a_plan_takes_its_days_and_names_from_the_start_date(planner):
+    two_types()
+    factories.inspection(day(-1))
+    approve([variant((3, "BRK", "DOOR"), name="Short")], day(20), planner, "Audit")
+    planned = sorted(visits(drafted(40)), key=lambda visit: visit.date)
+    earlier = [visit for visit in planned if visit.date < day(20)]
+    later = planned[len(earlier) :]
+    assert len(earlier) <= 3
+    assert {visit.service for visit in later} == {"Short"} != {visit.service for visit in earlier}
+    assert {(b.date - a.date).days for a, b in pairwise(later)} == {3}
 
 
 def test_a_withdrawn_one_never_starts(planner, planner_client, in_five_days):

@@ -85,3 +85,11 @@ def test_the_inferred_programme_is_accepted_where_the_gaps_show_one(planner_clie
     planner_client.post("/programme/today/", page.context["inferred"] | {"seen": intervals_seal()})
     assert intervals() == {"BRK": 7, "DOOR": 21, "RARE": None}
     assert not IntervalChange.objects.exists()
+
+    # With no odometer, the gaps say how long the distance takes.
+    by_miles = {"unit": "mi", "distance_0": 1000, "days_0": 30, "distance_1": 3000, "days_1": 90}
+    planner_client.post(
+        "/programme/today/", as_shown(planner_client.get(page.wsgi_request.path)) | by_miles
+    )
+    assert intervals() == {"BRK": 7, "DOOR": 21, "RARE": None}
+    assert Adoption.in_force().variants[0]["services"][1]["at_most_days"] == 90

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 
 from fleet.models import Depot, EquipmentType, Vehicle
 from fleet.records.merging import merge, undo_merge
-from reliability.history.in_force import yearly_days
+from reliability.history.variants import yearly_days
 from reliability.models import ServiceStatement, Trial
 from reliability.scheduling.plans.assignments import assignments_for
 from reliability.scheduling.plans.requests import request_plan

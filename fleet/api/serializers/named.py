@@ -101,8 +101,8 @@ class EquipmentSerializer(RecordSerializer[EquipmentType]):
 
     def update(self, instance: EquipmentType, validated_data: dict[str, Any]) -> EquipmentType:
         approval = self._take_approval(validated_data)
-        return correct_equipment(instance, *self._prepare(instance, validated_data), **approval)
+        return correct_equipment(instance, *self._prepare(instance, validated_data), *approval)
 
     @staticmethod
-    def _take_approval(values: dict[str, Any]) -> dict[str, str]:
-        return {name: values.pop(name, "") for name in ("reason", "approver")}
+    def _take_approval(values: dict[str, Any]) -> tuple[str, str]:
+        return values.pop("reason", ""), values.pop("approver", "")

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from reliability.advice.exposure.watched_fleet import WatchedFleet
-from reliability.history.in_force import MONTHS, services_by_type, yearly_days
 from reliability.history.tables import NO_ID, REPLACEMENT
+from reliability.history.variants import MONTHS, services_by_type, yearly_days
 from reliability.results import Service
 from reliability.stats.arrays import Bools, Floats, Ints
 

@@ -30,7 +30,7 @@ def infer_practice(fleet: WatchedFleet) -> results.Practice:
             by_coverage[key] = _gaps(EquipmentLog(fleet, item), since)
         found: Any = {"id": item.id, "service_days": None, **by_coverage[key]}
         types.append(found)
-    _nest([each for each in types if each["days"] and each["is_regular"]])
+    _nest([each for each in types if each["days"]])
     models, measured = history.vehicles.model, (fleet.days > 0) & (np.nan_to_num(fleet.km) > 0)
     paces = {"": measured} | {
         str(model): measured & (models == model) for model in history.model_names

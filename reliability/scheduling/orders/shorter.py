@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 
 from fleet.models import EquipmentType, Vehicle
 from reliability import wording
-from reliability.history.in_force import services_by_type, variants_in_force
+from reliability.history.in_force import variants_in_force
+from reliability.history.variants import services_by_type
 from reliability.models import ShorterInterval
 from reliability.scheduling.plans.requests import lock_schedule
 from reliability.scheduling.visits.published import Catalogue

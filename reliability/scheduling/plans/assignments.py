@@ -6,7 +6,8 @@ from datetime import date, timedelta
 from fleet.models import EquipmentType
 from reliability.advice.programme.stored import stored_proposal
 from reliability.advice.programme.variants import Variant, variants_of
-from reliability.history.in_force import followers, naming
+from reliability.history.in_force import followers
+from reliability.history.variants import naming
 from reliability.models import Adoption, Analysis, Part, Plan, ShorterInterval
 from reliability.results import Service
 from reliability.scheduling.plans.requests import advice_scope

@@ -18,7 +18,8 @@ from fleet.jobs.news import Queue, announce
 from fleet.models import EquipmentType
 from fleet.values.rules import Problem, refuse
 from fleet.values.safety import approval_problems
-from reliability.history.in_force import naming, variants_in_force
+from reliability.history.in_force import variants_in_force
+from reliability.history.variants import naming
 from reliability.models import Adoption, AdoptionKind, AdoptionState
 from reliability.results import IntervalMove, Promise, Variant
 from reliability.scheduling.programmes import checks

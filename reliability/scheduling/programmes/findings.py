@@ -9,7 +9,8 @@ from reliability.scope import Scope
 
 
 def stored_practice() -> Practice:
-    return _findings("practice") or {"types": [], "km_per_day": {}}
+    found: Practice | None = _findings("practice")
+    return found or Practice(types=[], km_per_day={})
 
 
 def usual_days() -> dict[int, int]:

@@ -9,7 +9,8 @@ from django.db.models import Count, Q
 from fleet.access import everywhere
 from fleet.models import EquipmentType, IntervalChange, Vehicle
 from fleet.values.safety import Wait
-from reliability.history.in_force import MONTHS, services_by_type, variants_in_force, yearly_days
+from reliability.history.in_force import variants_in_force
+from reliability.history.variants import MONTHS, services_by_type, yearly_days
 from reliability.models import Adoption
 from reliability.results import IntervalMove, Service, Variant
 from reliability.scheduling.programmes.days import todays

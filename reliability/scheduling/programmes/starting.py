@@ -1,6 +1,6 @@
 """On its start date, a programme sets each type's interval."""
 
-from datetime import UTC
+from datetime import UTC, datetime, time
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -12,9 +12,9 @@ from fleet.jobs.news import Queue
 from fleet.models import EquipmentType, IntervalChange
 from fleet.records.intervals import Decision, store_interval
 from fleet.records.signals import announce_change
-from fleet.values.localtime import to_instant
 from fleet.values.safety import approval_problems
-from reliability.history.in_force import followers, naming, variants_in_force
+from reliability.history.in_force import followers, variants_in_force
+from reliability.history.variants import naming
 from reliability.models import Adoption, AdoptionKind, AdoptionState
 from reliability.scheduling.programmes.checks import limit_problems
 from reliability.scheduling.programmes.days import todays
@@ -36,7 +36,7 @@ def start(adoption: Adoption, types: dict[int, EquipmentType]) -> None:
     """Under `lock_intervals`. A type whose interval was set after the approval keeps that."""
     following, now = followers(adoption), timezone.now()
     # Plans have followed it since its day, even if no worker ran then.
-    since = min(max(adoption.made_at, to_instant(adoption.starts_on, UTC)), now)
+    since = min(max(adoption.made_at, datetime.combine(adoption.starts_on, time.min, UTC)), now)
     adoption.replaced = variants_in_force(keeps_empty=True)
     for move in adoption.moves:
         move["overridden"] = move["id"] not in following

@@ -1,9 +1,10 @@
 """Services as fleets write them: by days, by distance, or by whichever comes first."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import median
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -27,16 +28,23 @@ class Written:
 
 
 def services_from(
-    written: Sequence[Written], in_miles: bool, km_per_day: float | None
+    written: Sequence[Written],
+    in_miles: bool,
+    km_per_day: float | None,
+    usual_days: Mapping[int, int],
 ) -> list[Service]:
     """A distance becomes the days that a usual vehicle takes, since the analysis counts in days."""
-    if problems := list(_problems(written, km_per_day)):
+    to_km = KM_PER_MILE if in_miles else 1
+    pace = km_per_day / to_km if km_per_day else _pace_from_gaps(written, usual_days)
+    if problems := list(_problems(written, pace)):
         raise ValidationError(problems)
     services: list[Service] = []
     minutes, step, before = 0.0, 1, None
     for each in written:
-        km = each.distance and round(each.distance * (KM_PER_MILE if in_miles else 1), 3)
-        usual = min(each.days or math.inf, km / km_per_day if km and km_per_day else math.inf)
+        km = each.distance and round(each.distance * to_km, 3)
+        usual = min(
+            each.days or math.inf, each.distance / pace if each.distance and pace else math.inf
+        )
         if before and each.distance and before.distance and not (each.days or before.days):
             usual = step * each.distance / before.distance  # So that rounding does not add up
         if usual > _LONGEST_DAYS:
@@ -65,9 +73,18 @@ def services_from(
     return services
 
 
-def _problems(written: Sequence[Written], km_per_day: float | None) -> Iterator[str]:
+def _pace_from_gaps(written: Sequence[Written], usual_days: Mapping[int, int]) -> float | None:
+    """With no odometer, the gaps between inspections show how long a distance takes."""
     for each in written:
-        if not (each.days or km_per_day):
+        gaps = [usual_days[one.pk] for one in each.equipment if one.pk in usual_days]
+        if each.distance and gaps:
+            return each.distance / median(gaps)
+    return None
+
+
+def _problems(written: Sequence[Written], pace: float | None) -> Iterator[str]:
+    for each in written:
+        if not (each.days or pace):
             yield (
                 _(
                     "There is not enough data to say when %s falls due, since no distances are "

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
-from reliability.history.in_force import yearly_days
+from reliability.history.variants import yearly_days
 from reliability.models import Trial, TrialState, TrialVehicle
 from reliability.results import Variant
 

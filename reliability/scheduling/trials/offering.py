@@ -13,7 +13,8 @@ from fleet.models import EquipmentType
 from reliability.advice.programme.describing import Proposal, services
 from reliability.advice.programme.menu import Intervals, Menu
 from reliability.advice.programme.variants import variants_of
-from reliability.history.in_force import naming, variants_in_force
+from reliability.history.in_force import variants_in_force
+from reliability.history.variants import naming
 from reliability.models import Trial, TrialState
 from reliability.results import Variant
 from reliability.scheduling.programmes.approving import intervals_seal

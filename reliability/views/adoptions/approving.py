@@ -10,6 +10,7 @@ from reliability.forms.programme import ProposalForm
 from reliability.models import Adoption, AdoptionState, Analysis
 from reliability.scheduling.programmes.approving import intervals_seal, lengthened, obstacles
 from reliability.scheduling.programmes.moves import moves_for
+from reliability.scheduling.trials.arms import approval_notice
 from reliability.scope import Scope
 from reliability.views.adoptions.showing import DecidingPage, Names
 
@@ -79,7 +80,7 @@ class ApprovePage(DecidingPage):
         return self._show(PackageForm(package, reason=data.get("reason", "")[:500]))
 
     def _show(self, form: PackageForm) -> HttpResponse:
-        package = form.package
+        package = form.shown
         moves, variants = moves_for(package["variants"]), Names().shown(package["variants"])
         for number, variant in enumerate(variants):
             for level, row in enumerate(variant["services"]):
@@ -90,6 +91,7 @@ class ApprovePage(DecidingPage):
             "variants": variants,
             "changes": Adoption(moves=moves).changes,
             "lengthened": lengthened(moves),
+            "trial_notice": approval_notice(),
         }
         return render(self.request, "adoptions/approve.html", context)
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from fleet.models import EquipmentType
 from reliability.forms.todays_programme import TodaysProgrammeForm
 from reliability.history.in_force import variants_in_force
-from reliability.results import Practice
+from reliability.results import Practice, UsualGap
 from reliability.scheduling.programmes.findings import stored_practice
 from reliability.views.adoptions.showing import DecidingPage, Names
 
@@ -55,9 +55,21 @@ class TodayPage(DecidingPage):
         context = {
             "form": form,
             "variants": Names().shown(variants_in_force(keeps_empty=True)),
-            "evidence": [(each, gaps[each.pk]) for each in form.types if each.pk in gaps],
+            "evidence": _evidence(form.types, gaps),
             "has_gaps": any(each["gaps"] for each in gaps.values()),
             "inferred": TodaysProgrammeForm.values_for(inferred),
             "has_critical": any(each.safety_critical for each in form.types),
         }
         return render(self.request, "adoptions/today.html", context)
+
+
+def _evidence(
+    types: list[EquipmentType], gaps: dict[int, UsualGap]
+) -> list[tuple[list[str], int | None, UsualGap]]:
+    """Types with the same interval and the same gaps share a row."""
+    rows: dict[str, tuple[list[str], int | None, UsualGap]] = {}
+    for each in types:
+        if gap := gaps.get(each.pk):
+            key = repr((each.interval_days, {**gap, "id": None}))
+            rows.setdefault(key, ([], each.interval_days, gap))[0].append(each.title)
+    return list(rows.values())
