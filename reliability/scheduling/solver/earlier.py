@@ -38,6 +38,9 @@ def forget_outgrown_dates(fleet: list[Workload]) -> None:
     for work in fleet if outgrown else ():
         for bundle in work.bundles:
             bundle.previous = tuple(d for d in bundle.previous if _kind(bundle, d) not in outgrown)
+    if outgrown:
+        # A larger service whose smaller one has lost its dates could now fall on any day.
+        forget_outgrown_dates(fleet)
 
 
 def _kind(bundle: Bundle, day: int) -> _Kind:
@@ -49,7 +52,7 @@ def _verdicts(work: Workload, bundle: Bundle) -> Iterator[tuple[int, str]]:
     """A gap is short if a later day would have done, and late if an earlier one would."""
     if len(bundle.previous) < 2:
         return
-    possible = bundle.parent.previous if bundle.parent else np.flatnonzero(work.open).tolist()
+    possible = (bundle.parent and bundle.parent.previous) or np.flatnonzero(work.open).tolist()
     given = {*bundle.fixed, *bundle.waived}
     for before, day in pairwise(sorted({*bundle.previous, *given})):
         if before in given or day in given:
