@@ -1,5 +1,6 @@
 """Log, analyse, approve, schedule, inspect and log again: a real server, worker and browser."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -26,8 +27,8 @@ def write_log(folder):
     return list(files)
 
 
-@pytest.mark.parametrize("width", [360, 1280])
-def test_a_failure_leads_to_a_new_interval_and_to_an_inspection(ready_command, width):
+def test_a_failure_leads_to_a_new_interval_and_to_an_inspection(ready_command):
+    width = 360
     assert ready_command("import", *write_log(ready_command.cwd)).returncode == 0
 
     with ready_command.serve() as site, open_page(viewport={"width": width, "height": 800}) as page:
@@ -67,31 +68,38 @@ def test_a_failure_leads_to_a_new_interval_and_to_an_inspection(ready_command, w
     assert (doors["failures"], doors["faults"], doors["current_interval_days"]) == (10, 1, 4)
 
 
+def number_in(text):
+    return int(re.search(r"\d[\d,]*", text)[0].replace(",", ""))
+
+
 def test_the_demo_leads_to_a_programme_a_schedule_and_a_trial(command):
-    with command.serve("--demo") as site, open_page() as page:
+    with (
+        command.serve("--demo") as site,
+        open_page(viewport={"width": 1280, "height": 800}) as page,
+    ):
         log_in(page, site, "planner", site.demo_accounts["planner"])
         page.get_by_role("button", name="Open the programme").click(**PATIENCE)
         expect(page.locator(".headline")).to_contain_text("Change the programme")
-        proposed = page.locator("#totals tr", has_text="Visits").locator("td").nth(1)
-        promised = int(proposed.inner_text().split()[0].replace(",", ""))
+        visits = page.locator("#totals tr", has_text="Visits").locator("td").nth(1)
+        promised = number_in(visits.inner_text())
         page.get_by_role("button", name="Review and approve").click()
         expect(page.get_by_text("This is the recommended programme.")).to_be_visible()
         page.get_by_role("button", name="Approve").click()
-        print("ZZ", page.locator("main").inner_text()[:900])
 
         follow(page, "Schedule")
-        print("ZZ", page.locator("main").inner_text()[:900])
         page.get_by_role("button", name="Draft a plan").click()
         page.get_by_role("button", name="Publish").click(**PATIENCE)
-        expect(page.locator(".lead")).to_contain_text("Published")
-        print("ZZ", promised, page.locator("main").inner_text()[:1200])
+        expect(page.get_by_text("The schedule is published.")).to_be_visible()
+        # The demo's weekly plan was published, and its dates must not add to the new ones.
+        published = number_in(page.locator(".lead .headline").inner_text())
+        assert published == pytest.approx(promised * 90 / 365.25, rel=0.05)
 
         follow(page, "Programme")
         expect(page.locator("#analysis-status .notice")).to_have_count(0, **PATIENCE)
-        page.reload()
-        print("ZZ", page.locator("main").inner_text()[:900])
+        page.goto(f"{site.url}/programme/")
+        assert number_in(page.locator("#totals tr", has_text="Visits").inner_text()) == promised
         page.get_by_role("slider").press("End")
         expect(page.locator(".headline")).to_contain_text("Your programme")
         page.get_by_role("button", name="Test it in a trial").click()
         page.get_by_role("button", name="Start the trial").click(**PATIENCE)
-        print("ZZ", page.locator("main").inner_text()[:1200])
+        expect(page.locator(".headline")).to_contain_text("The trial is running.")
