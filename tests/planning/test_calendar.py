@@ -65,6 +65,14 @@ def test_a_longer_interval_replaces_the_earlier_dates():
     assert dates(solve(small(check_every(0, 10), previous=previous)).visits) == {(0, 0): [9, 19]}
 
 
+def test_a_larger_service_forgets_its_dates_with_the_smaller():
+    def plan(first, second, previous=()):
+        problem = small(check_every(0, first), check_every(1, second), previous=previous)
+        return solve(replace(problem, working=(True,) * 60)).visits
+
+    assert dates(plan(5, 10, previous=plan(7, 7))) == dates(plan(5, 10))
+
+
 @pytest.mark.parametrize("week", [5, 7])
 @pytest.mark.parametrize("last_done", ["scattered", -1, -900, None])
 def test_the_load_is_level_after_four_weeks(last_done, week):
