@@ -73,7 +73,6 @@ class ShorterIntervalForm(forms.Form):
     every_days = forms.TypedChoiceField(
         label=_("How often"),
         coerce=int,
-        help_text=_("These divide the vehicle's intervals, so that visits are shared."),
     )
     until = DayField(label=_("Last day"))
     reason = forms.CharField(label=_("Why"), max_length=1000)
@@ -82,10 +81,10 @@ class ShorterIntervalForm(forms.Form):
         """`code` names the type to tick at first."""
         self.vehicle, usual = vehicle, shorter.usual_intervals(vehicle)
         offered, chosen = (
-            shorter.shared_intervals(usual),
+            shorter.offered_intervals(usual),
             [e for e in usual if code in (e.code, e.title)],
         )
-        half = min(filter(None, map(usual.get, chosen or usual)), default=28) / 2
+        half = min(filter(None, map(usual.get, chosen or usual)), default=28) / 2 + 0.5
         initial = {
             "equipment": chosen,
             "every_days": next((days for days in offered if days <= half), None),
@@ -93,7 +92,14 @@ class ShorterIntervalForm(forms.Form):
         }
         super().__init__(data, initial=initial, label_suffix="")
         fields: dict[str, Any] = self.fields
-        fields["every_days"].choices = [(n, wording.every(n).capitalize()) for n in offered]
+        fields["every_days"].choices = [
+            (
+                days,
+                (gettext("%s (shares its visits)") if is_shared else "%s")
+                % wording.every(days).capitalize(),
+            )
+            for days, is_shared in offered.items()
+        ]
         fields["equipment"].queryset = EquipmentType.objects.filter(pk__in=[e.pk for e in usual])
         fields["equipment"].widget.choices = [
             (each.pk, f"{each.title} ({wording.every(days)})" if days else each.title)

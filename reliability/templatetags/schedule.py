@@ -10,13 +10,17 @@ from fleet.values.names import name_key
 from reliability.models import ReplacementAge, ShorterInterval
 
 register = template.Library()
-_SHOWN, _SHOWN_AT_ONCE = 50, 3
+_SHOWN = 50
 
 
 @register.inclusion_tag("visits/passed_limits.html", takes_context=True)
-def passed_limits(context: Any, depot: Depot | None = None, search: str = "") -> dict[str, Any]:
+def passed_limits(
+    context: Any, depot: Depot | None = None, search: str = "", unfolded: int = 3
+) -> dict[str, Any]:
     """Of one depot, or of all that the account may see."""
-    # Here, so that a web process starts without pandas.
+    if not EquipmentType.objects.exclude(max_interval_days=None, max_interval_km=None).exists():
+        return {}
+    # Here, so that only a site with limits loads pandas for this.
     from reliability.scheduling.visits.passed_limits import passed_limits as find
     from reliability.scheduling.visits.work_list import open_visits
 
@@ -27,8 +31,16 @@ def passed_limits(context: Any, depot: Depot | None = None, search: str = "") ->
             visits = open_visits(each).filter(vehicle__in=[one.id for one in over[:_SHOWN]])
             booked = dict(visits.order_by().values_list("vehicle").annotate(Min("date")))
             rows = [(one, booked.get(one.id)) for one in over[:_SHOWN]]
-            first, rest = rows[:_SHOWN_AT_ONCE], rows[_SHOWN_AT_ONCE:]
-            notices.append({"depot": each, "count": len(over), "first": first, "rest": rest})
+            some_wait = any(day is None or day > each.today() for _one, day in rows)
+            notices.append(
+                {
+                    "depot": each,
+                    "count": len(over),
+                    "first": rows[:unfolded],
+                    "rest": rows[unfolded:],
+                    "some_wait": some_wait,
+                }
+            )
     return {"notices": notices, "perms": context["perms"], "most": _SHOWN}
 
 

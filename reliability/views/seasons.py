@@ -34,6 +34,7 @@ class SeasonsPage(ScopedPage):
                 _("%(first)s to %(last)s") % {"first": MONTHS[own[0]], "last": MONTHS[own[-1]]}
                 for own in seasons.months
             ],
+            "doubts": [] if seasons.both.is_clear else seasons.both.doubts,
             "aim": single.aim,
             "gain": 100 * seasons.gain,
             "smallest": 100 * SMALLEST_GAIN,

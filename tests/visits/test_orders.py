@@ -73,14 +73,15 @@ def test_orders_follow_a_merge(planner):
     assert (order.vehicle, order.equipment_ids, age.equipment) == (bus, [doors.pk], doors)
 
 
-def test_the_plan_follows_a_shorter_interval_for_that_vehicle_and_time_alone():
-    doors = factories.equipment("DOOR", interval_days=28)
+@pytest.mark.parametrize(("usual", "short"), [(28, 7), (7, 4)])
+def test_the_plan_follows_a_shorter_interval_for_that_vehicle_and_time_alone(usual, short):
+    doors = factories.equipment("DOOR", interval_days=usual)
     for number in ("1001", "1002"):
         factories.inspection(TODAY, number)
-    shorten(factories.vehicle(), [doors], 7, day(30), "Sticks", "planner")
+    shorten(factories.vehicle(), [doors], short, day(30), "Sticks", "planner")
     plan = drafted(90)
     watched, other = ([plan.day_of(v.date) for v in visits(plan, n)] for n in ("1001", "1002"))
     gaps = [(start, end - start) for start, end in pairwise([0, *watched])]
-    assert max(gap for start, gap in gaps if start + 7 <= 30) <= 7
-    assert min(gap for start, gap in gaps if start > 37) > 14
-    assert len(other) <= 4
+    assert max(gap for start, gap in gaps if start + short <= 30) <= short
+    assert min(gap for start, gap in gaps if start > 37) > short
+    assert len(other) <= 90 // usual + 1

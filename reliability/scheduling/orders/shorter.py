@@ -16,7 +16,7 @@ from reliability.models import ShorterInterval
 from reliability.scheduling.plans.requests import lock_schedule
 from reliability.scheduling.visits.published import Catalogue
 
-# Stands for the interval of a type that has none.
+# Stands for the interval of a vehicle that has none.
 _UNSET_DAYS = 56
 
 
@@ -32,11 +32,16 @@ def usual_intervals(vehicle: Vehicle) -> dict[EquipmentType, int | None]:
     }
 
 
-def shared_intervals(usual: dict[EquipmentType, int | None]) -> list[int]:
-    """The divisors of the vehicle's intervals, whose visits fall on those it has. Longest first."""
-    services = {days or _UNSET_DAYS for days in usual.values()}
-    days = range(max(services, default=1) - 1, 0, -1)
-    return [each for each in days if any(service % each == 0 for service in services)]
+def offered_intervals(usual: dict[EquipmentType, int | None]) -> dict[int, bool]:
+    """Longest first, with whether each divides one of the vehicle's intervals and so shares visits.
+
+    An odd interval, such as a week, has no divisor near its half, so that half is offered too.
+    """
+    services = set(filter(None, usual.values())) or {_UNSET_DAYS}
+    halves = {(service + 1) // 2 for service in services}
+    days = range(max(services) - (None not in usual.values()), 0, -1)
+    shares = {each: any(service % each == 0 for service in services) for each in days}
+    return {each: is_shared for each, is_shared in shares.items() if is_shared or each in halves}
 
 
 @transaction.atomic
