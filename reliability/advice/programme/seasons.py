@@ -60,7 +60,8 @@ class _SplitMenu(Menu):
             for group in menu.groups
         ]
         own = {name: getattr(menu, name) for name in Menu.__dataclass_fields__}
-        return cls(**own | {"groups": groups}, parts=parts, levels=levels)
+        own["groups"] = groups
+        return cls(**own, parts=parts, levels=levels)
 
     def _by_group(self, by_season: Floats) -> Floats:
         return np.repeat(by_season, len(self.groups) // 2, axis=0)
@@ -68,12 +69,14 @@ class _SplitMenu(Menu):
     @cached_property
     def shares(self) -> Floats:
         yearly = np.array([group.shares for group in self.groups])
-        return yearly * self._by_group(self.parts[:, None] * self.levels)
+        shares: Floats = yearly * self._by_group(self.parts[:, None] * self.levels)
+        return shares
 
     @cached_property
     def vehicle_days(self) -> Floats:
         vehicles = np.array([group.vehicles for group in self.groups])
-        return vehicles * DAYS_PER_YEAR * self._by_group(self.parts)
+        days: Floats = vehicles * DAYS_PER_YEAR * self._by_group(self.parts)
+        return days
 
 
 class Seasons:
@@ -154,7 +157,7 @@ class Seasons:
             return "no_season"
         if not self._movable.any():
             return "cannot_move"
-        if np.array_equal(*(form.intervals for form in self.forms)):
+        if np.array_equal(self.forms[0].intervals, self.forms[1].intervals):
             return "same_forms"
         score = float(-special.ndtri(tail_probability(self._menu.confidence)))
         weakest = self.levels(score)
@@ -169,9 +172,8 @@ class Seasons:
 
     @cached_property
     def _parts(self) -> Floats:
-        return (
-            np.array([_MONTH_DAYS[np.array(own) - 1].sum() for own in self.months]) / DAYS_PER_YEAR
-        )
+        days = [_MONTH_DAYS[np.array(own) - 1].sum() for own in self.months]
+        return np.array(days, np.float64) / DAYS_PER_YEAR
 
     @cached_property
     def _movable(self) -> Bools:

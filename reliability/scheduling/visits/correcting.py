@@ -63,7 +63,7 @@ def correct_visit(
     """With another vehicle, the visit opens again and that vehicle has been inspected."""
     visit, records, together = _locked(visit)
     owner, before = vehicle or visit.vehicle, readable(visit)
-    moment = when and moment_of(visit, when, owner)
+    moment = moment_of(visit, when, owner) if when else None
     if owner == visit.vehicle and all(moment in (None, each.moment) for each in records):
         return
     if owner != visit.vehicle:

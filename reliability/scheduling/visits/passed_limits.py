@@ -115,10 +115,11 @@ def _by_km(
     measured = measured_spans(history.readings, history.vehicles)
     clock = KmClock.of(measured, history.vehicles, running.take(earliest < today - 1))
     for item, limit in limits.items():
-        rows = np.flatnonzero(last[item] < today + 1)
+        rows: Ints = np.flatnonzero(last[item] < today + 1)
         start, end = last[item][rows], np.full(len(rows), today + 1.0)
         km = _km(clock, rows, start, end)
-        rows, start, end, km = (each[km > limit] for each in (rows, start, end, km))
+        over = km > limit
+        rows, start, end, km = rows[over], start[over], end[over], km[over]
         read, low, high = measured.between(rows, start, end), start, end
         for _ in range(_HALVINGS if len(rows) else 0):
             middle = (low + high) / 2
@@ -127,7 +128,7 @@ def _by_km(
         for row, time, total, sure in zip(rows.tolist(), high, km, read, strict=True):
             is_estimate = bool(sure <= limit)
             distance = float(total if is_estimate else sure)
-            yield row, Passed(item, day_of(min(time, today)), distance, is_estimate)
+            yield row, Passed(item, day_of(min(float(time), today)), distance, is_estimate)
 
 
 def _km(clock: KmClock, rows: Ints, start: Floats, end: Floats) -> Floats:
