@@ -123,7 +123,7 @@ def change_in_failures(limits: Limits) -> str:
         if change < 0
         else ngettext("about %s more line failure", "about %s more line failures", count)
     )
-    return text % _about(count)
+    return text % about(count)
 
 
 def value_of(limits: Limits | OpenLimits) -> str:
@@ -165,12 +165,12 @@ def whole_range(limits: Limits) -> str:
 def change_of(change: Limits | float, noun: str = "count") -> str:
     """Such as "130 fewer". A minus sign is too easy to miss."""
     value = change["value"] if isinstance(change, dict) else change
-    return _directed(value, _about(abs(value)), noun) if value else _("no change")
+    return _directed(value, about(abs(value)), noun) if value else _("no change")
 
 
 def change_range(change: Limits, noun: str = "count") -> str:
     lower, upper = round(change["lower"], 6), round(change["upper"], 6)
-    low, high = _about(abs(lower)), _about(abs(upper))
+    low, high = about(abs(lower)), about(abs(upper))
     if low == high and lower * upper >= 0:
         return ""
     if upper <= 0:
@@ -189,7 +189,7 @@ def quarter(name: str) -> str:
     return f"{_span(str(MONTHS[last - 2]), str(MONTHS[last]))} {year}"
 
 
-def _about(count: float) -> str:
+def about(count: float) -> str:
     return rounded(round(count)) if count >= 9.5 else rounded(count, 1)
 
 

@@ -291,7 +291,7 @@ def _moved(change: float, before: Floats, things: str) -> str:
     if abs(change) < 0.01 * before.sum():
         return _("the same %s") % things
     text = _("%(count)s more %(things)s") if change > 0 else _("%(count)s fewer %(things)s")
-    return text % {"count": wording.rounded(abs(change)), "things": things}
+    return text % {"count": wording.about(abs(change)), "things": things}
 
 
 def _doubt(code: str, *values: str) -> results.Doubt:
