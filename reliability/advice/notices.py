@@ -12,7 +12,7 @@ from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.period import Stretch
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.inspections.evidence import Evidence
-from reliability.advice.inspections.regimes import regimes
+from reliability.advice.inspections.regimes import regimes, share_on_trial
 from reliability.advice.intervals.case import Case
 from reliability.history.days import DAYS_PER_YEAR, day_of
 from reliability.history.tables import FAILURE, EquipmentFacts
@@ -27,6 +27,7 @@ _UNLIKE_RATIO = 1.5
 def fleet_notices(fleet: WatchedFleet) -> Iterator[str]:
     yield from _period_notices(fleet)
     yield from _choice_notices(fleet)
+    yield from _trial_notices(fleet)
     watched = fleet.days > 0
     inferred = list(service_notices(fleet))
     yield from inferred
@@ -239,6 +240,20 @@ def _period_notices(fleet: WatchedFleet) -> Iterator[str]:
     for depot in fleet.history.depots:
         if fleet.periods and depot not in fleet.periods:
             yield _("%s has no records in this period, so its vehicles are left out.") % depot.name
+
+
+def _trial_notices(fleet: WatchedFleet) -> Iterator[str]:
+    tried = [
+        each.title
+        for each in fleet.history.analysed_equipment
+        if any(share_on_trial(EquipmentLog(fleet, each), spell) for spell in each.trial_spells)
+    ]
+    if tried:
+        yield _(
+            "A trial has had some vehicles on other intervals for: %s. The advice and the forecast "
+            "allow for that where the inspections are fitted. The recorded rates, the trends and "
+            "the watch list do not, so a change in them may be the trial's doing."
+        ) % ", ".join(tried)
 
 
 def _choice_notices(fleet: WatchedFleet) -> Iterator[str]:

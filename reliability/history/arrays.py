@@ -112,7 +112,8 @@ def _frozen(value: Any) -> Any:
 
 def _equipment(interval_steps: tuple[Any, ...], **facts: Any) -> tables.EquipmentFacts:
     steps = tuple(tables.IntervalStep(*step) for step in interval_steps)
-    return tables.EquipmentFacts(interval_steps=steps, **facts)
+    spells = tuple(tables.TrialSpell(*spell) for spell in facts.pop("trial_spells", ()))
+    return tables.EquipmentFacts(interval_steps=steps, trial_spells=spells, **facts)
 
 
 def _vehicles(facts: Facts) -> tuple[tables.Vehicles, _Levels, dict[int, str]]:

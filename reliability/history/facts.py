@@ -12,6 +12,7 @@ from fleet.values.names import name_key
 from reliability.history import tables
 from reliability.history.days import day_number
 from reliability.history.in_force import read_adopted, variants_in_force
+from reliability.history.trial_arms import read_trial_spells
 from reliability.models import ServiceStatement
 from reliability.results import Variant
 
@@ -75,7 +76,7 @@ def _depot_facts(depot: Depot, exclusions: list[Exclusion]) -> dict[str, Any]:
 
 
 def _read_equipment(excluded_ids: set[int | None]) -> list[dict[str, Any]]:
-    steps = defaultdict(list)
+    steps, spells = defaultdict(list), read_trial_spells()
     for change in IntervalChange.objects.order_by("made_at", "pk"):
         time = change.made_at.timestamp() / SECONDS_PER_DAY
         steps[change.equipment_id].append([change.pk, time, change.before_days, change.after_days])
@@ -85,6 +86,7 @@ def _read_equipment(excluded_ids: set[int | None]) -> list[dict[str, Any]]:
             item,
             carriers=list(item.carrier_ids()),
             interval_steps=steps[item.pk],
+            trial_spells=spells.get(item.pk, []),
             excluded=item.pk in excluded_ids,
             is_whole_vehicle=item.key == name_key(WHOLE_VEHICLE),
         )

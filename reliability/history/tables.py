@@ -56,6 +56,17 @@ class IntervalStep:
 
 
 @dataclass(frozen=True)
+class TrialSpell:
+    """A trial had these vehicles on `days` instead of `control_days`, from `start` up to `end`."""
+
+    days: int
+    control_days: int
+    start: float
+    end: float
+    vehicle_ids: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class EquipmentFacts:
     id: int
     code: str
@@ -83,6 +94,7 @@ class EquipmentFacts:
     is_whole_vehicle: bool = False  # It stands for the records that name no equipment
     inspection_minutes_entered: bool = False
     safety_critical: bool = False
+    trial_spells: tuple[TrialSpell, ...] = ()
 
     @property
     def title(self) -> str:

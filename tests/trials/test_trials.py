@@ -1,11 +1,15 @@
 from datetime import timedelta
+from itertools import pairwise
+from statistics import median
 
 import pytest
 from django.core.exceptions import ValidationError
 
 from fleet.models import Depot, EquipmentType, Vehicle
 from fleet.records.merging import merge, undo_merge
-from reliability.history.variants import yearly_days
+from fleet.records.signals import announce_change
+from reliability.history.arrays import read_history
+from reliability.jobs.analyses import refresh_default
 from reliability.models import ServiceStatement, Trial
 from reliability.scheduling.plans.assignments import assignments_for
 from reliability.scheduling.plans.requests import request_plan
@@ -17,6 +21,8 @@ from reliability.scheduling.trials.starting import start_trial
 from reliability.stats.trials import draw_arms
 from tests import factories
 from tests.fixtures.jobs import work
+from tests.schedule.depot import drafted
+from reliability.scheduling.trials.arms import approval_notice
 from tests.trials.fleet import (
     AGO,
     analysed_fleet,
@@ -105,19 +111,19 @@ def test_pairs_are_alike_kept_and_in_one_trial_only():
 
 
 def test_both_arms_are_planned_whatever_is_approved_meanwhile(planner):
-    run, doors = analysed_fleet(), EquipmentType.objects.get().pk
+    run = analysed_fleet()
     trial, later = started(run, pairs=6, days_ago=0), counted(offered(run, 5))
     today = Depot.default().today()
     approve(later.trial_variants, today, planner, "Fewer failures")
     with pytest.raises(ValidationError, match="intervals have changed"):
         start_trial(later, Size(6, 12), "planner")
 
-    days = {}
-    for each in assignments_for(request_plan(Depot.default(), today, 28)):
-        for pk in each.vehicle_ids or Vehicle.objects.values_list("pk", flat=True):
-            days[pk] = yearly_days([each.variant], None)[doors]
-    assert [{days.pop(pk) for pk in arm} for arm in arms(trial)] == [{3}, {7}]
-    assert set(days.values()) == {5}
+    visits = drafted(days=35).visits.values_list("vehicle", "date")
+    dates = {pk: [day for own, day in visits if own == pk] for pk, _day in visits}
+    gaps = {pk: median((b - a).days for a, b in pairwise(own)) for pk, own in dates.items()}
+    assert [{gaps.pop(pk) for pk in arm} for arm in arms(trial)] == [{3}, {7}]
+    assert set(gaps.values()) == {5}
+    assert "12 vehicles are in a running trial" in approval_notice()
     assert "Both arms keep" in " ".join(describing.notices(trial))
 
 
@@ -186,3 +192,12 @@ def test_merging_and_deleting_keep_the_pairs(planner):
 
     merge(EquipmentType.objects.get(), factories.equipment("BODY"), planner)
     assert "there can be no verdict" in describing.notices(counted(trial))[0]
+
+
+def test_the_analysis_is_told_who_was_on_trial():
+    trial = started(analysed_fleet())
+    log_failures(arms(trial)[0], [5])
+    announce_change()
+    [spell, _other_model] = read_history().equipment[0].trial_spells
+    assert (spell.days, spell.control_days, len(spell.vehicle_ids)) == (3, 7, 6)
+    assert "A trial has had" in " ".join(refresh_default().run.overview["notices"])

@@ -14,12 +14,15 @@ from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.failures.expected_counts import Outlook, known_before, next_quarter, outlook
 from reliability.advice.failures.rates import as_limits
-from reliability.advice.inspections.regimes import regimes
+from reliability.advice.inspections.regimes import regimes, share_on_trial
 from reliability.stats.delay_time import DelayModels, outcomes
 from reliability.stats.estimate import Estimate
 
 # The forecast works in months, so it has seen nothing of a change of interval younger than this.
 _DAYS_TO_SHOW = 30
+_RECENT_DAYS = (_DAYS_TO_SHOW, 365)
+# Of the period's own difference from today's rate: a trial in its last part can double it, or more.
+_MOST_UNSEEN = 4
 FEWEST_YEARS = 0.24  # A forecast needs three months of records, however short those months are
 
 
@@ -63,14 +66,27 @@ def interval_effect(log: EquipmentLog, models: DelayModels, level: float) -> Int
     """
     known = [each for each in regimes(log) if each.interval]
     exposures = np.array([each.exposure(log) for each in known])
-    if len(known) < 2 or not log.equipment.interval_days or not exposures[:-1].any():
+    has_changed = len(known) > 1 and log.equipment.interval_days and exposures[:-1].any()
+    spells = [each for each in log.equipment.trial_spells if share_on_trial(log, each)]
+    if has_changed:
+        rates = outcomes(models, [each.interval or 0 for each in known]).failures
+        today, before = rates[:, -1], rates @ exposures / exposures.sum()
+        has_shown = log.fleet.present.end.max() - known[-1].start >= _DAYS_TO_SHOW
+    elif spells:
+        days = log.equipment.interval_days or spells[-1].control_days
+        today = before = outcomes(models, [days]).failures[:, 0]
+        has_shown = True
+    else:
         return IntervalEffect()
-    rates = outcomes(models, [each.interval or 0 for each in known]).failures
-    today, before = rates[:, -1], rates @ exposures / exposures.sum()
-    whole = float(today.mean() / before.mean())
-    has_shown = log.fleet.present.end.max() - known[-1].start >= _DAYS_TO_SHOW
-    seen = sorted((1.0, level, whole))[1] if has_shown else 1.0
-    unseen = 1 - math.log(seen) / math.log(whole) if whole != 1 else 0.0
+    # The rates that the forecast may have followed. A trial's arm moves them, and is not to stay.
+    lately = np.array([today if has_shown else before] * len(_RECENT_DAYS))
+    for spell in spells:
+        extra = np.diff(outcomes(models, [spell.control_days, spell.days]).failures)[:, 0]
+        before = before + share_on_trial(log, spell) * extra
+        lately += np.outer([share_on_trial(log, spell, days) for days in _RECENT_DAYS], extra)
+    whole, bounds = float(today.mean() / before.mean()), [1, *lately.mean(axis=1) / before.mean()]
+    seen = float(np.clip(level, min(bounds), max(bounds)))
+    unseen = min(abs(1 - math.log(seen) / math.log(whole)), _MOST_UNSEEN) if whole != 1 else 0.0
     return IntervalEffect(seen, whole / seen, unseen * float(np.log(today / before).std()))
 
 

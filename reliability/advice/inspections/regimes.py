@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from reliability.advice.exposure.equipment_log import EquipmentLog
-from reliability.history.tables import Events
+from reliability.history.tables import Events, TrialSpell
 
 # An interval has been tried once it has stood for this many times its own length.
 _ROUNDS_TO_TRY = 3
@@ -55,3 +55,12 @@ def last_tried(log: EquipmentLog) -> int | None:
         if regime.interval and stood >= _ROUNDS_TO_TRY * regime.interval:
             return regime.interval
     return first.interval
+
+
+def share_on_trial(log: EquipmentLog, spell: TrialSpell, last_days: float = _FAR_AHEAD) -> float:
+    """Of the type's exposure in the period, or in so many days at its end."""
+    running = log.fleet.running.take(log.carried[log.fleet.running.vehicle])
+    running = running.clipped(running.end.max(initial=0) - last_days, _FAR_AHEAD)
+    own = running.take(np.isin(log.fleet.history.vehicles.id[running.vehicle], spell.vehicle_ids))
+    days = float(own.clipped(spell.start, spell.end).length.sum())
+    return days and days / float(running.length.sum())

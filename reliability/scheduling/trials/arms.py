@@ -6,7 +6,6 @@ from django.db.models import QuerySet
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
-from reliability.history.variants import yearly_days
 from reliability.models import Trial, TrialState, TrialVehicle
 from reliability.results import Variant
 
@@ -27,15 +26,6 @@ def running_arms() -> Iterator[tuple[Trial, Variant, frozenset[int]]]:
         for is_control, variants in enumerate([trial.trial_variants, trial.control_variants]):
             ids = frozenset(pk for pk, arm in members if pk and arm == is_control)
             yield from ((trial, variant, ids) for variant in variants)
-
-
-def tried_days(trial: Trial, model_id: int | None) -> dict[int, tuple[int, int]]:
-    """By type, where the arms differ on this model: the trial arm's days, and the control's."""
-    new, old = (
-        yearly_days(arm, model_id) for arm in (trial.trial_variants, trial.control_variants)
-    )
-    ids = (change["id"] for change in trial.changes)
-    return {pk: (new[pk], old[pk]) for pk in ids if pk in new and new[pk] != old.get(pk, new[pk])}
 
 
 def approval_notice() -> str:

@@ -18,8 +18,8 @@ from reliability.advice.exposure.spans import Spans, order_key
 from reliability.advice.exposure.watched_fleet import days_between_edges
 from reliability.history.days import day_number, day_of
 from reliability.history.tables import FAILURE, NO_ID, Events, History, Inspections
+from reliability.history.trial_arms import tried_days
 from reliability.models import Trial, TrialVehicle
-from reliability.scheduling.trials.arms import tried_days
 from reliability.scheduling.trials.pool import counted_types
 from reliability.scheduling.trials.shapes import ARMS, TrialInspections, TrialLook, TrialResult
 from reliability.stats import trials

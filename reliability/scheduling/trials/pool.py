@@ -8,8 +8,8 @@ import numpy as np
 from reliability.advice.exposure.watched_fleet import days_between_edges, watch_fleet
 from reliability.history.days import DAYS_PER_YEAR
 from reliability.history.tables import FAILURE, NO_ID, History
+from reliability.history.trial_arms import tried_days
 from reliability.models import Trial
-from reliability.scheduling.trials.arms import tried_days
 from reliability.scheduling.trials.shapes import Pool
 from reliability.scope import Scope
 from reliability.stats import trials
