@@ -117,6 +117,7 @@ class TrialPage(PermissionRequiredMixin, View):
             "headline": describing.headline(trial),
             "notices": describing.notices(trial),
             "to_plan": describing.depots_to_plan(trial),
+            "inspections": describing.inspections_alike(trial),
             "pairs": describing.pair_numbers(trial),
             "chart": building_result(trial),
             "chance": f"{trial.power:.0%}",
@@ -130,6 +131,7 @@ def _shared(trial: Trial) -> dict[str, Any]:
     return {
         "trial": trial,
         "title": describing.title(trial),
+        "changes": describing.changes_alike(trial),
         "claim": describing.claim(trial),
         "grounds": describing.grounds(trial),
         "false_alarm": 1 - trial.confidence,

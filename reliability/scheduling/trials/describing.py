@@ -1,18 +1,20 @@
 """A trial in the planner's words, and as the API gives it."""
 
 import math
+from collections.abc import Callable
 from datetime import date
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, cast
 
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
-from fleet.models import Depot
+from fleet.models import Depot, IntervalChange
 from reliability import wording
 from reliability.models import Adoption, Plan, Trial, TrialState
 from reliability.models.plan import PlanState
 from reliability.scheduling.programmes.days import todays
-from reliability.scheduling.trials.shapes import TrialLook, TrialReport
+from reliability.scheduling.trials.shapes import TrialInspections, TrialLook, TrialReport, TriedType
 
 if TYPE_CHECKING:
     from reliability.scheduling.trials.sizing import Sizing
@@ -30,6 +32,24 @@ def title(trial: Trial) -> str:
     return get_text_list(parts, _("and"))
 
 
+def changes_alike(trial: Trial) -> list[tuple[list[str], TriedType]]:
+    """The names of the types that share their intervals, with one of them."""
+    return _alike(trial.changes, "name", lambda row: (row["trial_days"], row["control_days"]))
+
+
+def inspections_alike(trial: Trial) -> list[tuple[list[str], TrialInspections]]:
+    def key(row: TrialInspections) -> tuple[object, ...]:
+        shown = round(row["assigned_days"]), round(row["days"] or 0)
+        return row["arm"] != "trial", *shown, row["as_assigned"]
+
+    return _alike(trial.result["inspections"] if trial.result else [], "equipment", key)
+
+
+def _alike(rows: list[Any], name: str, key: Callable[[Any], Any]) -> list[tuple[list[str], Any]]:
+    groups = (list(group) for _key, group in groupby(sorted(rows, key=key), key))
+    return [([row[name] for row in group], group[0]) for group in groups]
+
+
 def claim(trial: Trial) -> str:
     if not trial.has_margin:
         return _("fewer line failures of these types than in the control arm")
@@ -41,11 +61,12 @@ def claim(trial: Trial) -> str:
 def grounds(trial: Trial) -> str:
     """Where the ratios come from."""
     change = difference(trial.expected_ratio)
+    if trial.is_assumed:
+        text = _("It is sized for %s failures. That is an assumption, not a finding.") % change
+    else:
+        text = _("It is sized for %s failures, as the analysis expects.") % change
     if not trial.has_margin:
-        if trial.is_assumed:
-            return _("It is sized for %s failures. That is an assumption, not a finding.") % change
-        return _("It is sized for %s failures, as the analysis expects.") % change
-    text = _("It is sized for %s failures, so it tests a margin and not a gain.") % change
+        return text
     if trial.break_even:
         saving = _("At your costs, the saving is used up at %s failures.")
         return f"{text} {saving % difference(trial.break_even)}"
@@ -76,6 +97,9 @@ def offer_sentences(trial: Trial, sizing: "Sizing") -> list[str]:
     if not sizing.can_start:
         none = _("No such line failure is recorded in the last year, so there is none to count.")
         return [_("A trial could show nothing here."), none]
+    if trial.expected_ratio >= trial.bar:
+        wider = _("The expected rise in failures is beyond the margin. Try a smaller change.")
+        return [_("This trial would hardly end in “adopt”."), wider]
     facts = _(
         "The %(free)s vehicles that could take part have about %(yearly)s such failures a year."
     )
@@ -139,7 +163,8 @@ def notices(trial: Trial) -> list[str]:
         found.append(text)
     if trial.state == TrialState.RUNNING:
         later = Adoption.objects.filter(started_at__gt=trial.started_at)
-        if later.exists():
+        tried = IntervalChange.objects.filter(equipment__in=[each["id"] for each in trial.changes])
+        if later.exists() or tried.filter(made_at__gt=trial.started_at).exists():
             found.append(_("The programme has changed since. Both arms keep the intervals below."))
     return found
 

@@ -106,22 +106,23 @@ def _set_claim(trial: Trial, proposal: Proposal) -> None:
     menu, control = proposal.menu, control_intervals(proposal.menu)
     before, after = menu.totals(control), proposal.after
     today = menu.shares * menu.column("failures_today") * (proposal.intervals != control)
-    # The menu credits a held type with no gain, and that gain is what the trial is to find.
-    cut = np.maximum(1 - proposal.intervals / np.maximum(control, 1), 0) * menu.column("is_held")
-    assumed = _PREVENTABLE * float((today * cut).sum())
-    extra = float((after.failures - before.failures).sum()) - assumed
+    is_held = menu.column("is_held") > 0
+    fitted = menu.totals(np.where(is_held, control, proposal.intervals))
+    # The menu credits a held type with no gain, and its loss may be of any size. Assume instead.
+    assumed = _PREVENTABLE * today * (proposal.intervals / np.maximum(control, 1) - 1) * is_held
+    extra = float((fitted.failures - before.failures).sum() + assumed.sum())
     failures, saving = float(today.sum()), float((before.cost - after.cost).sum())
     ratio = max(1 + extra / failures, 0.05) if failures else 1.0
     saves = saving > 0 or after.hours.sum() < before.hours.sum()
-    trial.is_assumed = assumed > 0
+    trial.is_assumed = bool(assumed.any())
     if ratio < 1 - _SMALL_FALL * saves:
         trial.expected_ratio, trial.bar = ratio, 1.0
         return
     trial.expected_ratio = max(ratio, 1.0)
     costs = dict(EquipmentType.objects.values_list("pk", "failure_cost"))
     prices = np.array([costs.get(offer.id) or 0 for offer in menu.offers])
-    if saving > 0 and failures and prices[today.any(axis=0)].all():
+    if saving > 0 and failures and not trial.is_assumed and prices[today.any(axis=0)].all():
         trial.break_even = ratio + saving / float(today.sum(axis=0) @ prices)
     bar = min(trial.break_even or trial.expected_ratio + _USUAL_MARGIN, _HIGHEST_BAR)
     # In whole per cent, as the page asks for it.
-    trial.bar = float(np.floor(100 * max(bar, trial.expected_ratio + 0.02) + 1e-9)) / 100
+    trial.bar = float(np.floor(100 * max(bar, 1.01) + 1e-9)) / 100
