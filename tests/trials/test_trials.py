@@ -11,10 +11,9 @@ from fleet.records.signals import announce_change
 from reliability.history.arrays import read_history
 from reliability.jobs.analyses import refresh_default
 from reliability.models import ServiceStatement, Trial
-from reliability.scheduling.plans.assignments import assignments_for
-from reliability.scheduling.plans.requests import request_plan
 from reliability.scheduling.programmes.approving import approve
 from reliability.scheduling.trials import describing
+from reliability.scheduling.trials.arms import approval_notice
 from reliability.scheduling.trials.following import TRIAL
 from reliability.scheduling.trials.sizing import Size
 from reliability.scheduling.trials.starting import start_trial
@@ -22,7 +21,6 @@ from reliability.stats.trials import draw_arms
 from tests import factories
 from tests.fixtures.jobs import work
 from tests.schedule.depot import drafted
-from reliability.scheduling.trials.arms import approval_notice
 from tests.trials.fleet import (
     AGO,
     analysed_fleet,
@@ -141,7 +139,8 @@ def test_a_better_arm_is_adopted_and_the_verdict_is_kept(planner_client):
     assert (counted(trial).state, trial.result) == ("adopt", result)
     adopting = planner_client.get(f"/trials/{trial.pk}/").context["adopting"]
     sent = {field.name: field.value() or "" for field in adopting["fields"]}
-    assert "every 3 days" in planner_client.post("/programme/approve/", sent).text
+    [change] = planner_client.post("/programme/approve/", sent).context["changes"]
+    assert (change["before"], change["after"]) == (7, 3)
 
 
 def test_a_worse_arm_goes_back():

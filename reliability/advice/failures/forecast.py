@@ -85,6 +85,9 @@ def interval_effect(log: EquipmentLog, models: DelayModels, level: float) -> Int
         before = before + share_on_trial(log, spell) * extra
         lately += np.outer([share_on_trial(log, spell, days) for days in _RECENT_DAYS], extra)
     whole, bounds = float(today.mean() / before.mean()), [1, *lately.mean(axis=1) / before.mean()]
+    if spells:
+        # The forecast may take the arm's effect for a trend, and carry it on as far again.
+        bounds += [bound**2 for bound in bounds]
     seen = float(np.clip(level, min(bounds), max(bounds)))
     unseen = min(abs(1 - math.log(seen) / math.log(whole)), _MOST_UNSEEN) if whole != 1 else 0.0
     return IntervalEffect(seen, whole / seen, unseen * float(np.log(today / before).std()))

@@ -236,7 +236,7 @@ def _seen(look: TrialLook) -> str:
         return counts
     # Rounded outwards, so that no limit looks closer than it is.
     lower, upper = math.floor(100 * look["lower"]) / 100, math.ceil(100 * look["upper"]) / 100
-    text = _("The true effect lies between %(lower)s and %(upper)s.")
+    text = _("The limits run from %(lower)s to %(upper)s.")
     return f"{counts} {text % {'lower': difference(lower), 'upper': difference(upper)}}"
 
 

@@ -108,13 +108,13 @@ def _set_claim(trial: Trial, proposal: Proposal) -> None:
     today = menu.shares * menu.column("failures_today") * (proposal.intervals != control)
     is_held = menu.column("is_held") > 0
     fitted = menu.totals(np.where(is_held, control, proposal.intervals))
-    # The menu credits a held type with no gain, and its loss may be of any size. Assume instead.
-    assumed = _PREVENTABLE * today * (proposal.intervals / np.maximum(control, 1) - 1) * is_held
-    extra = float((fitted.failures - before.failures).sum() + assumed.sum())
+    # A held type is tried in the hope that a shorter interval helps, or a longer does no harm.
+    cut = np.maximum(1 - proposal.intervals / np.maximum(control, 1), 0) * is_held
+    extra = float((fitted.failures - before.failures).sum() - _PREVENTABLE * (today * cut).sum())
     failures, saving = float(today.sum()), float((before.cost - after.cost).sum())
     ratio = max(1 + extra / failures, 0.05) if failures else 1.0
     saves = saving > 0 or after.hours.sum() < before.hours.sum()
-    trial.is_assumed = bool(assumed.any())
+    trial.is_assumed = bool(((proposal.intervals != control) & is_held).any())
     if ratio < 1 - _SMALL_FALL * saves:
         trial.expected_ratio, trial.bar = ratio, 1.0
         return
