@@ -201,7 +201,7 @@ def _inspection_notices(log: EquipmentLog, evidence: Evidence) -> Iterator[str]:
     counts, stated, usual = evidence.counts, log.equipment.interval_days, evidence.cycles.usual_days
     if not stated:
         yield _("No interval is set, so today's is taken from the records: %s.") % wording.days(
-            usual
+            evidence.cycles.recent_days
         )
     elif not any(0.75 <= usual / one.interval <= 1.33 for one in regimes(log) if one.interval):
         yield _(

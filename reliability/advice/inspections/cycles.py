@@ -31,6 +31,10 @@ _UNRECORDED_GAP = 4
 _NIGHT_SHIFT = 0.25
 _MOMENT = 1e-5  # About a second, in days
 
+# Gaps that ended earlier say little about today.
+RECENT_DAYS = 730
+FEWEST_GAPS = 20
+
 
 @dataclass(frozen=True)
 class Cycles:
@@ -56,6 +60,13 @@ class Cycles:
     @property
     def usual_days(self) -> int:
         return max(1, round(float(np.median(self.spans.length[self.finished]))))
+
+    @property
+    def recent_days(self) -> int:
+        """The usual gap as it is today, where enough gaps are recent."""
+        ends, lengths = self.spans.end[self.finished], self.spans.length[self.finished]
+        recent = lengths[ends >= ends.max() - RECENT_DAYS]
+        return max(1, round(float(np.median(recent if len(recent) >= FEWEST_GAPS else lengths))))
 
 
 @dataclass(frozen=True)

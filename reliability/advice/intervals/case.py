@@ -212,7 +212,7 @@ def make_case(
         return None
     if evidence:
         basis, fit = "fitted", evidence.fit
-        current = equipment.interval_days or evidence.cycles.usual_days
+        current = equipment.interval_days or evidence.cycles.recent_days
     elif equipment.interval_days:
         # Records from before a change of interval tell of the old one.
         regime = best_recorded(complete)

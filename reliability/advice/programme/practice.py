@@ -7,13 +7,11 @@ import numpy as np
 from reliability import results
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.watched_fleet import WatchedFleet
+from reliability.advice.inspections.cycles import FEWEST_GAPS, RECENT_DAYS
 from reliability.history.tables import NO_ID
 from reliability.stats.arrays import Floats
 from reliability.stats.chains import cheapest_chains
 
-# Gaps that ended earlier say little about today.
-_RECENT_DAYS = 730
-_FEWEST_GAPS = 20
 # With the longer end of the middle half within so many times the shorter, the gaps show a rule.
 _REGULAR = 2
 _LONGEST_DAYS = 1100
@@ -51,9 +49,9 @@ def _gaps(log: EquipmentLog, since: float) -> dict[str, Any]:
     start = np.floor(visits.time)
     end, closed = fleet.logged.until_next(visits.vehicle, visits.time)
     closed &= fleet.present.contains(visits.vehicle, end) & (visits.time >= since)
-    closed &= end >= end[closed].max(initial=0) - _RECENT_DAYS
+    closed &= end >= end[closed].max(initial=0) - RECENT_DAYS
     vehicle, days = visits.vehicle[closed], (np.floor(end) - start)[closed]
-    is_enough = len(days) >= _FEWEST_GAPS
+    is_enough = len(days) >= FEWEST_GAPS
     usual = _middle_half(days) if is_enough else None
     km = (
         fleet.km_clock.between(vehicle, visits.time[closed], end[closed]) if is_enough else days[:0]
@@ -63,7 +61,7 @@ def _gaps(log: EquipmentLog, since: float) -> dict[str, Any]:
         "gaps": len(days),
         "vehicles": len(np.unique(vehicle)),
         "days": usual,
-        "km": _middle_half(km) if len(km) >= max(_FEWEST_GAPS, len(days) / 2) else None,
+        "km": _middle_half(km) if len(km) >= max(FEWEST_GAPS, len(days) / 2) else None,
         "is_regular": bool(usual and usual["upper"] <= _REGULAR * usual["lower"]),
     }
 
