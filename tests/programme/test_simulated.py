@@ -102,3 +102,13 @@ def test_services_are_due_by_distance_only_where_it_explains_the_events(wears_by
         wears_by_distance,
         pytest.approx(200, rel=0.01),
     )
+
+
+def test_pooled_depots_share_the_line_failures_by_their_own_rates():
+    log = in_two_depots(keeping(LOG, ODD | (THIRDS < 1 / 4)))
+    north, first = (each["today"] for each in analyse(log, Scope()).proposal.by_depot())
+
+    assert north["hours"] == first["hours"]
+    assert north["line_failures"]["value"] / first["line_failures"]["value"] == pytest.approx(
+        4, 0.3
+    )

@@ -83,6 +83,8 @@ class Proposal:
         for at, group in enumerate(groups):
             for each in group.members:
                 places[each.depot][each.model, at] += each.vehicles
+        levels = {each.depot: each.depot_level for group in groups for each in group.members}
+        weights = [sum(one.vehicles * one.depot_level for one in g.members) for g in groups]
         found: list[results.Programme] = []
         for depot, counts in sorted(places.items()):
             forms = {(self.intervals[at].tobytes(), groups[at].by_distance) for _name, at in counts}
@@ -102,7 +104,10 @@ class Proposal:
                         "services_today": services(
                             self.menu, groups[at], self.menu.today[at], False
                         ),
-                        **self._totals(vehicles / [group.vehicles for group in groups]),
+                        **self._totals(
+                            vehicles / [group.vehicles for group in groups],
+                            vehicles * levels[depot] / weights,
+                        ),
                     }
                 )
         return found
@@ -165,11 +170,14 @@ class Proposal:
     def _score(self) -> float:
         return float(-special.ndtri(tail_probability(self.menu.confidence)))
 
-    def _totals(self, parts: Floats) -> results.ProgrammeComparison:
-        """For these parts of the groups."""
+    def _totals(
+        self, parts: Floats, failure_parts: Floats | None = None
+    ) -> results.ProgrammeComparison:
+        """For these parts of the groups' vehicles, and of their line failures."""
         before, after = self.before, self.after
+        failing = parts if failure_parts is None else failure_parts
 
-        def change(old: Floats, new: Floats, errors: Floats) -> results.Limits:
+        def change(parts: Floats, old: Floats, new: Floats, errors: Floats) -> results.Limits:
             value = float(parts @ (new - old))
             margin = self._score * combined_error(errors * parts[:, None])
             # No more can be saved than there is.
@@ -178,13 +186,13 @@ class Proposal:
 
         def year(totals: Totals, margin: float) -> results.ProgrammeYear:
             return {
-                "line_failures": self._count(float(parts @ totals.failures), margin),
+                "line_failures": self._count(float(failing @ totals.failures), margin),
                 "hours": float(parts @ totals.hours),
                 "visits": round(float(parts @ totals.visits)),
                 "cost": float(parts @ totals.cost),
             }
 
-        failures = change(before.failures, after.failures, after.failure_errors)
+        failures = change(failing, before.failures, after.failures, after.failure_errors)
         today, proposed = year(before, 0), year(after, failures["upper"] - failures["value"])
         return {
             "today": today,
@@ -193,7 +201,7 @@ class Proposal:
                 "line_failures": failures,
                 "hours": proposed["hours"] - today["hours"],
                 "visits": proposed["visits"] - today["visits"],
-                "cost": change(before.cost, after.cost, after.cost_errors),
+                "cost": change(parts, before.cost, after.cost, after.cost_errors),
             },
         }
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from reliability.advice.exposure.watched_fleet import WatchedFleet
-from reliability.history.tables import NO_ID, REPLACEMENT
+from reliability.history.tables import FAILURE, NO_ID, REPLACEMENT
 from reliability.history.variants import MONTHS, services_by_type, yearly_days
 from reliability.results import Service
 from reliability.stats.arrays import Bools, Floats, Ints
@@ -17,6 +17,7 @@ from reliability.stats.arrays import Bools, Floats, Ints
 _FEWEST_VEHICLES, _UNLIKE_RATIO, _DEVIATIONS = 10, 1.6, 3.5
 # A group's level for a type starts from its level for all types, with the weight of so many events.
 _PRIOR_EVENTS = 20
+_RECENT_MONTHS = 24
 # Distance must be known for this share of the vehicles, and win by so much in log-likelihood.
 _MEASURED_SHARE, _CLEARLY_BETTER = 0.9, 5
 
@@ -29,6 +30,7 @@ class Members:
     model_id: int | None
     model: str | None
     vehicles: int
+    depot_level: float = 1.0  # Its depot's recent rate of line failures, over that of all depots
 
 
 @dataclass(frozen=True)
@@ -164,10 +166,31 @@ def _members(fleet: WatchedFleet, chosen: Bools) -> list[Members]:
         history.vehicles.model[chosen].tolist(),
         strict=True,
     )
+    levels = _depot_levels(fleet)
     return [
-        Members(names[depot], None if model == NO_ID else model, history.model_names.get(model), n)
-        for (depot, model), n in sorted(Counter(pairs).items())
+        Members(
+            names[depot],
+            None if model == NO_ID else model,
+            history.model_names.get(model),
+            count,
+            levels[depot],
+        )
+        for (depot, model), count in sorted(Counter(pairs).items())
     ]
+
+
+def _depot_levels(fleet: WatchedFleet) -> dict[int, float]:
+    depot_of, events = fleet.history.vehicles.depot, fleet.events
+    days = fleet.days_by_month[:, -_RECENT_MONTHS:].sum(axis=1)
+    is_recent = events.time >= fleet.month_edges[-_RECENT_MONTHS - 1 :][0]
+    failed = depot_of[events.vehicle[fleet.in_period & is_recent & (events.kind == FAILURE)]]
+    rate = len(failed) / max(days.sum(), 1e-9)
+    return {
+        depot.id: float(
+            ((failed == depot.id).sum() + 1) / (rate * days[depot_of == depot.id].sum() + 1)
+        )
+        for depot in fleet.periods
+    }
 
 
 def _pace(fleet: WatchedFleet, counts: Ints, chosen: Bools) -> tuple[float | None, bool]:

@@ -42,6 +42,8 @@ class Command(DatabaseCommand):
         if analysis.error or (run := analysis.last_good_run) is None:
             raise CommandError(f"The analysis failed. {analysis.error}")
 
+        for notice in run.overview["notices"]:
+            self.stderr.write(notice, str)
         aim, hours = asked.cleaned_data["aim"], asked.cleaned_data["hours_per_week"]
         if hours and depot:
             # Pooled depots share one programme, so the others get hours in proportion.
