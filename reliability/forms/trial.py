@@ -63,7 +63,9 @@ class TryForm(forms.Form):
         from reliability.advice.programme.describing import Proposal
 
         menu, chosen, days = self.menu, self.cleaned_data["types"], self.cleaned_data["days"]
-        asked = (days or one.alone if one.id in chosen else one.kept for one in menu.offers)
+        asked = (
+            (days or one.alone or one.kept) if one.id in chosen else one.kept for one in menu.offers
+        )
         return Proposal(menu, menu.for_all(asked), menu.aim)
 
 

@@ -163,9 +163,9 @@ def sequential_limits(
     again 100/α times, which changes the signs of the D. At each look the draws with the
     largest |ΣD| / √ΣD² drop out, until α·t² of them have, at a share t of the planned looks. The
     limits enclose each θ for which the real draw is not among the largest. At θ = 1 this is exact
-    whatever the vehicles and the seasons do. At any other θ the D are skewed, so between the
-    estimate and 1 the critical value c grows by Edgeworth's term, skewness·(2c² + 1)/6. `bar` is
-    a θ to try for certain, since between those tried the limits are interpolated.
+    whatever the vehicles and the seasons do. At any other θ, ΣD² runs low when the arm with the
+    lower rate is lucky. So with totals A and B it is raised by θ·(A + B) / (A + θ²·B), where that
+    is over 1. `bar` is a θ to try for certain, since the limits between those are interpolated.
     Source: Mehta, Patel, Senchaudhuri and Tsiatis (1994), Biometrics 50, with the spending of Kim
     and DeMets (1987), Biometrika 74, and the rate ratio of Mantel and Haenszel.
 
@@ -291,9 +291,9 @@ def _excess(
         np.putmask(sizes, dropped, np.inf)
         critical = np.partition(sizes, redraws - spent, axis=1)[:, redraws - spent] + _TIE
         dropped = sizes > critical[:, None]
-        is_inward = (1 - ratios) * (ratios * totals[1, look] - totals[0, look]) > 0
-        skew = np.abs(1 / ratios - 1) * scales[:, look] / max(totals[:, look].sum(), 1e-9)
-        excess[:, look] = real - critical - is_inward * skew * (2 * critical**2 + 1) / 6
+        first, second = totals[:, look]
+        seen = (first + ratios**2 * second) / np.maximum(ratios * (first + second), 1e-9)
+        excess[:, look] = real * np.sqrt(np.minimum(seen, 1)) - critical
     return excess
 
 

@@ -75,7 +75,7 @@ class _Tally:
 
     def __init__(self, trial: Trial, members: Sequence[TrialVehicle], history: History) -> None:
         self.trial, self.history = trial, history
-        ids = pd.Index([member.vehicle_id or NO_ID for member in members], np.int64)
+        ids = pd.Index(np.array([member.vehicle_id or NO_ID for member in members], np.int64))
         places = pd.Index(history.vehicles.id).get_indexer(ids).reshape(-1, 2).T
         whole = (places >= 0).all(axis=0)
         self.places: Ints = places[:, whole]

@@ -36,7 +36,7 @@ def find_pool(trial: Trial, history: History, taken: Collection[int | None]) -> 
     vehicles, size = history.vehicles, len(history.vehicles)
     ids, counted = counted_types(trial, history, vehicles.model)
     edges = fleet.present.end.max(initial=0) - _QUARTER * np.arange(_QUARTERS, -1, -1)
-    days = days_between_edges(fleet.running, edges, size) * counted.any(axis=1)[:, None]
+    days = days_between_edges(fleet.running, edges, size) * (counted.sum(axis=1) > 0)[:, None]
     counts = np.zeros(days.shape)
     failures = fleet.events.take(fleet.in_period & (fleet.events.kind == FAILURE))
     for pk, counts_on in zip(ids, counted.T, strict=True):
