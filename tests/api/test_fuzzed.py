@@ -114,4 +114,7 @@ def test_no_request_gets_a_server_error_or_a_reply_outside_the_schema(
         "POST /api/v1/imports/{id}/reapply/": 400,
         "DELETE /api/v1/imports/{id}/files/": 409,
         "GET /api/v1/imports/{id}/rejected-rows/": 404,
+        "GET /api/v1/trials/{id}/": 404,
+        "POST /api/v1/schedule/{id}/correct/": 400,
+        "POST /api/v1/schedule/{id}/void/": 400,
     }
