@@ -4,6 +4,8 @@ import argparse
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import pairwise
 from time import process_time
 
 import numpy as np
@@ -11,6 +13,7 @@ import numpy as np
 from benchmarks.advice.population import KINDS, LONGEST, SEED, Kind, draw_type
 from benchmarks.figures import PERCENT, TIMES, Figure, report
 from benchmarks.histories import history_of
+from benchmarks.schedule.following import against_promise, problem_of
 from benchmarks.throwaway_site import throwaway_site
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.watched_fleet import watch_fleet
@@ -18,6 +21,7 @@ from reliability.advice.programme.choosing import choose
 from reliability.advice.programme.describing import Proposal
 from reliability.advice.programme.following import Following
 from reliability.advice.summary import analyse, propose, summarise_equipment
+from reliability.scheduling.solver.solve import solve
 from reliability.scope import Scope
 from reliability.simulation import DepotPlan, EquipmentTruth, SimulatedDepot, simulate_depot
 from reliability.simulation.draws import named_stream
@@ -28,6 +32,9 @@ VISIT_COSTS = (0.25, 1.0, 3.0)
 TODAY = 7
 # One step goes to at most twice today's interval.
 DAYS = np.arange(1, 2 * TODAY + 1)
+# Thirteen whole weeks, so that today's weekly schedule costs exactly what its programme does.
+PLANNED_DAYS = 91
+_true_cost = cache(true_cost)
 
 
 @dataclass(frozen=True)
@@ -133,6 +140,49 @@ def choice_figures(depots: list[SimulatedDepot]) -> Iterator[tuple[str, list[Fig
     )
 
 
+def cost_as_worked(truth: EquipmentTruth, days: list[int], end: int) -> float:
+    """Of the days from 0 to `end`. The last gap is taken to be as long as the one before it."""
+    stops = [*days, max(end, 2 * days[-1] - days[-2])]
+    return sum((min(b, end) - max(a, 0)) * _true_cost(truth, b - a) for a, b in pairwise(stops))
+
+
+def worked_figures(depots: list[SimulatedDepot]) -> Iterator[tuple[str, list[Figure]]]:
+    """Each schedule starts from today's weekly inspections, so it pays for the change-over."""
+    today = np.full(len(depots[0].equipment), TODAY)
+    truths = [Truth.of(list(depot.equipment)) for depot in depots]
+    menus = [
+        analyse(history_of(depot, max_interval_days=LONGEST), Scope()).proposal.menu
+        for depot in depots
+    ]
+    for visit_cost in VISIT_COSTS:
+        excess, against_today, off_promise = [], [], []
+        for depot, truth, usual in zip(depots, truths, menus, strict=True):
+            menu = replace(usual, visit_cost=visit_cost)
+            proposal = Proposal(menu, choose(menu, "cheapest"), "cheapest")
+            plan = solve(problem := problem_of(proposal, PLANNED_DAYS, depot.plan.vehicles))
+            done = {(v.id, d.check): [d.last_done or 0] for v in problem.vehicles for d in v.duties}
+            for visit in plan.visits:
+                for check in visit.checks:
+                    done[visit.vehicle, check].append(visit.day)
+            cost = visit_cost * len(plan.visits) + sum(
+                cost_as_worked(depot.equipment[check], days, PLANNED_DAYS)
+                for (_, check), days in done.items()
+            )
+            cost /= PLANNED_DAYS * len(problem.vehicles)
+            excess.append(cost / truth.least_cost(visit_cost) - 1)
+            against_today.append(cost / truth.cost_of(today, visit_cost) - 1)
+            off_promise += map(abs, against_promise(proposal, problem, plan))
+        yield (
+            f"The recommended schedule as worked, with visits at {visit_cost:g}",
+            [
+                Figure("Above the best, mean", float(np.mean(excess)), PERCENT, at_most=0.02),
+                Figure("Above the best, worst", max(excess), PERCENT, at_most=0.04),
+                Figure("Against today, worst", max(against_today), "{:.2%}", at_most=0),
+                Figure("Hours or visits off the promise, worst", max(off_promise), at_most=0.05),
+            ],
+        )
+
+
 def speed_figures(seed: int) -> tuple[str, list[Figure]]:
     history = history_of(draw_depot("plain", 0, seed, types=200), visit_cost=1)
     started = process_time()
@@ -159,7 +209,9 @@ def main() -> int:
     options = parser.parse_args()
     with throwaway_site():
         depots = [draw_depot(k, n, options.seed) for k in KINDS for n in range(options.depots)]
-        return report([*choice_figures(depots), speed_figures(options.seed)])
+        return report(
+            [*choice_figures(depots), *worked_figures(depots), speed_figures(options.seed)]
+        )
 
 
 if __name__ == "__main__":

@@ -43,13 +43,25 @@ def worked_gaps(levels: tuple[int, ...], week: Week) -> tuple[float, ...]:
     (7.0, 14.0, 28.0)
     """
     week = week if any(week) else (True,) * 7
-    steps = tuple(next(n for n in range(1, 8) if week[(day + n) % 7]) for day in range(7))
+    steps = daily = tuple(next(n for n in range(1, 8) if week[(day + n) % 7]) for day in range(7))
     gaps: list[float] = []
     for every in levels:
         level = None if gaps else level_steps(every, week)
         steps = level or tuple(_last_in_time(day, every, steps) for day in range(7))
         gaps.append(_mean_step(steps, week))
+        if len(gaps) == 1 and not level and _any_day_will_do(steps, gaps[0], week):
+            steps = daily
     return tuple(gaps)
+
+
+def _any_day_will_do(steps: tuple[int, ...], gap: float, week: Week) -> bool:
+    """Whether a vehicle can come on any one working day, with no more visits in that week."""
+    if abs((visits := 7 / gap) - round(visits)) > 1e-9:
+        return False
+    starts = days = [day for day in range(7) if week[day]]
+    for _ in range(round(visits)):
+        days = [day + steps[day % 7] for day in days]
+    return all(day >= start + 7 for start, day in zip(starts, days, strict=True))
 
 
 def _last_in_time(start: int, every: int, steps: tuple[int, ...]) -> int:

@@ -20,7 +20,7 @@ def limits_passed(problem, visits):
     """(vehicle, check) for each that is over a limit on some day, or would be the morning after."""
     done, passed = dates(visits), set()
     for vehicle in problem.vehicles:
-        pace = vehicle.km_per_day
+        pace = vehicle.km_per_day or 0
         for duty in vehicle.duties:
             check = problem.checks[duty.check]
             age = 1 - vehicle.first_day if duty.last_done is None else -duty.last_done

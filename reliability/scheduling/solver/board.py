@@ -155,7 +155,7 @@ class Board:
         steps, weights = self._services(work)
         starts = []
         for same, own, weight in zip(work.services, steps, weights, strict=True):
-            served = [*same, *(c for each in same for c in each.children if c.is_cut_by_limit)]
+            served = [*same, *(each for each in work.joiners if each.parent in same)]
             first = min(each.first[0] for each in served), min(each.first[1] for each in served)
             start = self._start(own, work.vehicle.first_day, first)
             if any(each.pressing for each in served):
@@ -167,9 +167,8 @@ class Board:
             for bundle in same:
                 self.book(bundle, steps[0].stops[stops].tolist())
         visits = set(self.dates[work.bundles[0]])
-        for bundle in work.bundles[1:]:
-            if bundle.is_cut_by_limit:
-                self._plan_bundle(work, bundle, [], visits)
+        for bundle in work.joiners:
+            self._plan_bundle(work, bundle, [], visits)
         return True
 
     def _start(self, steps: Steps, first_day: int, first: tuple[int, int]) -> Floats:

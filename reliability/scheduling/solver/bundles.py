@@ -87,8 +87,17 @@ class Workload:
         if self.waived or any(each.fixed or each.cousins for each in self.bundles):
             return []
         lead, *others = self.bundles
-        nested = (lead, *(each for each in others if not each.is_cut_by_limit))
+        nested = [lead, *(each for each in others if not each.is_cut_by_limit)]
+        # Work that a limit cuts short can be the largest service, since no other has to follow it.
+        rarer = [each for each in others if each.is_cut_by_limit and each.parent is nested[-1]]
+        if rarer:
+            nested.append(max(rarer, key=lambda each: each.minutes))
         return [list(same) for _, same in groupby(nested, lambda each: each.cadence.gaps)]
+
+    @cached_property
+    def joiners(self) -> list[Bundle]:
+        """Those in none of the `services`."""
+        return [b for b in self.bundles if not any(b in same for same in self.services)]
 
     @cached_property
     def has_earlier_dates(self) -> bool:

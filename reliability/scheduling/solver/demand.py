@@ -10,7 +10,9 @@ from reliability.scheduling.solver.bundles import Bundle, Workload
 from reliability.scheduling.solver.cadence import NEVER, Cadence, Calendar, Gaps, gap_on
 from reliability.scheduling.solver.problem import Problem
 from reliability.stats.arrays import Floats
-from reliability.stats.working_week import worked_gaps
+from reliability.stats.working_week import Week, level_steps, worked_gaps
+
+OVER_THE_UNEVEN = 1.05
 
 
 @dataclass(frozen=True)
@@ -33,17 +35,32 @@ def demand_of(problem: Problem, calendar: Calendar, fleet: list[Workload]) -> De
             if bundle.minutes <= capacity:
                 chains[_chain(bundle)][present] += bundle.minutes
                 cadences[bundle.cadence][present] += bundle.minutes
-    usual = np.zeros(days)
+    usual, per_working_day = np.zeros(days), 7 / max(sum(calendar.week), 1)
+    uneven = np.zeros(days)
     for chain, minutes in chains.items():
         for first, end in pairwise([*sorted({day for gaps in chain for day, _ in gaps}), days]):
             levels = tuple(gap_on(gaps, first) for gaps in chain)
             if levels[-1] < NEVER:
-                usual[first:end] += minutes[first:end] / worked_gaps(levels, calendar.week)[-1]
+                daily = minutes[first:end] / worked_gaps(levels, calendar.week)[-1]
+                usual[first:end] += daily
+                uneven[first:end] += daily * _unevenness(levels[0], calendar.week)
     bundles = [bundle for work in fleet for bundle in work.bundles]
     cost = sum((b.cost + problem.visit_cost * (not b.parent)) / b.cadence.gap for b in bundles)
     minute_cost = cost / (sum(b.minutes / b.cadence.gap for b in bundles) or 1)
     forced = np.maximum(_forced(problem, cadences), _forced_at_first(problem, bundles))
-    return Demand(usual * 7 / max(sum(calendar.week), 1), forced, minute_cost)
+    # Visits too frequent to level crowd the days beside a weekend, with all their work.
+    forced = np.maximum(
+        forced, np.where(uneven > usual, OVER_THE_UNEVEN * uneven, 0) * per_working_day
+    )
+    return Demand(usual * per_working_day, forced, minute_cost)
+
+
+def _unevenness(base: int, week: Week) -> float:
+    """The visits of the week's busiest day, over the mean."""
+    if all(week) or level_steps(base, week):
+        return 1.0
+    fewest = min(sum(week[(day + n) % 7] for n in range(base)) for day in range(7))
+    return worked_gaps((base,), week)[0] * sum(week) / 7 / max(fewest, 1)
 
 
 def _forced_at_first(problem: Problem, bundles: list[Bundle]) -> Floats:

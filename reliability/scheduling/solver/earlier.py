@@ -11,7 +11,7 @@ from reliability.scheduling.solver.bundles import Bundle, Workload
 from reliability.scheduling.solver.cadence import Gaps
 
 # A gap of this share of the interval is as good as a full one.
-NEARLY_FULL = 0.9
+NEARLY_FULL = 0.96
 # Dates were made for another interval if fewer of their gaps are full, or more are too long.
 FEWEST_FULL, MOST_LATE = 0.25, 0.5
 

@@ -1,29 +1,29 @@
 """Finds the least work that keeps each day under a ceiling, by putting a price on crowded days.
 
 Each vehicle in turn takes its cheapest days. Then each day's price rises or falls with its excess,
-and grows steeper: the method of multipliers.
+and grows steeper: the method of multipliers. A rising toll then clears the last crowded days.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from reliability.scheduling.solver.board import Board
 from reliability.scheduling.solver.bundles import Workload
 from reliability.scheduling.solver.deadlines import ROUNDING
-from reliability.scheduling.solver.pricing import Crowding
+from reliability.scheduling.solver.pricing import Crowding, Toll
 from reliability.stats.arrays import Floats
 
-# In usual costs of a minute: the price at twice the ceiling in each round.
-SLOPES = (2, 4, 8, 16, 30, 50, 80, 120, 180, 250, 250, 250)
-# A day that is still crowded at this price, in usual costs of a minute, is left so.
-HIGHEST_PRICE = 8.0
-# The whole fleet is planned in the first rounds, in so many batches, each at one set of prices.
-# After that, only the vehicles of crowded days are.
-BATCHES = (25, 35, 50, 70, 100)
+# In each round the whole fleet is planned, in so many batches, each at one set of prices. The slope
+# is the price at twice the ceiling, in usual costs of a minute.
+SLOPES_AND_BATCHES = ((1, 25), (1, 35), (1.5, 50), (2.5, 70), (5, 100), (10, 100))
+# In usual costs of a minute. A day that is still crowded at the highest price is left so.
+FIRST_TOLL, HIGHEST_PRICE = 0.5, 8.0
+DEARER, TOLL_ROUNDS = 1.6, 16
 # Prices aim under the ceiling by a share of it, or by a share of the fullest visit if that is less.
-UNDER_THE_CEILING, OF_A_VISIT = 0.015, 0.25
+UNDER_THE_CEILING, OF_A_VISIT = 0.01, 0.15
 # In vehicle-days. Tables for one vehicle alone take several times as long as planning its bundles
 # in turn, and a ceiling cannot always be met.
 TABLES_EFFORT, MOST_EFFORT = 50_000, 250_000
@@ -46,38 +46,55 @@ def level_load(
 ) -> Board:
     """The ceiling may follow the load. A vehicle on its earlier dates moves only off a crowd."""
     days, order = len(board.load), scattered(fleet)
-    price, effort, lump = np.zeros(days), 0, OF_A_VISIT * fullest_visit(fleet)
+    price, lump = np.zeros(days), OF_A_VISIT * fullest_visit(fleet)
     highest = HIGHEST_PRICE * minute_cost
-
-    def excess(of: Board) -> float:
-        return float((np.maximum(of.load / ceiling_for(of.load) - 1 - ROUNDING, 0) ** 2).sum())
-
-    best = None
-    for number, steepness in enumerate(SLOPES):
+    for steepness, batches in SLOPES_AND_BATCHES:
         ceiling = ceiling_for(board.load)
         slope = steepness * minute_cost / ceiling
         aim = ceiling - np.minimum(UNDER_THE_CEILING * ceiling, lump)
-        hopeless = board.load - highest / slope
-        board.crowding = Crowding(np.maximum(aim - price / slope, hopeless), slope)
+        board.crowding = Crowding(aim - price / slope, slope)
         movers = [work for work in order if not board.is_as_earlier(work)]
-        if number < len(BATCHES):
-            may_table = len(movers) * days <= TABLES_EFFORT
-            for batch in _batches(movers, BATCHES[number]):
-                board.plan_again(batch, jointly=may_table or not batch[0].has_earlier_dates)
-        else:
-            for work in dict.fromkeys((*movers, *order)):
-                crowded = (board.load > ceiling + ROUNDING) & (hopeless < ceiling)
-                if effort >= MOST_EFFORT or not crowded.any():
-                    break
-                if board.comes_on(work, crowded):
-                    board.plan_again([work], jointly=effort < TABLES_EFFORT)
-                    effort += days
+        may_table = len(movers) * days <= TABLES_EFFORT
+        for batch in _batches(movers, batches):
+            board.plan_again(batch, jointly=may_table or not batch[0].has_earlier_dates)
         price = np.minimum(board.crowding.of_a_minute(board.load), highest)
-        if best is None or excess(board) <= excess(best):
+        if not price.any() and (board.load <= ceiling_for(board.load)).all():
+            return board
+    tolls = Toll(ceiling, np.full(days, FIRST_TOLL * minute_cost), lump)
+    return _clear_crowded_days(
+        board, [*dict.fromkeys((*movers, *order))], ceiling_for, tolls, highest
+    )
+
+
+def _clear_crowded_days(
+    board: Board,
+    order: list[Workload],
+    ceiling_for: Callable[[Floats], Floats],
+    toll: Toll,
+    highest: float,
+) -> Board:
+    def excess(of: Board) -> float:
+        return float((np.maximum(of.load / ceiling_for(of.load) - 1 - ROUNDING, 0) ** 2).sum())
+
+    best, effort = board.copy(), 0
+    for _ in range(TOLL_ROUNDS):
+        ceiling, is_hopeful = ceiling_for(board.load), toll.rate < highest
+        toll = Toll(ceiling, toll.rate, toll.fine)
+        board.crowding = replace(board.crowding, toll=toll)
+        for work in order:
+            crowded = (board.load > ceiling + ROUNDING) & is_hopeful
+            if effort >= MOST_EFFORT or not crowded.any():
+                break
+            if board.comes_on(work, crowded):
+                board.plan_again([work], jointly=effort < TABLES_EFFORT)
+                effort += len(ceiling)
+        dearer = np.where((board.load > ceiling + ROUNDING) & is_hopeful, DEARER, 1)
+        toll = Toll(ceiling, toll.rate * dearer, toll.fine)
+        if excess(board) < excess(best):
             best = board.copy()
-        if not excess(board) and (number + 1 >= len(BATCHES) or not price.any()):
+        if not excess(best):
             break
-    return best or board
+    return best
 
 
 def _batches(fleet: list[Workload], count: int) -> Iterator[list[Workload]]:

@@ -4,7 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reliability.scheduling.solver.deadlines import ROUNDING
 from reliability.stats.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Toll:
+    """Each minute over the `ceiling` costs `rate`, and going over at all `fine` minutes more."""
+
+    ceiling: Floats
+    rate: Floats
+    fine: float
+
+    def of(self, load: Floats) -> Floats:
+        over = load - self.ceiling
+        return self.rate * (over > ROUNDING) * (over + self.fine)
 
 
 @dataclass(frozen=True)
@@ -13,6 +27,7 @@ class Crowding:
 
     threshold: Floats
     slope: Floats
+    toll: Toll | None = None
 
     @classmethod
     def free(cls, days: int) -> "Crowding":
@@ -24,4 +39,5 @@ class Crowding:
     def of_adding(self, load: Floats, minutes: float) -> Floats:
         after = np.maximum(load + minutes - self.threshold, 0)
         before = np.maximum(after - minutes, 0)
-        return self.slope / 2 * (after * after - before * before)
+        price = self.slope / 2 * (after * after - before * before)
+        return price + self.toll.of(load + minutes) - self.toll.of(load) if self.toll else price

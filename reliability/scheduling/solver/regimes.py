@@ -63,9 +63,10 @@ def regimes_of(problem: Problem) -> dict[int, Regime]:
             services.append((period.first_day, levels))
             for check in checks:
                 own = own_interval(problem.checks[check]) or NEVER
+                approved = problem.checks[check].interval or NEVER
                 level = min(days.get(check, (own,)))
                 cap = min((min(gap) for pk, gap in shorter if pk == check), default=NEVER)
-                wanted[check].append((period.first_day, min(level if assigned else own, cap)))
+                wanted[check].append((period.first_day, min(level if assigned else approved, cap)))
                 planned[check].append((period.first_day, min(level, cap)))
                 is_by_km = pace and any(each.km and check in each.checks for each in assigned)
                 if is_by_km and period is periods[0] and level <= cap:

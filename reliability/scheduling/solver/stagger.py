@@ -18,11 +18,13 @@ from reliability.scheduling.solver.problem import Problem
 from reliability.scheduling.solver.regimes import Regime
 from reliability.stats.arrays import Floats
 
-# Over the mean, the most that a day should hold. In the first weeks it may hold more, and so it may
-# near a holiday if dates have been given already.
-LEVEL, UNSETTLED = 1.098, 1.24
+# Over the mean, the most that a day should hold. It may hold more in the first weeks, under a
+# capacity that the depot has chosen, and near a holiday if dates have been given already.
+LEVEL, UNSETTLED = 1.09, 1.23
 NEAR_A_HOLIDAY = 14
 OVER_THE_FORCED = 1.02
+# In a small fleet, a day may be over the mean by this share of the fullest visit.
+ROOM_FOR = 0.6
 # Filling days to the brim would leave no room for the vehicles that are planned last.
 TARGET_OF_CAPACITY = 0.9
 # In usual costs of a minute, the price at twice the target.
@@ -87,13 +89,16 @@ def _plan_level(
     capacity, working = board.capacity, np.array(problem.working)
     is_settled = days >= SETTLING_DAYS
     measured = working & is_settled if (working & is_settled).any() else working
-    share = np.where(is_settled, LEVEL, UNSETTLED)
+    share = np.where(is_settled & (problem.minutes_per_day is None), LEVEL, UNSETTLED)
     # One vehicle's full service is never a crowd.
-    least = np.maximum(OVER_THE_FORCED * demand.forced, fullest_visit(fleet))
+    least = np.maximum(OVER_THE_FORCED * demand.forced, fullest := fullest_visit(fleet))
 
     def ceiling_for(load: Floats) -> Floats:
         scale = load[measured].sum() / max(demand.usual[measured].sum(), ROUNDING) or 1
-        return np.minimum(np.maximum(share * scale * demand.usual, least), capacity)
+        usual = scale * demand.usual
+        return np.minimum(
+            np.max([share * usual, usual + ROOM_FOR * fullest, least], axis=0), capacity
+        )
 
     if any(work.has_earlier_dates for work in fleet):
         earlier = board.load.copy()
