@@ -59,9 +59,12 @@ class Bundle:
     def family(self) -> list["Bundle"]:
         return [self, *(each for child in self.children for each in child.family)]
 
-    def late(self, days: Iterable[int], end: int) -> list[tuple[int, int, int]]:
+    def late(
+        self, days: Iterable[int], end: int, by_the_clock: bool = False
+    ) -> list[tuple[int, int, int]]:
         """As `deadlines.missed`, if it is booked on these days."""
-        found, latest = [], self.cadence.latest
+        found = []
+        latest = self.cadence.latest_by_the_clock if by_the_clock else self.cadence.latest
         before, deadline = -1, self.first[1]
         for day in sorted((*days, *self.fixed, *self.waived, end)):
             if day > deadline:

@@ -113,6 +113,15 @@ class Cadence:
         """After an inspection on each day, the last day that is not late."""
         return [self.allowed(day)[1] for day in range(self.calendar.days)]
 
+    @cached_property
+    def latest_by_the_clock(self) -> list[int]:
+        """As `latest`, if no closure stopped the clock."""
+        dues = (due_after(self.gaps, day) for day in range(self.calendar.days))
+        return [
+            min(latest, due + self.calendar.margin(due - day))
+            for day, (due, latest) in enumerate(zip(dues, self.latest, strict=True))
+        ]
+
     def allowed(self, day: int) -> tuple[int, int]:
         due, latest = self.calendar.allowed(day, due_after(self.gaps, day))
         return min(due, day + self.limit), min(latest, day + self.limit)

@@ -92,11 +92,15 @@ def _delays(
         duty_of = {duty.check: duty for duty in duties[vehicle.id]}
         for bundle in work.bundles:
             too_long = capacity is not None and bundle.minutes > capacity
-            for before, deadline, day in bundle.late(dates.get(bundle, ()), end):
+            for before, deadline, day in bundle.late(dates.get(bundle, ()), end, by_the_clock=True):
+                could_be_in_time = capacity and (before < 0 or day > bundle.cadence.latest[before])
                 for check in bundle.checks:
                     since = before if before >= 0 else regime.counted_from(duty_of[check], vehicle)
                     if (due := due_after(regime.wanted[check], since)) < day:
-                        had_room = capacity and work.open[before + 1 : max(due, deadline) + 1].any()
+                        had_room = (
+                            could_be_in_time
+                            and work.open[before + 1 : max(due, deadline) + 1].any()
+                        )
                         cause = "too long" if too_long else "capacity" if had_room else "closed"
                         found[due, vehicle.id, day, end, cause].append(check)
     return tuple(
