@@ -23,7 +23,9 @@ def lower_bound(problem: Problem) -> float:
     count, counts = sum(problem.working), np.array([*kinds.values()])
     capacity = np.full(count, problem.minutes_per_day)
     prices = steady = np.zeros(count)
-    costs, minutes, owners, bound = [], [], [], -np.inf
+    costs: list[float] = []
+    minutes: list[Floats] = []
+    bound = -np.inf
     for number in range(_MOST_ROUNDS):
         # Every other round stays near the best prices so far, which damps their swings.
         tried = prices if number % 2 else 0.8 * steady + 0.2 * prices
@@ -32,12 +34,11 @@ def lower_bound(problem: Problem) -> float:
             bound, steady = value, tried
         costs += (np.array(totals) - np.array(loads) @ tried).tolist()
         minutes += loads
-        owners += range(len(kinds))
         master = optimize.linprog(
             [*costs, *[_OVERTIME] * count],
             np.hstack([np.array(minutes).T, -np.eye(count)]),
             capacity,
-            np.hstack([np.eye(len(kinds))[:, owners], np.zeros((len(kinds), count))]),
+            np.hstack([np.tile(np.eye(len(kinds)), number + 1), np.zeros((len(kinds), count))]),
             counts,
         )
         if master["fun"] - bound <= _CLOSE_ENOUGH * bound:

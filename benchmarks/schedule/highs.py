@@ -71,7 +71,7 @@ def highs_plan(problem: Problem, copies: int, seconds: float) -> list[Booking] |
     model = Model(problem, kinds)
     if (found := model.solve(seconds).x) is None:
         return None
-    visits = defaultdict(list)
+    visits: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
     for key, ((items, _), own) in enumerate(zip(kinds, model.booked, strict=True)):
         for item, on in zip(items, own, strict=True):
             for day in (day for day, at in on.items() if found[at] > 0.5):

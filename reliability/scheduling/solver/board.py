@@ -137,7 +137,7 @@ class Board:
 
     def _tables(self, work: Workload) -> Tables | None:
         steps, weights = self._services(work)
-        days, minutes, cost, prices = steps[0].stops[:-1], 0.0, 0.0, []
+        days, minutes, cost, prices = steps[0].stops[:-1], 0.0, np.zeros(len(self.load)), []
         if not days.size:
             return None
         for same, weight in zip(work.services, weights, strict=True):

@@ -87,7 +87,8 @@ def _forced(problem: Problem, cadences: dict[Cadence, Floats]) -> Floats:
     """Work that falls due within some days in a row shares the working days among them."""
     days = len(problem.working)
     worked = np.concatenate([[0], np.cumsum(problem.working)])
-    latest = {cadence: np.array([*cadence.latest, NEVER]) for cadence in cadences}
+    # An earlier inspection can last longer, if a closure stops its clock.
+    latest = {cadence: np.maximum.accumulate([*cadence.latest, NEVER]) for cadence in cadences}
     starts, forced = np.arange(days), np.zeros(days)
     for ends in {tuple(each[:days].tolist()) for each in latest.values() if each[0] < days}:
         needed, until = np.zeros(days), np.array(ends)

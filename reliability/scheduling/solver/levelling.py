@@ -5,7 +5,7 @@ and grows steeper: the method of multipliers. A rising toll then clears the last
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,19 +14,19 @@ from reliability.scheduling.solver.board import Board
 from reliability.scheduling.solver.bundles import Workload
 from reliability.scheduling.solver.deadlines import ROUNDING
 from reliability.scheduling.solver.pricing import Crowding, Toll
-from reliability.stats.arrays import Floats
+from reliability.stats.arrays import Bools, Floats
 
 # In each round the whole fleet is planned, in so many batches, each at one set of prices. The slope
 # is the price at twice the ceiling, in usual costs of a minute.
 SLOPES_AND_BATCHES = ((1, 25), (1, 35), (1.5, 50), (2.5, 70), (5, 100), (10, 100))
 # In usual costs of a minute. A day that is still crowded at the highest price is left so.
 FIRST_TOLL, HIGHEST_PRICE = 0.5, 8.0
-DEARER, TOLL_ROUNDS = 1.6, 16
+DEARER, TOLL_ROUNDS, TOLL_BATCHES = 1.6, 16, 150
 # Prices aim under the ceiling by a share of it, or by a share of the fullest visit if that is less.
 UNDER_THE_CEILING, OF_A_VISIT = 0.01, 0.15
 # In vehicle-days. Tables for one vehicle alone take several times as long as planning its bundles
 # in turn, and a ceiling cannot always be met.
-TABLES_EFFORT, MOST_EFFORT = 50_000, 250_000
+TABLES_EFFORT, MOST_EFFORT = 50_000, 120_000
 
 
 def fullest_visit(fleet: list[Workload]) -> float:
@@ -55,7 +55,7 @@ def level_load(
         board.crowding = Crowding(aim - price / slope, slope)
         movers = [work for work in order if not board.is_as_earlier(work)]
         may_table = len(movers) * days <= TABLES_EFFORT
-        for batch in _batches(movers, batches):
+        for batch in _batches(movers, len(movers), batches):
             board.plan_again(batch, jointly=may_table or not batch[0].has_earlier_dates)
         price = np.minimum(board.crowding.of_a_minute(board.load), highest)
         if not price.any() and (board.load <= ceiling_for(board.load)).all():
@@ -76,18 +76,23 @@ def _clear_crowded_days(
     def excess(of: Board) -> float:
         return float((np.maximum(of.load / ceiling_for(of.load) - 1 - ROUNDING, 0) ** 2).sum())
 
+    def on_crowded_days(ceiling: Floats, is_hopeful: Bools) -> Iterator[Workload]:
+        for work in order:
+            if not (crowded := (board.load > ceiling + ROUNDING) & is_hopeful).any():
+                return
+            if board.comes_on(work, crowded):
+                yield work
+
     best, effort = board.copy(), 0
     for _ in range(TOLL_ROUNDS):
         ceiling, is_hopeful = ceiling_for(board.load), toll.rate < highest
         toll = Toll(ceiling, toll.rate, toll.fine)
         board.crowding = replace(board.crowding, toll=toll)
-        for work in order:
-            crowded = (board.load > ceiling + ROUNDING) & is_hopeful
-            if effort >= MOST_EFFORT or not crowded.any():
+        for batch in _batches(on_crowded_days(ceiling, is_hopeful), len(order), TOLL_BATCHES):
+            if effort >= MOST_EFFORT:
                 break
-            if board.comes_on(work, crowded):
-                board.plan_again([work], jointly=effort < TABLES_EFFORT)
-                effort += len(ceiling)
+            board.plan_again(batch, jointly=len(batch) > 1 or effort < TABLES_EFFORT)
+            effort += len(ceiling)
         dearer = np.where((board.load > ceiling + ROUNDING) & is_hopeful, DEARER, 1)
         toll = Toll(ceiling, toll.rate * dearer, toll.fine)
         if excess(board) < excess(best):
@@ -97,9 +102,9 @@ def _clear_crowded_days(
     return best
 
 
-def _batches(fleet: list[Workload], count: int) -> Iterator[list[Workload]]:
+def _batches(fleet: Iterable[Workload], vehicles: int, count: int) -> Iterator[list[Workload]]:
     """Vehicles with the same services go together, so that they share their tables."""
-    size = max(round(len(fleet) / count), 1)
+    size = max(round(vehicles / count), 1)
     waiting: defaultdict[Hashable, list[Workload]] = defaultdict(list)
     for work in fleet:
         waiting[kind := work.kind].append(work)

@@ -83,7 +83,8 @@ class Tables:
             else:
                 first.append(first[level] + starts[level + 1])
         found: list[list[int]] = []
-        end, held = len(starts[0]) - 1, []
+        held: list[int] = []
+        end = len(starts[0]) - 1
         for level in range(top, -1, -1):
             at, stops = -1, []
             direct, prices, between = self._direct[level], self._prices[level], self._between[level]

@@ -39,5 +39,5 @@ class Crowding:
     def of_adding(self, load: Floats, minutes: float) -> Floats:
         after = np.maximum(load + minutes - self.threshold, 0)
         before = np.maximum(after - minutes, 0)
-        price = self.slope / 2 * (after * after - before * before)
+        price: Floats = self.slope / 2 * (after * after - before * before)
         return price + self.toll.of(load + minutes) - self.toll.of(load) if self.toll else price

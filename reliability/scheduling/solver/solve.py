@@ -30,7 +30,7 @@ def solve(problem: Problem) -> Solution:
 
 def _levels(regimes: Mapping[int, Regime]) -> tuple[Level, ...]:
     """Those that differ only in the equipment that vehicles carry count as one."""
-    found = defaultdict(set[int])
+    found: defaultdict[tuple[str, int, float | None, int | None], set[int]] = defaultdict(set)
     for regime in dict.fromkeys(regimes.values()):
         for level in (level for _, levels in regime.services for level in levels):
             found[level.name, level.every, level.km, level.at_most].update(level.checks)

@@ -20,7 +20,7 @@ from reliability.stats.arrays import Floats
 
 # Over the mean, the most that a day should hold. It may hold more in the first weeks, under a
 # capacity that the depot has chosen, and near a holiday if dates have been given already.
-LEVEL, UNSETTLED = 1.09, 1.23
+LEVEL, UNSETTLED = 1.09, 1.2
 NEAR_A_HOLIDAY = 14
 OVER_THE_FORCED = 1.02
 # In a small fleet, a day may be over the mean by this share of the fullest visit.
@@ -96,9 +96,9 @@ def _plan_level(
     def ceiling_for(load: Floats) -> Floats:
         scale = load[measured].sum() / max(demand.usual[measured].sum(), ROUNDING) or 1
         usual = scale * demand.usual
-        return np.minimum(
-            np.max([share * usual, usual + ROOM_FOR * fullest, least], axis=0), capacity
-        )
+        wanted = np.maximum(share * usual, usual + ROOM_FOR * fullest)
+        ceiling: Floats = np.minimum(np.maximum(wanted, least), capacity)
+        return ceiling
 
     if any(work.has_earlier_dates for work in fleet):
         earlier = board.load.copy()
