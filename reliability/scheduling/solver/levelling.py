@@ -4,8 +4,8 @@ Each vehicle in turn takes its cheapest days. Then each day's price rises or fal
 and grows steeper: the method of multipliers. A rising toll then clears the last crowded days.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,14 +14,14 @@ from reliability.scheduling.solver.board import Board
 from reliability.scheduling.solver.bundles import Workload
 from reliability.scheduling.solver.deadlines import ROUNDING
 from reliability.scheduling.solver.pricing import Crowding, Toll
-from reliability.stats.arrays import Bools, Floats
+from reliability.stats.arrays import Floats
 
 # In each round the whole fleet is planned, in so many batches, each at one set of prices. The slope
 # is the price at twice the ceiling, in usual costs of a minute.
-SLOPES_AND_BATCHES = ((1, 25), (1, 35), (1.5, 50), (2.5, 70), (5, 100), (10, 100))
+SLOPES_AND_BATCHES = ((1, 25), (1, 35), (1.5, 50), (2.5, 70), (5, 200), (10, 400))
 # In usual costs of a minute. A day that is still crowded at the highest price is left so.
 FIRST_TOLL, HIGHEST_PRICE = 0.5, 8.0
-DEARER, TOLL_ROUNDS, TOLL_BATCHES = 1.6, 16, 150
+DEARER, TOLL_ROUNDS, TRIES_IN_A_ROUND = 1.6, 16, 120
 # Prices aim under the ceiling by a share of it, or by a share of the fullest visit if that is less.
 UNDER_THE_CEILING, OF_A_VISIT = 0.01, 0.15
 # In vehicle-days. Tables for one vehicle alone take several times as long as planning its bundles
@@ -55,15 +55,13 @@ def level_load(
         board.crowding = Crowding(aim - price / slope, slope)
         movers = [work for work in order if not board.is_as_earlier(work)]
         may_table = len(movers) * days <= TABLES_EFFORT
-        for batch in _batches(movers, len(movers), batches):
+        for batch in _batches(movers, batches):
             board.plan_again(batch, jointly=may_table or not batch[0].has_earlier_dates)
         price = np.minimum(board.crowding.of_a_minute(board.load), highest)
         if not price.any() and (board.load <= ceiling_for(board.load)).all():
             return board
     tolls = Toll(ceiling, np.full(days, FIRST_TOLL * minute_cost), lump)
-    return _clear_crowded_days(
-        board, [*dict.fromkeys((*movers, *order))], ceiling_for, tolls, highest
-    )
+    return _clear_crowded_days(board, order, ceiling_for, tolls, highest)
 
 
 def _clear_crowded_days(
@@ -76,35 +74,42 @@ def _clear_crowded_days(
     def excess(of: Board) -> float:
         return float((np.maximum(of.load / ceiling_for(of.load) - 1 - ROUNDING, 0) ** 2).sum())
 
-    def on_crowded_days(ceiling: Floats, is_hopeful: Bools) -> Iterator[Workload]:
-        for work in order:
-            if not (crowded := (board.load > ceiling + ROUNDING) & is_hopeful).any():
-                return
-            if board.comes_on(work, crowded):
-                yield work
+    def promise(work: Workload) -> tuple[bool, float]:
+        """Dates that have changed anyway go first, and then the most minutes on crowded days."""
+        minutes = sum(
+            bundle.minutes * len(crowded_days.intersection(days))
+            for bundle, days in board.dates_of(work).items()
+        )
+        return board.is_as_earlier(work), -minutes / (1 + tries[work])
 
+    tries: Counter[Workload] = Counter()
     best, effort = board.copy(), 0
     for _ in range(TOLL_ROUNDS):
         ceiling, is_hopeful = ceiling_for(board.load), toll.rate < highest
         toll = Toll(ceiling, toll.rate, toll.fine)
         board.crowding = replace(board.crowding, toll=toll)
-        for batch in _batches(on_crowded_days(ceiling, is_hopeful), len(order), TOLL_BATCHES):
-            if effort >= MOST_EFFORT:
+        crowded_days = set(np.flatnonzero((board.load > ceiling + ROUNDING) & is_hopeful).tolist())
+        last_try = tries.total() + TRIES_IN_A_ROUND
+        for work in sorted(order, key=promise) if crowded_days else ():
+            crowded = (board.load > ceiling + ROUNDING) & is_hopeful
+            if effort >= MOST_EFFORT or not crowded.any() or tries.total() >= last_try:
                 break
-            board.plan_again(batch, jointly=len(batch) > 1 or effort < TABLES_EFFORT)
-            effort += len(ceiling)
+            if board.comes_on(work, crowded):
+                board.plan_again([work])
+                tries[work] += 1
+                effort += len(ceiling)
         dearer = np.where((board.load > ceiling + ROUNDING) & is_hopeful, DEARER, 1)
         toll = Toll(ceiling, toll.rate * dearer, toll.fine)
         if excess(board) < excess(best):
             best = board.copy()
-        if not excess(best):
+        if not excess(best) or not crowded_days or effort >= MOST_EFFORT:
             break
     return best
 
 
-def _batches(fleet: Iterable[Workload], vehicles: int, count: int) -> Iterator[list[Workload]]:
+def _batches(fleet: list[Workload], count: int) -> Iterator[list[Workload]]:
     """Vehicles with the same services go together, so that they share their tables."""
-    size = max(round(vehicles / count), 1)
+    size = max(round(len(fleet) / count), 1)
     waiting: defaultdict[Hashable, list[Workload]] = defaultdict(list)
     for work in fleet:
         waiting[kind := work.kind].append(work)
