@@ -155,7 +155,8 @@ def worked_figures(depots: list[SimulatedDepot]) -> Iterator[tuple[str, list[Fig
         for depot in depots
     ]
     for visit_cost in VISIT_COSTS:
-        excess, against_today, off_promise = [], [], []
+        excess, against_today = [], []
+        off_promise: list[float] = []
         for depot, truth, usual in zip(depots, truths, menus, strict=True):
             menu = replace(usual, visit_cost=visit_cost)
             proposal = Proposal(menu, choose(menu, "cheapest"), "cheapest")

@@ -313,7 +313,7 @@ class _Search:
 
     def _ladder(self, days: Ints, stretch: float, bases: Bools) -> _Ladder:
         # A base that days off lengthen leaves the longer services at their own days.
-        worked = days * np.where(bases, stretch, min(stretch, 1))
+        worked = days.astype(np.float64) * np.where(bases, stretch, min(stretch, 1))
         # Below its range, a type is credited with no more than at the range's end.
         asked = np.maximum(
             worked[:, None], np.where(self.low > self.minimum, self.low, 0) * stretch
