@@ -13,6 +13,7 @@ from reliability.history import tables
 from reliability.history.days import day_number
 from reliability.history.in_force import read_adopted, variants_in_force
 from reliability.history.trial_arms import read_trial_spells
+from reliability.history.variants import Adopted
 from reliability.models import ServiceStatement
 from reliability.results import Variant
 
@@ -37,7 +38,7 @@ class Facts(TypedDict):
     vehicles: list[list[Any]]
     statements: NotRequired[list[list[int]]]  # An analysis begun before an upgrade has none
     programme: NotRequired[list[Variant]]
-    adopted: NotRequired[list[tables.Adopted]]
+    adopted: NotRequired[list[Adopted]]
 
 
 def read_facts(depot_id: int | None, vehicle_id: int | None = None) -> Facts:

@@ -2,8 +2,7 @@
 
 from fleet.models import EquipmentType, IntervalChange
 from fleet.values.localtime import SECONDS_PER_DAY
-from reliability.history.tables import Adopted
-from reliability.history.variants import naming
+from reliability.history.variants import Adopted, naming
 from reliability.models import Adoption, AdoptionKind, AdoptionState
 from reliability.results import Variant
 

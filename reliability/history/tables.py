@@ -5,12 +5,13 @@ Times are day numbers (see `days`). A record's `vehicle` is a position in `Vehic
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Literal, Self, TypedDict
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reliability.results import Aim, FleetComparison, Variant
+from reliability.history.variants import Adopted
+from reliability.results import Aim, Variant
 from reliability.stats.arrays import Bools, Floats, Ints
 
 FAILURE, FAULT, REPLACEMENT = range(3)
@@ -188,18 +189,6 @@ class Sources:
     event_open: Bools
     km_log: Ints  # READING, EVENT or INSPECTION
     km_id: Ints
-
-
-class Adopted(TypedDict):
-    """A change that made a promise. It ends where the next one replaces it."""
-
-    id: int
-    is_single: bool
-    equipment_ids: list[int]
-    start: float
-    end: float | None
-    first_cycle: int
-    promised: FleetComparison
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,23 @@
 """What a programme's variants ask of one type on one model. It needs no database."""
 
 from collections.abc import Collection, Sequence
+from typing import TypedDict
 
-from reliability.results import Service, Variant
+from reliability.results import FleetComparison, Service, Variant
 
 MONTHS = range(1, 13)
+
+
+class Adopted(TypedDict):
+    """A change that made a promise. It ends where the next one replaces it."""
+
+    id: int
+    is_single: bool
+    equipment_ids: list[int]
+    start: float
+    end: float | None
+    first_cycle: int
+    promised: FleetComparison
 
 
 def naming(

@@ -26,9 +26,9 @@ def north(db):
     factories.vehicle("N-1", depot=depot)
     factories.event(f"{depot.today() - timedelta(days=30)} 08:00", "N-1", "BRK")
     for scope, days in ((Scope(), POOLED_DAYS), (Scope(depot.pk), OWN_DAYS)):
-        result = refresh_scope(scope).run.results.get()
-        result.recommendation["recommended_interval_days"] = days
-        result.save()
+        proposal = refresh_scope(scope).run.studies.get(topic="proposal")
+        proposal.findings["intervals"] = [[days]]
+        proposal.save()
     return depot
 
 
@@ -46,14 +46,14 @@ def test_a_limited_planner_previews_the_depots_own_advice(north, northern, plann
     run_plan(ask_for_preview(northern, north).pk)
     for client in (northern, planner_client):
         page = client.get("/schedule/").text
-        assert f"Every {OWN_DAYS} days: BRK" in page
+        assert f"every {OWN_DAYS} days: BRK" in page
         assert "records alone" in page
 
 
 def test_a_preview_of_the_pooled_advice_is_withheld(north, northern, planner_client):
     plan = ask_for_preview(planner_client, north)
     run_plan(plan.pk)
-    assert f"Every {POOLED_DAYS} days: BRK" in planner_client.get("/schedule/").text
+    assert f"every {POOLED_DAYS} days: BRK" in planner_client.get("/schedule/").text
 
     visit = plan.visits.first()
     day = reverse("schedule-day", args=[visit.date]) + "?show=draft"

@@ -12,7 +12,7 @@ from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.failures.before_after import variance_factor
 from reliability.advice.inspections.regimes import Regime
 from reliability.history.days import DAYS_PER_YEAR, day_of
-from reliability.history.tables import Adopted
+from reliability.history.variants import Adopted
 from reliability.stats.rates import poisson_rate
 
 # It is too early with fewer days after the first cycle, or fewer failures to expect in them.

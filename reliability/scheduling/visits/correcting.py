@@ -12,14 +12,12 @@ from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fleet.models import Event, Inspection, OdometerReading, Vehicle
 from fleet.models.event import FoundAt, Kind
 from fleet.records.odometers import from_km, to_km
-from fleet.records.signals import record_amended
 from fleet.records.writing import correct_record, restore_record, void_record
 from fleet.values.localtime import local_day, to_instant
 from reliability.models.plan import Visit, VisitState
@@ -98,7 +96,6 @@ def void_visit(visit: Visit, user: User, reason: str = "") -> None:
     log_change(visit.vehicle.depot_id, "voided", user.get_username(), before, after, reason)
 
 
-@receiver(record_amended, sender=Inspection)
 def follow_amendment(
     before: Inspection, after: Inspection, user: User | None, reason: str, **signal: Any
 ) -> None:
