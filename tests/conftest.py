@@ -3,6 +3,10 @@ import gc
 import pytest
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from hypothesis.internal.conjecture import providers
+
+# Hypothesis would draw on the constants of whichever modules other tests have imported.
+providers._get_local_constants = providers.Constants
 
 pytest_plugins = [
     "tests.fixtures.accounts",

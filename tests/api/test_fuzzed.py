@@ -5,7 +5,6 @@ import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
 from django.core.signals import request_finished, request_started
 from django.db import close_old_connections
-from hypothesis.internal.conjecture import providers
 
 from depotcast.accounts.models import Token
 from reliability import calculators
@@ -36,10 +35,7 @@ def simulated(db, tmp_path):
 
 
 @pytest.fixture
-def schema(rest, monkeypatch):
-    # Hypothesis would draw on the constants of whichever modules other tests have imported.
-    monkeypatch.setattr(providers, "_get_local_constants", providers.Constants)
-    providers.CONSTANTS_CACHE.cache.clear()
+def schema(rest):
     loaded = schemathesis.openapi.from_dict(rest.get("/api/v1/schema/?format=json").json())
     loaded.app = WSGIHandler()
     return loaded

@@ -74,7 +74,7 @@ def test_entries_wait_on_the_phone_and_arrive_once(live_server, staff, monkeypat
         expect(outbox).to_contain_text("Sent.")
         expect(outbox).to_contain_text("There is no vehicle “9999”")
         page.get_by_role("button", name="Correct it").tap()
-        expect(page.locator("[name=vehicle]")).to_have_value("9999")
+        expect(page.locator("#id_vehicle")).to_have_value("9999")
         page.wait_for_load_state()
         page.fill("[name=vehicle]", "1001")
         page.get_by_role("button", name="Save", exact=True).tap()
