@@ -10,8 +10,7 @@ from reliability.advice import notices
 from reliability.advice.exposure.complete_part import complete_part
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.watched_fleet import WatchedFleet, watch_fleet
-from reliability.advice.failures import forecast, running_in
-from reliability.advice.failures import published as paper
+from reliability.advice.failures import forecast, published, running_in
 from reliability.advice.failures.before_after import compare_changes
 from reliability.advice.failures.curves import life_curves
 from reliability.advice.failures.handbook import handbook_rate
@@ -56,8 +55,8 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
     after_repair, repair_profile = running_in.after_repair(log, runs, evidence)
     after_inspection, inspection_profile = running_in.after_inspection(evidence, log.confidence)
     disturbance = after_inspection or after_repair
-    published = paper.summarise_intervals(log)
-    marked = paper.defined_intervals(published)
+    papers = published.summarise_intervals(log)
+    marked = published.defined_intervals(papers)
     case = make_case(log, complete, evidence, last)
     prices = Prices(case, marked) if case else None
     decision = decide(prices) if prices else None
@@ -74,7 +73,7 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
         "running_in_days": after_repair["days"] if after_repair else None,
         "running_in_after_repair": after_repair,
         "running_in_after_inspection": after_inspection,
-        "published_intervals_days": published,
+        "published_intervals_days": papers,
         "published_fault_share_assumed": not log.records_faults,
         **advise(log, prices, decision, disturbance["days"]["value"] if disturbance else None),
         "handbook_rate": handbook_rate(log),
@@ -85,7 +84,7 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
     }
     details: results.Details = {
         "curves": life_curves(log, runs),
-        "states": paper.summarise_states(log),
+        "states": published.summarise_states(log),
         "months": summarise_months(
             log.fleet.month_edges,
             log.count_by_month(log.failures),

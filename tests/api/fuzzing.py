@@ -7,7 +7,7 @@ from django.db import transaction
 from hypothesis import strategies
 from schemathesis import GenerationMode, checks
 
-EXAMPLES = int(os.environ.get("TEST_API_EXAMPLES", "2"))
+EXAMPLES = int(os.environ.get("TEST_API_EXAMPLES", "4"))
 SEED = int(os.environ.get("TEST_API_SEED", "1"))
 CHECKS = [
     checks.not_a_server_error,

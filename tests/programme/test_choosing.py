@@ -103,6 +103,13 @@ def test_no_change_is_clear_that_hangs_on_a_visit_cost_that_nobody_entered():
     assert (doubted.is_clear, doubted.doubts[0]["code"]) == (False, "visit_cost_not_set")
 
 
+@pytest.mark.parametrize(("slope", "is_said"), [(1, True), (60, False)])
+def test_a_longer_interval_names_what_the_records_cannot_show(slope, is_said):
+    depot = menu([offer(0, slope)])
+    notices = Proposal(depot, choose(depot, "cheapest"), "cheapest").whole()["notices"]
+    assert any("every finding is logged" in text for text in notices) == is_said
+
+
 def test_a_standing_programme_stays_while_it_is_all_but_as_good():
     # The cost is 3652.5 / T + 10 × slope × T, which is least at 10.4 days.
     fresh, stood = (menu([offer(0, 3.38, standing=days)]) for days in (None, 11))

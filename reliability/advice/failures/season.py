@@ -4,7 +4,7 @@ import numpy as np
 
 from reliability import results
 from reliability.advice.exposure.equipment_log import EquipmentLog
-from reliability.advice.failures import published as paper
+from reliability.advice.failures import published
 from reliability.advice.failures.rates import as_limits, rate_limits
 from reliability.advice.intervals.pricing import Prices
 from reliability.history.days import DAYS_PER_YEAR
@@ -47,10 +47,10 @@ def summarise_season(
 def _month(
     log: EquipmentLog, month: int, failures: int, faults: int, days: float, prices: Prices | None
 ) -> results.SeasonMonth:
-    events, published, best = failures + faults, None, None
+    events, two_stage, best = failures + faults, None, None
     if events >= _FEWEST_EVENTS_IN_MONTH:
-        counts = paper.failures_and_faults(failures, faults, not log.records_faults)
-        published = two_stage_limits(*counts, days, log.confidence)
+        counts = published.failures_and_faults(failures, faults, not log.records_faults)
+        two_stage = two_stage_limits(*counts, days, log.confidence)
     if prices:
         draws = np.random.default_rng(month).gamma(events + 0.5, size=len(prices.cost))
         best = prices.optimum(scale=draws / days * log.exposure / len(log.events))
@@ -60,6 +60,6 @@ def _month(
         "faults": faults,
         "exposure_days": round(days, 6),
         "event_rate": rate_limits(events, days / DAYS_PER_YEAR, log.confidence),
-        "two_stage_days": as_limits(published) if published else None,
+        "two_stage_days": as_limits(two_stage) if two_stage else None,
         "optimal_interval_days": as_limits(best) if best else None,
     }

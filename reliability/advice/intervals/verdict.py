@@ -132,7 +132,7 @@ class _Judge:
     def _stands(self) -> Bools:
         return np.isin(self.days, [self.standing.days or 0] if self.standing else [])
 
-    def _reach(self) -> Floats | float:
+    def _margin(self) -> Floats | float:
         if self.standing is None:
             return _TO_BE_CLEAR
         usual = _TO_BE_CLEAR if self.standing.clear else _TO_BECOME_CLEAR
@@ -144,22 +144,22 @@ class _Judge:
 
     @cached_property
     def _clear(self) -> Bools:
-        reach, tail = self._reach(), tail_probability(self.case.confidence)
+        margin, tail = self._margin(), tail_probability(self.case.confidence)
         clear = np.ones(len(self.days), bool)
         for prices in (self.prices, *self.prices.rivals):
             for costs in {self.case.costs, *self._extremes}:
                 change = self._change(prices, costs)
                 middle = np.median(change, axis=0)
                 upper = np.quantile(change, 1 - tail, axis=0, method="higher")
-                clear &= (middle + reach * (upper - middle) < 0) & (change.mean(axis=0) < 0)
-        clear &= self._saves_at_any_level(reach)
+                clear &= (middle + margin * (upper - middle) < 0) & (change.mean(axis=0) < 0)
+        clear &= self._saves_at_any_level(margin)
         if self.case.against_lengthening:
             clear &= self.days < self.held.days
         return clear
 
-    def _saves_at_any_level(self, reach: Floats | float) -> Bools:
+    def _saves_at_any_level(self, margin: Floats | float) -> Bools:
         """Whether the expected saving holds at both limits of next year's level."""
-        score = -special.ndtri(tail_probability(self.case.confidence)) * reach / _TO_BE_CLEAR
+        score = -special.ndtri(tail_probability(self.case.confidence)) * margin / _TO_BE_CLEAR
         factor = np.exp(score * self.case.outlook.spread)
         whole, repairs = (
             self._change(self.prices, costs).mean(axis=0)

@@ -228,6 +228,13 @@ class Proposal:
             )
         if not all(offer.has_failure_cost for offer in offers):
             found.append(_("The cost rests on default costs, in hours out of service."))
+        if self.is_change and (self.intervals > self.menu.today).any():
+            found.append(
+                _(
+                    "Longer intervals assume that every finding is logged, and that no line "
+                    "failure is coded as a fault. The records cannot show that, but a trial can."
+                )
+            )
         return found
 
     @property
