@@ -54,7 +54,8 @@ def test_its_commands_take_an_empty_database_to_a_fresh_recommendation(command):
             assert site.fresh_failures() == logged
         states = dict.fromkeys(["database", "redis", "storage", "workers"], "ok")
         assert site.call("GET", "/ready/") == {"ready": True, **states, "causes": []}
-        assert all(map(services.is_healthy, ["web", "worker", "beat"]))
+        # Beat's first task comes some seconds after its start.
+        wait_until(lambda: all(map(services.is_healthy, ["web", "worker", "beat"])))
         wait_until(lambda: re.search(r"Analysis \d+ ended after", services.log("worker")))
 
         for process in running:

@@ -44,7 +44,6 @@ def _wait_if_held(place):
 
 def _main():
     import django
-    from celery.signals import task_prerun
     from django.db.models.signals import post_save
 
     from depotcast import cli
@@ -54,9 +53,9 @@ def _main():
     from reliability.jobs import analyses, steps
     from reliability.models import Stage
 
-    def choose_threshold(usual=analyses.MOST_RECORDS_FOR_ONE_TASK, **signal):
+    def has_more_records(*args, original=analyses.has_more_records, **limit):
         is_wanted = Path(os.environ["DEPOTCAST_DATA"], "share-analyses").exists()
-        analyses.MOST_RECORDS_FOR_ONE_TASK = 1 if is_wanted else usual
+        return is_wanted or original(*args, **limit)
 
     def finish(step, *args, original=steps.finish):
         if step.stage == Stage.WORK and step.run.analysis.part == "advice":
@@ -75,7 +74,7 @@ def _main():
             _wait_if_held("storing")
 
     analyses.analyse, steps.finish = analyse, finish
-    task_prerun.connect(choose_threshold)
+    analyses.has_more_records = has_more_records
     post_save.connect(saved)
     cli.main()
 

@@ -4,7 +4,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from fleet.importing import Profile
@@ -129,6 +129,7 @@ CELLS = st.sampled_from(["", "x" * 70, "a\0"]) | st.text('ab1 ,;"\n\rü語', max
     st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
     st.sampled_from([1, 20, 1000]),
 )
+@example([["", "\r", "\r1", ""]], ",", csv.QUOTE_MINIMAL, 1)
 def test_cells_are_those_that_the_csv_module_finds(write, monkeypatch, rows, mark, quoting, piece):
     monkeypatch.setattr(delimited, "_PIECE_BYTES", piece)
     monkeypatch.setattr(delimited, "_BLOCK_ROWS", piece + 2)

@@ -46,22 +46,27 @@ def read_delimited(
     lines = data[:_SAMPLE_BYTES].decode(errors="ignore").splitlines()[:HEADER_SEARCH_ROWS]
     fits = {mark: _fit(lines, mark, headers) for mark in stated}
     delimiter = max(fits, key=fits.__getitem__)
-    sheet = _Splitter(place, data, delimiter, usual_width=fits[delimiter][-1]).sheet(extent)
+    *_, usual_width, widest = fits[delimiter]
+    sheet = _Splitter(place, data, delimiter, usual_width, widest).sheet(extent)
     return replace(sheet, encoding=text.encoding, encoding_guessed=text.guessed)
 
 
-def _fit(lines: list[str], delimiter: str, headers: Collection[str]) -> tuple[int, int, int]:
-    """The most known headers in a row, then how many rows are of one width, then that width."""
+def _fit(lines: list[str], delimiter: str, headers: Collection[str]) -> tuple[int, int, int, int]:
+    """The most known headers in a row, how many rows are of one width, that, and the widest."""
     rows = [row for line in lines if len(row := next(csv.reader([line], delimiter=delimiter))) > 1]
     known = max((sum(word_key(cell) in headers for cell in row) for row in rows), default=0)
     widths = Counter(map(len, rows))
     count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
-    return known if known > 1 else 0, count, width
+    return known if known > 1 else 0, count, width, max(widths, default=0)
 
 
 class _Splitter:
-    def __init__(self, place: Place, data: bytes, delimiter: str, usual_width: int) -> None:
+    def __init__(
+        self, place: Place, data: bytes, delimiter: str, usual_width: int, widest: int
+    ) -> None:
         self.place, self.delimiter, self.usual_width = place, delimiter, usual_width
+        # Two usual lines could then be one row, with a line break in a quoted cell.
+        self.has_double_rows = widest >= 2 * usual_width - 1
         self.data = data if data.endswith((b"\n", b"\r")) else data + b"\n"
         self.bytes = np.frombuffer(self.data, np.uint8)
         self.has_cr, self.has_nul = b"\r" in data, b"\0" in data
@@ -197,9 +202,7 @@ class _Splitter:
     def _closing_of(self, at: int) -> int | None:
         """None if the mark is part of the cell's text."""
         quoted = self.well_quoted.match(self.data, at)
-        if self._is_ditto(at) and (
-            not quoted or (quoted.end() > self._line_end(at) and self._is_ditto(quoted.end() - 1))
-        ):
+        if self._is_ditto(at) and (not quoted or self._closes_on_ditto(at, quoted.end())):
             return None
         if not quoted:
             self.stray.append(at)
@@ -223,6 +226,9 @@ class _Splitter:
         return 1 + sum(
             self.quoted_cell.sub(b"", side).count(self.delimiter.encode()) for side in sides
         )
+
+    def _closes_on_ditto(self, start: int, end: int) -> bool:
+        return not self.has_double_rows and end > self._line_end(start) and self._is_ditto(end - 1)
 
     def _is_ditto(self, at: int) -> bool:
         """Whether the mark is a whole cell, in a line that then is as wide as the others."""
