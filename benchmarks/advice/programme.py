@@ -20,6 +20,7 @@ from reliability.advice.exposure.watched_fleet import watch_fleet
 from reliability.advice.programme.choosing import choose
 from reliability.advice.programme.describing import Proposal
 from reliability.advice.programme.following import Following
+from reliability.advice.programme.menu import Menu
 from reliability.advice.summary import analyse, propose, summarise_equipment
 from reliability.scheduling.solver.solve import solve
 from reliability.scope import Scope
@@ -96,13 +97,16 @@ def draw_depot(kind: Kind, number: int, seed: int = SEED, types: int = 20) -> Si
     return simulate_depot(plan, equipment, int(random.integers(2**32)))
 
 
-def choice_figures(depots: list[SimulatedDepot]) -> Iterator[tuple[str, list[Figure]]]:
+def truths_and_menus(depots: list[SimulatedDepot]) -> tuple[list[Truth], list[Menu]]:
+    histories = (history_of(depot, max_interval_days=LONGEST) for depot in depots)
+    menus = [analyse(history, Scope()).proposal.menu for history in histories]
+    return [Truth.of(list(depot.equipment)) for depot in depots], menus
+
+
+def choice_figures(
+    depots: list[SimulatedDepot], truths: list[Truth], menus: list[Menu]
+) -> Iterator[tuple[str, list[Figure]]]:
     today = np.full(len(depots[0].equipment), TODAY)
-    truths = [Truth.of(list(depot.equipment)) for depot in depots]
-    menus = [
-        analyse(history_of(depot, max_interval_days=LONGEST), Scope()).proposal.menu
-        for depot in depots
-    ]
     for visit_cost in VISIT_COSTS:
         excess, against_today, clear = [], [], []
         for truth, usual in zip(truths, menus, strict=True):
@@ -146,14 +150,11 @@ def cost_as_worked(truth: EquipmentTruth, days: list[int], end: int) -> float:
     return sum((min(b, end) - max(a, 0)) * _true_cost(truth, b - a) for a, b in pairwise(stops))
 
 
-def worked_figures(depots: list[SimulatedDepot]) -> Iterator[tuple[str, list[Figure]]]:
+def worked_figures(
+    depots: list[SimulatedDepot], truths: list[Truth], menus: list[Menu]
+) -> Iterator[tuple[str, list[Figure]]]:
     """Each schedule starts from today's weekly inspections, so it pays for the change-over."""
     today = np.full(len(depots[0].equipment), TODAY)
-    truths = [Truth.of(list(depot.equipment)) for depot in depots]
-    menus = [
-        analyse(history_of(depot, max_interval_days=LONGEST), Scope()).proposal.menu
-        for depot in depots
-    ]
     for visit_cost in VISIT_COSTS:
         excess, against_today = [], []
         off_promise: list[float] = []
@@ -210,8 +211,13 @@ def main() -> int:
     options = parser.parse_args()
     with throwaway_site():
         depots = [draw_depot(k, n, options.seed) for k in KINDS for n in range(options.depots)]
+        known = truths_and_menus(depots)
         return report(
-            [*choice_figures(depots), *worked_figures(depots), speed_figures(options.seed)]
+            [
+                *choice_figures(depots, *known),
+                *worked_figures(depots, *known),
+                speed_figures(options.seed),
+            ]
         )
 
 

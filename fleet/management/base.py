@@ -13,6 +13,7 @@ from django.core.management.sql import emit_post_migrate_signal
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
+from django.forms import BaseForm
 from filelock import FileLock
 
 _MIGRATION_LOCK = 0x4D494752  # any number that nothing else in the database locks
@@ -29,6 +30,13 @@ class DatabaseCommand(BaseCommand):
         except DatabaseError as error:
             raise CommandError(f"Cannot open the database: {error}") from error
         return super().execute(*args, **options)
+
+
+def check_options(form: BaseForm) -> None:
+    """Refuses the command, with the first fault of each option."""
+    if not form.is_valid():
+        faults = (f"--{name.replace('_', '-')}: {e[0]}" for name, e in form.errors.items())
+        raise CommandError(" ".join(faults), returncode=2)
 
 
 def prepare_database() -> None:

@@ -8,6 +8,7 @@ from collections.abc import Sized
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from reliability.stats.arrays import Bools, Floats
 
@@ -113,6 +114,18 @@ def tail_probability(confidence: float) -> float:
     0.05
     """
     return (1 - probability("confidence", confidence)) / 2
+
+
+def normal_score(confidence: float) -> float:
+    """How many standard deviations a two-sided normal limit lies from the mean.
+
+    z = −Φ⁻¹((1 − confidence) / 2).
+    Source: the standard normal quantile, as in Abramowitz and Stegun (1964).
+
+    >>> round(normal_score(0.95), 2)
+    1.96
+    """
+    return -float(special.ndtri(tail_probability(confidence)))
 
 
 def _finite_array(name: str, values: ArrayLike) -> Floats:

@@ -73,7 +73,7 @@ def associations(line: Timeline, window: int = 7, confidence: float = 0.9) -> li
     76
     """
     window = checks.positive_integer("window", window)
-    z = -float(special.ndtri(checks.tail_probability(confidence)))
+    z = checks.normal_score(confidence)
     checks.equal_lengths(day=line.day, kind=line.kind)
     if ((line.day < 0) | (line.day >= len(line.stratum) - window) | (line.kind < 0)).any():
         raise InvalidInputError("day must leave a window on the timeline, and kind be 0 or more")

@@ -98,7 +98,7 @@ def two_stage_limits(
     # Scaling both counts scales the interval inversely, so the two elasticities add up to -1.
     by_faults = math.log(nudged / value) / math.log(_NUDGE)
     deviation = math.sqrt(by_faults**2 / faults + (1 + by_faults) ** 2 / failures)
-    factor = math.exp(-float(special.ndtri(checks.tail_probability(confidence))) * deviation)
+    factor = math.exp(checks.normal_score(confidence) * deviation)
     return Estimate(value, value / factor, value * factor)
 
 

@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats, Ints
@@ -241,7 +240,7 @@ def trial_power(
     weighty = pairs * variances.mean() ** 2 / (variances**2).mean()
     # A pair with no failure tells nothing.
     weighty *= float(np.average(-np.expm1(-means * (1 + ratio) / spread.bunching), weights=means))
-    score = float(special.ndtri(checks.tail_probability(confidence)))
+    score = checks.normal_score(confidence)
     drift *= math.sqrt(max(1 - score**2 / (2 * weighty), 0))
     return float(np.interp(drift, *_power_curve(confidence)))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.advice.programme import choice_figures, draw_depot
+from benchmarks.advice.programme import choice_figures, draw_depot, truths_and_menus
 from benchmarks.histories import history_of
 from reliability.advice.exposure.watched_fleet import watch_fleet
 from reliability.advice.programme.groups import find_groups
@@ -36,7 +36,8 @@ def groups(log):
 
 
 def test_the_goals_hold_on_the_benchmarks_first_depot():
-    for _title, figures in choice_figures([draw_depot("plain", 0)]):
+    depots = [draw_depot("plain", 0)]
+    for _title, figures in choice_figures(depots, *truths_and_menus(depots)):
         assert_met(figures)
 
 

@@ -20,7 +20,7 @@ from reliability.history.days import DAYS_PER_YEAR
 from reliability.history.tables import EquipmentFacts, is_entered
 from reliability.results import CostName, Doubt
 from reliability.stats.arrays import Floats
-from reliability.stats.checks import tail_probability
+from reliability.stats.checks import normal_score
 from reliability.stats.delay_fit import fit_delay_time
 from reliability.stats.delay_time import Costs, DelayModels, outcomes
 
@@ -114,7 +114,7 @@ def outlook_of(
     failures = effect.on(as_limits(year.failures))
     if len(fitted.failures) and year.level.lower > 0:
         part = _rate(log) / _rate(fitted)
-        width = -2 * special.ndtri(tail_probability(log.confidence))
+        width = 2 * normal_score(log.confidence)
         level = year.level.value / effect.seen * part
         spread = float(np.log(year.level.upper / year.level.lower) / width)
     days = year.vehicle_days * DAYS_PER_YEAR / 365

@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
-from scipy import special
 
 from reliability import wording
 from reliability.advice.intervals.case import Reading, extremes
@@ -18,7 +17,7 @@ from reliability.advice.intervals.limits import Interval
 from reliability.advice.intervals.pricing import Prices
 from reliability.results import CostName, Doubt
 from reliability.stats.arrays import Bools, Floats
-from reliability.stats.checks import tail_probability
+from reliability.stats.checks import normal_score, tail_probability
 from reliability.stats.delay_time import Costs
 
 COSTS_NOT_SET, MAXIMUM_NOT_SET = "costs_not_set", "maximum_not_set"
@@ -159,7 +158,7 @@ class _Judge:
 
     def _saves_at_any_level(self, margin: Floats | float) -> Bools:
         """Whether the expected saving holds at both limits of next year's level."""
-        score = -special.ndtri(tail_probability(self.case.confidence)) * margin / _TO_BE_CLEAR
+        score = normal_score(self.case.confidence) * margin / _TO_BE_CLEAR
         factor = np.exp(score * self.case.outlook.spread)
         whole, repairs = (
             self._change(self.prices, costs).mean(axis=0)

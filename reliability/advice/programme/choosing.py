@@ -6,11 +6,10 @@ turns that into one sum, which `stats.chains` minimises, and the price is sought
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from reliability import results
 from reliability.advice.programme.menu import (
@@ -23,7 +22,7 @@ from reliability.advice.programme.menu import (
 )
 from reliability.stats.arrays import Bools, Floats, Ints
 from reliability.stats.chains import cheapest_chains, nest_within
-from reliability.stats.checks import tail_probability
+from reliability.stats.checks import normal_score
 
 Measure = Literal["worst_cost", "worst_failures", "hours"]
 GOAL_AND_LOAD: dict[results.Aim, tuple[Measure, Measure]] = {
@@ -92,7 +91,7 @@ def hours_budget(menu: Menu, aim: results.Aim, hours_per_week: float | None) -> 
     """The most hours a year that the aim allows."""
     if aim != "same-failures" and (weekly := hours_per_week or menu.hours_per_week):
         return weekly * WEEKS_PER_YEAR
-    return float(menu.totals(menu.today).hours.sum()) if aim == "same-hours" else None
+    return float(menu.totals_today.hours.sum()) if aim == "same-hours" else None
 
 
 def _familiar(menu: Menu, aim: results.Aim, kept: Intervals) -> Iterator[Intervals]:
@@ -183,7 +182,7 @@ class _Search:
             "same-hours": first.failure_errors - second.failure_errors,
             "same-failures": np.zeros((1, 1)),
         }[self.aim]
-        doubt = -special.ndtri(tail_probability(self.menu.confidence)) * combined_error(errors)
+        doubt = normal_score(self.menu.confidence) * combined_error(errors)
         gain = self.goal(old) - self.goal(new)
         return bool(gain > max(doubt, _WORTH_MOVING_HELD * self.goal_today))
 
@@ -204,7 +203,7 @@ class _Search:
         def fits(price: float) -> bool:
             tried.append(self.chains_at(price))
             _, goal, load = self._options(tried[-1])
-            return bool(_chosen(load, _last_least(goal + price * load)).sum() <= self._room)
+            return self._fits(goal, load, price)
 
         price = _least_price(fits, self.usual_price, _HALVINGS)
         found = [*tried[-_HALVINGS // 2 :], around := self.chains_at(price)]
@@ -216,10 +215,7 @@ class _Search:
     def _within_budget(self, chains: list[_Chain]) -> Intervals:
         """A price leaves part of the budget unspent, so the best moves that still fit follow."""
         days, goal, load = self._options(chains)
-
-        def fits(price: float) -> bool:
-            return bool(_chosen(load, _last_least(goal + price * load)).sum() <= self._room)
-
+        fits = partial(self._fits, goal, load)
         taken = _last_least(goal + _least_price(fits, self.usual_price, 2 * _HALVINGS) * load)
         for _ in range(goal.size):
             gain = _chosen(goal, taken)[:, None] - goal
@@ -231,6 +227,9 @@ class _Search:
             row, column = np.unravel_index(worth.argmax(), worth.shape)
             taken[row] = column
         return self._taking(days, taken)
+
+    def _fits(self, goal: Floats, load: Floats, price: float) -> bool:
+        return bool(_chosen(load, _last_least(goal + price * load)).sum() <= self._room)
 
     @cached_property
     def _room(self) -> float:

@@ -8,7 +8,6 @@ from string import ascii_uppercase
 
 import numpy as np
 from django.utils.translation import gettext as _
-from scipy import special
 
 from reliability import results, wording
 from reliability.advice.intervals.verdict import COSTS_NOT_SET, maximum_not_set
@@ -22,7 +21,7 @@ from reliability.advice.programme.menu import (
     combined_error,
 )
 from reliability.stats.arrays import Floats, Ints
-from reliability.stats.checks import tail_probability
+from reliability.stats.checks import normal_score
 
 # A gain is clear only this far beyond its confidence limit, since the choice favours lucky fits.
 _MARGIN = 1.25
@@ -168,7 +167,7 @@ class Proposal:
 
     @property
     def _score(self) -> float:
-        return float(-special.ndtri(tail_probability(self.menu.confidence)))
+        return normal_score(self.menu.confidence)
 
     def _totals(
         self, parts: Floats, failure_parts: Floats | None = None

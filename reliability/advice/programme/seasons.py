@@ -20,7 +20,7 @@ from reliability.advice.programme.offers import Offer
 from reliability.advice.programme.variants import variants_of
 from reliability.history.days import DAYS_PER_YEAR
 from reliability.stats.arrays import Bools, Floats, Ints
-from reliability.stats.checks import tail_probability
+from reliability.stats.checks import normal_score
 
 Verdict = Literal["gains", "no_season", "cannot_move", "same_forms", "not_clear"]
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -159,7 +159,7 @@ class Seasons:
             return "cannot_move"
         if np.array_equal(self.forms[0].intervals, self.forms[1].intervals):
             return "same_forms"
-        score = float(-special.ndtri(tail_probability(self._menu.confidence)))
+        score = normal_score(self._menu.confidence)
         weakest = self.levels(score)
         gain, error = self._gain(weakest, self.both.intervals)
         is_clear = (

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from fleet.management.base import DatabaseCommand
+from fleet.management.base import DatabaseCommand, check_options
 from fleet.models.depot import Aim
 from reliability.forms.programme import AimForm
 from reliability.forms.scope import ScopeForm
@@ -30,10 +30,8 @@ class Command(DatabaseCommand):
         from reliability.jobs.analyses import refresh_scope
 
         place, asked = ScopeForm({"depot": options["depot"]}), AimForm(options)
-        for form in (place, asked):
-            if not form.is_valid():
-                errors = (f"--{name.replace('_', '-')}: {e[0]}" for name, e in form.errors.items())
-                raise CommandError(" ".join(errors), returncode=2)
+        check_options(place)
+        check_options(asked)
         depot = place.cleaned_data["depot"]
         if options["own_records"] and not depot:
             raise CommandError("--own-records needs --depot.", returncode=2)

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from fleet.management.base import DatabaseCommand
+from fleet.management.base import DatabaseCommand, check_options
 from reliability.advice.explaining.text_report import format_report
 from reliability.forms.scope import ScopeForm
 from reliability.jobs.requests import request_analysis
@@ -23,9 +23,7 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         form = ScopeForm(options)
-        if not form.is_valid():
-            problems = (f"--{name}: {errors[0]}" for name, errors in form.errors.items())
-            raise CommandError(" ".join(problems), returncode=2)
+        check_options(form)
         start_due()
         analysis = request_analysis(form.scope)
         if analysis.is_stale:

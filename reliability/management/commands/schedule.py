@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from fleet.jobs.lifecycle import JobRefusedError
-from fleet.management.base import DatabaseCommand
+from fleet.management.base import DatabaseCommand, check_options
 from fleet.models import Depot
 from reliability.forms.plan import DEFAULT_DAYS, CommandOptions
 from reliability.models import Plan
@@ -31,9 +31,7 @@ class Command(DatabaseCommand):
         from reliability.scheduling.plans.sentences import Printout
 
         form = CommandOptions(options)
-        if not form.is_valid():
-            problems = (f"--{name.replace('_', '-')}: {e[0]}" for name, e in form.errors.items())
-            raise CommandError(" ".join(problems), returncode=2)
+        check_options(form)
         asked = form.cleaned_data
         start_due()
         depots = Depot.objects.filter(vehicles__isnull=False).distinct()

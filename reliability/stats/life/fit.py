@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
 from reliability.stats import checks
 from reliability.stats.estimate import Estimate
@@ -45,7 +45,7 @@ class LifeFit(ABC):
     @property
     def _allowed_drop(self) -> float:
         """How far the log-likelihood falls at the limits."""
-        drop = float(special.ndtri(checks.tail_probability(self.confidence))) ** 2 / 2
+        drop = checks.normal_score(self.confidence) ** 2 / 2
         if len(fields(self.law)) == 1:
             return drop
         # Small samples need a wider cut. 11/6n is Bartlett's factor for a complete normal

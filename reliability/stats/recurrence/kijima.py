@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy  # It loads `optimize`, which is slow to import, on first use.
-from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.arrays import Floats
@@ -58,7 +57,7 @@ def fit_kijima(
     """
     if kind not in (1, 2):
         raise InvalidInputError(f"kind must be 1 or 2, not {kind}")
-    drop = float(special.ndtri(checks.tail_probability(confidence))) ** 2 / 2
+    drop = checks.normal_score(confidence) ** 2 / 2
     profile = _Profile(units, kind, checks.non_negative("running_in", running_in))
     if profile.failed.sum() < _FEWEST_FAILURES or not profile.repaired[profile.failed].any():
         return None

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import scipy  # It loads `optimize`, which is slow to import, on first use.
-from scipy import special
 
 from reliability.stats import checks
 from reliability.stats.estimate import Estimate
@@ -35,7 +34,7 @@ def fit_power_law(units: Histories, confidence: float = 0.9) -> PowerLaw | None:
     >>> round(fit.shape.value, 3)  # 2 / (ln 4 + ln 2)
     0.962
     """
-    drop = special.ndtri(checks.tail_probability(confidence)) ** 2 / 2
+    drop = checks.normal_score(confidence) ** 2 / 2
     _, times = units.counted
     times, watched = times[times > 0], units.end > units.entry
     if len(times) < 2 or not watched.any():
