@@ -6,8 +6,9 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, NotRequired, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 13
+RESULT_FORMAT = 14
 MOST_SERVICES = 4
+SKETCH_DAYS = (0, 1, 2, 3, 5, 7, 10, 14, 21, 30, 45, 60, 90, 120, 180, 270, 365, 550, 730, 1095)
 
 Basis = Literal["fitted", "assumed", "target", "too_few_events"]
 Action = Literal["shorten", "lengthen", "set", "keep", "none"]
@@ -254,6 +255,19 @@ class LifeCurves(TypedDict):
     survival: Survival
     density: Bins
     hazard: Bins
+
+
+class Sketch(TypedDict):
+    """P(t) and λ(t) from a repair, at those of `SKETCH_DAYS` that the records reach.
+
+    Each `hazard` holds until the next day listed. If it `is_steady`, too few repairs were followed
+    by a failure to show a shape, and both curves take the type's average rate as constant.
+    """
+
+    is_steady: bool
+    days: list[float]
+    survival: Band
+    hazard: Band
 
 
 class States(TypedDict):

@@ -17,6 +17,7 @@ from reliability.advice.failures.handbook import handbook_rate
 from reliability.advice.failures.lifetimes import find_runs
 from reliability.advice.failures.rates import summarise_months, summarise_rates
 from reliability.advice.failures.season import summarise_season
+from reliability.advice.failures.sketch import sketch
 from reliability.advice.failures.watch_list import watch_list
 from reliability.advice.failures.worsening import find_worsening
 from reliability.advice.inspections.evidence import inspection_evidence
@@ -47,6 +48,7 @@ class EquipmentSummary:
     details: results.Details
     case: Case | None
     offer: Offer | None
+    sketch: results.Sketch | None = None
 
 
 def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> EquipmentSummary:
@@ -105,7 +107,8 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
     offer = make_offer(log, recommendation, prices, decision)
     if offer and (season := details["season"]) and season["matters"]:
         offer = with_months(offer, complete)
-    return EquipmentSummary(log.equipment.id, recommendation, details, case, offer)
+    small = sketch(log, runs, recommendation)
+    return EquipmentSummary(log.equipment.id, recommendation, details, case, offer, small)
 
 
 @dataclass(frozen=True)

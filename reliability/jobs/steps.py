@@ -154,7 +154,7 @@ class StepInputs:
         (equipment,) = (item for item in history.equipment if item.id == subject[0])
         found = summarise_equipment(EquipmentLog(fleet, equipment), self._last.get(equipment.id))
         case, offer = found.case and found.case.to_json(), found.offer and asdict(found.offer)
-        return [found.recommendation, found.details, case, offer]
+        return [found.recommendation, found.details, case, offer, found.sketch]
 
     def _combined(self) -> Summary | Studies:
         found = {tuple(subject): unpack_json(each) for subject, each in self._outputs(Stage.WORK)}
@@ -168,8 +168,9 @@ class StepInputs:
                 details,
                 case and Case.from_json(case),
                 offer and Offer.from_json(offer),
+                sketch,
             )
-            for (equipment_id,), (row, details, case, offer) in found.items()
+            for (equipment_id,), (row, details, case, offer, sketch) in found.items()
         ]
         return combine(fleet, summaries)
 

@@ -75,6 +75,7 @@ def _store_results(run: Run, summary: Summary) -> None:
             rank=rank,
             recommendation=item.recommendation,
             details=item.details,
+            sketch=item.sketch,
             case=item.case.to_json() if item.case else None,
         )
         for rank, item in enumerate(summary.equipment)

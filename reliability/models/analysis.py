@@ -117,6 +117,8 @@ class Result(models.Model):
     rank = models.PositiveIntegerField()
     recommendation = models.JSONField()
     details = models.JSONField()
+    # For pages that show every type, and so cannot load `details`: see `results.Sketch`.
+    sketch = models.JSONField(null=True)
     # What a what-if needs: see `advice.intervals.case`.
     case = models.JSONField(null=True)
 

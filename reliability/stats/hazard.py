@@ -106,6 +106,24 @@ def hazard_edges(times: ArrayLike, failed: ArrayLike, most_bins: int = 12) -> Fl
     return np.array([*edges, end])
 
 
+def merged_edges(fine: BinnedHazard) -> Floats:
+    """Those of its edges that leave at least 8 failures in each bin, unless there is only one.
+
+    From the left, a bin closes once its failures ≥ 8, if as many remain beyond it.
+    Source: the project's own (docs/methods.md#curves).
+
+    >>> merged_edges(rates_by_bin(np.arange(5.0), np.array([9, 3, 5, 2]), np.ones(4))).tolist()
+    [0.0, 1.0, 4.0]
+    """
+    kept, held, left = [0], 0, int(fine.failures.sum())
+    for index, failures in enumerate(fine.failures.tolist(), start=1):
+        held, left = held + failures, left - failures
+        if min(held, left) >= _FEWEST_FAILURES_IN_BIN:
+            kept.append(index)
+            held = 0
+    return fine.edges[[*kept, -1]]
+
+
 def _time_at_risk(times: Floats, entry: Floats, edges: Floats) -> Floats:
     # Without the empty runs, a bin that nobody passes through sums to exactly 0.
     lasting = times > entry

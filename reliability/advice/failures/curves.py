@@ -1,6 +1,7 @@
 """P(t), f(t) and λ(t) from the runs of one equipment type."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,14 +16,18 @@ FEWEST_FAILED_RUNS = 5
 _MOST_POINTS = 200
 
 
+def has_curves(log: EquipmentLog, runs: Lifetimes) -> bool:
+    return bool(runs.failed.sum() >= FEWEST_FAILED_RUNS and log.exposure and runs.age.any())
+
+
 def life_curves(log: EquipmentLog, runs: Lifetimes) -> results.LifeCurves | None:
-    if runs.failed.sum() < FEWEST_FAILED_RUNS or not log.exposure or not runs.age.any():
+    if not has_curves(log, runs):
         return None
     survival = kaplan_meier(runs.age, runs.failed, runs.entry, log.confidence)
     edges = hazard_edges(runs.age, runs.failed)
     edges = np.append(edges[edges < horizon(runs.age)], horizon(runs.age))
     hazard = binned_hazard(runs.age, runs.failed, edges, runs.entry, log.confidence)
-    shown = survival.at(_sample_ages(survival, edges[-1]))
+    shown = survival_at(survival, _sample_ages(survival, edges[-1]), log.confidence)
     return {
         "runs": len(runs),
         "failed_runs": int(runs.failed.sum()),
@@ -43,6 +48,14 @@ def horizon(ages: Floats) -> float:
     """The curves stop at the age that only a handful of runs reach."""
     ages = np.sort(ages)
     return float(ages[-max(1, min(5, len(ages) // 4))] or ages[-1])
+
+
+def survival_at(curve: SurvivalCurve, ages: Floats, confidence: float) -> SurvivalCurve:
+    """Before the first failure the curve is 1, but so few runs do not make that certain."""
+    shown = curve.at(ages)
+    none_in_so_many = ((1 - confidence) / 2) ** (1 / np.maximum(shown.at_risk, 1))
+    unbroken = (shown.survival == 1) & (ages > 0)
+    return replace(shown, lower=np.where(unbroken, none_in_so_many, shown.lower))
 
 
 def _sample_ages(survival: SurvivalCurve, last: float) -> Floats:
