@@ -60,6 +60,10 @@ DEPOT_GROUPS = [
         _("Scheduling"),
     ),
     Group(["programme_aim", "hours_per_week"], _("Programme")),
+    Group(
+        ["km_between_failures_target", "on_time_target availability_target"],
+        _("Targets for the monthly indicators"),
+    ),
     Group(["mission_reliability mission_days"], _("Target for the whole vehicle"), folded=True),
     Group(
         ["setting operating_hours_per_day", "humidity_percent air_temperature_c", "altitude_m"],

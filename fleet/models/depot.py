@@ -123,6 +123,27 @@ class Depot(NamedRecord):
         validators=validators.between(0, 1),
         help_text=_("0.1 counts a visit as on time within 10% of its interval."),
     )
+    km_between_failures_target = models.FloatField(
+        _("target for km between line failures"),
+        null=True,
+        blank=True,
+        validators=validators.positive_up_to(100_000_000),
+    )
+    on_time_target = models.FloatField(
+        _("target for services on time"),
+        default=0.8,
+        null=True,
+        blank=True,
+        validators=validators.positive_up_to(1),
+        help_text=_("0.8 is 80%, which a common audit rule asks for."),
+    )
+    availability_target = models.FloatField(
+        _("target for availability"),
+        null=True,
+        blank=True,
+        validators=validators.positive_up_to(1),
+        help_text=_("0.95 is 95% of the time, round the clock."),
+    )
     mission_reliability = models.FloatField(
         _("target for the whole vehicle"),
         null=True,

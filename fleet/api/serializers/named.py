@@ -19,6 +19,7 @@ class DepotSerializer(RecordSerializer[Depot]):
             *("id", "name", "time_zone", "date_order", "confidence"),
             *("reliability_target", "max_interval_days", "working_days", "holidays"),
             *("minutes_per_day", "visit_cost", "on_time_margin", "is_simulated"),
+            *("km_between_failures_target", "on_time_target", "availability_target"),
             *("mission_reliability", "mission_days", "operating_hours_per_day", "setting"),
             *("humidity_percent", "air_temperature_c", "altitude_m", "repeat_hours"),
             *("programme_aim", "hours_per_week"),
