@@ -34,6 +34,11 @@ def known_zone(name: str) -> None:
         )
 
 
+def currency_code(code: str) -> None:
+    if not re.fullmatch("[A-Z]{3}", code):
+        raise ValidationError(_("Enter a currency's three capital letters, such as EUR or USD."))
+
+
 def weekdays(days: Any) -> None:
     if not (isinstance(days, list) and all(type(day) is int and 1 <= day <= 7 for day in days)):
         raise ValidationError(_("List the days as numbers, from 1 for Monday to 7 for Sunday."))

@@ -18,13 +18,20 @@ from reliability.scheduling.plans.requests import draft_of, published_plan, requ
 from reliability.simulation.files import known_at, write_tables
 from reliability.simulation.trolleybus import DEMO_NAME, demo_tables
 
+# Assumed. The simulation counts its costs in hours out of service.
+_EUROS_AN_HOUR = 60
+
 
 @transaction.atomic
 def load_demo_depot(today: date) -> None:
     """Store the two years up to and including `today`, with nothing later than this moment."""
-    depot = create_record(Depot(name=DEMO_NAME, is_simulated=True, visit_cost_entered=True))
+    depot = Depot(name=DEMO_NAME, is_simulated=True, currency="EUR")
+    depot.enter("visit_cost", depot.visit_cost * _EUROS_AN_HOUR)
+    depot = create_record(depot)
     now = clock_time(timezone.now(), depot.zone)
     tables = known_at(demo_tables(today, depot.time_zone), now)
+    costs = ["inspection_cost", "fault_cost", "failure_cost"]
+    tables["equipment"][costs] = (tables["equipment"][costs] * _EUROS_AN_HOUR).round(2)
     with TemporaryDirectory() as folder:
         import_files(write_tables(tables, Path(folder)))
 

@@ -6,7 +6,7 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, NotRequired, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 14
+RESULT_FORMAT = 15
 MOST_SERVICES = 4
 SKETCH_DAYS = (0, 1, 2, 3, 5, 7, 10, 14, 21, 30, 45, 60, 90, 120, 180, 270, 365, 550, 730, 1095)
 
@@ -438,6 +438,7 @@ class Promise(FleetComparison):
     totals of its type alone.
     """
 
+    cost_unit: NotRequired[str]
     unpriced: NotRequired[list[str]]
     own: NotRequired[FleetComparison]
 
@@ -501,6 +502,7 @@ class IntervalMove(TypedDict):
 
 class ProgrammeSummary(ProgrammeComparison):
     vehicles: int
+    cost_unit: str  # A currency's code, or why the cost is not money: see `reliability.money`
     aim: Aim
     is_change: bool
     is_forced: bool  # An entered limit forbids one of today's intervals
@@ -534,6 +536,7 @@ class Overview(TypedDict):
     backtest_score: BacktestScore | None
     inferred_vehicles: int  # Those whose time in service is cut by what their records suggest
     paperwork: list[PaperworkNote]
+    cost_unit: str  # Of the costs that were entered
     programme: ProgrammeSummary
     notices: list[str]
 

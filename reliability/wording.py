@@ -162,15 +162,15 @@ def whole_range(limits: Limits) -> str:
     return lower if lower == upper else _span(lower, upper)
 
 
-def change_of(change: Limits | float, noun: str = "count") -> str:
-    """Such as "130 fewer". A minus sign is too easy to miss."""
+def change_of(change: Limits | float, noun: str = "count", pattern: str = "%s") -> str:
+    """Such as "130 fewer". A minus sign is too easy to miss. `pattern` adds a currency's sign."""
     value = change["value"] if isinstance(change, dict) else change
-    return _directed(value, about(abs(value)), noun) if value else _("no change")
+    return _directed(value, pattern % about(abs(value)), noun) if value else _("no change")
 
 
-def change_range(change: Limits, noun: str = "count") -> str:
+def change_range(change: Limits, noun: str = "count", pattern: str = "%s") -> str:
     lower, upper = round(change["lower"], 6), round(change["upper"], 6)
-    low, high = about(abs(lower)), about(abs(upper))
+    low, high = pattern % about(abs(lower)), pattern % about(abs(upper))
     if low == high and lower * upper >= 0:
         return ""
     if upper <= 0:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fleet.access import is_limited
 from fleet.forms.base import Group, RecordForm, names_in
-from fleet.forms.fields import DayField, DayInput, approver_field, reason_field
+from fleet.forms.fields import CurrencyField, DayField, DayInput, approver_field, reason_field
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
 from fleet.models.depot import every_weekday
 from fleet.models.factors import factor_lines, read_factors
@@ -53,7 +53,7 @@ APPROVAL_GROUP = Group(
     ["approver", "reason"], _("If this eases a safety-critical limit"), folded=True
 )
 DEPOT_GROUPS = [
-    Group(["name", "time_zone", "date_order"]),
+    Group(["name", "time_zone", "date_order", "currency"]),
     Group(["confidence", "reliability_target", "max_interval_days"], _("Analysis settings")),
     Group(
         ["working_days", "holidays", "minutes_per_day", "visit_cost", "on_time_margin"],
@@ -211,6 +211,7 @@ class DepotForm(RecordForm):
     class Meta:
         model = Depot
         fields = names_in(DEPOT_GROUPS)
+        field_classes = {"currency": CurrencyField}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -103,3 +103,8 @@ def approver_field() -> forms.CharField:
 
 def reason_field() -> forms.CharField:
     return forms.CharField(label=_("Reason"), max_length=500, required=False)
+
+
+class CurrencyField(forms.CharField):
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").upper()

@@ -59,6 +59,16 @@ class Depot(NamedRecord):
         blank=True,
         help_text=_("For imported files whose dates could be read either way."),
     )
+    currency = models.CharField(
+        _("currency"),
+        max_length=3,
+        blank=True,
+        validators=[validators.currency_code],
+        help_text=_(
+            "Such as EUR or USD. It names the costs that you enter, and converts none. "
+            "Leave it empty if they are in hours."
+        ),
+    )
     confidence = models.FloatField(
         _("confidence level"),
         default=DEFAULT_CONFIDENCE,

@@ -71,7 +71,7 @@ class EquipmentType(NamedRecord):
         null=True,
         blank=True,
         validators=validators.COST,
-        help_text=_("Give all three costs in one unit, such as hours out of service."),
+        help_text=_("Give all three costs in the depot's currency, or with none in hours."),
     )
     fault_cost = models.FloatField(
         _("cost of a fault"), null=True, blank=True, validators=validators.COST

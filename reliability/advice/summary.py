@@ -203,6 +203,7 @@ def _overview(
         "backtest_score": forecast.score([p for s in summaries for p in s.details["backtest"]]),
         "inferred_vehicles": notices.inferred_vehicles(fleet),
         "paperwork": paperwork_notes(fleet),
+        "cost_unit": proposal.menu.entered_unit,
         "programme": proposal.whole(),
         "notices": list(notices.fleet_notices(fleet)),
     }

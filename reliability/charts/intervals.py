@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from reliability import wording
+from reliability import money, wording
 from reliability.advice.inspections import habits
 from reliability.charts import style
 from reliability.charts.style import Chart, Json
-from reliability.results import Band, CostCurve, Costs, PaperworkNote, Recommendation
+from reliability.results import Band, CostCurve, PaperworkNote, Recommendation
 
 _PUBLISHED_SYMBOLS = ("triangle-up-open", "triangle-down-open", "square-open", "x-thin-open")
 
@@ -35,7 +35,7 @@ def published_marks(row: Recommendation) -> list[Mark]:
 
 
 def curves(
-    curve: CostCurve, marks: list[Mark], costs: Costs | None, confidence: float
+    curve: CostCurve, marks: list[Mark], cost_unit: str, confidence: float
 ) -> dict[str, Chart]:
     """Today's interval is always marked."""
     marks = [
@@ -58,7 +58,7 @@ def curves(
             "cost",
             _("Cost at each interval"),
             _("Inspections, faults and failures together, for the whole fleet. Lower is better."),
-            draw(curve["cost"], _cost_title(costs)),
+            draw(curve["cost"], _("Cost a year, %s") % money.unit_name(cost_unit)),
         ),
         "line_failures": Chart(
             "line-failures",
@@ -67,13 +67,6 @@ def curves(
             draw(curve["line_failures"], _("Line failures in a year")),
         ),
     }
-
-
-def _cost_title(costs: Costs | None) -> str:
-    """Default costs are hours. A planner's own may be in any unit."""
-    if costs and len(costs["defaults"]) == 3:
-        return _("Cost in a year, hours")
-    return _("Cost in a year, your unit")
 
 
 def _placed(mark: Mark, height: float) -> Json:

@@ -46,6 +46,7 @@ class DepotFacts:
     working_days: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 7)
     programme_aim: Aim | Literal[""] = ""
     hours_per_week: float | None = None
+    currency: str = ""
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,18 @@ from django.utils.dates import MONTHS
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from reliability import wording
+from reliability import money, wording
 from reliability.results import Limits, Recommendation
 from reliability.studies.readiness import sentences
 
 register = template.Library()
 for _filter in (
+    money.money,
+    money.money_change,
+    money.price,
+    money.unit_name,
+    money.unit_of,
+    money.why_not_money,
     sentences.mission_length,
     wording.amount,
     wording.best_days,
@@ -39,6 +45,7 @@ for _filter in (
     wording.wider_range,
 ):
     register.filter(_filter.__name__, _filter)
+register.simple_tag(money.price_of)
 
 _BASES = {
     "fitted": _("Fitted to your records"),
@@ -112,6 +119,11 @@ def count_with_limits(count: Limits | None) -> str:
 @register.filter
 def change_with_limits(change: Limits, noun: str) -> str:
     return _bold_with_range(wording.change_of(change, noun), wording.change_range(change, noun))
+
+
+@register.filter
+def money_with_limits(change: Limits, unit: str) -> str:
+    return _bold_with_range(money.money_change(change, unit), money.money_range(change, unit))
 
 
 @register.filter

@@ -8,9 +8,11 @@ from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views import View
 
+from fleet.models import Depot
 from reliability.forms.costs import CostsForm
 from reliability.forms.scope import ScopeForm
 from reliability.history.cost_proposals import (
@@ -30,23 +32,32 @@ class CostsPage(PermissionRequiredMixin, View):
 
     def post(self, request: HttpRequest) -> HttpResponse:
         content = self._content(request.POST)
-        if not (count := content["form"].store(cast(User, request.user))):
+        if (count := content["form"].store(cast(User, request.user))) is None:
             return render(request, "reliability/costs.html", content)
         said = ngettext(
             "Saved for %d equipment type. The advice is being worked out again.",
             "Saved for %d equipment types. The advice is being worked out again.",
             count,
         )
-        messages.success(request, said % count)
+        messages.success(request, said % count if count else _("Saved for the depot."))
         return redirect(reverse("overview") + content["scope_query"])
 
     def _content(self, data: Any) -> dict[str, Any]:
         work, scope = RecordedWork(), ScopeForm(self.request.GET)
-        units, asked = work.units(), self.request.GET.get("unit", "")
+        depots = list(Depot.objects.all())
+        currencies = sorted({depot.currency for depot in depots} - {""})
+        # Hours accepted as costs would then show as money.
+        units = [unit for unit in work.units() if unit == "cost" or not currencies]
+        asked = self.request.GET.get("unit", "")
         unit = asked if asked in units else next(iter(units), None)
         proposals = work.proposals(unit)
+        may_edit_depots = self.request.user.has_perm("fleet.change_depot")
+        form = CostsForm(work.types, depots if may_edit_depots else [], proposals, data)
+        if unit not in {None, "cost"}:
+            form.fields.pop("currency", None)
         return {
-            "form": CostsForm(work.types, proposals, data),
+            "form": form,
+            "currencies": currencies,
             "has_proposals": any(proposals.values()),
             "unit": unit,
             "unit_name": unit and UNITS[unit],

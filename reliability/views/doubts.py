@@ -84,7 +84,7 @@ def question_content(results: list[Result]) -> dict[str, Any]:
     if first is None:
         return {}
     row, question = first
-    equipment_id = next(one.equipment_id for one in results if one.recommendation is row)
-    text, why = open_questions.asking(row, question)
-    name = field_name(equipment_id, question["setting"])
+    result = next(one for one in results if one.recommendation is row)
+    text, why = open_questions.asking(row, question, result.run.overview["cost_unit"])
+    name = field_name(result.equipment_id, question["setting"])
     return {"question": {"text": text, "why": why, "field": name}}

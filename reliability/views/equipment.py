@@ -13,6 +13,7 @@ from reliability.charts import group, intervals, life, outlook, trends
 from reliability.forms.scenario import ScenarioForm
 from reliability.history.cost_proposals import is_cheap_failure
 from reliability.models import Analysis, Part, Result, Run
+from reliability.money import unit_of
 from reliability.results import BeforeAfter, Details, Recommendation, SeasonMonth
 from reliability.studies.life.findings import LifeFindings
 from reliability.views.doubts import question_content, recent_level
@@ -46,7 +47,8 @@ class AdviceTab(EquipmentTab):
         charts = {"trend": trends.monthly_trend(details["months"], confidence)}
         if (curve := details["cost_curve"]) and (days := row["recommended_interval_days"]):
             marks = [intervals.Mark(_advice_name(row), days), *intervals.published_marks(row)]
-            charts |= intervals.curves(curve, marks, row["costs"], confidence)
+            unit = unit_of(row["costs"], result.run.overview["cost_unit"])
+            charts |= intervals.curves(curve, marks, unit, confidence)
         fitted = _fitted_life(result)
         if curves := details["curves"]:
             charts |= {
@@ -82,8 +84,9 @@ class WhatIfTab(EquipmentTab):
         content: dict[str, Any] = {"form": form, "answer": answer}
         if answer and (priced := answer["priced"]):
             marks = [intervals.Mark(_("What if"), priced["interval_days"])]
+            unit = unit_of(priced["costs"], result.run.overview["cost_unit"])
             content["charts"] = intervals.curves(
-                priced["cost_curve"], marks, priced["costs"], row["confidence"]
+                priced["cost_curve"], marks, unit, row["confidence"]
             )
         return content
 

@@ -61,6 +61,7 @@ _PROGRAMME_COLUMNS = {
     "inspection_hours_change_per_year": ("change", "hours"),
     "visits_change_per_year": ("change", "visits"),
     **_with_limits("cost_change_per_year", "change", "cost"),
+    **_plain("cost_unit"),
 }
 
 

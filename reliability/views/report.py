@@ -9,6 +9,7 @@ from reliability import wording
 from reliability.charts import intervals
 from reliability.charts.style import Chart
 from reliability.models import Result, Run
+from reliability.money import unit_of
 from reliability.results import CostCurve
 from reliability.views.doubts import doubts_content
 from reliability.views.scoped import ScopedPage
@@ -34,7 +35,10 @@ class ReportPage(ScopedPage):
             "programmes": _programmes(run, results) if is_proposed else [],
             **doubts_content(run.overview, results),
             "charted": [
-                (result.recommendation, _cost_chart(result, curves[result.pk]))
+                (
+                    result.recommendation,
+                    _cost_chart(result, curves[result.pk], run.overview["cost_unit"]),
+                )
                 for result in changes
             ],
             "priced": [result for result in results if result.recommendation["costs"]],
@@ -75,10 +79,10 @@ def _part(result: Result) -> str:
     return "unclear" if wording.is_unclear(row) else "kept"
 
 
-def _cost_chart(result: Result, curve: CostCurve | None) -> Chart | None:
+def _cost_chart(result: Result, curve: CostCurve | None, unit: str) -> Chart | None:
     row = result.recommendation
     if not curve:
         return None
     mark = intervals.Mark(_("Recommended"), row["recommended_interval_days"])
-    chart = intervals.curves(curve, [mark], row["costs"], row["confidence"])["cost"]
+    chart = intervals.curves(curve, [mark], unit_of(row["costs"], unit), row["confidence"])["cost"]
     return replace(chart, name=f"cost-{result.equipment_id}")

@@ -52,7 +52,7 @@ def test_a_fitted_type_has_every_finding(db, staff_client, tmp_path):
     assert "does not follow the season" not in said["season/"]
     assert "Every recommendation is fitted" in said["/"]
     assert "Basis" not in said["/"]
-    assert drawn["cost"]["layout"]["yaxis"]["title"]["text"] == "Cost in a year, your unit"
+    assert drawn["cost"]["layout"]["yaxis"]["title"]["text"] == "Cost a year, partly from defaults"
 
     quarters = [(f"{3 * n + 1:02}", f"{3 * n + 3:02}") for n in range(4)]
     failures = Event.objects.filter(kind="failure", occurred_at__year=2024)

@@ -22,7 +22,7 @@ class DepotSerializer(RecordSerializer[Depot]):
             *("km_between_failures_target", "on_time_target", "availability_target"),
             *("mission_reliability", "mission_days", "operating_hours_per_day", "setting"),
             *("humidity_percent", "air_temperature_c", "altitude_m", "repeat_hours"),
-            *("programme_aim", "hours_per_week"),
+            *("programme_aim", "hours_per_week", "currency"),
         ]
 
 

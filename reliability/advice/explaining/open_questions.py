@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from reliability import wording
+from reliability import money, wording
 from reliability.results import Doubt, Overview, PaperworkNote, Question, Recommendation
 
 
@@ -69,7 +69,7 @@ def first_question(rows: list[Recommendation]) -> tuple[Recommendation, Question
     return max(asked, key=lambda pair: (_waits(pair[0]), pair[1]["at_stake"]), default=None)
 
 
-def asking(row: Recommendation, question: Question) -> tuple[str, str]:
+def asking(row: Recommendation, question: Question, entered_unit: str) -> tuple[str, str]:
     """The question, and why it matters."""
     in_hours = row["costs"] and len(row["costs"]["defaults"]) == 3
     text = {
@@ -79,12 +79,16 @@ def asking(row: Recommendation, question: Question) -> tuple[str, str]:
         "failure_cost": _("%(name)s: what does a line failure cost, in %(unit)s?"),
     }[question["setting"]]
     unit = _("hours out of service") if in_hours else _("the unit of its other costs")
+    if money.is_money(entered_unit):
+        unit = entered_unit
     why = _("If it is %(low)s, the best interval is %(first)s. If %(high)s, it is %(second)s.") % {
         "low": wording.amount(question["low"]),
         "high": wording.amount(question["high"]),
         "first": wording.best_days(question["optimal_days_if_low"], row["costs"]),
         "second": wording.best_days(question["optimal_days_if_high"], row["costs"]),
     }
+    if in_hours and unit == entered_unit and question["setting"] != "inspection_minutes":
+        why = _("Its costs are defaults now, in hours out of service. Enter all three.")
     return text % {"name": row["name"], "unit": unit}, why
 
 

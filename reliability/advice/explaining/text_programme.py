@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from textwrap import fill
 
 from fleet.models.depot import Aim
-from reliability import wording
+from reliability import money, wording
 from reliability.results import Programme, ProgrammeComparison, ProgrammeYear, Service
 
 _WIDTH = 100
@@ -27,6 +27,7 @@ def _programme(programme: Programme) -> Iterator[str]:
     for at, service in enumerate(programme["services"]):
         yield fill(_service(service, at), _WIDTH, initial_indent="  ", subsequent_indent="     ")
     yield from years(programme)
+    yield f"  The cost is {money.unit_name(programme['cost_unit'])}."
 
 
 def years(programme: ProgrammeComparison) -> Iterator[str]:

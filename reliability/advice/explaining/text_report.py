@@ -85,7 +85,8 @@ def _doubts(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
         yield f"{note.habit['depot']}: {note.habit['seen']} {note.habit['record']} {note.effect}"
     yield from open_questions.other_doubts(overview, rows)
     if first := open_questions.first_question(rows):
-        yield " ".join(["One number would change the advice most.", *open_questions.asking(*first)])
+        asked = open_questions.asking(*first, overview["cost_unit"])
+        yield " ".join(["One number would change the advice most.", *asked])
 
 
 def _cells(row: Recommendation) -> list[str]:

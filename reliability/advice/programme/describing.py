@@ -65,6 +65,7 @@ class Proposal:
         """For all the analysed vehicles together."""
         return {
             "vehicles": sum(group.vehicles for group in self.menu.groups),
+            "cost_unit": self.menu.cost_unit,
             "aim": self.aim,
             "is_change": self.is_change,
             "is_forced": self.is_forced,

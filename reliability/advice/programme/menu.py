@@ -1,13 +1,13 @@
 """All that it takes to choose and price a programme. It is stored, so a page needs no records."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
-from reliability import results
+from reliability import money, results
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.programme.groups import Group, Members, find_groups
 from reliability.advice.programme.offers import Offer
@@ -61,6 +61,18 @@ class Menu:
     chosen_aim: results.Aim | None
     hours_per_week: float | None
     failures_next_year: results.Limits | None
+    entered_unit: str = field(default=money.NO_CURRENCY, kw_only=True)
+
+    @property
+    def cost_unit(self) -> str:
+        """Of the totals, which add up every type's costs and the visits'."""
+        defaults = {offer.default_costs for offer in self.offers}
+        has_currency = self.entered_unit != money.NO_CURRENCY
+        if defaults <= {3} and not (has_currency and self.visit_cost_entered):
+            return money.HOURS
+        if defaults != {0} or (has_currency and not self.visit_cost_entered):
+            return money.PART_DEFAULT
+        return self.entered_unit
 
     def to_json(self) -> dict[str, Any]:
         # Not `asdict`, which copies every number of every curve.
@@ -230,4 +242,5 @@ def make_menu(
         chosen_aim=next((depot.programme_aim for depot in depots if depot.programme_aim), None),
         hours_per_week=sum(hours) if len(hours) == len(depots) else None,
         failures_next_year=failures_next_year,
+        entered_unit=money.shared_unit(depot.currency for depot in depots),
     )

@@ -56,6 +56,7 @@ class Offer:
     range_by_cost: tuple[int, int]
     failures_today: float
     repairs_today: float
+    default_costs: int = 0  # Of its three
     is_held: bool = True
     doubts: list[results.Doubt] = field(default_factory=list)
     alone: int | None = None  # The advice for this type by itself
@@ -88,7 +89,7 @@ def make_offer(
     today = prices.case.current if prices else _unpriced_interval(log, row)
     if today is None or not log.carried.any():
         return None
-    costs, bounds = costs_of(equipment)[0], bounds_of(log, today)
+    (costs, unset), bounds = costs_of(equipment), bounds_of(log, today)
     kept = bounds.nearest(today).days
     failures = year["value"] if (year := row["line_failures_next_year"]) else 0.0
     faults = row["faults"] * log.fleet_size * DAYS_PER_YEAR / log.exposure if log.exposure else 0.0
@@ -99,6 +100,7 @@ def make_offer(
         "minutes": equipment.inspection_minutes,
         "minutes_entered": is_entered(equipment, "inspection_minutes"),
         "inspection_cost": costs.inspection,
+        "default_costs": len(unset),
         "has_failure_cost": equipment.failure_cost is not None,
         "safety_critical": equipment.safety_critical,
         "today": today,

@@ -36,6 +36,7 @@ def promise_of(proposal: Proposal) -> results.Promise:
     unknown = (beyond | ((days != today) & (first == last))).any(axis=0)
     return {
         "vehicles": whole["vehicles"],
+        "cost_unit": whole["cost_unit"],
         "today": whole["today"],
         "proposed": whole["proposed"],
         "change": whole["change"],

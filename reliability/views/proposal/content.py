@@ -47,7 +47,6 @@ def content_of(tried: Tried, scope: dict[str, str]) -> dict[str, Any]:
         "is_today": bool((proposal.intervals == menu.today).all()),
         "has_unknown_risk": has_unknown_risk,
         "lacks_minutes": not all(each.minutes_entered for each in menu.offers),
-        "lacks_costs": not all(each.has_failure_cost for each in menu.offers),
         "cautions": found,
         "is_forbidden": any(each.forbids for each in found),
         "is_not_nested": any(each.code == cautions.NOT_NESTED for each in found),
