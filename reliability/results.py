@@ -6,7 +6,7 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, NotRequired, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 15
+RESULT_FORMAT = 16
 MOST_SERVICES = 4
 SKETCH_DAYS = (0, 1, 2, 3, 5, 7, 10, 14, 21, 30, 45, 60, 90, 120, 180, 270, 365, 550, 730, 1095)
 
@@ -205,7 +205,19 @@ class HandbookRate(TypedDict):
     explanation: str
 
 
-class Recommendation(Rates, Advice):
+class RecordedTotal(TypedDict):
+    """The sum over the period, and how many failures and faults give an amount other than 0."""
+
+    total: float
+    records: int
+
+
+class RecordedLosses(TypedDict):
+    recorded_delay_minutes: RecordedTotal | None
+    recorded_cost: RecordedTotal | None
+
+
+class Recommendation(Rates, RecordedLosses, Advice):
     equipment: str
     name: str
     group: str

@@ -158,6 +158,10 @@ class EquipmentType(NamedRecord):
     def carried_by(model: VehicleModel) -> Q:
         return Q(vehicle_models=model) | Q(vehicle_models=None)
 
+    @classmethod
+    def with_mandatory_limit(cls) -> models.QuerySet["EquipmentType"]:
+        return cls.objects.exclude(max_interval_days=None, max_interval_km=None)
+
     def carrier_ids(self) -> set[int]:
         return {model.pk for model in self.vehicle_models.all()}
 

@@ -228,4 +228,5 @@ def _tell_followers(before: Record, after: Record, user: User | str | None, reas
 
 def _announce(*records: Record) -> None:
     depot_ids = [record.affected_depot_id() for record in records]
-    announce_change(None if None in depot_ids else filter(None, depot_ids))
+    vehicle_ids = [record.vehicle_id for record in records if isinstance(record, LogRecord)]
+    announce_change(None if None in depot_ids else filter(None, depot_ids), vehicle_ids)

@@ -15,6 +15,7 @@ from reliability.advice.failures.before_after import compare_changes
 from reliability.advice.failures.curves import life_curves
 from reliability.advice.failures.handbook import handbook_rate
 from reliability.advice.failures.lifetimes import find_runs
+from reliability.advice.failures.losses import recorded_losses
 from reliability.advice.failures.rates import summarise_months, summarise_rates
 from reliability.advice.failures.season import summarise_season
 from reliability.advice.failures.sketch import sketch
@@ -72,6 +73,7 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
         "until": until,
         "confidence": log.confidence,
         **summarise_rates(log),
+        **recorded_losses(log),
         "running_in_days": after_repair["days"] if after_repair else None,
         "running_in_after_repair": after_repair,
         "running_in_after_inspection": after_inspection,

@@ -29,20 +29,26 @@ def read_history(depot_id: int | None = None) -> tables.History:
 
 def read_vehicle(vehicle_id: int) -> tables.History:
     logs = {log: read_log(log, None, where=Q(vehicle=vehicle_id)) for log in LOGS}
-    return assemble_history(read_facts(None, vehicle_id), logs)
+    return assemble_history(read_facts(None, [vehicle_id]), logs)
 
 
-def read_last_inspections(facts: Facts, depot_id: int, equipment_ids: list[int]) -> tables.History:
+def read_last_inspections(
+    facts: Facts, depot_id: int, equipment_ids: list[int], only: list[int] | None = None
+) -> tables.History:
     """No records but the last inspection of each of these types on each vehicle."""
-    latest = {"inspections": read_latest(depot_id, equipment_ids)}
+    latest = {"inspections": read_latest(depot_id, equipment_ids, only)}
     return assemble_history(facts, {log: empty_log(log) for log in LOGS} | latest)
 
 
 def read_odometers(
-    facts: Facts, depot_id: int, since: datetime, whole_for: list[int] | None = None
+    facts: Facts,
+    depot_id: int,
+    since: datetime,
+    whole_for: list[int] | None = None,
+    only: list[int] | None = None,
 ) -> tables.History:
     """No records but those of `read_values`."""
-    logs = {log: read_values(log, depot_id, since, whole_for) for log in LOGS}
+    logs = {log: read_values(log, depot_id, since, whole_for, only) for log in LOGS}
     return assemble_history(facts, logs)
 
 
@@ -89,10 +95,19 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
             km_log=_ids(readings["log"]),
             km_id=_ids(readings["id"]),
         ),
+        losses=_losses(events),
         statements=_statements(facts, vehicles),
         programme=facts.get("programme", ()),
         adopted=facts.get("adopted", ()),
     )
+
+
+def _losses(events: pd.DataFrame) -> tables.Losses:
+    delay, cost = (np.nan_to_num(events[name].to_numpy()) for name in ("delay_minutes", "cost"))
+    unplanned = events["kind"].to_numpy() != tables.REPLACEMENT
+    vehicle, equipment = _ids(events["vehicle"]), _ids(events["equipment"])
+    losses = tables.Losses(vehicle, events["time"].to_numpy(), equipment, delay, cost)
+    return losses.take(unplanned & ((delay != 0) | (cost != 0)))
 
 
 def _statements(facts: Facts, vehicles: tables.Vehicles) -> tables.Statements:

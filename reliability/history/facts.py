@@ -41,10 +41,10 @@ class Facts(TypedDict):
     adopted: NotRequired[list[Adopted]]
 
 
-def read_facts(depot_id: int | None, vehicle_id: int | None = None) -> Facts:
+def read_facts(depot_id: int | None, vehicle_ids: list[int] | None = None) -> Facts:
     chosen = Vehicle.objects.all() if depot_id is None else Vehicle.objects.filter(depot=depot_id)
-    if vehicle_id:
-        chosen = chosen.filter(pk=vehicle_id)
+    if vehicle_ids:
+        chosen = chosen.filter(pk__in=vehicle_ids)
     vehicles = [
         [day_number(value) if isinstance(value, date) else value for value in row]
         for row in chosen.order_by("id").values_list(*VEHICLE_COLUMNS)

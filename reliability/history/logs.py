@@ -68,6 +68,8 @@ _COLUMNS: dict[str, dict[str, str | Expression]] = {
         "kind": _KIND_NUMBER,
         "found_at": _PLACE_NUMBER,
         "returned": _Seconds("returned_at"),
+        "delay_minutes": "delay_minutes",
+        "cost": "cost",
         "km": "odometer_km",
     },
     "inspections": {
@@ -110,15 +112,27 @@ def read_log(
 
 
 def read_values(
-    log: str, depot_id: int, since: datetime, whole_for: list[int] | None = None
+    log: str,
+    depot_id: int,
+    since: datetime,
+    whole_for: list[int] | None = None,
+    only: list[int] | None = None,
 ) -> pd.DataFrame:
-    """The records with an odometer value from `since` on, and all of some vehicles'."""
+    """The records with an odometer value from `since` on, and all of some vehicles'.
+
+    `only` keeps it to a few vehicles.
+    """
     recent, has_value = Q(**{f"{_MODELS[log].time_fields[0]}__gte": since}), ~Q(odometer_km=None)
-    wanted = [recent, *([Q(vehicle__in=whole_for) & ~recent] if whole_for else [])]
+    wanted = [
+        recent & Q(vehicle__in=only) if only else recent,
+        *([Q(vehicle__in=whole_for) & ~recent] if whole_for else []),
+    ]
     return pd.concat([read_log(log, depot_id, where=each & has_value) for each in wanted])
 
 
-def read_latest(depot_id: int, equipment_ids: list[int]) -> pd.DataFrame:
+def read_latest(
+    depot_id: int, equipment_ids: list[int], only: list[int] | None = None
+) -> pd.DataFrame:
     """As a log of inspections: for each vehicle and each of these types, the last to cover it."""
     own = Inspection._base_manager.filter(vehicle=OuterRef("pk"), voided_at=None)
     latest = [
@@ -131,7 +145,8 @@ def read_latest(depot_id: int, equipment_ids: list[int]) -> pd.DataFrame:
             for pk in equipment_ids
         )
     ]
-    rows = Vehicle.objects.filter(depot=depot_id).order_by().values_list("pk", *latest)
+    vehicles = Vehicle.objects.filter(Q(pk__in=only) if only else Q(), depot=depot_id)
+    rows = vehicles.order_by().values_list("pk", *latest)
     wide = pd.DataFrame(list(rows), columns=["vehicle", *equipment_ids], dtype=np.float64)
     log = wide.melt("vehicle", var_name="equipment", value_name="time").dropna()
     return log.reindex(columns=list(_COLUMNS["inspections"])).astype(np.float64)

@@ -183,6 +183,17 @@ class Statements(Columns):
 
 
 @dataclass(frozen=True)
+class Losses(Columns):
+    """The failures and faults that have a recorded delay or cost. The other of the two may be 0."""
+
+    vehicle: Ints
+    time: Floats
+    equipment: Ints
+    delay_minutes: Floats
+    cost: Floats
+
+
+@dataclass(frozen=True)
 class Sources:
     """The stored records behind the rows of `Events` and of `Readings`."""
 
@@ -204,6 +215,7 @@ class History:
     factors: Mapping[str, NDArray[np.str_]] = field(default_factory=dict)
     model_names: Mapping[int, str] = field(default_factory=dict)
     sources: Sources | None = None
+    losses: Losses | None = None
     statements: Statements = field(default_factory=Statements.none)
     programme: Sequence[Variant] = ()  # The one in force
     adopted: Sequence[Adopted] = ()

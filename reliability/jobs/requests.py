@@ -3,8 +3,8 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Q, Value
-from django.db.models.functions import Coalesce
+from django.db.models import F, Q, TextField, Value
+from django.db.models.functions import Coalesce, Concat, Right
 from django.utils import timezone
 
 from fleet.jobs.news import Queue, announce
@@ -13,17 +13,26 @@ from reliability.scope import Scope
 
 # For each account. Every stored scope runs again after each change.
 MOST_CHOSEN_SCOPES = 12
+# Room for some 200 changes in `Analysis.changed_vehicles`.
+_MOST_CHARACTERS = 1200
 
 
 @transaction.atomic
-def mark_stale(depot_ids: frozenset[int] | None = None, **signal: Any) -> None:
+def mark_stale(
+    depot_ids: frozenset[int] | None = None,
+    vehicle_ids: frozenset[int] = frozenset(),
+    **signal: Any,
+) -> None:
     """In the change's own transaction, so that no work is lost with a broker or a process."""
     _lock_analyses()
     affected, now = Analysis.objects.all(), timezone.now()
     if depot_ids is not None:
         affected = affected.filter(Q(depot=None) | Q(depot__in=depot_ids))
+    latest = Value("," + " ".join(map(str, vehicle_ids)))
+    noted = Right(Concat("changed_vehicles", latest, output_field=TextField()), _MOST_CHARACTERS)
     affected.update(
         revision=F("revision") + 1,
+        changed_vehicles=noted if vehicle_ids else "",
         last_change_at=now,
         first_change_at=Coalesce("first_change_at", Value(now)),
     )

@@ -35,6 +35,8 @@ class Analysis(Job):
 
     # Goes up with each change to the records. A run of an earlier revision is stale.
     revision = models.BigIntegerField(default=1)
+    # The vehicles of the latest revisions, such as ",7,12 13". Any wider change empties it.
+    changed_vehicles = models.TextField(blank=True, default="")
     # Of the changes that no run has started on.
     first_change_at = models.DateTimeField(null=True)
     last_change_at = models.DateTimeField(null=True)
@@ -74,6 +76,14 @@ class Analysis(Job):
     @property
     def last_good_run(self) -> "Run | None":
         return self.run if self.run and self.run.result_format == RESULT_FORMAT else None
+
+    def vehicles_changed_since(self, revision: int) -> set[int] | None:
+        """None if more than their logs may have changed, or if that is too long ago to tell."""
+        # The first piece is empty, or was cut short.
+        noted, count = self.changed_vehicles.split(",")[1:], self.revision - revision
+        if not 0 <= count <= len(noted):
+            return None
+        return {int(pk) for ids in noted[len(noted) - count :] for pk in ids.split()}
 
     @property
     def is_stale(self) -> bool:

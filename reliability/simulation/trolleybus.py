@@ -18,7 +18,6 @@ DEMO_PLAN = DepotPlan(
     vehicles=100,
     days=730,
     inspection_interval=7,
-    jitter_days=1,
     missed_share=0.03,
     km_per_day=180,
     km_spread=0.12,
@@ -101,7 +100,8 @@ ASSUMPTIONS = {
     "SRV": ("Electric machines", 30, 0.25, 6, 1.0, 7),
     "HEAT": ("Cabin and saloon", 40, 0.60, 6, 0.5, 3),
 }
-MANDATORY_MAXIMUM_DAYS = {"LEAK": 7, "COL": 14, "PED": 14, "CB": 30, "ALM": 21}  # assumed
+# Assumed. Each leaves room for one missed visit, as a depot that keeps its limits must.
+MANDATORY_MAXIMUM_DAYS = {"LEAK": 14, "COL": 14, "PED": 14, "CB": 30, "ALM": 21}
 INDUCED_SHARE = 0.15  # assumed: failures that inspections cause, in types with a running-in
 VEHICLE_SPREAD = 0.25  # assumed
 

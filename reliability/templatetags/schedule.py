@@ -18,7 +18,7 @@ def passed_limits(
     context: Any, depot: Depot | None = None, search: str = "", unfolded: int = 3
 ) -> dict[str, Any]:
     """Of one depot, or of all that the account may see."""
-    if not EquipmentType.objects.exclude(max_interval_days=None, max_interval_km=None).exists():
+    if not EquipmentType.with_mandatory_limit().exists():
         return {}
     # Here, so that only a site with limits loads pandas for this.
     from reliability.scheduling.visits.passed_limits import passed_limits as find

@@ -1,9 +1,11 @@
 import pytest
 
 from fleet.models import Vehicle
-from fleet.records.writing import void_record
+from fleet.records.signals import announce_change
+from fleet.records.writing import correct_record, void_record
 from reliability.models import Plan
 from reliability.scheduling.plans.publishing import obstacle
+from reliability.scheduling.visits import passed_limits as finding
 from reliability.scheduling.visits.passed_limits import passed_limits
 from tests import factories
 from tests.visits.conftest import TODAY, day, visit
@@ -41,6 +43,7 @@ def test_a_limit_in_days_passes_on_the_day_after_its_last(depot, staff_client):
     void_record(done)
     assert passed(depot) == [("1001", "BRAKE", day(-3), None)]
     Vehicle.objects.update(retired=day(-1))
+    announce_change()
     assert passed(depot) == []
 
 
@@ -67,6 +70,38 @@ def test_a_slip_of_the_finger_is_no_distance_and_an_estimate_says_that_it_is_one
     Vehicle.objects.filter(number="1002").update(km_per_day=400)
     [vehicle] = passed_limits(depot)
     assert (vehicle.number, vehicle.since, vehicle.limits[0].is_estimate) == ("1002", day(-4), True)
+
+
+def test_only_the_vehicles_whose_logs_changed_are_read_again(depot, monkeypatch):
+    factories.equipment("BRAKE", max_interval_days=10)
+    first = factories.inspection(day(-14))
+    factories.inspection(day(-12), number="1002")
+    assert [row[0] for row in passed(depot)] == ["1001", "1002"]
+    read, read_facts = [], finding.read_facts
+    monkeypatch.setattr(finding, "read_facts", lambda *of: read.append(of[1]) or read_facts(*of))
+
+    assert len(passed(depot)) == 2
+    done = factories.inspection(TODAY)
+    assert passed(depot) == [("1002", "BRAKE", day(-1), None)]
+    done.vehicle = factories.vehicle("1002")
+    correct_record(done)
+    assert passed(depot) == [("1001", "BRAKE", day(-3), None)]
+    assert read == [[first.vehicle_id], [first.vehicle_id, done.vehicle_id]]
+
+    # A wide change between two narrow ones, and more narrow ones than are noted.
+    for changes in ([[1], [], [1]], [[10**17]] * 80):
+        for vehicle_ids in changes:
+            announce_change([depot.pk], vehicle_ids)
+        assert len(passed(depot)) == 1
+    assert read[2:] == [None, None]
+
+
+def test_a_vehicle_that_the_plan_left_out_counts_once_it_is_booked(depot):
+    factories.equipment("BRAKE", max_interval_days=10)
+    factories.inspection(day(-400), number="parked")
+    assert passed(depot) == []
+    visit(2, "BRAKE", number="parked")
+    assert passed(depot) == [("parked", "BRAKE", day(-389), None)]
 
 
 def test_a_draft_with_no_visits_cannot_be_published(depot):
