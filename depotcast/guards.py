@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from fleet.importing.reading.limits import MEGABYTE
 from fleet.importing.wizard.service import MOST_BYTES
+from fleet.values.pictures import MOST_BYTES_AT_ONCE
 
 View = Callable[[HttpRequest], HttpResponse]
 Environ = Mapping[str, Any]
@@ -30,7 +31,13 @@ _POLICY = "; ".join(
         "frame-ancestors 'none'",
     ]
 )
-_UPLOAD_ROUTES = {"imports", "api:import-list"}
+# The bytes of files that each route takes.
+_UPLOADS = {
+    **dict.fromkeys(["imports", "api:import-list"], MOST_BYTES),
+    **dict.fromkeys(
+        ["event-add", "event-photos", "visit-complete", "api:event-photo-list"], MOST_BYTES_AT_ONCE
+    ),
+}
 _READ_BYTES = 2**16
 
 
@@ -51,7 +58,7 @@ def _refusal(request: HttpRequest) -> HttpResponse | None:
     size = _declared_size(request)
     if size <= settings.DATA_UPLOAD_MAX_MEMORY_SIZE or size <= (most := largest_body(request.META)):
         return None
-    if _takes_uploads(request.META) and not _has_credentials(request.META):
+    if _room_for_files(request.META) and not _has_credentials(request.META):
         if not request.path_info.startswith("/api/"):
             return _plain_reply(request, _("Log in, and then upload the files again."), 403)
         response = _plain_reply(request, _("An upload needs a token."), 401)
@@ -64,7 +71,7 @@ def _refusal(request: HttpRequest) -> HttpResponse | None:
 def largest_body(environ: Environ) -> int:
     """From the address and the headers alone. It runs no query, so a server's loop may call it."""
     most: int = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-    return most + MOST_BYTES if _has_credentials(environ) and _takes_uploads(environ) else most
+    return most + _room_for_files(environ) if _has_credentials(environ) else most
 
 
 def measuring_chunked_bodies(application: Application) -> Application:
@@ -97,10 +104,10 @@ def _has_credentials(environ: Environ) -> bool:
     return has_token or settings.SESSION_COOKIE_NAME in parse_cookie(environ.get("HTTP_COOKIE", ""))
 
 
-def _takes_uploads(environ: Environ) -> bool:
+def _room_for_files(environ: Environ) -> int:
     with suppress(Resolver404):
-        return resolve(environ["PATH_INFO"]).view_name in _UPLOAD_ROUTES
-    return False
+        return _UPLOADS.get(resolve(environ["PATH_INFO"]).view_name, 0)
+    return 0
 
 
 def _plain_reply(request: HttpRequest, message: str, status: int) -> HttpResponse:

@@ -92,6 +92,8 @@ TEMPLATES = [
         },
     }
 ]
+# A visit's form sends up to five for each equipment type.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 FORM_RENDERER = "depotcast.rendering.FormRenderer"
 
 STATIC_URL = "/static/"

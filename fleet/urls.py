@@ -4,21 +4,24 @@ from fleet.forms.base import RecordForm
 from fleet.forms.catalogue import DepotForm, EquipmentTypeForm, VehicleForm, VehicleModelForm
 from fleet.forms.event import EventForm
 from fleet.forms.log import InspectionForm, OdometerReadingForm
-from fleet.views import catalogue, labels, lists, log, outages
+from fleet.views import catalogue, event, labels, lists, log, outages
 from fleet.views.imports import choices, pages
 from fleet.views.routes import PREFIXES
 from fleet.views.vehicle import VehiclePage
 
 
 def _log_pages(
-    folder: str, listing: type[lists.ListPage], form: type[RecordForm]
+    folder: str,
+    listing: type[lists.ListPage],
+    form: type[RecordForm],
+    detail: type[log.DetailPage] = log.DetailPage,
 ) -> list[URLPattern]:
     model, one = listing.model, f"{folder}/<int:pk>"
     name, entry = PREFIXES[model], {"model": model, "form_class": form}
     return [
         path(f"{folder}/", listing.as_view(), name=f"{name}-list"),
         path(f"{folder}/add/", log.LogPage.as_view(**entry), name=f"{name}-add"),
-        path(f"{one}/", log.DetailPage.as_view(model=model), name=f"{name}-detail"),
+        path(f"{one}/", detail.as_view(model=model), name=f"{name}-detail"),
         path(f"{one}/edit/", log.CorrectPage.as_view(**entry), name=f"{name}-edit"),
         path(f"{one}/void/", log.VoidPage.as_view(model=model), name=f"{name}-void"),
         path(f"{one}/restore/", log.RestorePage.as_view(model=model), name=f"{name}-restore"),
@@ -69,7 +72,8 @@ urlpatterns = [
     path("imports/", include(_IMPORTS)),
     path("", include("fleet.views.exports")),
     path("", include("fleet.views.downloads")),
-    *_log_pages("events", lists.EventList, EventForm),
+    *_log_pages("events", lists.EventList, EventForm, event.EventPage),
+    path("", include("fleet.views.event")),
     *_log_pages("inspections", lists.InspectionList, InspectionForm),
     *_log_pages("odometer-readings", lists.OdometerReadingList, OdometerReadingForm),
     *_catalogue_pages("vehicles", lists.VehicleList, VehicleForm),

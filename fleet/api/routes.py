@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fleet.api.views import imports, merges, records
+from fleet.api.views import imports, merges, photos, records
 
 ROUTES: list[tuple[str, Any, str]] = [
     ("depots", records.DepotViewSet, "depot"),
@@ -10,6 +10,8 @@ ROUTES: list[tuple[str, Any, str]] = [
     ("vehicles", records.VehicleViewSet, "vehicle"),
     ("equipment", records.EquipmentViewSet, "equipment"),
     ("events", records.EventViewSet, "event"),
+    ("events", photos.EventPhotosViewSet, "event-photo"),
+    ("photos", photos.PhotoViewSet, "photo"),
     ("inspections", records.InspectionViewSet, "inspection"),
     ("odometer-readings", records.OdometerReadingViewSet, "odometer-reading"),
     ("merges", merges.MergeViewSet, "merge"),

@@ -5,7 +5,14 @@ from itertools import chain, groupby
 
 from fleet.exporting.cells import Rows, Values, Writer, cell_writer, former_numbers
 from fleet.exporting.spreadsheets import Cell, Sheets, Table
-from fleet.importing.definitions import EVENTS, FORMER_COLUMN, TWIN_COLUMN, VEHICLES, Definition
+from fleet.importing.definitions import (
+    EVENTS,
+    FORMER_COLUMN,
+    TWIN_COLUMN,
+    VEHICLES,
+    VISIT_COLUMN,
+    Definition,
+)
 
 # Where this column is, an empty cell means an open event. So events whose downtime is not known
 # stand under a header of their own, without it.
@@ -32,6 +39,8 @@ def _sections(definition: Definition, rows: Rows, keep_places: bool) -> Iterator
     writers = {column: cell_writer(definition, column, rows) for column in definition.columns}
     if definition is EVENTS and rows.filter(sequence__gt=0).exists():
         writers[TWIN_COLUMN] = lambda values: values["sequence"] or None
+    if definition is EVENTS and rows.filter(found_on_visit__isnull=False).exists():
+        writers[VISIT_COLUMN] = cell_writer(definition, VISIT_COLUMN, rows)
     if definition is VEHICLES and (formers := former_numbers(rows)):
         writers[FORMER_COLUMN] = lambda values: formers.get(values["id"])
     is_first = True

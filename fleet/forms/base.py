@@ -150,4 +150,4 @@ def _name_the_empty_choice(field: forms.Field) -> None:
 
 def _holds_something(field: forms.BoundField) -> bool:
     value = field.value()
-    return bool(field.errors) or (value is not False and value not in (None, ""))
+    return bool(field.errors) or (value is not False and value not in (None, "", []))

@@ -1,21 +1,29 @@
 """The form for logging an event, with its tiles of equipment."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from django import forms
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.utils import timezone
 from django.utils.text import normalize_newlines
 from django.utils.translation import gettext_lazy as _
 
 from fleet.forms.base import Group
 from fleet.forms.fields import ClockField, DayField, EquipmentField
-from fleet.forms.log import AMOUNTS_GROUP, LogForm, as_entered, joined
-from fleet.models import EquipmentType, Event, Vehicle
-from fleet.models.event import Kind
+from fleet.forms.log import AMOUNTS_GROUP, Day, LogForm, as_entered, joined
+from fleet.forms.photos import PhotosField
+from fleet.models import EquipmentType, Event, LogRecord, Vehicle
+from fleet.models.event import FoundAt, Kind
 from fleet.models.work import AMOUNTS
+from fleet.records.findings import obvious_visit
 from fleet.records.hints import events_around, usual_first
+from fleet.records.photos import add_photos
+from fleet.records.writing import find_submission
 from fleet.values.localtime import return_instant
 
 # Three rows of two tiles leave room for the next question on a small phone.
@@ -64,9 +72,10 @@ class EventForm(LogForm):
     error_places = LogForm.error_places | {"returned_at": "return_date"}
     groups = [
         Group(["vehicle", "equipment", "kind", "still_out", "date time"]),
+        Group(["photos"], _("Add a photo"), folded=True),
         Group(["return_date return_time"], _("It is back in service"), folded=True),
         Group(
-            ["description", "found_at", "effect", "odometer_km reference"],
+            ["description", "found_at", "found_on_visit", "effect", "odometer_km reference"],
             _("Description, odometer and more"),
             folded=True,
         ),
@@ -80,6 +89,12 @@ class EventForm(LogForm):
     still_out = forms.BooleanField(label=_("The vehicle is still out of service"), required=False)
     return_date = DayField(label=_("Back in service on"), required=False)
     return_time = ClockField(label=_("Back at"), required=False, help_text=_("Empty if not known."))
+    found_on_visit = DayField(
+        label=_("Found on the visit of"),
+        required=False,
+        help_text=_("The fault then counts for that day's inspection, whenever it is entered."),
+    )
+    photos = PhotosField()
     new_event = forms.BooleanField(
         label=_("This is a new event: the reference was given out again"), required=False
     )
@@ -92,6 +107,7 @@ class EventForm(LogForm):
             "kind",
             "description",
             "found_at",
+            "found_on_visit",
             "effect",
             "odometer_km",
             "reference",
@@ -104,6 +120,11 @@ class EventForm(LogForm):
         event = self.instance
         # No kind is preselected: a hurried driver would log every fault as that one.
         self.initial.update(kind=None if self.is_new else event.kind, still_out=event.is_open)
+        if not self.is_new:
+            del self.fields["photos"]
+            self.groups = [group for group in self.groups if "photos" not in group.rows]
+        elif self.initial.get("found_on_visit"):
+            self.initial.update(kind=Kind.FAULT, found_at=FoundAt.INSPECTION)
         tiles = self.fields["equipment"].widget
         tiles.vehicle, tiles.shows_recent = self.named_vehicle, self.is_new
         if event.returned_at:
@@ -120,9 +141,42 @@ class EventForm(LogForm):
                 section["rows"].append([self["new_event"]])
             yield section
 
+    def store(self, user: User) -> bool:
+        """The event and its photos, or neither. A form that is sent again may bring more."""
+        if not (self.is_new and self.is_valid()):
+            return super().store(user)
+        event = self.instance
+        event.found_on_visit = event.found_on_visit or obvious_visit(event)
+        with transaction.atomic():
+            earlier = find_submission(event)
+            if not (earlier or super().store(user)):
+                return False
+            if earlier and not self.repeats(earlier):
+                return False
+            try:
+                stored = earlier or find_submission(event) or event
+                add_photos(stored, self.cleaned_data["photos"], user)
+            except ValidationError as error:
+                self.add_error("photos", error)
+                transaction.set_rollback(True)
+        return not self.errors
+
+    def repeats(self, earlier: LogRecord) -> bool:
+        """A visit that was looked up is not among the values sent."""
+        sent: Any = copy(earlier)
+        if not self.data.get("found_on_visit"):
+            sent.found_on_visit = None
+        return not self.has_error("photos") and super().repeats(sent)
+
     def clean_new_event(self) -> bool:
         self.instance.new_event = self.cleaned_data["new_event"]
         return bool(self.instance.new_event)
+
+    def clean_found_on_visit(self) -> Day | None:
+        day: Day | None = self.cleaned_data["found_on_visit"]
+        if day and self.cleaned_data.get("found_at") == "":
+            self.cleaned_data["found_at"] = FoundAt.INSPECTION
+        return day
 
     def clean_description(self) -> str:
         # Browsers send every line break as CR LF, which is no correction.

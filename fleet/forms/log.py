@@ -110,7 +110,7 @@ class LogForm(RecordForm):
 
     def renewed(self) -> "LogForm":
         """The same values as a new submission."""
-        return type(self)({**dict(self.data.items()), "submission": uuid4()})
+        return type(self)({**dict(self.data.items()), "submission": uuid4()}, self.files)
 
     @property
     def _number(self) -> str:

@@ -23,6 +23,8 @@ CLOCK_COLUMN = "time"
 TWIN_COLUMN = "twin_number"
 # Our exports list a renumbered vehicle's earlier numbers in it, for a site that lacks them.
 FORMER_COLUMN = "former_numbers"
+# Our exports name in it the day of the visit that a fault is tied to.
+VISIT_COLUMN = "found_on_visit"
 # A log's date may stand in three columns.
 DATE_PARTS = ("day", "month", "year")
 # Says, row by row, what the odometer counts in.
@@ -128,7 +130,7 @@ EVENTS = Definition(
         *AMOUNTS,
     ),
     field_names={TWIN_COLUMN: "sequence"},
-    aids=(*PLACING_COLUMNS, *_LOG_AIDS, TWIN_COLUMN),
+    aids=(*PLACING_COLUMNS, *_LOG_AIDS, TWIN_COLUMN, VISIT_COLUMN),
 )
 INSPECTIONS = Definition(
     "inspections",

@@ -23,11 +23,13 @@ from fleet.models import (
     LOGS,
     Depot,
     EquipmentType,
+    Event,
     Import,
     IntervalChange,
     JournalPage,
     LogRecord,
     NamedRecord,
+    Photo,
     Record,
     Vehicle,
     VehicleModel,
@@ -114,7 +116,10 @@ def take_back_logs(pages: Pages, summary: UndoSummary) -> None:
     for log in (log for log in LOGS if log in pages):
         removed, kept = _remove_log_records(log, from_runs(pages[log].added))
         summary.removed += removed
-        summary.keep(log, kept, _("Kept %(records)s that someone has corrected or voided since."))
+        note = _("Kept %(records)s that someone has corrected or voided since.")
+        if log is Event and Photo.objects.exists():
+            note = _("Kept %(records)s that someone has corrected, voided or photographed since.")
+        summary.keep(log, kept, note)
     _take_back_updates(LOGS, pages, summary)
 
 
@@ -168,7 +173,10 @@ def _remove_log_records(log: type[LogRecord], ids: Ids) -> tuple[int, int]:
     """Returns how many records were removed, and how many kept."""
     removed = kept = 0
     for batch in in_batches(log, ids):
-        removed += batch.filter(before_correction__isnull=True, voided_at=None).delete()[0]
+        untouched = batch.filter(before_correction__isnull=True, voided_at=None)
+        if log is Event:
+            untouched = untouched.exclude(pk__in=Photo.objects.values("event"))
+        removed += untouched.delete()[0]
         kept += batch.count()
     return removed, kept
 

@@ -12,6 +12,7 @@ from fleet.models.interval import IntervalChange
 from fleet.models.log import LogRecord
 from fleet.models.merges import Merge
 from fleet.models.odometer import OdometerReading
+from fleet.models.photo import Photo
 from fleet.models.vehicle import Vehicle, VehicleModel
 from fleet.models.work import WorkRecord
 
@@ -35,6 +36,7 @@ __all__ = [
     "Merge",
     "NamedRecord",
     "OdometerReading",
+    "Photo",
     "Record",
     "Vehicle",
     "VehicleModel",

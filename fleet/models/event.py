@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from datetime import date
 
 from django.core.validators import MaxLengthValidator
 from django.db import models
@@ -63,6 +64,15 @@ class Event(WorkRecord):
         _("odometer, km"), null=True, blank=True, validators=validators.ODOMETER_KM
     )
     found_at = models.CharField(_("where it was found"), max_length=16, choices=FoundAt, blank=True)
+    # A day and not a key: it holds through merges, exports, and imports that are undone and redone.
+    found_on_visit = models.DateField(
+        _("found on the visit of"),
+        null=True,
+        blank=True,
+        default=None,
+        validators=validators.CALENDAR_DAY,
+        help_text=_("The day of the inspection that a fault counts for, whatever its own time."),
+    )
     effect = models.CharField(_("effect on service"), max_length=16, choices=Effect, blank=True)
     description = models.TextField(
         _("description"), blank=True, validators=[MaxLengthValidator(10_000)]
@@ -131,6 +141,22 @@ class Event(WorkRecord):
             )
         if self.reference:
             yield from self._reference_problems()
+        if self.found_on_visit:
+            yield from self._visit_problems(self.found_on_visit)
+
+    def _visit_problems(self, day: date) -> Iterator[rules.Problem]:
+        stored = Event.objects.filter(pk=self.pk, vehicle=self.vehicle, found_on_visit=day)
+        if stored.exists():
+            return
+        if not self._may_be_a_finding():
+            message = gettext("Only a fault that was found at an inspection belongs to a visit.")
+            yield rules.Problem("found_on_visit", message)
+        elif not self.vehicle.inspections_on(day).exists():
+            message = gettext("This vehicle has no inspection on that day.")
+            yield rules.Problem("found_on_visit", message)
+
+    def _may_be_a_finding(self) -> bool:
+        return self.kind == Kind.FAULT and self.found_at in ("", FoundAt.INSPECTION)
 
     def _reference_problems(self) -> Iterator[rules.Problem]:
         message = gettext("This vehicle and equipment have an event with this reference.")
@@ -152,6 +178,10 @@ class Event(WorkRecord):
         self.description = self.description.replace("\r\n", "\n")
         if self.returned_at:
             self.tracks_return = True
+        if not self._may_be_a_finding():
+            self.found_on_visit = None
+        elif self.found_on_visit:
+            self.found_at = FoundAt.INSPECTION
         if self.reference:
             twins, is_taken = self._alike(), self.new_event and self.repeats_reference()
         else:

@@ -70,6 +70,9 @@ class Inspection(WorkRecord):
     def __str__(self) -> str:
         return self.described(gettext("Inspection"), self.equipment)
 
+    def covers(self, equipment_id: int) -> bool:
+        return self.equipment_id in (None, equipment_id)
+
     def problems(self) -> Iterator[rules.Problem]:
         if not self.is_placed():
             return

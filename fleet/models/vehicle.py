@@ -1,6 +1,7 @@
 import re
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -16,7 +17,7 @@ from fleet.models.base import NamedRecord
 from fleet.models.depot import Depot
 from fleet.models.factors import FactorsField, factor_lines
 from fleet.values import rules
-from fleet.values.localtime import local_day
+from fleet.values.localtime import local_day, to_instant
 from fleet.values.names import name_key
 
 # "12 (retired 2020-05-01)", in any language.
@@ -170,6 +171,11 @@ class Vehicle(NamedRecord):
         from fleet.records.renumbering import numbering_problems
 
         return numbering_problems(self)
+
+    def inspections_on(self, day: date) -> models.QuerySet[Any]:
+        """The live ones of that day, by the depot's clock."""
+        start, end = (to_instant(day + timedelta(days), self.zone) for days in (0, 1))
+        return self.inspections.live().filter(performed_at__gte=start, performed_at__lt=end)
 
     def record_span(self) -> tuple[date | None, date | None]:
         if self.pk is None:

@@ -1,5 +1,6 @@
 """The filters and tags for records, and for the tabs between pages."""
 
+from datetime import date
 from typing import Any
 
 from django import template
@@ -8,14 +9,21 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
 from fleet.access import allowed_depots
-from fleet.models import Depot
+from fleet.models import Depot, Inspection
 from fleet.records.odometers import distance_text
-from fleet.views.routes import record_url, vehicle_query
+from fleet.values.localtime import local_day
+from fleet.views.routes import finding_url, record_url, vehicle_query
 
 register = template.Library()
 register.filter("page_url", record_url)
 register.filter("as_query", vehicle_query)
 register.filter("distance", distance_text)
+register.filter("finding_url", finding_url)
+
+
+@register.filter
+def depot_day(record: Inspection) -> date:
+    return local_day(record.moment, record.zone)
 
 
 @register.filter

@@ -80,7 +80,8 @@ class FormPage(RecordPage):
 
     def form(self, data: Any = None) -> RecordForm:
         if self.action == "add":
-            return self.form_class(data, initial=self.initial())
+            files = None if data is None else self.request.FILES
+            return self.form_class(data, files, initial=self.initial())
         # A copy of its own, so that refused values do not show in the heading.
         return self.form_class(data, instance=get_object_or_404(self.model, pk=self.record.pk))
 

@@ -17,7 +17,6 @@ from fleet.forms.event import EventForm
 from fleet.forms.log import VoidForm
 from fleet.models import EquipmentType, Event, Inspection, LogRecord, Record, Vehicle
 from fleet.models.work import AMOUNTS
-from fleet.records.hints import similar_to
 from fleet.records.numbering import holders
 from fleet.records.odometers import doubt_about
 from fleet.records.writing import find_submission, restore_record, void_record
@@ -38,6 +37,8 @@ class LogFormPage(FormPage):
     def show(self, **context: Any) -> HttpResponse:
         if context["record"]:
             heading = _("Correct this %(noun)s") % {"noun": self.model._meta.verbose_name}
+        elif self.model is Event and self.parameter("found_on_visit"):
+            heading = _("Add a finding")
         else:
             headings = {Event: _("Log an event"), Inspection: _("Log an inspection")}
             heading = headings.get(self.model, _("Log an odometer reading"))
@@ -54,7 +55,8 @@ class LogPage(LogFormPage):
             vehicle = Vehicle.objects.filter(pk=int(vehicle_id)).first()
         else:
             vehicle = Vehicle.named(number)
-        return {"vehicle": vehicle.unique_name if vehicle else number}
+        name = vehicle.unique_name if vehicle else number
+        return {"vehicle": name, "found_on_visit": self.parameter("found_on_visit")}
 
     def _former_holders(self) -> list[Vehicle]:
         """Those in whose cab a label with this number may still be."""
@@ -121,7 +123,6 @@ class DetailPage(RecordPage):
             ],
             history=history_of(record),
             doubt=doubt_about(record),
-            similar=similar_to(record) if isinstance(record, Event) else None,
         )
 
 

@@ -1,5 +1,6 @@
 """Each kind of record has pages named `<prefix>-list`, `<prefix>-add` and so on."""
 
+from datetime import date
 from urllib.parse import urlencode
 
 from django.urls import reverse
@@ -39,3 +40,8 @@ def vehicle_query(vehicle: Vehicle) -> str:
     return urlencode(
         {"vehicle_id": vehicle.pk} if vehicle.namesakes() else {"vehicle": vehicle.number}
     )
+
+
+def finding_url(vehicle_id: int, day: date) -> str:
+    """The form for a fault that the vehicle's visit of that day found."""
+    return f"{model_url(Event, 'add')}?vehicle_id={vehicle_id}&found_on_visit={day}"

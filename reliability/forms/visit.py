@@ -1,5 +1,7 @@
 """Completing or correcting a visit, and choosing the part of the schedule to show."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 from uuid import uuid4
 
@@ -13,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.forms.fields import ClockField, DayField, NameField
 from fleet.forms.filters import PeriodForm
 from fleet.forms.log import joined
+from fleet.forms.photos import PhotosField
 from fleet.models import Depot, EquipmentType, Event, Inspection, Vehicle
 from fleet.models.event import Kind
 from fleet.records.odometers import to_km
@@ -27,7 +30,14 @@ from reliability.scheduling.visits.completing import (
 from reliability.scheduling.visits.correcting import correct_visit, records_of
 from reliability.scheduling.visits.published import Catalogue
 
-_ERROR_PLACES = {"equipment": "checked", "odometer_km": "odometer", "performed_at": "date"}
+_ERROR_PLACES = {"odometer_km": "odometer", "performed_at": "date"}
+_OF_A_FAULT = ("description", "photos")
+_TICKED = ("all_checked", "checked", "faults", "replaced")
+_NOTHING_TICKED = _(
+    "Nothing is ticked, so nothing was recorded. Choose “All checked, nothing found”, "
+    "or tick at least one thing that you did."
+)
+_NOTHING_REPLACED = _("Nothing is ticked, so nothing was recorded. Tick what you replaced.")
 
 
 class ScheduleChoiceForm(PeriodForm):
@@ -38,53 +48,107 @@ class ScheduleChoiceForm(PeriodForm):
 
 
 class TypesField(forms.ModelMultipleChoiceField[EquipmentType]):
-    def __init__(self, **options: Any) -> None:
-        types = EquipmentType.objects.all()
-        super().__init__(types, widget=forms.CheckboxSelectMultiple, required=False, **options)
+    """Takes any type: `complete_visit` holds the rules, and what is due may change."""
 
-    def offer(self, types: list[EquipmentType]) -> None:
-        """Any type is still taken: `complete_visit` holds the rules, and what is due may change."""
-        self.widget.choices = [(each.pk, str(each)) for each in types]
+    def __init__(self, **options: Any) -> None:
+        super().__init__(EquipmentType.objects.all(), required=False, **options)
+
+
+class AllTypesField(TypesField):
+    """A button's value names the types that its form showed, since more may fall due."""
+
+    widget = forms.TextInput
+
+    def clean(self, value: Any) -> Any:
+        return super().clean((value or "").split())
+
+
+def _description_field() -> forms.CharField:
+    text = forms.Textarea({"rows": 2})
+    return forms.CharField(
+        label=_("What was wrong"), required=False, max_length=10_000, widget=text
+    )
+
+
+@dataclass(frozen=True)
+class Tick:
+    type: EquipmentType
+    is_ticked: bool
+    fields: Sequence[forms.BoundField] = ()
 
 
 class CompletionForm(forms.Form):
-    checked = TypesField(
-        label=_("Checked"), help_text=_("Untick what you did not check. It stays due.")
-    )
+    """Nothing comes ticked. Each fault has its own `description-ID` and `photos-ID`."""
+
+    all_checked = AllTypesField(label=_("All checked"))
+    checked = TypesField(label=_("Checked"))
     odometer = forms.FloatField(label=_("Odometer"), required=False)
     faults = TypesField(label=_("A fault was found in"))
     replaced = TypesField(label=_("A working part was renewed in"))
-    description = forms.CharField(
-        label=_("What was wrong"), required=False, widget=forms.Textarea({"rows": 2})
-    )
+    # For the faults that have none of their own.
+    description = _description_field()
     date = DayField(label=_("Date"), required=False, help_text=_("Empty means now."))
     time = ClockField(label=_("Time"), required=False)
     submission = forms.UUIDField(widget=forms.HiddenInput, required=False, initial=uuid4)
+    # A form that waited for a connection says when it was filled in.
+    entered_at = forms.DateTimeField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, visit: Visit, data: Any = None) -> None:
-        catalogue = Catalogue()
-        visits = with_overdue(visit)
+    def __init__(self, visit: Visit, data: Any = None, files: Any = None) -> None:
+        super().__init__(data, files, label_suffix="")
+        self.visit, catalogue, visits = visit, Catalogue(), with_overdue(visit)
         due, planned = catalogue.to_check(*visits), catalogue.to_replace(*visits)
-        super().__init__(data, initial={"checked": due, "replaced": planned}, label_suffix="")
-        self.visit = visit
-        fields: dict[str, Any] = self.fields
-        fields["checked"].offer(due)
-        for name in ("faults", "replaced"):
-            fields[name].offer(catalogue.carried_by(visit.vehicle))
-        if planned:
-            fields["replaced"].offer(
-                [*dict.fromkeys([*planned, *catalogue.carried_by(visit.vehicle)])]
-            )
-            fields["replaced"].help_text = _("Untick what you did not replace. It stays due.")
+        self.offer(due, planned, catalogue.carried_by(visit.vehicle))
         in_km = visit.vehicle.odometer_unit == "km"
-        fields["odometer"].label = _("Odometer, km") if in_km else _("Odometer, miles")
+        self.fields["odometer"].label = _("Odometer, km") if in_km else _("Odometer, miles")
+
+    def offer(
+        self, due: list[EquipmentType], planned: list[EquipmentType], carried: list[EquipmentType]
+    ) -> None:
+        self.due, self.planned = due, planned
+        self.carried = [*dict.fromkeys([*due, *carried])]
+        for each in self.carried:
+            self.fields[f"description-{each.pk}"] = _description_field()
+            self.fields[f"photos-{each.pk}"] = PhotosField()
+
+    def due_ids(self) -> str:
+        return " ".join(str(each.pk) for each in self.due)
+
+    def checked_ticks(self) -> list[Tick]:
+        return self._ticks("checked", self.due)
+
+    def planned_ticks(self) -> list[Tick]:
+        return self._ticks("replaced", self.planned)
+
+    def renewed_ticks(self) -> list[Tick]:
+        return self._ticks("replaced", [each for each in self.carried if each not in self.planned])
+
+    def fault_ticks(self) -> list[Tick]:
+        return [
+            replace(tick, fields=[self[f"{name}-{tick.type.pk}"] for name in _OF_A_FAULT])
+            for tick in self._ticks("faults", self.carried)
+        ]
+
+    def shows_faults(self) -> bool:
+        about_faults = any(name.startswith(("faults", *_OF_A_FAULT)) for name in self.errors)
+        return bool(about_faults or self["faults"].value())
+
+    def _ticks(self, name: str, types: list[EquipmentType]) -> list[Tick]:
+        ticked = self[name].value() or ()
+        return [Tick(each, str(each.pk) in ticked) for each in types]
 
     def clean(self) -> None:
         values = self.cleaned_data
         if values.get("time") is not None and values.get("date", True) is None:
             self.add_error("date", _("Give the date too."))
-        if values.get("description") and not values.get("faults"):
+        faults = values.get("faults", ())
+        if values.get("description") and not faults:
             self.add_error("faults", _("Tick the equipment that the description is about."))
+        for each in self.carried:
+            if each not in faults and any(values.get(f"{name}-{each.pk}") for name in _OF_A_FAULT):
+                message = _("Tick “%s” if it had a fault, or else clear its words and photos.")
+                self.add_error(f"description-{each.pk}", message % each.title)
+        if not (self.errors or any(values[name] for name in _TICKED)):
+            self.add_error(None, _NOTHING_TICKED if self.due else _NOTHING_REPLACED)
 
     def store(self, user: User) -> Inspection | Event | None:
         """If nothing was stored, the form holds the errors."""
@@ -101,15 +165,21 @@ class CompletionForm(forms.Form):
 
     def _work(self) -> Work:
         values = self.cleaned_data
-        text, odometer = normalize_newlines(values["description"]), values["odometer"]
-        findings = [Finding(Kind.FAULT, each, text) for each in values["faults"]]
+        odometer, findings = values["odometer"], [self._fault(each) for each in values["faults"]]
         findings += [Finding(Kind.REPLACEMENT, each) for each in values["replaced"]]
         return Work(
-            list(values["checked"]),
+            [*values["all_checked"], *values["checked"]],
             findings,
             None if odometer is None else to_km(odometer, self.visit.vehicle),
             values["date"] and joined(values["date"], values["time"]),
+            entered_at=values["entered_at"],
+            checks_faults=True,
         )
+
+    def _fault(self, equipment: EquipmentType) -> Finding:
+        text, photos = (self.cleaned_data.get(f"{name}-{equipment.pk}") for name in _OF_A_FAULT)
+        text = normalize_newlines(text or self.cleaned_data["description"])
+        return Finding(Kind.FAULT, equipment, text, photos or ())
 
 
 class CorrectionForm(forms.Form):
@@ -146,7 +216,8 @@ def as_entered(data: QueryDict) -> list[tuple[Any, str]]:
     for name, field in CompletionForm.base_fields.items():
         values = data.getlist(name)
         if isinstance(field, TypesField):
-            values = [titles[pk] for pk in values if pk in titles]
+            values = [titles[pk] for pk in " ".join(values).split() if pk in titles]
         if any(values) and not field.widget.is_hidden:
             entered.append((field.label, ", ".join(values)))
-    return entered
+    written = ((title, data.get(f"description-{pk}")) for pk, title in titles.items())
+    return entered + [(title, text) for title, text in written if text]

@@ -15,6 +15,7 @@ from fleet.values.localtime import SECONDS_PER_DAY
 from fleet.values.names import name_key
 from reliability.history import tables
 from reliability.history.facts import VEHICLE_COLUMNS, Facts, read_facts
+from reliability.history.findings import at_their_visits
 from reliability.history.logs import LOGS, empty_log, read_latest, read_log, read_values
 from reliability.stats.arrays import Floats, Ints
 
@@ -60,6 +61,7 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
         log[log["km"].notna()].reindex(columns=readings.columns).assign(log=number)
         for number, log in logs.items()
     )
+    events = at_their_visits(events, inspections)
     return tables.History(
         depots=tuple(tables.DepotFacts(**_frozen(depot)) for depot in facts["depots"]),
         equipment=tuple(_equipment(**_frozen(item)) for item in facts["equipment"]),

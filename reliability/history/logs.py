@@ -71,6 +71,7 @@ _COLUMNS: dict[str, dict[str, str | Expression]] = {
         "delay_minutes": "delay_minutes",
         "cost": "cost",
         "km": "odometer_km",
+        "visit": _Seconds("found_on_visit"),
     },
     "inspections": {
         "id": "id",

@@ -1,6 +1,7 @@
 """The staff's pages: today's list, completing a visit, job sheets and calendar feeds."""
 
 from datetime import date, timedelta
+from itertools import chain
 from typing import Any, cast
 
 from django.contrib import messages
@@ -9,7 +10,7 @@ from django.contrib.auth.mixins import PermissionRequiredMixin
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils.decorators import method_decorator
@@ -19,7 +20,7 @@ from django.views import View
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from fleet.models import Depot
+from fleet.models import Depot, Event
 from fleet.records.odometers import doubt_about
 from fleet.values.names import name_key
 from fleet.views.downloads import export_reply
@@ -28,11 +29,16 @@ from reliability.forms.visit import CompletionForm, CorrectionForm, ScheduleChoi
 from reliability.models import Feed
 from reliability.models.plan import Visit, VisitState
 from reliability.scheduling.visits.completing import gap_warnings, with_overdue
-from reliability.scheduling.visits.correcting import void_visit
+from reliability.scheduling.visits.correcting import records_of, void_visit
 from reliability.scheduling.visits.exports import schedule_calendar, schedule_contents
 from reliability.scheduling.visits.feeds import find_feed, is_working, issue_feed
 from reliability.scheduling.visits.on_time import on_time_share
-from reliability.scheduling.visits.published import finished_vehicles, in_period, published
+from reliability.scheduling.visits.published import (
+    Catalogue,
+    finished_vehicles,
+    in_period,
+    published,
+)
 from reliability.scheduling.visits.work_list import (
     first_days,
     grouped,
@@ -112,6 +118,8 @@ class CompletePage(PermissionRequiredMixin, View):
         try:
             return super().dispatch(request, *args, **kwargs)
         except Visit.DoesNotExist:
+            if _is_queued(request):
+                return _answer("refused", _("This visit is no longer planned."))
             context = {"entered": as_entered(request.POST)}
             return render(request, "visits/gone.html", context, status=404)
 
@@ -120,17 +128,25 @@ class CompletePage(PermissionRequiredMixin, View):
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         visit = published().get(pk=pk)
-        form = CompletionForm(visit, request.POST)
+        form = CompletionForm(visit, request.POST, request.FILES)
         inspection = form.store(cast(User, request.user))
         visit.refresh_from_db()
+        if inspection is None and _is_queued(request):
+            return _answer("refused", " ".join(chain.from_iterable(form.errors.values())))
         if inspection is None:
             return self._show(form)
+        doubt, warnings = doubt_about(inspection), [*_left_due(visit), *gap_warnings(visit)]
+        if request.headers.get("Outbox") == "later":
+            note = " ".join(filter(None, [doubt, *warnings]))
+            return _answer("sent", note, record=request.path)
         messages.success(request, _("Saved: the visit of vehicle %s.") % visit.vehicle)
-        if doubt := doubt_about(inspection):
+        if doubt:
             link = record_url(inspection, "edit"), _("Correct the odometer")
             messages.warning(request, format_html('{} <a href="{}">{}</a>', doubt, *link))
-        for warning in gap_warnings(visit):
+        for warning in warnings:
             messages.warning(request, warning)
+        if _is_queued(request):
+            return _answer("sent", "", record=_today_url(visit))
         return redirect(_today_url(visit))
 
     def _show(self, form: CompletionForm) -> HttpResponse:
@@ -141,9 +157,29 @@ class CompletePage(PermissionRequiredMixin, View):
             "job": job_sheets([with_overdue(visit)], visit.vehicle.depot.today())[0],
             "is_open": visit.state == VisitState.PLANNED,
             "warnings": gap_warnings(visit),
+            "findings": [each for each in records_of(visit) if isinstance(each, Event)],
             "today_url": _today_url(visit),
         }
         return render(self.request, "visits/complete.html", context)
+
+
+def _is_queued(request: HttpRequest) -> bool:
+    return "Outbox" in request.headers
+
+
+def _answer(state: str, note: str, **more: str) -> HttpResponse:
+    return JsonResponse({"state": state, "note": note, **more})
+
+
+def _left_due(visit: Visit) -> list[str]:
+    catalogue, planned = Catalogue(), published().filter(state=VisitState.PLANNED)
+    if not (left := list(planned.filter(vehicle=visit.vehicle, date=visit.date))):
+        return []
+    sentences = [
+        (_("Still to check: %s."), catalogue.to_check(*left)),
+        (_("Still to replace: %s."), catalogue.to_replace(*left)),
+    ]
+    return [text % ", ".join(each.title for each in types) for text, types in sentences if types]
 
 
 class CorrectPage(PermissionRequiredMixin, View):

@@ -70,6 +70,7 @@ def _depot(name, numbers, model):
         depot=depot,
         vehicle=vehicles[0],
         event=event,
+        photo=event.photos.create(content=name.encode(), width=1, height=1, added_by=name),
         inspection=inspection,
         reading=reading,
         exclusion=exclusion,

@@ -64,6 +64,11 @@ EXPECTED = {
     **_each(_ACCOUNT_FORM("admin"), "account-edit", "account"),
     # Records
     **_log("event", "event"),
+    **_each(_form("staff"), "event-photos api:event-photo-list", "event"),
+    **_each("POST:staff", "event-visit", "event"),
+    **_each(READ, "photo", "photo"),
+    **_each("POST:staff", "photo-remove", "photo"),
+    **_each("GET:staff DELETE:staff", "api:photo-detail", "photo"),
     **_log("inspection", "inspection"),
     **_log("reading", "odometer-reading"),
     **_catalogue("vehicle", "vehicle", "planner"),

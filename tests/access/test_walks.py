@@ -15,7 +15,7 @@ from tests.access.walk import METHODS, Visitor, arguments, lowest_roles, route_n
 pytestmark = pytest.mark.django_db
 OF_ONE_DEPOT = {
     *("depot", "vehicle", "event", "inspection", "reading", "visit", "feed", "analysis", "merge"),
-    "trial",
+    *("trial", "photo"),
 }
 # Form tokens, submission ids and clock times differ from one request to the next.
 CHANGING = re.compile(r"[a-z0-9]{64}|[0-9a-f-]{36}|\d\d:\d\d(:\d\d)?|\d+\sminutes?")

@@ -102,7 +102,7 @@ class EventSerializer(LogSerializer[Event]):
         fields = [
             *("id", "vehicle", "vehicle_id", "equipment", "kind", "occurred_at", "time_known"),
             *("returned_at", "return_time_known", "open", "odometer_km", "found_at", "effect"),
-            *("description", "reference", "new_event", *AMOUNTS, *_BOOKKEEPING),
+            *("found_on_visit", "description", "reference", "new_event", *AMOUNTS, *_BOOKKEEPING),
         ]
 
     def fill(self, record: Event, changes: dict[str, Any]) -> None:

@@ -16,6 +16,7 @@ from fleet.importing.definitions import (
     ODOMETER,
     TWIN_COLUMN,
     UNIT_COLUMN,
+    VISIT_COLUMN,
     Definition,
 )
 from fleet.importing.profile import SETTINGS, Profile
@@ -32,6 +33,7 @@ _LABELS = {
     "year": _("Year"),
 }
 # In a log, these stay folded away unless they are in use.
+_OF_EXPORTS = (TWIN_COLUMN, VISIT_COLUMN)
 _RARE = (*DATE_PARTS, UNIT_COLUMN, "found_at", "effect", "new_odometer", "old_odometer_km")
 
 
@@ -51,7 +53,7 @@ class ColumnsForm(forms.Form):
             self.required = {"vehicle"}
         self.selects: dict[str, list[str]] = {}
         choices = [("", _("Not in the file")), *self.headers.items()]
-        for column in (name for name in self.definition.profile_columns if name != TWIN_COLUMN):
+        for column in (name for name in self.definition.profile_columns if name not in _OF_EXPORTS):
             label = column_label(self.definition, column)
             own = (column,) if self._is_always_read(column) else ()
             keys = [word_key(header) for header in profile.columns.get(column, own)]

@@ -34,7 +34,14 @@ from fleet.values.rules import Problem
 DepotOrders = Callable[[set[tuple[str | None, str | None]]], Collection[str]]
 
 # A service's row may leave these as it likes, since an inspection has no such values.
-_OF_EVENTS_ALONE = {"returned_at", "found_at", "effect", "description", "reference"}
+_OF_EVENTS_ALONE = {
+    "returned_at",
+    "found_at",
+    "found_on_visit",
+    "effect",
+    "description",
+    "reference",
+}
 _MINUTE = 60 * stamps.SECOND
 _FEWEST_TO_JUDGE_A_COLUMN = 3
 

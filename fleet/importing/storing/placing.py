@@ -13,7 +13,14 @@ from fleet.importing import stamps
 from fleet.importing.cells import Array, CellError, Coded
 from fleet.importing.checking import words
 from fleet.importing.checking.rows import CheckedTable
-from fleet.importing.definitions import EVENTS, INSPECTIONS, ODOMETER, PLACING_COLUMNS, Definition
+from fleet.importing.definitions import (
+    EVENTS,
+    INSPECTIONS,
+    ODOMETER,
+    PLACING_COLUMNS,
+    VISIT_COLUMN,
+    Definition,
+)
 from fleet.importing.errors import listed, quoted
 from fleet.importing.storing.ledger import Ledger, Outcome
 from fleet.importing.storing.merging import Columns, blank, take
@@ -150,6 +157,9 @@ class Placing:
         for zone, rows in self.registers.zones(values["vehicle"]):
             for name in values.keys() & {moment, "returned_at"}:
                 values[name][rows] = stamps.in_utc(values[name][rows], zone)
+        if days := table.columns.get(VISIT_COLUMN):
+            texts = np.array([day and day.isoformat() for day in days.values], object)
+            values[VISIT_COLUMN] = texts[days.codes]
         if "returned_at" in values:
             tracks = (values["returned_at"] != stamps.NEVER) | ("returned_at" in layout.positions)
             values["tracks_return"] = np.where(tracks, 1.0, np.nan)

@@ -21,7 +21,10 @@ from fleet.values.localtime import clock_time, to_instant
 # For more vehicles than this, reading the whole log is as quick as picking theirs.
 _FEW_VEHICLES = 500
 IDENTIFYING = ("vehicle", "equipment", "reference", "sequence")
-_DTYPES = {"FloatField": float, "BooleanField": object, "CharField": object, "TextField": object}
+_DTYPES = {
+    "FloatField": float,
+    **dict.fromkeys(["BooleanField", "CharField", "TextField", "DateField"], object),
+}
 
 
 def time_flags(log: type[LogRecord]) -> dict[str, str]:
@@ -75,7 +78,7 @@ def _plain(field: Any) -> Any:
     if kind == "DateTimeField" and is_postgresql:
         template = "(EXTRACT(EPOCH FROM %(expressions)s) * 1000000)::bigint"
         return Func(field.name, template=template, output_field=BigIntegerField())
-    if kind == "DateTimeField":
+    if kind in ("DateTimeField", "DateField"):
         return Cast(field.name, TextField())
     if kind == "BooleanField" and not is_postgresql:
         return Cast(field.name, BigIntegerField())

@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from uuid import UUID, uuid4, uuid5
+from zlib import crc32
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -14,8 +15,10 @@ from django.utils.translation import gettext as _
 
 from fleet.models import EquipmentType, Event, Inspection, Vehicle
 from fleet.models.event import FoundAt, Kind
+from fleet.records.photos import add_photos
 from fleet.records.writing import create_record
 from fleet.values.localtime import local_day, to_instant
+from fleet.values.pictures import Picture
 from reliability.models.plan import Visit, VisitState
 from reliability.scheduling.plans.requests import lock_schedule
 from reliability.scheduling.visits.published import Catalogue, minutes_for, published
@@ -30,13 +33,15 @@ class Finding:
     kind: Kind
     equipment: EquipmentType
     description: str = ""
+    photos: Sequence[Picture] = ()
 
 
 @dataclass(frozen=True)
 class Work:
-    """`checked` is everything due unless given, and `when` is now.
+    """`checked` is everything due unless given, and `when` is `entered_at`, or else now.
 
     With `replaces_as_planned`, the visit's replacements were done though `findings` lacks them.
+    With `checks_faults`, a type that is due and has a fault was checked though `checked` lacks it.
     """
 
     checked: Sequence[EquipmentType] | None = None
@@ -44,11 +49,14 @@ class Work:
     odometer_km: float | None = None
     when: date | datetime | None = None
     replaces_as_planned: bool = False
+    checks_faults: bool = False
+    entered_at: datetime | None = None
 
     def fingerprint(self) -> str:
         checked = self.checked and sorted({each.pk for each in self.checked})
         findings = [(str(each.kind), each.equipment.pk, each.description) for each in self.findings]
-        return ascii((checked, findings, self.odometer_km, str(self.when)))
+        photos = [crc32(photo.content) for each in self.findings for photo in each.photos]
+        return ascii((checked, findings, self.odometer_km, str(self.when), *photos))
 
 
 def with_overdue(visit: Visit) -> list[Visit]:
@@ -77,28 +85,34 @@ def complete_visit(
         raise VisitClosedError(_("This visit is done or waived already, so nothing was saved."))
     catalogue, visits, vehicle = Catalogue(), with_overdue(current), current.vehicle
     checked = set(catalogue.to_check(*visits) if work.checked is None else work.checked)
+    if work.checks_faults:
+        faulty = {each.equipment for each in work.findings if each.kind == Kind.FAULT}
+        checked |= faulty & set(catalogue.to_check(*visits))
     planned, findings = catalogue.to_replace(*visits), [*work.findings]
     if work.replaces_as_planned:
         findings += [Finding(Kind.REPLACEMENT, each) for each in planned]
     replaced = {each.equipment for each in findings if each.kind == Kind.REPLACEMENT}
     if not (checked & set(catalogue.to_check(*visits)) or replaced & set(planned)):
         raise ValidationError({"equipment": _("Choose at least one of the types that are due.")})
-    moment = moment_of(current, work.when, vehicle)
+    entered_at = work.entered_at and min(work.entered_at, timezone.now())
+    moment = moment_of(current, work.when or entered_at, vehicle)
+    day = local_day(moment, vehicle.zone)
     for each in visits:
         waiting = {one.pk for one in planned if one not in replaced}
-        day = local_day(moment, vehicle.zone)
         _close(each, catalogue.to_check(each), checked, waiting, day, user)
 
     whole = checked == set(catalogue.carried_by(vehicle))
     types: Sequence[EquipmentType | None] = [None] if whole else sorted(checked, key=str)
     inspections = [Inspection(equipment=each, performed_at=moment) for each in types]
-    records: list[Inspection | Event] = [*inspections]
-    records += [_event(finding, moment) for finding in findings]
+    events = [_event(finding, moment, day if inspections else None) for finding in findings]
+    records: list[Inspection | Event] = [*inspections, *events]
     records[0].odometer_km = work.odometer_km
     for place, record in enumerate(records):
         record.vehicle, record.submission = vehicle, uuid5(key, str(place))
         record.time_known = work.when is None or isinstance(work.when, datetime)
         create_record(record, user)
+    for event, finding in zip(events, findings, strict=True):
+        add_photos(event, finding.photos, user)
     return records[0]
 
 
@@ -166,11 +180,13 @@ def _close(
     visit.save()
 
 
-def _event(finding: Finding, moment: datetime) -> Event:
+def _event(finding: Finding, moment: datetime, inspected_on: date | None) -> Event:
+    is_fault = finding.kind == Kind.FAULT
     return Event(
         kind=finding.kind,
         equipment=finding.equipment,
         description=finding.description,
         occurred_at=moment,
-        found_at=FoundAt.INSPECTION if finding.kind == Kind.FAULT else "",
+        found_at=FoundAt.INSPECTION if is_fault else "",
+        found_on_visit=inspected_on if is_fault else None,
     )

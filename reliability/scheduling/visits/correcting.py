@@ -1,12 +1,13 @@
 """Corrects or voids a completed visit, with all that was recorded at it.
 
 A visit's records are its inspections, and the faults found, planned replacements and odometer
-reading that share their vehicle and moment.
+reading that share their vehicle and moment. A fault that is tied to its day is one of them too,
+whatever its own time, which it keeps when the visit moves.
 """
 
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import Any, TypeGuard
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -27,7 +28,8 @@ from reliability.scheduling.visits.completing import moment_of
 from reliability.scheduling.visits.published import published
 
 Recorded = Inspection | Event | OdometerReading
-_AT_A_VISIT = Q(kind=Kind.FAULT, found_at=FoundAt.INSPECTION) | Q(kind=Kind.REPLACEMENT)
+_FOUND = Q(found_at=FoundAt.INSPECTION) | Q(found_on_visit__isnull=False)
+_AT_A_VISIT = Q(_FOUND, kind=Kind.FAULT) | Q(kind=Kind.REPLACEMENT)
 
 
 def records_of(visit: Visit) -> list[Recorded]:
@@ -36,9 +38,7 @@ def records_of(visit: Visit) -> list[Recorded]:
     vehicle = visit.vehicle
     start, end = (to_instant(visit.done_on + timedelta(days), vehicle.zone) for days in (0, 1))
     covers = Q(equipment=None) | Q(equipment__in=visit.equipment_ids)
-    inspected = vehicle.inspections.live().filter(
-        covers, performed_at__gte=start, performed_at__lt=end
-    )
+    inspected = vehicle.inspections_on(visit.done_on).filter(covers)
     replaced = vehicle.events.live().filter(
         kind=Kind.REPLACEMENT,
         equipment__in=visit.replaced_ids,
@@ -47,7 +47,9 @@ def records_of(visit: Visit) -> list[Recorded]:
     )
     own: Iterable[Recorded] = inspected if visit.equipment_ids else replaced
     moments = sorted({record.moment for record in own})
-    return [record for moment in moments for record in _recorded_at(vehicle, moment)]
+    records = [record for moment in moments for record in _recorded_at(vehicle, moment)]
+    inspections = [each for each in records if isinstance(each, Inspection)]
+    return [*records, *_entered_apart(vehicle, inspections)]
 
 
 @transaction.atomic
@@ -62,6 +64,8 @@ def correct_visit(
     visit, records, together = _locked(visit)
     owner, before = vehicle or visit.vehicle, readable(visit)
     moment = moment_of(visit, when, owner) if when else None
+    apart = _entered_apart(visit.vehicle, [one for one in records if isinstance(one, Inspection)])
+    records = [each for each in records if each not in apart]
     if owner == visit.vehicle and all(moment in (None, each.moment) for each in records):
         return
     if owner != visit.vehicle:
@@ -73,8 +77,8 @@ def correct_visit(
         if moment:
             _move(record, owner, moment, isinstance(when, datetime), user, reason)
         else:
-            clock = record.moment.astimezone(record.zone).replace(tzinfo=None)
-            _move(record, owner, to_instant(clock, owner.zone), record.time_known, user, reason)
+            _move(record, owner, _same_clock(record, owner), record.time_known, user, reason)
+    _follow(apart, records[0], user, reason)
     if moment and owner == visit.vehicle:
         # Half way through the move, its inspections did not cover it.
         for each in together:
@@ -100,20 +104,66 @@ def follow_amendment(
     before: Inspection, after: Inspection, user: User | None, reason: str, **signal: Any
 ) -> None:
     """What was entered with an inspection follows when the inspection itself is put right."""
-    if before.submission is None:
-        return
     found = _recorded_at(before.vehicle, before.moment, before.voided_at)
-    others = [each for each in found if each.submission and each != after]
+    together = [each for each in found if before.submission and each.submission and each != after]
+    inspections = [before, *(each for each in together if isinstance(each, Inspection))]
+    if after.voided_at:
+        # The other inspections stay, and keep their own findings.
+        apart = _entered_apart(before.vehicle, [before])
+        if len(inspections) > 1:
+            together = [each for each in together if _is_fault_in(each, before.equipment_id)]
+    else:
+        apart = _entered_apart(before.vehicle, inspections, before.voided_at)
+    apart += [each for each in found if each not in together and _is_tied_to(each, before)]
     if before.voided_at:
-        for record in others:
+        for record in [*together, *apart]:
             restore_record(record, user, alone=True)
     elif after.voided_at:
-        if any(isinstance(each, Inspection) for each in others):
-            others = [each for each in others if _is_fault_in(each, before.equipment_id)]
-        _void(others, user, reason, after.voided_at)
+        _void([*together, *apart], user, reason, after.voided_at)
     elif (before.vehicle_id, before.moment) != (after.vehicle_id, after.moment):
-        for record in others:
+        for record in together:
             _move(record, after.vehicle, after.moment, after.time_known, user, reason)
+        _follow(apart, after, user, reason)
+
+
+def _is_tied_to(record: Recorded, inspection: Inspection) -> TypeGuard[Event]:
+    is_tied = isinstance(record, Event) and record.found_on_visit is not None
+    return is_tied and inspection.covers(getattr(record, "equipment_id", 0))
+
+
+def _entered_apart(
+    vehicle: Vehicle, inspections: list[Inspection], voided_at: datetime | None = None
+) -> list[Event]:
+    """The faults of other times that are tied to these, and to no other inspection of their day."""
+    if not inspections:
+        return []
+    day = local_day(inspections[0].moment, vehicle.zone)
+    tied = vehicle.events.filter(found_on_visit=day, voided_at=voided_at)
+    tied = tied.exclude(occurred_at__in=[each.moment for each in inspections]).order_by("pk")
+    if voided_at:
+        return list(tied)
+    others = [each for each in vehicle.inspections_on(day) if each not in inspections]
+
+    def claim(event: Event, claimants: list[Inspection]) -> tuple[bool, ...]:
+        return (
+            any(each.moment == event.moment for each in claimants),
+            any(each.covers(event.equipment_id) for each in claimants),
+            bool(claimants),
+        )
+
+    return [event for event in tied if claim(event, inspections) > claim(event, others)]
+
+
+def _follow(findings: list[Event], moved: Recorded, user: User | None, reason: str) -> None:
+    vehicle, day = moved.vehicle, local_day(moved.moment, moved.zone)
+    for event in findings:
+        _move(event, vehicle, _same_clock(event, vehicle), event.time_known, user, reason, day)
+
+
+def _same_clock(record: Recorded, vehicle: Vehicle) -> datetime:
+    if vehicle.zone == record.zone:
+        return record.moment
+    return to_instant(record.moment.astimezone(record.zone).replace(tzinfo=None), vehicle.zone)
 
 
 def _is_fault_in(record: Recorded, equipment_id: int | None) -> bool:
@@ -124,9 +174,10 @@ def _is_fault_in(record: Recorded, equipment_id: int | None) -> bool:
 def _recorded_at(
     vehicle: Vehicle, moment: datetime, voided_at: datetime | None = None
 ) -> list[Recorded]:
+    of_this_day = Q(found_on_visit=None) | Q(found_on_visit=local_day(moment, vehicle.zone))
     logs: list[QuerySet[Any]] = [
         vehicle.inspections.filter(performed_at=moment),
-        vehicle.events.filter(_AT_A_VISIT, occurred_at=moment),
+        vehicle.events.filter(_AT_A_VISIT, of_this_day, occurred_at=moment),
         vehicle.readings.filter(read_at=moment),
     ]
     return [record for log in logs for record in log.filter(voided_at=voided_at).order_by("pk")]
@@ -167,7 +218,10 @@ def _move(
     time_known: bool,
     user: User | None,
     reason: str,
+    visit_day: date | None = None,
 ) -> None:
+    if isinstance(record, Event) and record.found_on_visit:
+        record.found_on_visit = visit_day or local_day(moment, vehicle.zone)
     if record.odometer_km is not None and vehicle.odometer_unit != record.vehicle.odometer_unit:
         record.odometer_km = to_km(from_km(record.odometer_km, record.vehicle), vehicle)
     if isinstance(record, Event) and record.returned_at and record.returned_at < moment:
