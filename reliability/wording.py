@@ -17,6 +17,16 @@ PUBLISHED_NAMES = {
     "peak": gettext_lazy("Peak (eq. 27)"),
     "peak_time": gettext_lazy("Peak time (eq. 20)"),
 }
+# Notices that say how to get more from the records, and cast no doubt on a figure.
+HINTS = {
+    "no_distance": gettext_lazy(
+        "For rates by distance, add odometer readings or each vehicle's km per day."
+    ),
+    "only_codes": gettext_lazy(
+        "The equipment has only codes. Add each type's name and current interval on its page, "
+        "or import a file with the columns code, name and interval_days."
+    ),
+}
 
 
 def is_unclear(row: Recommendation) -> bool:

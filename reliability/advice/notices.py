@@ -25,6 +25,8 @@ _UNLIKE_RATIO = 1.5
 
 
 def fleet_notices(fleet: WatchedFleet) -> Iterator[str]:
+    """The gravest first."""
+    yield from _unlike_depots(fleet)
     yield from _period_notices(fleet)
     yield from _choice_notices(fleet)
     yield from _trial_notices(fleet)
@@ -49,7 +51,7 @@ def fleet_notices(fleet: WatchedFleet) -> Iterator[str]:
     yield from whole_vehicle_notices(fleet.history.analysed_equipment)
     unmeasured = int(np.isnan(fleet.km[watched]).sum())
     if unmeasured and unmeasured == watched.sum():
-        yield _("For rates by distance, add odometer readings or each vehicle's km per day.")
+        yield str(wording.HINTS["no_distance"])
     elif unmeasured:
         yield (
             ngettext(
@@ -62,13 +64,9 @@ def fleet_notices(fleet: WatchedFleet) -> Iterator[str]:
     equipment = fleet.history.equipment
     coded = not all(item.is_whole_vehicle for item in equipment)
     if coded and not any(item.name or item.interval_days for item in equipment):
-        yield _(
-            "The equipment has only codes. Add each type's name and current interval on its page, "
-            "or import a file with the columns code, name and interval_days."
-        )
+        yield str(wording.HINTS["only_codes"])
     if len(set(fleet.records_faults[watched])) > 1:
         yield _("Only some depots record faults, so the return shares are too high.")
-    yield from _unlike_depots(fleet)
 
 
 def _unlike_depots(fleet: WatchedFleet) -> Iterator[str]:

@@ -6,40 +6,45 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from reliability import wording
+from reliability.advice.explaining.decision_sheet import decision_sheet
 from reliability.charts import intervals
 from reliability.charts.style import Chart
 from reliability.models import Result, Run
 from reliability.money import unit_of
 from reliability.results import CostCurve
-from reliability.views.doubts import doubts_content
+from reliability.views.doubts import doubts_content, recent_level
 from reliability.views.scoped import ScopedPage
+
+# A browser takes minutes to draw and print hundreds.
+_MOST_CHARTS = 12
 
 
 class ReportPage(ScopedPage):
     template_name = "exports/report.html"
 
     def content(self, run: Run | None) -> dict[str, Any]:
-        if run is None or not run.overview["vehicles"]:
+        results = list(run.results.defer("details", "case")) if run else []
+        if not (run and results and run.overview["vehicles"]):
             return {}
-        results = list(run.results.defer("details", "case"))
         parts: dict[str, list[Result]] = {}
         for result in results:
             parts.setdefault(_part(result), []).append(result)
         changes = parts.get("changes", [])
-        charted = run.results.filter(pk__in=[result.pk for result in changes])
+        charted = run.results.filter(pk__in=[result.pk for result in changes[:_MOST_CHARTS]])
+        overview = run.overview
         curves = dict(charted.values_list("pk", "details__cost_curve"))
-        is_proposed = run.overview["programme"]["is_change"] or "with_programme" in parts
+        is_proposed = overview["programme"]["is_change"] or "with_programme" in parts
         return {
             **parts,
             "results": results,
+            "sheet": decision_sheet(overview, [result.recommendation for result in results]),
+            "period": wording.period(overview["since"], overview["until"]),
+            "recent": recent_level(overview["months"], overview["since"], overview["until"]),
             "programmes": _programmes(run, results) if is_proposed else [],
-            **doubts_content(run.overview, results),
+            **doubts_content(overview, results),
             "charted": [
-                (
-                    result.recommendation,
-                    _cost_chart(result, curves[result.pk], run.overview["cost_unit"]),
-                )
-                for result in changes
+                (one.recommendation, _cost_chart(one, curves.get(one.pk), overview["cost_unit"]))
+                for one in changes
             ],
             "priced": [result for result in results if result.recommendation["costs"]],
         }

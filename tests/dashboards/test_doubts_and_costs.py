@@ -41,7 +41,8 @@ def test_a_habit_has_one_note_and_one_chart_however_many_types_it_holds(
     pages = [staff_client.get(address) for address in ("/", "/exports/report/")]
 
     for said in (*map(words, pages), " ".join(capsys.readouterr().out.split())):
-        assert said.count(NOTE["seen"]) == said.count(NOTE["record"]) == 1
+        body = said.split("The evidence ")[-1]  # The report's first page sums it up
+        assert body.count(NOTE["seen"]) == body.count(NOTE["record"]) == 1
         assert "2 equipment types keep today's interval" in said
     for page in pages:
         assert trace(figures(page)["paperwork-0"], "Recorded")["y"] == [3, 4]

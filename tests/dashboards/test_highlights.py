@@ -65,3 +65,12 @@ def test_the_forecast_page_tests_the_one_whole_year_against_the_one_before(doors
     assert re.search(r"2024-01-01 \d+ \(\d+ to \d+\) 22 78", said)
     assert "the same as last year" in said
     assert "The last 12 whole months had" in said
+
+
+def test_without_inspections_the_report_asks_for_steps_and_promises_no_saving(doors, staff_client):
+    decision = words(staff_client.get("/exports/report/")).split("The evidence")[0]
+
+    assert "Change no interval yet" in decision
+    assert "Do this first Record each inspection" in decision
+    assert "far more often than their peers: 1002" in decision
+    assert "No saving can be given" in decision

@@ -56,16 +56,19 @@ def of_fleet(overview: Overview, rows: Sequence[Recommendation]) -> Highlights |
         return None
     if all(row["basis"] == "too_few_events" for row in rows):
         return None
-    names = {row["equipment"]: row["name"] for row in rows}
-    failing = sorted((row for row in rows if row["failures"]), key=lambda row: -row["failures"])
-    sections = [
+    first = not (priced or any(row["clear_change"] for row in rows))
+    headline = _headline(_failing(rows), overview)
+    return Highlights(headline, _outlook(overview), sections(overview, rows), first)
+
+
+def sections(overview: Overview, rows: Sequence[Recommendation]) -> list[Section]:
+    names, failing = {row["equipment"]: row["name"] for row in rows}, _failing(rows)
+    return [
         *([_most(failing, overview["failures"])] if len(failing) > 1 else []),
         _worse(overview["worsening"], names),
         _returning(failing),
         _vehicles(overview, names),
     ]
-    first = not (priced or any(row["clear_change"] for row in rows))
-    return Highlights(_headline(failing, overview), _outlook(overview), sections, first)
 
 
 def of_type(overview: Overview, row: Recommendation, watched: int) -> list[tuple[str, str]]:
@@ -102,6 +105,10 @@ def beside_horizon(row: Recommendation, curves: LifeCurves | None) -> str:
     )
     bunched = _("Failures also bunch after a repair, which lowers P(t) further.")
     return f"{said % values} {bunched}" if row["running_in_after_repair"] else said % values
+
+
+def _failing(rows: Sequence[Recommendation]) -> list[Recommendation]:
+    return sorted((row for row in rows if row["failures"]), key=lambda row: -row["failures"])
 
 
 def _headline(failing: list[Recommendation], overview: Overview) -> str:

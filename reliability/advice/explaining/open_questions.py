@@ -42,12 +42,17 @@ def own_doubts(overview: Overview, row: Recommendation) -> list[Doubt]:
     return [doubt for doubt in row["doubts"] if doubt["code"] not in noted]
 
 
-def other_doubts(overview: Overview, rows: list[Recommendation]) -> list[str]:
-    """Each message that no note covers, after the types that it is about."""
+def names_by_doubt(overview: Overview, rows: list[Recommendation]) -> dict[str, list[str]]:
+    """The types that each message is about, of those that no note covers."""
     names = defaultdict(list)
     for row in rows:
         for doubt in own_doubts(overview, row):
             names[doubt["message"]].append(row["name"])
+    return names
+
+
+def other_doubts(overview: Overview, rows: list[Recommendation]) -> list[str]:
+    names = names_by_doubt(overview, rows)
     return [f"{wording.some_types(own)}: {message}" for message, own in names.items()]
 
 
