@@ -12,6 +12,7 @@ from reliability.views.equipment import (
     WhatIfTab,
 )
 from reliability.views.forecast import ForecastPage
+from reliability.views.indicators import IndicatorsPage
 from reliability.views.intervals import IntervalPage
 from reliability.views.orders import ReplacementAgePage, ShorterIntervalPage
 from reliability.views.overview import OverviewPage
@@ -76,6 +77,7 @@ urlpatterns = [
     path("trials/", TrialsPage.as_view(), name="trials"),
     path("trials/new/", NewTrialPage.as_view(), name="trial-new"),
     path("trials/<int:pk>/", TrialPage.as_view(), name="trial"),
+    path("indicators/", IndicatorsPage.as_view(), name="indicators"),
     path("forecast/", ForecastPage.as_view(), name="forecast"),
     path("costs/", CostsPage.as_view(), name="costs"),
     path("availability/", ReadinessPage.as_view(), name="readiness"),

@@ -193,6 +193,27 @@ def chance(share: float) -> str:
     return _("over 99.9%") if share > 0.999 else f"{share:.1%}"
 
 
+def share_of(share: Limits) -> str:
+    return _share_within(share["value"], share)
+
+
+def share_range(share: Limits) -> str:
+    lower, upper = _share_within(share["lower"], share), _share_within(share["upper"], share)
+    return (
+        lower if lower == upper else _("%(lower)s to %(upper)s") % {"lower": lower, "upper": upper}
+    )
+
+
+def _share_within(value: float, like: Limits) -> str:
+    """To the digits that the limits support, and never rounded up to a certainty."""
+    if value == 1 and like["lower"] < 1:
+        return percent(1)  # Every one that was counted
+    width = 100 * (like["upper"] - like["lower"])
+    decimals = 0 if width >= 3 else 1 if width >= 0.3 else 2
+    shown = round(100 * value, decimals)
+    return chance(value) if shown >= 100 else f"{shown:.{decimals}f}%"
+
+
 def quarter(name: str) -> str:
     """2025-Q1 is January to March 2025."""
     year, last = name[:-3], 3 * int(name[-1])

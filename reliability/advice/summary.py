@@ -21,6 +21,8 @@ from reliability.advice.failures.season import summarise_season
 from reliability.advice.failures.sketch import sketch
 from reliability.advice.failures.watch_list import watch_list
 from reliability.advice.failures.worsening import find_worsening
+from reliability.advice.indicators.monthly import monthly_indicators
+from reliability.advice.indicators.shapes import Indicators
 from reliability.advice.inspections.evidence import inspection_evidence
 from reliability.advice.intervals.basis import advise
 from reliability.advice.intervals.case import Case, make_case
@@ -120,6 +122,7 @@ class Summary:
     proposal: Proposal
     practice: results.Practice
     outcomes: list[results.Outcome]
+    indicators: Indicators
 
 
 def analyse(
@@ -148,7 +151,14 @@ def combine(fleet: WatchedFleet, summaries: list[EquipmentSummary]) -> Summary:
     ]
     summaries.sort(key=lambda summary: _need_of_attention(summary.recommendation))
     overview = _overview(fleet, summaries, next_year, proposal)
-    return Summary(overview, summaries, proposal, infer_practice(fleet), compare_outcomes(fleet))
+    return Summary(
+        overview,
+        summaries,
+        proposal,
+        infer_practice(fleet),
+        compare_outcomes(fleet),
+        monthly_indicators(fleet),
+    )
 
 
 def propose(

@@ -10,6 +10,7 @@ from reliability.api.advice import (
     WhatIfViewSet,
 )
 from reliability.api.calculators import CalculatorViewSet
+from reliability.api.indicators import IndicatorViewSet
 from reliability.api.programmes import ProgrammeViewSet
 from reliability.api.schedule import ScheduleViewSet
 from reliability.api.studies import FleetStudiesViewSet, LifeViewSet, RepairsViewSet
@@ -19,6 +20,7 @@ ROUTES: list[tuple[str, Any, str]] = [
     ("recommendations", RecommendationViewSet, "recommendation"),
     ("programmes", ProgrammeViewSet, "programme"),
     ("programme-history", AdoptionViewSet, "programme-history"),
+    ("indicators", IndicatorViewSet, "indicator"),
     ("trials", TrialViewSet, "trial"),
     ("what-if", WhatIfViewSet, "what-if"),
     ("group-reliability", GroupReliabilityViewSet, "group-reliability"),

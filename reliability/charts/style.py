@@ -61,6 +61,11 @@ def days_axis(title: str) -> Json:
     return axis(title, type="log", tickvals=ticks, ticktext=labels, hoverformat=".3~r")
 
 
+def months_axis(months: int) -> Json:
+    step = next((n for n in (1, 3, 6, 12) if months <= 8 * n), 60)
+    return axis(_("Month"), type="date", tickformat="%b %Y", hoverformat="%b %Y", dtick=f"M{step}")
+
+
 def limits_name(confidence: float) -> str:
     return _("%s limits") % wording.percent(confidence)
 

@@ -80,13 +80,7 @@ def monthly_trend(months: list[Month], confidence: float) -> Chart | None:
         caption,
         style.figure(
             [style.estimates(_("Failure rate"), names, rates, "lines+markers")],
-            style.axis(
-                _("Month"),
-                type="date",
-                tickformat="%b %Y",
-                hoverformat="%b %Y",
-                dtick=f"M{next((n for n in (1, 3, 6, 12) if len(span) <= 8 * n), 60)}",
-            ),
+            style.months_axis(len(span)),
             style.axis(_("Failures per vehicle-year")),
         ),
     )

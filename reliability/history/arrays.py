@@ -74,12 +74,14 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
             kind=_ids(events["kind"]),
             found_at=_ids(events["found_at"]),
             returned=events["returned"].to_numpy(),
+            out_until=_out_until(events),
         ),
         inspections=tables.Inspections(
             vehicle=_ids(inspections["vehicle"]),
             time=inspections["time"].to_numpy(),
             time_known=inspections["time_known"].to_numpy(bool),
             equipment=_ids(inspections["equipment"]),
+            out_until=_after_hours_down(inspections),
         ),
         readings=tables.Readings(
             vehicle=_ids(readings["vehicle"]),
@@ -101,7 +103,18 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
         statements=_statements(facts, vehicles),
         programme=facts.get("programme", ()),
         adopted=facts.get("adopted", ()),
+        programmes=facts.get("programmes", ()),
     )
+
+
+def _after_hours_down(log: pd.DataFrame) -> Floats:
+    return np.asarray(log["time"] + log["hours_down"] / 24, np.float64)
+
+
+def _out_until(events: pd.DataFrame) -> Floats:
+    by_hours = np.where(events["returned"] > events["time"], np.nan, _after_hours_down(events))
+    is_open = (events["tracks_return"] == 1) & events["returned"].isna()
+    return np.where(is_open & np.isnan(by_hours), np.inf, by_hours)
 
 
 def _losses(events: pd.DataFrame) -> tables.Losses:

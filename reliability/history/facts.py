@@ -11,9 +11,9 @@ from fleet.values.localtime import SECONDS_PER_DAY
 from fleet.values.names import name_key
 from reliability.history import tables
 from reliability.history.days import day_number
-from reliability.history.in_force import read_adopted, variants_in_force
+from reliability.history.in_force import read_adopted, read_programmes, variants_in_force
 from reliability.history.trial_arms import read_trial_spells
-from reliability.history.variants import Adopted
+from reliability.history.variants import Adopted, PastProgramme
 from reliability.models import ServiceStatement
 from reliability.results import Variant
 
@@ -39,6 +39,7 @@ class Facts(TypedDict):
     statements: NotRequired[list[list[int]]]  # An analysis begun before an upgrade has none
     programme: NotRequired[list[Variant]]
     adopted: NotRequired[list[Adopted]]
+    programmes: NotRequired[list[PastProgramme]]
 
 
 def read_facts(depot_id: int | None, vehicle_ids: list[int] | None = None) -> Facts:
@@ -64,6 +65,7 @@ def read_facts(depot_id: int | None, vehicle_ids: list[int] | None = None) -> Fa
         ],
         "programme": variants_in_force(),
         "adopted": read_adopted(),
+        "programmes": read_programmes(),
     }
 
 

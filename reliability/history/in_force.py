@@ -2,9 +2,11 @@
 
 from fleet.models import EquipmentType, IntervalChange
 from fleet.values.localtime import SECONDS_PER_DAY
-from reliability.history.variants import Adopted, naming
+from reliability.history.variants import Adopted, PastProgramme, naming
 from reliability.models import Adoption, AdoptionKind, AdoptionState
 from reliability.results import Variant
+
+_LONG_AGO = -1e5
 
 
 def variants_in_force(*, keeps_empty: bool = False) -> list[Variant]:
@@ -12,6 +14,20 @@ def variants_in_force(*, keeps_empty: bool = False) -> list[Variant]:
     return (
         naming(adoption.variants, followers(adoption), keeps_empty=keeps_empty) if adoption else []
     )
+
+
+def read_programmes() -> list[PastProgramme]:
+    """Oldest first. One that was entered says how things have been, so it replaces the last."""
+    started = Adoption.objects.filter(state=AdoptionState.STARTED).order_by("id")
+    rows = started.exclude(kind=AdoptionKind.INTERVAL)
+    found: list[PastProgramme] = []
+    for kind, at, variants, moves in rows.values_list("kind", "started_at", "variants", "moves"):
+        start = at.timestamp() / SECONDS_PER_DAY if at else _LONG_AGO
+        if kind == AdoptionKind.ENTERED:
+            start = found.pop()["start"] if found else _LONG_AGO
+        intervals = {str(move["id"]): move["after"] for move in moves if not move["overridden"]}
+        found.append({"start": start, "variants": variants, "intervals": intervals})
+    return found
 
 
 def read_adopted() -> list[Adopted]:

@@ -10,7 +10,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from reliability.history.variants import Adopted
+from reliability.history.variants import Adopted, PastProgramme
 from reliability.results import Aim, Variant
 from reliability.stats.arrays import Bools, Floats, Ints
 
@@ -46,6 +46,10 @@ class DepotFacts:
     working_days: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 7)
     programme_aim: Aim | Literal[""] = ""
     hours_per_week: float | None = None
+    on_time_margin: float = 0.1
+    km_between_failures_target: float | None = None
+    on_time_target: float | None = 0.8
+    availability_target: float | None = None
     currency: str = ""
 
 
@@ -136,22 +140,32 @@ class Vehicles(Columns):
 
 
 @dataclass(frozen=True)
-class Events(Columns):
+class Work(Columns):
+    """`out_until` ends the downtime where no return does: it follows from the recorded hours, or
+    is infinite for an open event. Otherwise it is NaN, as it is throughout if it is not given.
+    """
+
     vehicle: Ints
     time: Floats
     time_known: Bools
     equipment: Ints
+    out_until: Floats = field(default_factory=lambda: np.zeros(0), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not len(self.out_until):
+            object.__setattr__(self, "out_until", np.full(len(self.time), np.nan))
+
+
+@dataclass(frozen=True)
+class Events(Work):
     kind: Ints
     found_at: Ints
     returned: Floats
 
 
 @dataclass(frozen=True)
-class Inspections(Columns):
-    vehicle: Ints
-    time: Floats
-    time_known: Bools
-    equipment: Ints
+class Inspections(Work):
+    pass
 
 
 @dataclass(frozen=True)
@@ -219,6 +233,7 @@ class History:
     statements: Statements = field(default_factory=Statements.none)
     programme: Sequence[Variant] = ()  # The one in force
     adopted: Sequence[Adopted] = ()
+    programmes: Sequence[PastProgramme] = ()  # All that were ever in force, oldest first
 
     @property
     def analysed_equipment(self) -> list[EquipmentFacts]:

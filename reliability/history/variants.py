@@ -20,6 +20,14 @@ class Adopted(TypedDict):
     promised: FleetComparison
 
 
+class PastProgramme(TypedDict):
+    """It lasts until the next. `intervals` are those that it gave the types, by id."""
+
+    start: float
+    variants: list[Variant]
+    intervals: dict[str, int | None]
+
+
 def naming(
     variants: Sequence[Variant], type_ids: Collection[int], *, keeps_empty: bool = False
 ) -> list[Variant]:

@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from fleet.jobs.news import Queue, announce
+from reliability.advice.indicators.stored import store_indicators
 from reliability.advice.intervals.standing import Grounds, LastVerdict, Standing
 from reliability.advice.programme.stored import store_proposal
 from reliability.advice.summary import Summary
@@ -50,6 +51,7 @@ def store_run(analysis_id: int, revision: int, summary: "Summary | Studies") -> 
     if isinstance(summary, Summary):
         _store_results(analysis.run, summary)
         store_proposal(analysis.run, summary.proposal)
+        store_indicators(analysis.run, summary.indicators)
         Study.objects.bulk_create(
             Study(run=analysis.run, topic=topic, findings=getattr(summary, topic))
             for topic in ("practice", "outcomes")

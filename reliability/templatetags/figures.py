@@ -130,7 +130,7 @@ def money_with_limits(change: Limits, unit: str) -> str:
 def share_with_limits(share: Limits | None) -> str:
     if not share:
         return _muted(_("not enough data"))
-    return _bold_with_range(sentences.share_of(share), sentences.share_range(share))
+    return _bold_with_range(wording.share_of(share), wording.share_range(share))
 
 
 def _bold_with_range(value: str, limits: str) -> str:

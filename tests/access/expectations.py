@@ -103,6 +103,8 @@ EXPECTED = {
     **_each("GET:staff POST:fleet", "trial", "trial"),
     **_each(READ, "api:trial-detail", "trial"),
     **_each(RESULTS, "programme-seasons"),
+    **_each(RESULTS, "indicators"),
+    **_each(READ, "api:indicator-list"),
     # Data quality
     **_each(RESULTS, "service-spans"),
     **_each("POST:planner", "service-answers"),

@@ -61,9 +61,10 @@ def as_incidents(events: Events, visits: Inspections, windows: Floats) -> tuple[
     is_repeat = first != np.arange(len(events))
     if not is_repeat.any():
         return events, events.take(is_repeat)
-    returned = events.returned.copy()
-    np.fmax.at(returned, first[is_repeat], events.returned[is_repeat])
-    return replace(events, returned=returned).take(~is_repeat), events.take(is_repeat)
+    merged = replace(events, returned=events.returned.copy(), out_until=events.out_until.copy())
+    for ends in (merged.returned, merged.out_until):
+        np.fmax.at(ends, first[is_repeat], ends[is_repeat])
+    return merged.take(~is_repeat), events.take(is_repeat)
 
 
 def _found_at_inspection(events: Events, visits: Inspections) -> Bools:

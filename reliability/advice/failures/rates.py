@@ -39,10 +39,8 @@ def summarise_rates(log: EquipmentLog) -> results.Rates:
         "event_rate": rate_limits(events, years, confidence),
         "event_rate_wider": _wider_rate(log, log.events),
         "event_rate_per_1000_km": rate_limits(km_events, thousand_km, confidence),
-        "mtbf_days": _mean_between(rate_limits(failures, log.exposure, confidence)),
-        "mean_km_between_failures": _mean_between(
-            rate_limits(km_failures, log.km or 0, confidence)
-        ),
+        "mtbf_days": mean_between(rate_limits(failures, log.exposure, confidence)),
+        "mean_km_between_failures": mean_between(rate_limits(km_failures, log.km or 0, confidence)),
         "return_share": failures / events if events else None,
     }
 
@@ -66,7 +64,7 @@ def rate_limits(events: int, exposure: float, confidence: float) -> results.Limi
     return as_limits(poisson_rate(events, exposure, confidence)) if exposure > 0 else None
 
 
-def _mean_between(rate: results.Limits | None) -> results.OpenLimits | None:
+def mean_between(rate: results.Limits | None) -> results.OpenLimits | None:
     if rate is None:
         return None
     return {

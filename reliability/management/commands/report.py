@@ -1,48 +1,19 @@
 import json
 from typing import Any
 
-from django.core.management import CommandError, CommandParser
-
-from fleet.management.base import DatabaseCommand, check_options
 from reliability.advice.explaining.text_report import format_report
-from reliability.forms.scope import ScopeForm
-from reliability.jobs.requests import request_analysis
-from reliability.scheduling.programmes.starting import start_due
+from reliability.management.scoped import ScopedCommand
 
 
-class Command(DatabaseCommand):
+class Command(ScopedCommand):
     help = "Analyse if needed, then print the recommendations."
 
-    def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--since", metavar="DATE", help="first day, such as 2024-01-01")
-        parser.add_argument("--until", metavar="DATE", help="last day, included")
-        parser.add_argument("--depot", metavar="NAME", help="only this depot")
-        parser.add_argument("--model", metavar="NAME", help="only vehicles of this model")
-        parser.add_argument("--confidence", metavar="LEVEL", help="such as 0.95")
-        parser.add_argument("--json", action="store_true", help="print the API's objects as a list")
-
     def handle(self, *args: Any, **options: Any) -> None:
-        form = ScopeForm(options)
-        check_options(form)
-        start_due()
-        analysis = request_analysis(form.scope)
-        if analysis.is_stale:
-            # Here, since SciPy and pandas take longer to load than all the rest takes to run.
-            from reliability.jobs.analyses import refresh_scope
-
-            analysis = refresh_scope(form.scope)
-        run = analysis.last_good_run
-        if analysis.error or run is None:
-            raise CommandError(f"The analysis failed. {analysis.error}")
-
-        for notice in run.overview["notices"]:
-            self.stderr.write(notice, str)
+        run = self.current_run(options)
         rows = run.recommendations()
         if options["json"]:
             self.stdout.write(json.dumps(rows, indent=2))
         elif run.overview["vehicles"] and rows:
             self.stdout.write(format_report(run.overview, rows))
-        elif form.scope.is_default:
-            self.stdout.write("There is nothing to analyse yet. Run: depotcast import FILE")
         else:
-            self.stdout.write("No vehicle was in service in the chosen records.")
+            self.say_why_empty(run)

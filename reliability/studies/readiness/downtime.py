@@ -3,7 +3,8 @@
 import numpy as np
 
 from reliability.advice.exposure.equipment_log import EquipmentLog
-from reliability.advice.exposure.spans import Spans, order_key
+from reliability.advice.exposure.outages import fit_for_service, with_recorded_ends, without_outages
+from reliability.advice.exposure.spans import order_key
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.failures.rates import as_limits
 from reliability.history.days import DAYS_PER_YEAR
@@ -20,12 +21,13 @@ _HOURS_PER_DAY = 24
 
 def summarise_downtime(logs: list[EquipmentLog]) -> Downtime:
     fleet = logs[0].fleet
-    is_failure = fleet.events.kind == FAILURE
-    failures, works = (fleet.events.take(fleet.in_period & k) for k in (is_failure, ~is_failure))
+    events = with_recorded_ends(fleet)
+    is_failure = events.kind == FAILURE
+    failures, works = (events.take(fleet.in_period & k) for k in (is_failure, ~is_failure))
     # Each step takes from what the last one left, so time that overlaps counts once.
-    unfailed = _without(fleet.present, fleet.events.take(is_failure))
+    unfailed = without_outages(fleet.present, events.take(is_failure))
     uninspected = unfailed.without(*_inspection_stops(logs))
-    fit = _without(uninspected, fleet.events.take(~is_failure))
+    fit = without_outages(uninspected, events.take(~is_failure))
     days = [
         spans.sum_by_vehicle(spans.length, len(fleet.days))
         for spans in (fleet.present, unfailed, uninspected, fit)
@@ -42,7 +44,11 @@ def summarise_downtime(logs: list[EquipmentLog]) -> Downtime:
     knows_planned = enough and planned.any() and 2 * _timed(works) >= len(works)
     knows_both = knows_planned and knows_unplanned
     visits = fleet.inspections
+    recorded = fit_for_service(fleet, events)
+    fit_days = recorded.sum_by_vehicle(recorded.length, len(fleet.days))
+    lost = np.maximum(days[0] - fit_days, 0).round(9)
     return {
+        "recorded_availability": _share(lost, fit_days, fleet) if knows_unplanned else None,
         "availability": _share(planned, up, fleet) if knows_planned else None,
         "operational_availability": _share(planned + unplanned, up, fleet) if knows_both else None,
         "planned": _stops(works, _yearly(planned, days[0], fleet) if knows_planned else None),
@@ -86,13 +92,11 @@ def _allowance_for_unreturned(events: Events) -> float:
     return max(len(events), 1) / max(int(np.count_nonzero(~np.isnan(events.returned))), 1)
 
 
-def _without(spans: Spans, events: Events) -> Spans:
-    stops = events.take(events.returned > events.time)
-    return spans.without(stops.vehicle, stops.time, stops.returned)
-
-
 def _inspection_stops(logs: list[EquipmentLog]) -> tuple[Ints, Floats, Floats]:
-    """A day's inspections of a vehicle follow one another, from the time of the first."""
+    """A day's inspections of a vehicle follow one another, from the time of the first.
+
+    Recorded hours of downtime count where they are longer.
+    """
     visits = logs[0].fleet.inspections
     keys, first = np.unique(order_key(visits.vehicle, np.floor(visits.time)), return_index=True)
     minutes = np.zeros(len(keys))
@@ -103,7 +107,8 @@ def _inspection_stops(logs: list[EquipmentLog]) -> tuple[Ints, Floats, Floats]:
             days = np.searchsorted(keys, order_key(own.vehicle, np.floor(own.time)))
         minutes[days] += log.equipment.inspection_minutes
     start = visits.time[first]
-    return visits.vehicle[first], start, start + minutes / (60 * _HOURS_PER_DAY)
+    recorded = np.fmax.reduceat(visits.out_until, first) if len(first) else start
+    return visits.vehicle[first], start, np.fmax(start + minutes / (60 * _HOURS_PER_DAY), recorded)
 
 
 def _share(down: Floats, up: Floats, fleet: WatchedFleet) -> Limits | None:

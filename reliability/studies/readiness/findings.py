@@ -17,6 +17,9 @@ class Stops(TypedDict):
 
 
 class Downtime(TypedDict):
+    """`recorded_availability` is the monthly indicator's, for the whole period."""
+
+    recorded_availability: Limits | None
     availability: Limits | None
     operational_availability: Limits | None
     planned: Stops

@@ -13,17 +13,6 @@ from reliability.studies.readiness.findings import Downtime, System, Target
 _MOST_NAMED = 3
 
 
-def share_of(share: Limits) -> str:
-    return _percent(share["value"], share)
-
-
-def share_range(share: Limits) -> str:
-    lower, upper = _percent(share["lower"], share), _percent(share["upper"], share)
-    return (
-        lower if lower == upper else _("%(lower)s to %(upper)s") % {"lower": lower, "upper": upper}
-    )
-
-
 def mission_length(target: Target) -> str:
     days = target["mission_days"]
     return wording.days(1) if days == 1 else _("%s days") % wording.amount(days)
@@ -88,7 +77,7 @@ def notices(found: Downtime, vehicles: int, targets_differ: bool) -> Iterator[st
             continue
         counted = _("The time out of service is known for %(timed)s of %(all)s %(kind)s.") % words
         if stops["hours_per_vehicle_year"]:
-            yield counted + " " + _("Those that are open or have no return count as average ones.")
+            yield counted + " " + _("Those with no recorded return count as average ones.")
         else:
             yield counted + " " + _("Record when each vehicle is back in service, with the time.")
     if found["unplanned"]["timed"] < FEWEST_TIMED:
@@ -100,17 +89,9 @@ def notices(found: Downtime, vehicles: int, targets_differ: bool) -> Iterator[st
 
 
 def _with_limits(share: Limits) -> str:
-    value, limits = share_of(share), share_range(share)
+    value, limits = wording.share_of(share), wording.share_range(share)
     return value if value == limits else f"{value} ({limits})"
 
 
 def _rounded_down(share: float) -> str:
     return f"{math.floor(1000 * share) / 10:g}%"
-
-
-def _percent(value: float, like: Limits) -> str:
-    """To the digits that the limits support, and never rounded up to a certainty."""
-    width = 100 * (like["upper"] - like["lower"])
-    decimals = 0 if width >= 3 else 1 if width >= 0.3 else 2
-    shown = round(100 * value, decimals)
-    return wording.chance(value) if shown >= 100 else f"{shown:.{decimals}f}%"

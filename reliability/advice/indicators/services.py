@@ -1,0 +1,117 @@
+"""Which services were done on time, from the inspections alone.
+
+A service is one vehicle's day of inspections. It counts on the day that it was done or, if any of
+its equipment was late, on the last day that would have been on time. So a month's share stands
+once the month is over, whenever the late work is done.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.spans import order_key
+from reliability.advice.exposure.watched_fleet import WatchedFleet
+from reliability.advice.indicators.due import Timetable, Timetables
+from reliability.history.tables import NO_ID, Columns, EquipmentFacts
+from reliability.stats.arrays import Bools, Floats, Ints
+
+# Since 0.29 * 100 falls just short of 29.
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Services(Columns):
+    vehicle: Ints
+    day: Floats
+    late: Bools
+
+
+@dataclass(frozen=True)
+class _Gaps(Columns):
+    """From each inspection to the next or, if it is not `closed`, to the vehicle's last day."""
+
+    vehicle: Ints
+    start: Floats
+    end: Floats
+    closed: Bools
+
+
+def judge_services(fleet: WatchedFleet) -> Services:
+    """Those of the period that follow an inspection and have a known interval."""
+    judge, visits = _Judge(fleet), fleet.inspections
+    with_own = set(np.unique(visits.equipment).tolist())
+    alike: dict[object, dict[Timetable, EquipmentFacts]] = defaultdict(dict)
+    for item in fleet.history.equipment:
+        is_inspected = with_own & {item.id, NO_ID}
+        if is_inspected and (table := judge.timetables.of(item)).is_known:
+            alike[item.carriers, item.id if item.id in with_own else NO_ID][table] = item
+    parts = [np.empty((3, 0))]
+    for tables in alike.values():
+        gaps = judge.gaps(next(iter(tables.values())))
+        last_day, judged = np.full(len(gaps), np.inf), np.zeros(len(gaps), bool)
+        for table in tables:
+            own, known = judge.last_day_if_late(table, gaps)
+            last_day, judged = np.minimum(last_day, own), judged | known
+        counts = np.isfinite(last_day) | (judged & gaps.closed)
+        # What is still not done on a vehicle is one service, which its span's end stands for.
+        done = np.where(gaps.closed, np.floor(gaps.end), gaps.end + 0.5)
+        parts.append(np.array([gaps.vehicle, done, last_day])[:, counts])
+    owners, done, last_day = np.concatenate(parts, axis=1)
+    vehicle = owners.astype(np.int64)
+    _, first, visit = np.unique(order_key(vehicle, done), return_index=True, return_inverse=True)
+    soonest = np.full(len(first), np.inf)
+    np.minimum.at(soonest, visit, last_day)
+    found = Services(vehicle[first], np.minimum(done[first], soonest), np.isfinite(soonest))
+    return found.take(fleet.present.contains(found.vehicle, found.day + 0.5))
+
+
+class _Judge:
+    def __init__(self, fleet: WatchedFleet) -> None:
+        self._fleet, vehicles = fleet, fleet.history.vehicles
+        self._stretch, self._today = np.ones((2, len(vehicles)))
+        for depot in fleet.history.depots:
+            own = vehicles.depot == depot.id
+            self._stretch[own], self._today[own] = 1 + depot.on_time_margin, depot.today
+        self.timetables = Timetables(fleet.history, ~np.isnan(fleet.km_clock.usual))
+
+    def gaps(self, item: EquipmentFacts) -> _Gaps:
+        visits = EquipmentLog(self._fleet, item).inspections
+        end, closed = self._fleet.logged.until_next(visits.vehicle, visits.time)
+        # Today is not over, so what is due today can still be done.
+        end = np.where(closed, end, np.minimum(np.floor(end), self._today[visits.vehicle]))
+        return _Gaps(visits.vehicle, visits.time, end, closed)
+
+    def last_day_if_late(self, table: Timetable, gaps: _Gaps) -> tuple[Floats, Bools]:
+        """Infinite where it is on time. Also gives whether there was an interval to judge by."""
+        interval = self.timetables.interval(table, gaps.vehicle, gaps.start)
+        known = np.isfinite(np.minimum(*interval))
+        last_day = self._overrun(gaps, *interval)
+        if table.ever_changes:
+            # An interval that grew before the work fell due gives it longer.
+            rows = np.flatnonzero(np.isfinite(last_day))
+            late = gaps.take(rows)
+            then = self.timetables.interval(table, late.vehicle, last_day[rows] + 1 - _ROUNDING)
+            last_day[rows] = np.maximum(last_day[rows], self._overrun(late, *then))
+        return last_day, known
+
+    def _overrun(self, gaps: _Gaps, days: Floats, km: Floats) -> Floats:
+        stretch = self._stretch[gaps.vehicle]
+        last_day = np.floor(gaps.start) + np.floor(days * stretch + _ROUNDING)
+        last_day[gaps.end < last_day + 1] = np.inf
+        rows = np.flatnonzero(np.isfinite(km))
+        own, allowed = gaps.take(rows), km[rows] * stretch[rows] * (1 + _ROUNDING)
+        over = self._fleet.km_clock.between(own.vehicle, own.start, own.end) > allowed
+        passed = self._day_of_passing(own.take(over), allowed[over])
+        last_day[rows[over]] = np.minimum(last_day[rows[over]], passed)
+        return last_day
+
+    def _day_of_passing(self, gaps: _Gaps, km: Floats) -> Floats:
+        """By halving: the last day that began within so many km of the gap's start."""
+        within, beyond = np.floor(gaps.start), np.ceil(gaps.end)
+        while (beyond - within > 1).any():
+            middle = (within + beyond) // 2
+            over = self._fleet.km_clock.between(gaps.vehicle, gaps.start, middle) > km
+            within, beyond = np.where(over, within, middle), np.where(over, middle, beyond)
+        return within
