@@ -17,6 +17,23 @@ PUBLISHED_NAMES = {
     "peak": gettext_lazy("Peak (eq. 27)"),
     "peak_time": gettext_lazy("Peak time (eq. 20)"),
 }
+_BASES = {
+    "fitted": gettext_lazy("From your inspections"),
+    "assumed": gettext_lazy("From the share of faults"),
+    "target": gettext_lazy("Reliability target only"),
+    "too_few_events": gettext_lazy("Not enough data"),
+}
+_LIMITS = {
+    "mandatory_days": gettext_lazy("mandatory maximum"),
+    "mandatory_km": gettext_lazy("mandatory maximum in km"),
+    "minimum": gettext_lazy("minimum interval"),
+    "reliability_target": gettext_lazy("reliability target"),
+    "step": gettext_lazy("at most double at a time"),
+    "depot_maximum": gettext_lazy("the depot's maximum"),
+    "safety_critical": gettext_lazy("safety-critical"),
+    "programme": gettext_lazy("with the programme"),
+    "current": gettext_lazy("no longer than now"),
+}
 # Notices that say how to get more from the records, and cast no doubt on a figure.
 HINTS = {
     "no_distance": gettext_lazy(
@@ -53,6 +70,20 @@ def is_unclear_beyond_limits(row: Recommendation) -> bool:
 def is_horizon(row: Recommendation) -> bool:
     """Its interval follows from no cost, and no planner's target or limit calls for a change."""
     return row["basis"] == "target" and not (row["clear_change"] or moves_with_programme(row))
+
+
+def placing(row: Recommendation) -> str:
+    """Such as "service A, with the programme"."""
+    service = row["service"] and _("service %s") % row["service"]
+    return ", ".join(filter(None, [service, limit_label(row["limited_by"])]))
+
+
+def limit_label(limit: str | None) -> str:
+    return str(_LIMITS[limit]) if limit else ""
+
+
+def basis_label(basis: str) -> str:
+    return str(_BASES[basis])
 
 
 def rounded(value: float, digits: int = 2) -> str:

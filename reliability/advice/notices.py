@@ -44,8 +44,8 @@ def fleet_notices(fleet: WatchedFleet) -> Iterator[str]:
             % undated
             + " "
             + _(
-                "The records do not show any vehicle's service span to be shorter. If some joined "
-                "later, or have left, the true rates are higher."
+                "The records do not suggest otherwise. If some joined later, or have left, the "
+                "true rates are higher."
             )
         )
     yield from whole_vehicle_notices(fleet.history.analysed_equipment)
@@ -84,7 +84,7 @@ def _unlike_depots(fleet: WatchedFleet) -> Iterator[str]:
     least = min(rates, key=lambda name: rates[name].upper)
     if rates[most].lower > _UNLIKE_RATIO * rates[least].upper:
         yield _(
-            "These figures pool unlike depots: a vehicle has %(high)s line failures a year at "
+            "These figures mix unlike depots: a vehicle has %(high)s line failures a year at "
             "%(most)s, and %(low)s at %(least)s. One interval may suit neither, so choose a depot "
             "before you act."
         ) % {
@@ -116,7 +116,7 @@ def service_notices(fleet: WatchedFleet) -> Iterator[str]:
     )
     if found := [text % f"{count:,}" for count, text in kinds if count]:
         yield _(
-            "Service spans are inferred from the records where no dates are given: it seems that "
+            "Where no dates are given, time in service is taken from the records: it seems that "
             "%(found)s. Only time in service counts, %(years)s vehicle-years in all."
         ) % {
             "found": get_text_list(list(found), _("and")),
@@ -189,9 +189,7 @@ def _partly_recorded(complete: EquipmentLog) -> str:
     cause = _("Failures or faults seem unrecorded for part of the period, so rates may be too low.")
     if first is None:
         return cause
-    used = _(
-        "The search for an optimum uses only the complete records, from %(first)s to %(last)s."
-    )
+    used = _("The advice uses only the complete records, from %(first)s to %(last)s.")
     return cause + " " + used % {"first": first, "last": last}
 
 
@@ -209,15 +207,15 @@ def _inspection_notices(log: EquipmentLog, evidence: Evidence) -> Iterator[str]:
             "usual": wording.days(usual),
         }
     if counts.events < 0.8 * len(log.events):
-        yield _("The fit uses the %(used)d of %(all)d events that fall between inspections.") % {
+        yield _("The advice uses the %(used)d of %(all)d events that fall between inspections.") % {
             "used": counts.events,
             "all": len(log.events),
         }
     if evidence.unrecorded:
         yield (
             ngettext(
-                "The fit leaves out %d fault, found at an inspection that is not recorded.",
-                "The fit leaves out %d faults, found at inspections that are not recorded.",
+                "The advice leaves out %d fault, found at an inspection that is not recorded.",
+                "The advice leaves out %d faults, found at inspections that are not recorded.",
                 evidence.unrecorded,
             )
             % evidence.unrecorded
@@ -249,7 +247,7 @@ def _trial_notices(fleet: WatchedFleet) -> Iterator[str]:
     if tried:
         yield _(
             "A trial has had some vehicles on other intervals for: %s. The advice and the forecast "
-            "allow for that where the inspections are fitted. The recorded rates, the trends and "
+            "allow for that where inspections are recorded. The recorded rates, the trends and "
             "the watch list do not, so a change in them may be the trial's doing."
         ) % ", ".join(tried)
 

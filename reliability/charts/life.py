@@ -15,7 +15,7 @@ from reliability.studies.life.findings import LifeFindings
 def survival(curves: LifeCurves, confidence: float, fitted: LifeFindings | None = None) -> Chart:
     points, median = curves["survival"], curves["median_days"]
     caption = (
-        _("The median is not reached: over half of the repairs outlast the records.")
+        _("Over half of the repairs outlast the records.")
         if median is None
         else _("Half of the repairs are followed by a failure within %s.") % wording.days(median)
     )
@@ -133,7 +133,7 @@ def after_inspection(profile: Profile, confidence: float) -> Chart:
 def _figure(profile: Profile, confidence: float, x_title: str, y_title: str) -> Json:
     recorded = profile["recorded"]
     fitted = style.line(
-        _("Fitted"), profile["fitted_days"], profile["fitted"], style.RED, dash="dash"
+        _("Smoothed"), profile["fitted_days"], profile["fitted"], style.RED, dash="dash"
     )
     return style.figure(
         [*_steps(recorded, 1, confidence), fitted],

@@ -25,7 +25,7 @@ def mean_cumulative(
     ]
     if law:
         fitted = [(time / law["scale"]) ** law["shape"] for time in times]
-        traces.append(style.line(_("Power law"), times, fitted, style.RED, dash="dash"))
+        traces.append(style.line(_("Smoothed trend"), times, fitted, style.RED, dash="dash"))
     return Chart(
         "mean-cumulative",
         _("Failures so far, for an average part"),

@@ -84,7 +84,7 @@ def _label(offer: "Offer") -> str:
 class StartForm(forms.Form):
     """Once valid, it has put the planner's fall or margin into the trial, which is not saved."""
 
-    vehicles = forms.IntegerField(label=_("Vehicles, in both arms together"))
+    vehicles = forms.IntegerField(label=_("Vehicles, in both groups together"))
     months = forms.IntegerField(label=_("Months, after the first cycle"))
     percent = forms.IntegerField(min_value=1)
     approver = forms.CharField(label=_("Who approves it"), max_length=150, required=False)

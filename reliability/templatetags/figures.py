@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from reliability import money, wording
-from reliability.results import Limits, Recommendation
+from reliability.results import Limits
 from reliability.studies.readiness import sentences
 
 register = template.Library()
@@ -21,6 +21,7 @@ for _filter in (
     money.why_not_money,
     sentences.mission_length,
     wording.amount,
+    wording.basis_label,
     wording.best_days,
     wording.chance,
     wording.change_in_failures,
@@ -33,6 +34,7 @@ for _filter in (
     wording.is_unclear_beyond_limits,
     wording.is_unsure_fall,
     wording.moves_with_programme,
+    wording.placing,
     wording.quarter,
     wording.weekly,
     wording.whole_range,
@@ -47,23 +49,6 @@ for _filter in (
     register.filter(_filter.__name__, _filter)
 register.simple_tag(money.price_of)
 
-_BASES = {
-    "fitted": _("Fitted to your records"),
-    "assumed": _("From the share of faults"),
-    "target": _("Reliability target only"),
-    "too_few_events": _("Not enough data"),
-}
-_LIMITS = {
-    "mandatory_days": _("mandatory maximum"),
-    "mandatory_km": _("mandatory maximum in km"),
-    "minimum": _("minimum interval"),
-    "reliability_target": _("reliability target"),
-    "step": _("at most double at a time"),
-    "depot_maximum": _("the depot's maximum"),
-    "safety_critical": _("safety-critical"),
-    "programme": _("with the programme"),
-    "current": _("no longer than now"),
-}
 _HANDBOOK_FACTORS = {
     "setting": _("Vibration and shock"),
     "humidity": _("Humidity and air temperature"),
@@ -76,22 +61,6 @@ _HANDBOOK_FACTORS = {
 @register.filter
 def factor_label(name: str) -> str:
     return str(_HANDBOOK_FACTORS[name])
-
-
-@register.filter
-def placing(row: Recommendation) -> str:
-    """Such as "service A, with the programme"."""
-    service = row["service"] and _("service %s") % row["service"]
-    return ", ".join(filter(None, [service, limit_label(row["limited_by"])]))
-
-
-def limit_label(limit: str | None) -> str:
-    return str(_LIMITS[limit]) if limit else ""
-
-
-@register.filter
-def basis_label(basis: str) -> str:
-    return str(_BASES[basis])
 
 
 @register.filter

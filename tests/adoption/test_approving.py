@@ -73,7 +73,7 @@ def test_from_the_confirmation_page_to_the_history_and_back(planner_client, staf
 @pytest.mark.parametrize(
     ("levels", "facts", "cause"),
     [
-        ([(10, "BRK"), (25, "DOOR")], {}, r"not nested: B \(every 25 days\)"),
+        ([(10, "BRK"), (25, "DOOR")], {}, r"cannot share visits: B \(every 25 days\)"),
         ([(5, "BRK"), (10,), (20,), (40,), (80, "DOOR")], {}, "has 5 services"),
         ([(4, "BRK")], {}, "BRK: 4 days is under its minimum of 5 days"),
         ([(15, "BRK")], {}, "BRK: 15 days is over its mandatory maximum of 14 days"),

@@ -46,7 +46,7 @@ def test_miles_or_days_are_kept_as_written_and_are_no_change(enter, planner, pla
         ({"days_0": 90, "days_1": 365}, "B's 365 days is not a multiple of A's 90 days"),
         ({"distance_0": 6000, "distance_1": 12000}, "not enough data to say when A falls due"),
         ({"days_0": 30}, "Give the days or the distance"),
-        ({"days_0": 30, "days_1": 30}, "not nested"),
+        ({"days_0": 30, "days_1": 30}, "cannot share visits"),
         ({"days_0": 30, "days_1": 60, "seen": "old"}, "changed the intervals meanwhile"),
     ],
 )

@@ -39,7 +39,7 @@ def test_unequal_vehicles_do_not_pass_for_a_depot_effect():
 
 def test_a_worse_depot_is_named_with_its_rate():
     findings = compared(halved=VEHICLE % 2 == 0)
-    assert findings["conclusion"].startswith("Do not pool the depots. North has")
+    assert findings["conclusion"].startswith("Analyse each depot on its own. North has")
     rates = [group["failure_rate"]["value"] for group in findings["fleet"]["depots"]["groups"]]
     assert rates == pytest.approx(np.array([1, 0.5]) * 6 * 0.008 * 365.25, rel=0.08)
 

@@ -47,7 +47,7 @@ def test_a_depot_that_began_its_failure_log_later_is_no_better(three_years):
     events = three_years.events
     log = in_two_depots(keeping(three_years, (events.vehicle % 2 == 0) | (events.time > 730)))
 
-    assert "can be pooled" in studied(log, "comparisons")["conclusion"]
+    assert "analysed together" in studied(log, "comparisons")["conclusion"]
 
 
 def test_small_depots_are_not_called_alike_when_one_fails_twice_as_often():
@@ -58,7 +58,7 @@ def test_small_depots_are_not_called_alike_when_one_fails_twice_as_often():
         log = in_two_depots(keeping(log, half | (log.events.vehicle % 2 == 0)))
         said.append(studied(log, "comparisons")["conclusion"])
 
-    assert not any("can be pooled" in each for each in said)
+    assert not any("analysed together" in each for each in said)
     assert any("too few to rule out" in each for each in said)
 
 

@@ -138,5 +138,5 @@ def test_depots_whose_rates_differ_fivefold_are_not_pooled_in_silence():
     alike = in_two_depots(LOG)
     unlike = keeping(alike, (EVENTS.vehicle % 2 == 1) | (np.arange(len(EVENTS)) % 5 == 0))
     said = [" ".join(analyse(log, Scope()).overview["notices"]) for log in (alike, unlike)]
-    assert "pool unlike depots" not in said[0]
+    assert "mix unlike depots" not in said[0]
     assert "line failures a year at North, and" in said[1]

@@ -24,7 +24,7 @@ def test_the_overview_leads_with_the_change_and_ranks_every_type(analysed, staff
     # At most 21.9 failures in 365 days, and x = 0.1035 for 95%: 1.7 days.
     assert "inspect every day instead of every 30" in page.text
     assert re.findall(r'data-equipment="(\w+)"', page.text) == ["DOOR", "TED"]
-    assert "not optimums" in page.text
+    assert "not the best ones" in page.text
     assert trace(figures(page)["pareto"], "Failures")["y"] == [14, 1]
     assert len(trace(figures(page)["months"], "Failure rate")["x"]) == 12
 

@@ -50,8 +50,8 @@ def test_a_fitted_type_has_every_finding(db, staff_client, tmp_path):
     assert "After an inspection None found" in said["running-in/"]
     assert "no clear season" in said["season/"]
     assert "does not follow the season" not in said["season/"]
-    assert "Every recommendation is fitted" in said["/"]
-    assert "Basis" not in said["/"]
+    assert "Every recommendation rests on" in said["/"]
+    assert "Rests on" not in said["/"]
     assert drawn["cost"]["layout"]["yaxis"]["title"]["text"] == "Cost a year, partly from defaults"
 
     quarters = [(f"{3 * n + 1:02}", f"{3 * n + 3:02}") for n in range(4)]

@@ -6,7 +6,7 @@ from django.core.management import call_command
 from reliability import wording
 from reliability.models import Result
 from reliability.results import Limit
-from reliability.templatetags.figures import limit_label
+from reliability.wording import limit_label
 from tests.dashboards.reading import words
 
 

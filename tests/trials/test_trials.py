@@ -122,7 +122,7 @@ def test_both_arms_are_planned_whatever_is_approved_meanwhile(planner):
     assert [{gaps.pop(pk) for pk in arm} for arm in arms(trial)] == [{3}, {7}]
     assert set(gaps.values()) == {5}
     assert "12 vehicles are in a running trial" in approval_notice()
-    assert "Both arms keep" in " ".join(describing.notices(trial))
+    assert "Both groups keep" in " ".join(describing.notices(trial))
 
 
 def test_a_better_arm_is_adopted_and_the_verdict_is_kept(planner_client):

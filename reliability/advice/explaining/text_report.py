@@ -16,7 +16,16 @@ _IN_DOUBT = "! In doubt, for a reason given below."
 def format_report(overview: Overview, rows: list[Recommendation]) -> str:
     level = wording.percent(overview["confidence"])
     table = [
-        ["Equipment", "Failures", "Faults", "Rate", f"{level} limits", "Now", "Advised", "Basis"],
+        [
+            "Equipment",
+            "Failures",
+            "Faults",
+            "Rate",
+            f"{level} limits",
+            "Now",
+            "Advised",
+            "Rests on",
+        ],
         *(_cells(row) for row in rows),
     ]
     shown = highlights.of_fleet(overview, rows)
@@ -91,10 +100,10 @@ def _doubts(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
 
 def _cells(row: Recommendation) -> list[str]:
     rate = row["failure_rate"]
-    days, limit = row["recommended_interval_days"], row["limited_by"]
+    days, why = row["recommended_interval_days"], wording.placing(row) if row["limited_by"] else ""
     if wording.is_horizon(row):
-        days, limit = None, None
-    why = f"service {row['service']}, with the programme" if limit == "programme" else limit
+        days, why = None, ""
+    grounds = wording.basis_label(row["basis"])
     return [
         row["equipment"],
         f"{row['failures']:,}",
@@ -103,7 +112,7 @@ def _cells(row: Recommendation) -> list[str]:
         wording.range_of(rate) if rate else "-",
         str(row["current_interval_days"] or "-"),
         str(days or "-") + _mark(row),
-        f"{row['basis']} ({why})" if why else row["basis"],
+        f"{grounds} ({why})" if why else grounds,
     ]
 
 

@@ -111,7 +111,8 @@ def _explain(log: EquipmentLog, rate: float | None) -> str:
     own = rate_limits(len(log.failures), log.exposure / DAYS_PER_YEAR, log.confidence)
     if own and rate > own["upper"]:
         text += " " + _(
-            "Your records show clearly fewer failures, unless the type was fitted after they began."
+            "Your records show clearly fewer failures, unless the type was installed after they "
+            "began."
         )
     elif own and rate < own["lower"]:
         text += " " + _("Your records already show clearly more failures.")

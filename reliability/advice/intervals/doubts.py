@@ -211,8 +211,8 @@ def describe(code: str, log: EquipmentLog) -> results.Doubt:
             "No fault of this type is recorded: if inspections do find some, add them first."
         ),
         MISFIT: _(
-            "The model does not reproduce the line failures recorded at today's interval. "
-            "Check that every inspection is logged, for every vehicle."
+            "The line failures recorded do not match what today's interval should leave. Check "
+            "that every inspection is logged, for every vehicle."
         ),
     }
     if code in messages:

@@ -222,13 +222,18 @@ def horizon(log: EquipmentLog) -> str:
 
 def what_to_record(log: EquipmentLog) -> str:
     if log.records_faults and not (log.equipment.interval_days or len(log.inspections)):
-        return _("To get an optimum, enter the current interval, or record each inspection.")
+        return _(
+            "To find the best interval, enter the current interval, or record each inspection."
+        )
     if not len(log.inspections):
-        return _("To get an optimum, record each inspection and the faults that it finds.")
+        return _("To find the best interval, record each inspection and the faults that it finds.")
     if not log.records_faults:
-        return _("To get an optimum, record the faults that your inspections find.")
+        return _("To find the best interval, record the faults that your inspections find.")
     return (
-        _("To get an optimum, keep recording inspections until %d events fall between them.")
+        _(
+            "To find the best interval, keep recording inspections until %d events fall between "
+            "them."
+        )
         % FEWEST_EVENTS
     )
 

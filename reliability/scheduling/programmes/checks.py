@@ -35,8 +35,8 @@ def shape_problems(variants: Sequence[Variant]) -> Iterator[str]:
         for shorter, longer in pairwise(services):
             if not _nests(shorter, longer):
                 text = _(
-                    "It is not nested: %(longer)s (%(rarely)s) is not a multiple of %(shorter)s "
-                    "(%(often)s)."
+                    "The services cannot share visits: %(longer)s (%(rarely)s) is not a multiple "
+                    "of %(shorter)s (%(often)s)."
                 )
                 yield text % {
                     "longer": longer["name"],

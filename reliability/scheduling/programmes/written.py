@@ -92,7 +92,10 @@ def _problems(written: Sequence[Written], pace: float | None) -> Iterator[str]:
                 )
                 % each.name
             )
-    text = _("It is not nested: %(longer)s's %(far)s is not a multiple of %(shorter)s's %(near)s.")
+    text = _(
+        "The services cannot share visits: %(longer)s's %(far)s is not a multiple of %(shorter)s's "
+        "%(near)s."
+    )
     for shorter, longer in pairwise(written):
         names = {"longer": longer.name, "shorter": shorter.name}
         if shorter.days and longer.days and longer.days % shorter.days:

@@ -35,6 +35,6 @@ def approval_notice() -> str:
         return ""
     names = dict.fromkeys(change["name"] for trial in trials for change in trial.changes)
     return _(
-        "%(count)s vehicles are in a running trial of %(names)s. Both arms keep their intervals "
+        "%(count)s vehicles are in a running trial of %(names)s. Both groups keep their intervals "
         "for these until it ends or is stopped, whatever is approved meanwhile."
     ) % {"count": len(taken_vehicles() - {None}), "names": get_text_list([*names], _("and"))}

@@ -52,8 +52,8 @@ def _alike(rows: list[Any], name: str, key: Callable[[Any], Any]) -> list[tuple[
 
 def claim(trial: Trial) -> str:
     if not trial.has_margin:
-        return _("fewer line failures of these types than in the control arm")
-    return _("at most %s more line failures of these types than in the control arm") % _share(
+        return _("fewer line failures of these types than in the control group")
+    return _("at most %s more line failures of these types than in the control group") % _share(
         trial.bar - 1
     )
 
@@ -139,7 +139,7 @@ def headline(trial: Trial) -> str:
         return f"{text % {'week': len(looks), 'weeks': trial.weeks}} {seen}"
     verdicts: dict[str, str] = {
         TrialState.ADOPT: _("Adopt: the trial shows %s.") % claim(trial),
-        TrialState.GO_BACK: _("Go back: the trial arm has more line failures."),
+        TrialState.GO_BACK: _("Go back: the trial group has more line failures."),
         TrialState.NO_DIFFERENCE: _("No difference shown, which is no proof that there is none."),
         TrialState.STOPPED: _("Stopped early, with no verdict."),
     }
@@ -157,7 +157,7 @@ def notices(trial: Trial) -> list[str]:
     if result and (gone := trial.members.count() // 2 - result["pairs"]):
         found.append(_("Pairs left out, since a vehicle was merged or deleted: %s.") % gone)
     if result and result["looks"] and not result["arms_differ"]:
-        text = _("The records do not show that the two arms are inspected differently.")
+        text = _("The records do not show that the two groups are inspected differently.")
         if trial.has_margin:
             text += " " + _("Without that, the trial cannot end in “adopt”.")
         found.append(text)
@@ -165,7 +165,9 @@ def notices(trial: Trial) -> list[str]:
         later = Adoption.objects.filter(started_at__gt=trial.started_at)
         tried = IntervalChange.objects.filter(equipment__in=[each["id"] for each in trial.changes])
         if later.exists() or tried.filter(made_at__gt=trial.started_at).exists():
-            found.append(_("The programme has changed since. Both arms keep the intervals below."))
+            found.append(
+                _("The programme has changed since. Both groups keep the intervals below.")
+            )
     return found
 
 

@@ -54,11 +54,13 @@ def conclude(fleet: Subject, types: list[Subject]) -> str:
     if models["test"] and not models["rules_out_double"]:
         return _("The vehicle models show no clear difference. %s") % doubt
     if depots["test"] and models["test"]:
-        return _("Neither depots nor vehicle models clearly differ, so they can be pooled.")
+        return _(
+            "Neither depots nor vehicle models clearly differ, so they can be analysed together."
+        )
     if depots["test"]:
-        return _("The depots do not clearly differ, so they can be pooled.")
+        return _("The depots do not clearly differ, so they can be analysed together.")
     if models["test"]:
-        return _("The vehicle models do not clearly differ, so they can be pooled.")
+        return _("The vehicle models do not clearly differ, so they can be analysed together.")
     if any(effect["test"] for effect in fleet["effects"]):
         return _("No recorded factor clearly changes the failure rate.")
     if depots["verdict"] == models["verdict"] == "one_group":
@@ -68,9 +70,9 @@ def conclude(fleet: Subject, types: list[Subject]) -> str:
 
 def _differences(subject: Subject) -> Iterator[str]:
     if subject["depots"]["verdict"] == "differs":
-        yield _("Do not pool the depots. %s") % _extremes(subject["depots"])
+        yield _("Analyse each depot on its own. %s") % _extremes(subject["depots"])
     if subject["vehicle_models"]["verdict"] == "differs":
-        yield _("Do not pool the vehicle models. %s") % _extremes(subject["vehicle_models"])
+        yield _("Analyse each vehicle model on its own. %s") % _extremes(subject["vehicle_models"])
     for effect in subject["effects"]:
         if effect["verdict"] != "differs":
             continue
