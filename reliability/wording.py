@@ -149,6 +149,15 @@ def some_types(names: list[str]) -> str:
     return ", ".join(names)
 
 
+def first_few(names: list[str]) -> str:
+    """Such as "1001, 1002, 1003, 1004 and 12 more"."""
+    if len(names) <= _MOST_NAMES:
+        return ", ".join(names)
+    shown = names[: _MOST_NAMES - 1]
+    values = {"names": ", ".join(shown), "count": f"{len(names) - len(shown):,}"}
+    return _("%(names)s and %(count)s more") % values
+
+
 def is_unsure_fall(change: Limits) -> bool:
     """A rise in failures is named even if it is unsure, but a fall is not."""
     return change["value"] < 0 < change["upper"]

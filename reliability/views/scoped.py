@@ -40,6 +40,7 @@ class ScopedPage(PermissionRequiredMixin, View):
         raise NotImplementedError
 
     def _show(self, form: ScopeForm) -> HttpResponse:
+        self.scope_form = form
         analysis = Analysis.find(form.scope, self.part) if form.is_valid() else None
         run = analysis.last_good_run if analysis else None
         context = {

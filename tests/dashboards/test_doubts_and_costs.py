@@ -39,8 +39,10 @@ def test_a_habit_has_one_note_and_one_chart_however_many_types_it_holds(
         result.save()
     call_command("report")
     pages = [staff_client.get(address) for address in ("/", "/exports/report/")]
+    lead, overview = words(pages[0]).split("What needs me today")
 
-    for said in (*map(words, pages), " ".join(capsys.readouterr().out.split())):
+    assert f"Check how {NOTE['depot']} keeps its records . {NOTE['seen']}" in lead
+    for said in (overview, words(pages[1]), " ".join(capsys.readouterr().out.split())):
         body = said.split("The evidence ")[-1]  # The report's first page sums it up
         assert body.count(NOTE["seen"]) == body.count(NOTE["record"]) == 1
         assert "2 equipment types keep today's interval" in said

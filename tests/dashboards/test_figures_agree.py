@@ -74,9 +74,12 @@ def test_an_interval_in_doubt_is_not_put_up_for_approval(analysed, planner_clien
     rewrite(analysed, current_interval_days=None)
 
     assert "Approve" not in words(planner_client.get(f"/equipment/{analysed.pk}/"))
-    for address in ("/", "/exports/report/"):
+    for address, expected in [
+        ("/", "in doubt keep 30 days service A now: 30 days, from the records"),
+        ("/exports/report/", "30 days from the records in doubt keep 30 days"),
+    ]:
         said = words(planner_client.get(address))
-        assert "30 days from the records in doubt keep 30 days" in said
+        assert expected in said
         assert " days / " not in said
 
 

@@ -43,6 +43,14 @@ def test_the_overview_and_both_reports_lead_with_what_fails(doors, staff_client,
     assert not any("<b>Doors" in page.text for page in pages)
 
 
+def test_the_overview_names_first_steps_where_it_can_advise_no_interval(doors, staff_client):
+    steps = words(staff_client.get("/")).split("Start here:")[1].split("What needs me today")[0]
+
+    assert steps.startswith(" Find out why <b>Doors</b> fails more than it did")
+    assert "Check the vehicles that keep failing, first 1002" in steps
+    assert "Record each inspection and the faults that it finds" in steps
+
+
 def test_the_horizon_stays_in_the_results_and_is_explained_beside_the_curve(doors, planner_client):
     row = Result.objects.get(equipment=doors).recommendation
     lead, rest = words(planner_client.get(f"/equipment/{doors.pk}/")).split("How often it fails")

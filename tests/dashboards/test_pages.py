@@ -25,7 +25,7 @@ def test_the_overview_leads_with_the_change_and_ranks_every_type(analysed, staff
     assert "inspect every day instead of every 30" in page.text
     assert re.findall(r'data-equipment="(\w+)"', page.text) == ["DOOR", "TED"]
     assert "not the best ones" in page.text
-    assert trace(figures(page)["pareto"], "Failures")["y"] == [14, 1]
+    assert "1 of 2 types causes 93% of the line failures" in page.text
     assert len(trace(figures(page)["months"], "Failure rate")["x"]) == 12
 
 
@@ -52,8 +52,7 @@ def test_names_stay_text_in_pages_and_charts(analysed, staff_client):
     overview = staff_client.get("/")
 
     assert "<b>" not in overview.text + staff_client.get(f"/equipment/{analysed.pk}/").text
-    labels = trace(figures(overview)["pareto"], "Failures")["hovertext"]
-    assert labels[0] == "&lt;b&gt;Doors&lt;/b&gt;"
+    assert "&lt;b&gt;Doors&lt;/b&gt;" in overview.text
 
 
 def test_a_page_has_a_title_and_marks_its_place_in_the_navigation(analysed, planner_client):
@@ -104,7 +103,7 @@ def test_a_planner_chooses_the_scope_and_staff_can_read_it(analysed, planner_cli
     page = staff_client.get(address)
     assert "2023-01-01 to 2023-02-28" in page.text
     assert "95% limits" in page.text
-    assert re.findall(r'data-label="Failures">(\d+)', page.text) == ["3", "0"]
+    assert re.findall(r'class="failures">(\d+)', page.text) == ["3", "0"]
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,10 @@ def test_the_demo_leads_to_a_programme_a_schedule_and_a_trial(command):
         open_page(viewport={"width": 1280, "height": 800}) as page,
     ):
         log_in(page, site, "planner", site.demo_accounts["planner"])
-        page.get_by_role("button", name="Open the programme").click(**PATIENCE)
+        expect(page.locator(".moves")).to_contain_text("days instead of 7", **PATIENCE)
+        expect(page.locator(".needs")).to_contain_text("out of service")
+        expect(page.locator(".is-urgent")).to_have_count(0)
+        page.get_by_role("button", name="Open the programme").click()
         expect(page.locator(".headline")).to_contain_text("Change the programme")
         visits = page.locator("#totals tr", has_text="Visits").locator("td").nth(1)
         promised = number_in(visits.inner_text())

@@ -39,9 +39,11 @@ def test_the_report_the_api_and_the_dashboards_agree(subway, page):
         assert json.loads(reply.text)["results"] == subway.report
 
         log_in(page, site, "planner")
-        for column in ("failures", "faults"):
-            counts = [str(row[column]) for row in subway.report]
-            expect(page.locator(f".ranking .{column}")).to_have_text(counts)
+        for number, rows in [(2, subway.report[20:]), (1, subway.report[:20])]:
+            page.goto(f"{site.url}/?page={number}")
+            for column in ("failures", "faults"):
+                counts = [str(row[column]) for row in rows]
+                expect(page.locator(f".ranking .{column}")).to_have_text(counts)
         doors = page.locator("[data-equipment=EUDO]")
         expect(doors.locator(".rate")).to_contain_text("0.32 (0.29 to 0.34)")
         expect(page.locator(".headline")).to_contain_text("with 511 of 2,007")

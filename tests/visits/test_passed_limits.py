@@ -35,9 +35,10 @@ def test_a_limit_in_days_passes_on_the_day_after_its_last(depot, staff_client):
     factories.inspection(day(-400), number="gone")
     visit(-4, "BRAKE", state="waived")
     assert passed(depot) == [("1001", "BRAKE", day(-3), None)]
-    for address in ("/today/", "/schedule/", "/"):
+    for address in ("/today/", "/schedule/"):
         Plan.objects.update(summary={"breaches": [], "delays": {"vehicles": 0}, "levels": []})
         assert "BRAKE, past its 10-day limit since 9 Mar 2024" in staff_client.get(address).text
+    assert "1 vehicle at North is past a mandatory limit: 1001." in staff_client.get("/").text
     done = factories.inspection(TODAY, code="BRAKE")
     assert passed(depot) == []
     void_record(done)

@@ -1,0 +1,223 @@
+"""What waits for someone today, for the dashboard and for e-mail. It reads, and loads no log."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import Count, Exists, F, Max, Min, OuterRef, Subquery
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.dateformat import format as format_date
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from fleet.access import depots_of, limited_to
+from fleet.models import Depot, EquipmentType, Event, Import, Inspection, Vehicle
+from fleet.models.imports import OPEN
+from fleet.records.outages import vehicles_out
+from fleet.values.localtime import local_day
+from reliability import wording
+from reliability.models import Adoption, Plan, Trial
+from reliability.models.plan import PlanState, VisitState
+from reliability.models.trial import TrialState
+from reliability.scheduling.plans.summary import Rules, rules_of
+from reliability.scheduling.visits.published import published
+
+_DAYS_OF_WARNING = 7  # Before a schedule ends
+_RESULT_IS_NEWS = timedelta(days=28)
+_LONGEST_SILENCE = timedelta(days=30)
+_VERDICTS = (TrialState.ADOPT, TrialState.GO_BACK, TrialState.NO_DIFFERENCE)
+
+
+@dataclass(frozen=True)
+class Need:
+    """`address` is a path on the site, and `action` the words of the link to it."""
+
+    text: str
+    address: str
+    action: str
+    is_urgent: bool = False
+
+
+def needs_today(user: User, depot: Depot | None = None) -> list[Need]:
+    """The most pressing first, of one depot or of all that the account may see.
+
+    It names only what the account can act on or look at, in a request or outside one.
+    """
+    allowed = None if user.has_perm("accounts.reach_every_depot") else depots_of(user.pk)
+    sources = (
+        ("reliability.view_visit", _passed_limits),
+        ("fleet.view_event", _silence),
+        ("reliability.view_visit", _overdue),
+        ("fleet.view_event", _out_of_service),
+        ("reliability.change_plan", _plans),
+        ("reliability.change_trial", _trials),
+        ("fleet.import_records", _imports),
+    )
+    with limited_to(lambda: allowed):
+        chosen = Depot.objects.filter(pk=depot.pk) if depot else Depot.objects.all()
+        depots = list(chosen.filter(Exists(Vehicle.objects.filter(depot=OuterRef("pk")))))
+        asked = _Asked(user, {each.pk: each for each in depots}, is_whole=not (depot or allowed))
+        return [
+            need
+            for permission, source in sources
+            if depots and user.has_perm(permission)
+            for need in source(asked)
+        ]
+
+
+@dataclass(frozen=True)
+class _Asked:
+    user: User
+    depots: dict[int, Depot]
+    is_whole: bool
+
+
+def _passed_limits(asked: _Asked) -> Iterator[Need]:
+    if not EquipmentType.with_mandatory_limit().exists():
+        return
+    # Here, so that only a site with limits loads pandas for this.
+    from reliability.scheduling.visits.passed_limits import passed_limits_by_depot
+
+    for depot_id, over in passed_limits_by_depot([*asked.depots.values()]).items():
+        if over:
+            text = ngettext(
+                "%(count)s vehicle at %(depot)s is past a mandatory limit: %(numbers)s.",
+                "%(count)s vehicles at %(depot)s are past a mandatory limit: %(numbers)s.",
+                len(over),
+            ) % {
+                "count": f"{len(over):,}",
+                "depot": asked.depots[depot_id],
+                "numbers": wording.first_few([vehicle.number for vehicle in over]),
+            }
+            yield Need(text, _page("today", depot_id), _("Inspect now"), is_urgent=True)
+
+
+def _silence(asked: _Asked) -> Iterator[Need]:
+    logs: Sequence[Any] = (Event, Inspection)
+    recent = timezone.now() - _LONGEST_SILENCE
+    own = {} if asked.is_whole else {"vehicle__depot__in": asked.depots}
+    if any(
+        log.objects.live().filter(**own, **{f"{log.time_fields[0]}__gte": recent}).exists()
+        for log in logs
+    ):
+        return
+    if last := max(filter(None, (_latest(log, asked) for log in logs)), default=None):
+        day = local_day(last, next(iter(asked.depots.values())).zone)
+        text = _("The records end on %s. Nothing since then is counted.") % _day(day)
+        if asked.user.has_perm("fleet.import_records"):
+            yield Need(text, reverse("imports"), _("Import the newer ones"))
+        else:
+            yield Need(text, reverse("event-list"), _("See the log"))
+
+
+def _latest(log: Any, asked: _Asked) -> Any:
+    moment = log.time_fields[0]
+    newest = log._base_manager.filter(voided_at=None).order_by(f"-{moment}")
+    if asked.is_whole:
+        return newest.values_list(moment, flat=True).first()
+    # By vehicle, or the database would sort the depot's whole log.
+    own = Subquery(newest.filter(vehicle=OuterRef("pk")).values(moment)[:1])
+    return Vehicle.objects.filter(depot__in=asked.depots).aggregate(last=Max(own))["last"]
+
+
+def _overdue(asked: _Asked) -> Iterator[Need]:
+    todays = {pk: depot.today() for pk, depot in asked.depots.items()}
+    for today in sorted(set(todays.values())):
+        late = published().filter(state=VisitState.PLANNED, date__lt=today)
+        counts = (
+            late.exclude(vehicle__retired__lt=today)
+            # As a sum, so that the database starts from the few late visits, not from the vehicles.
+            .annotate(depot=F("vehicle__depot") + 0)
+            .order_by("depot")
+            .values_list("depot")
+            .annotate(Count("vehicle", distinct=True), Min("date"))
+        )
+        for depot_id, count, first in counts:
+            if todays.get(depot_id) == today:
+                text = ngettext(
+                    "%(count)s vehicle at %(depot)s is overdue for a visit, since %(day)s.",
+                    "%(count)s vehicles at %(depot)s are overdue for a visit, one since %(day)s.",
+                    count,
+                ) % {"count": f"{count:,}", "depot": asked.depots[depot_id], "day": _day(first)}
+                yield Need(text, _page("today", depot_id), _("Open today's list"))
+
+
+def _out_of_service(asked: _Asked) -> Iterator[Need]:
+    rows = vehicles_out().values_list("number", "depot")
+    if numbers := [number for number, depot_id in rows if depot_id in asked.depots]:
+        text = ngettext(
+            "%(count)s vehicle is out of service: %(numbers)s.",
+            "%(count)s vehicles are out of service: %(numbers)s.",
+            len(numbers),
+        ) % {"count": f"{len(numbers):,}", "numbers": wording.first_few(numbers)}
+        yield Need(text, reverse("out-of-service"), _("See why"))
+
+
+def _plans(asked: _Asked) -> Iterator[Need]:
+    own = Plan.objects.filter(depot__in=asked.depots)
+    latest = own.order_by().values("depot", "state").annotate(last=Max("pk")).values("last")
+    plans = Plan.objects.filter(pk__in=latest).annotate(rules=F("summary__rules"))
+    by_state: dict[tuple[int, str], Any] = {
+        (plan.depot_id, plan.state): plan for plan in plans.defer("limits", "summary")
+    }
+    rules, unplanned = rules_of(EquipmentType.objects.all()), []
+    for pk, depot in asked.depots.items():
+        draft, in_force = (by_state.get((pk, state)) for state in ("draft", "published"))
+        if draft and not draft.recommended:
+            text = _("A draft schedule for %s waits to be published.") % depot
+            yield Need(text, _page("schedule", pk) + "&show=draft", _("Review it"))
+        elif (pk, PlanState.FAILED) in by_state:
+            text = _("The schedule for %s could not be planned.") % depot
+            yield Need(text, _page("schedule", pk) + "&show=draft", _("See why"))
+        elif (pk, PlanState.WAITING) in by_state:
+            continue
+        elif in_force and (text := _why_plan_again(in_force, depot, rules)):
+            yield Need(text, _page("schedule", pk), _("Plan again"))
+        elif not in_force and rules:
+            unplanned.append(depot)
+    if unplanned:
+        text = _("No schedule is published for %s.") % wording.first_few([*map(str, unplanned)])
+        yield Need(text, _page("schedule", unplanned[0].pk), _("Plan the visits"))
+
+
+def _why_plan_again(plan: Any, depot: Depot, rules: Rules) -> str:
+    values, left = {"depot": depot, "day": _day(plan.until)}, (plan.until - depot.today()).days
+    if left < 0:
+        return _("The schedule for %(depot)s ended on %(day)s.") % values
+    if (plan.rules or {}) != rules:
+        return _("Intervals or limits have changed since %(depot)s was planned.") % values
+    if left < min(_DAYS_OF_WARNING, plan.days / 2):
+        return _("The schedule for %(depot)s ends on %(day)s.") % values
+    return ""
+
+
+def _trials(asked: _Asked) -> Iterator[Need]:
+    ended = Trial.objects.filter(state__in=_VERDICTS, ended_at__gt=timezone.now() - _RESULT_IS_NEWS)
+    acted_on = Exists(Adoption.objects.filter(made_at__gt=OuterRef("ended_at")))
+    for trial in ended.exclude(acted_on).only("state", "depot"):
+        if trial.depot_id in (None, *asked.depots):
+            values = {"number": trial.pk, "verdict": trial.get_state_display()}
+            text = _("Trial %(number)s has its result: “%(verdict)s”.") % values
+            yield Need(text, reverse("trial", args=[trial.pk]), _("Read it"))
+
+
+def _imports(asked: _Asked) -> Iterator[Need]:
+    if waiting := list(Import.objects.filter(state__in=OPEN).only("file_names")):
+        text = ngettext(
+            "An import is not finished: %(names)s.",
+            "Imports are not finished: %(names)s.",
+            len(waiting),
+        ) % {"names": wording.first_few([name for each in waiting for name in each.file_names])}
+        address = reverse("imports") if waiting[1:] else reverse("import", args=[waiting[0].pk])
+        yield Need(text, address, _("Finish or discard"))
+
+
+def _page(name: str, depot_id: int) -> str:
+    return f"{reverse(name)}?depot={depot_id}"
+
+
+def _day(day: date) -> str:
+    return format_date(day, "j M Y")
