@@ -26,6 +26,8 @@ Limit = Literal[
 Aim = Literal["cheapest", "same-hours", "same-failures"]
 CostName = Literal["inspection", "fault", "failure"]
 Verdict = Literal["lower", "higher", "unclear", "too_early"]
+ClockStart = Literal["repair", "inspection"]
+ClockUnit = Literal["days", "km"]
 GroupForm = Literal["exact", "published"]
 Status = Literal["waiting", "running", "failed", "current"]
 
@@ -269,6 +271,24 @@ class LifeCurves(TypedDict):
     hazard: Bins
 
 
+class Clock(TypedDict):
+    """P(t) and λ(t), with t counted in `unit` from a repair or an inspection to the next failure.
+
+    `survival` steps at each of `ages`. Between two `edges`, λ is `failures` over `at_risk`.
+    """
+
+    start: ClockStart
+    unit: ClockUnit
+    runs: int
+    failed_runs: int
+    median: float | None
+    ages: list[float]
+    survival: Band
+    edges: list[float]
+    failures: list[int]
+    at_risk: list[float]
+
+
 class Sketch(TypedDict):
     """P(t) and λ(t) from a repair, at those of `SKETCH_DAYS` that the records reach.
 
@@ -361,6 +381,8 @@ class BeforeAfter(TypedDict):
 
 class Details(TypedDict):
     curves: LifeCurves | None
+    clocks: list[Clock]  # Only those that the records support
+    km_per_day: float | None
     states: States | None
     months: list[Month]
     cost_curve: CostCurve | None

@@ -104,9 +104,14 @@ def days(count: float) -> str:
     return ngettext("%s day", "%s days", 1 if count == 1 else 2) % _whole_or_rounded(count)
 
 
+def days_of_records(since: str, until: str) -> int:
+    """Both days count."""
+    return (date.fromisoformat(until) - date.fromisoformat(since)).days + 1
+
+
 def period(since: str, until: str) -> str:
-    """How long records run, such as "3 years". Both days count."""
-    count = (date.fromisoformat(until) - date.fromisoformat(since)).days + 1
+    """How long records run, such as "3 years"."""
+    count = days_of_records(since, until)
     months = round(count * 12 / 365.25)
     if months < 3:
         return days(count)
@@ -208,7 +213,7 @@ def wider_range(exact: Limits, wider: Limits | None) -> str:
 
 def whole_range(limits: Limits) -> str:
     """For counts and whole days."""
-    lower, upper = f"{limits['lower']:,.0f}", f"{limits['upper']:,.0f}"
+    lower, upper = f"{round(limits['lower']):,}", f"{round(limits['upper']):,}"
     return lower if lower == upper else _span(lower, upper)
 
 

@@ -12,6 +12,7 @@ from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.watched_fleet import WatchedFleet, watch_fleet
 from reliability.advice.failures import forecast, published, running_in
 from reliability.advice.failures.before_after import compare_changes
+from reliability.advice.failures.clocks import clocks_from_inspection, clocks_from_repair
 from reliability.advice.failures.curves import life_curves
 from reliability.advice.failures.handbook import handbook_rate
 from reliability.advice.failures.lifetimes import find_runs
@@ -90,6 +91,8 @@ def summarise_equipment(log: EquipmentLog, last: LastVerdict | None = None) -> E
     }
     details: results.Details = {
         "curves": life_curves(log, runs),
+        "clocks": [*clocks_from_repair(log, runs), *clocks_from_inspection(complete, evidence)],
+        "km_per_day": log.km_per_day,
         "states": published.summarise_states(log),
         "months": summarise_months(
             log.fleet.month_edges,

@@ -1,7 +1,6 @@
 """What each interval would cost and leave, and the habits of logging that cast doubt on it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -10,9 +9,7 @@ from reliability import money, wording
 from reliability.advice.inspections import habits
 from reliability.charts import style
 from reliability.charts.style import Chart, Json
-from reliability.results import Band, CostCurve, PaperworkNote, Recommendation
-
-_PUBLISHED_SYMBOLS = ("triangle-up-open", "triangle-down-open", "square-open", "x-thin-open")
+from reliability.results import Band, CostCurve, PaperworkNote
 
 
 @dataclass(frozen=True)
@@ -22,16 +19,6 @@ class Mark:
     colour: str = style.GREEN
     symbol: str = "star"
     size: int = 16
-
-
-def published_marks(row: Recommendation) -> list[Mark]:
-    intervals: Any = row["published_intervals_days"]
-    formulas = zip(wording.PUBLISHED_NAMES.items(), _PUBLISHED_SYMBOLS, strict=True)
-    return [
-        Mark(str(name), intervals[key], style.GREY, symbol, 11)
-        for (key, name), symbol in formulas
-        if intervals[key]
-    ]
 
 
 def curves(

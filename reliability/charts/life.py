@@ -13,17 +13,12 @@ from reliability.studies.life.findings import LifeFindings
 
 
 def survival(curves: LifeCurves, confidence: float, fitted: LifeFindings | None = None) -> Chart:
-    points, median = curves["survival"], curves["median_days"]
-    caption = (
-        _("Over half of the repairs outlast the records.")
-        if median is None
-        else _("Half of the repairs are followed by a failure within %s.") % wording.days(median)
-    )
+    points = curves["survival"]
     ages, law = _exponential(curves)
     return _chart(
-        "survival",
-        _("Chance of no failure since the repair, P(t)"),
-        caption,
+        "survival-laws",
+        _("P(t) beside the fitted laws"),
+        _("The chance of no line failure since the repair, as far as the records reach."),
         [
             *style.band(
                 style.limits_name(confidence),
@@ -64,8 +59,8 @@ def hazard(curves: LifeCurves, confidence: float, fitted: LifeFindings | None = 
     ages = np.array([0, curves["hazard"]["edges"][-1]])
     steady = np.full(2, curves["exponential_rate_per_day"] * DAYS_PER_YEAR)
     return _chart(
-        "hazard",
-        _("Failure rate since the repair, λ(t)"),
+        "hazard-laws",
+        _("λ(t) beside the fitted laws"),
         _(
             "Flat means that failures come at random, and rising suggests wear. Falling can mean "
             "repairs that do not hold, or only that some vehicles are worse than others."

@@ -2,20 +2,23 @@
 
 from typing import Any
 
+from django.http import QueryDict
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from fleet.models import Depot, EquipmentType, IntervalChange
 from reliability import wording
+from reliability.advice.explaining.curve_reading import read_curves
 from reliability.advice.explaining.open_questions import own_doubts
 from reliability.advice.failures.group_reliability import place_on_curves
-from reliability.charts import group, intervals, life, outlook, trends
+from reliability.charts import group, intervals, lead_curves, life, outlook, trends
 from reliability.forms.scenario import ScenarioForm
 from reliability.history.cost_proposals import is_cheap_failure
 from reliability.models import Analysis, Part, Result, Run
 from reliability.money import unit_of
 from reliability.results import BeforeAfter, Details, Recommendation, SeasonMonth
 from reliability.studies.life.findings import LifeFindings
+from reliability.views.coming_visits import visits_content
 from reliability.views.doubts import question_content, recent_level
 from reliability.views.scoped import ScopedPage
 
@@ -46,14 +49,14 @@ class AdviceTab(EquipmentTab):
         confidence = row["confidence"]
         charts = {"trend": trends.monthly_trend(details["months"], confidence)}
         if (curve := details["cost_curve"]) and (days := row["recommended_interval_days"]):
-            marks = [intervals.Mark(_advice_name(row), days), *intervals.published_marks(row)]
+            marks = [intervals.Mark(_advice_name(row), days)]
             unit = unit_of(row["costs"], result.run.overview["cost_unit"])
             charts |= intervals.curves(curve, marks, unit, confidence)
         fitted = _fitted_life(result)
         if curves := details["curves"]:
             charts |= {
-                "survival": life.survival(curves, confidence, fitted),
-                "hazard": life.hazard(curves, confidence, fitted),
+                "survival_laws": life.survival(curves, confidence, fitted),
+                "hazard_laws": life.hazard(curves, confidence, fitted),
                 "failure_probability": life.failure_probability(curves, confidence),
                 "density": life.density(curves, confidence),
             }
@@ -63,6 +66,8 @@ class AdviceTab(EquipmentTab):
         costs = row["costs"]
         return {
             "charts": charts,
+            "curves": _chosen_curves(self.request.GET, row, details),
+            "visits": visits_content(self.request, result.equipment, result.run.analysis.scope),
             "cheap_failure": costs and is_cheap_failure(costs["failure"], costs["fault"]),
             "interval_history": history,
             "has_note": row["doubts"] != own_doubts(result.run.overview, row),
@@ -140,6 +145,20 @@ class GroupTab(EquipmentTab):
                 charts = [group.family(placed, name), group.surface(placed, name)]
                 content[placed["form"]] = {**placed, "charts": charts}
         return content
+
+
+def _chosen_curves(query: QueryDict, row: Recommendation, details: Details) -> dict[str, Any]:
+    reading = read_curves(
+        row,
+        details,
+        "inspection" if query.get("from") == "inspection" else "repair",
+        "km" if query.get("unit") == "km" and details["km_per_day"] else "days",
+    )
+    return {
+        "reading": reading,
+        "charts": lead_curves.draw(reading),
+        "offers_inspection": any(each["start"] == "inspection" for each in details["clocks"]),
+    }
 
 
 def _stretches_by_rate(months: list[SeasonMonth]) -> list[tuple[int, int]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from reliability import results
 from reliability.advice.exposure.equipment_log import EquipmentLog
-from reliability.advice.failures.lifetimes import Lifetimes
+from reliability.advice.failures.lifetimes import Lifetimes, Lives
 from reliability.stats.arrays import Floats
 from reliability.stats.hazard import BinnedHazard, binned_hazard, hazard_edges
 from reliability.stats.survival import SurvivalCurve, kaplan_meier
@@ -23,11 +23,8 @@ def has_curves(log: EquipmentLog, runs: Lifetimes) -> bool:
 def life_curves(log: EquipmentLog, runs: Lifetimes) -> results.LifeCurves | None:
     if not has_curves(log, runs):
         return None
-    survival = kaplan_meier(runs.age, runs.failed, runs.entry, log.confidence)
-    edges = hazard_edges(runs.age, runs.failed)
-    edges = np.append(edges[edges < horizon(runs.age)], horizon(runs.age))
-    hazard = binned_hazard(runs.age, runs.failed, edges, runs.entry, log.confidence)
-    shown = survival_at(survival, _sample_ages(survival, edges[-1]), log.confidence)
+    lives = Lives(runs.age, runs.failed, runs.entry)
+    survival, shown, hazard = estimate_curves(lives, horizon(runs.age), log.confidence)
     return {
         "runs": len(runs),
         "failed_runs": int(runs.failed.sum()),
@@ -39,9 +36,26 @@ def life_curves(log: EquipmentLog, runs: Lifetimes) -> results.LifeCurves | None
             "lower": shown.lower.tolist(),
             "upper": shown.upper.tolist(),
         },
-        "density": as_bins(hazard, _mean_survival(survival, edges)),
+        "density": as_bins(hazard, _mean_survival(survival, hazard.edges)),
         "hazard": as_bins(hazard),
     }
+
+
+def estimate_curves(
+    lives: Lives, last: float, confidence: float
+) -> tuple[SurvivalCurve, SurvivalCurve, BinnedHazard]:
+    """The whole of P(t), and then P(t) in few points and λ(t), both up to the age `last`."""
+    survival = kaplan_meier(lives.age, lives.failed, lives.entry, confidence)
+    edges = hazard_edges(lives.age, lives.failed & (lives.age <= last))
+    edges = np.append(edges[edges < last], last)
+    hazard = binned_hazard(lives.age, lives.failed, edges, lives.entry, confidence)
+    return survival, survival_at(survival, _sample_ages(survival, last), confidence), hazard
+
+
+def rounded_band(*rows: Floats) -> results.Band:
+    """From the values, the lower limits and the upper ones."""
+    value, lower, upper = ([float(f"{x:.4g}") for x in row.tolist()] for row in rows)
+    return {"value": value, "lower": lower, "upper": upper}
 
 
 def horizon(ages: Floats) -> float:
@@ -61,7 +75,9 @@ def survival_at(curve: SurvivalCurve, ages: Floats, confidence: float) -> Surviv
 def _sample_ages(survival: SurvivalCurve, last: float) -> Floats:
     steps = survival.times[survival.times <= last]
     if len(steps) > _MOST_POINTS:
-        steps = np.quantile(steps, np.linspace(0, 1, _MOST_POINTS), method="lower")
+        # At equal falls, so that P(t) read anywhere is within 1/200 of the whole fall.
+        fallen = 1 - survival.survival[: len(steps)]
+        steps = steps[np.searchsorted(fallen, np.linspace(0, fallen[-1], _MOST_POINTS))]
     return np.unique(np.concatenate([[0.0], steps, [last]]))
 
 

@@ -25,6 +25,18 @@ class Lifetimes(Columns):
     end: Floats
 
 
+@dataclass(frozen=True)
+class Lives(Columns):
+    age: Floats
+    failed: Bools
+    entry: Floats
+
+    def beyond(self, age: float) -> "Lives":
+        """The runs that outlast an age, watched from there on."""
+        kept = self.take(self.age > age)
+        return Lives(kept.age, kept.failed, np.maximum(kept.entry, age))
+
+
 def find_runs(log: EquipmentLog) -> Lifetimes:
     """The runs with a known start, cut to the period.
 
@@ -45,6 +57,26 @@ def find_runs(log: EquipmentLog) -> Lifetimes:
     entry, age = fleet.watched_ages(vehicle, start, end)
     runs = Lifetimes(vehicle, entry, age, failed, kind == FAILURE, start, end)
     return runs.take(failed | (runs.age > runs.entry))
+
+
+def lives_in_km(log: EquipmentLog, runs: Lifetimes) -> Lives:
+    fleet = log.fleet
+    closes = np.clip(last_watched(log)[runs.vehicle], runs.start, runs.end)
+    opens = np.clip(fleet.period_start[runs.vehicle], runs.start, closes)
+    age, entry = (
+        fleet.km_clock.between(runs.vehicle, runs.start, to).round(3) for to in (closes, opens)
+    )
+    lives = Lives(age, runs.failed, np.minimum(entry, age))
+    # A vehicle is left out whole: its short runs alone might be known, and would bias the fit.
+    return lives.take(
+        ~np.isin(runs.vehicle, runs.vehicle[np.isnan(lives.entry)]) & log.has_distance[runs.vehicle]
+    )
+
+
+def last_watched(log: EquipmentLog) -> Floats:
+    last = np.full(len(log.days), -np.inf)
+    np.maximum.at(last, log.fleet.present.vehicle, log.fleet.present.end)
+    return last
 
 
 def _new_vehicles(log: EquipmentLog) -> tuple[Ints, Floats]:

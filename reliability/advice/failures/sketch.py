@@ -4,7 +4,13 @@ import numpy as np
 
 from reliability import results
 from reliability.advice.exposure.equipment_log import EquipmentLog
-from reliability.advice.failures.curves import FEWEST_FAILED_RUNS, has_curves, horizon, survival_at
+from reliability.advice.failures.curves import (
+    FEWEST_FAILED_RUNS,
+    has_curves,
+    horizon,
+    rounded_band,
+    survival_at,
+)
 from reliability.advice.failures.lifetimes import Lifetimes
 from reliability.history.days import DAYS_PER_YEAR
 from reliability.stats.arrays import Floats
@@ -26,8 +32,8 @@ def sketch(log: EquipmentLog, runs: Lifetimes, rates: results.Rates) -> results.
     return {
         "is_steady": True,
         "days": days.tolist(),
-        "survival": _band(value, lower, upper),
-        "hazard": _band(*steady),
+        "survival": rounded_band(value, lower, upper),
+        "hazard": rounded_band(*steady),
     }
 
 
@@ -42,11 +48,8 @@ def _recorded(runs: Lifetimes, days: Floats, confidence: float) -> results.Sketc
     return {
         "is_steady": False,
         "days": days.tolist(),
-        "survival": _band(shown.survival, shown.lower, shown.upper),
-        "hazard": _band(*(x[step] * DAYS_PER_YEAR for x in (bins.rate, bins.lower, bins.upper))),
+        "survival": rounded_band(shown.survival, shown.lower, shown.upper),
+        "hazard": rounded_band(
+            *(x[step] * DAYS_PER_YEAR for x in (bins.rate, bins.lower, bins.upper))
+        ),
     }
-
-
-def _band(*rows: Floats) -> results.Band:
-    value, lower, upper = ([float(f"{x:.4g}") for x in row] for row in rows)
-    return {"value": value, "lower": lower, "upper": upper}

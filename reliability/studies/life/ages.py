@@ -5,22 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability.advice.exposure.equipment_log import EquipmentLog
-from reliability.advice.failures.lifetimes import Lifetimes
+from reliability.advice.failures.lifetimes import Lifetimes, Lives, last_watched, lives_in_km
 from reliability.history.tables import Columns
 from reliability.stats.arrays import Bools, Floats, Ints
 from reliability.studies.life.findings import Unit
-
-
-@dataclass(frozen=True)
-class Lives(Columns):
-    age: Floats
-    failed: Bools
-    entry: Floats
-
-    def beyond(self, age: float) -> "Lives":
-        """The runs that outlast an age, watched from there on."""
-        kept = self.take(self.age > age)
-        return Lives(kept.age, kept.failed, np.maximum(kept.entry, age))
 
 
 @dataclass(frozen=True)
@@ -50,30 +38,14 @@ def ages_in_days(log: EquipmentLog, runs: Lifetimes) -> Ages:
 def ages_in_km(log: EquipmentLog, runs: Lifetimes) -> Ages | None:
     if not log.km_per_day:
         return None
-    fleet = log.fleet
-    closes = np.clip(_last_watched(log)[runs.vehicle], runs.start, runs.end)
-    opens = np.clip(fleet.period_start[runs.vehicle], runs.start, closes)
-    age, entry = (
-        fleet.km_clock.between(runs.vehicle, runs.start, to).round(3) for to in (closes, opens)
-    )
-    lives = Lives(age, runs.failed, np.minimum(entry, age))
-    # A vehicle is left out whole: its short runs alone might be known, and would bias the fit.
-    lives = lives.take(
-        ~np.isin(runs.vehicle, runs.vehicle[np.isnan(lives.entry)]) & log.has_distance[runs.vehicle]
-    )
+    lives = lives_in_km(log, runs)
     vehicle, start, end, at_least = _in_use_since(log, runs)
-    in_use = PartsInUse(vehicle, fleet.km_clock.between(vehicle, start, end), at_least)
+    in_use = PartsInUse(vehicle, log.fleet.km_clock.between(vehicle, start, end), at_least)
     return Ages("km", log.km_per_day, lives, in_use, len(runs) - len(lives))
 
 
-def _last_watched(log: EquipmentLog) -> Floats:
-    last = np.full(len(log.days), -np.inf)
-    np.maximum.at(last, log.fleet.present.vehicle, log.fleet.present.end)
-    return last
-
-
 def _in_use_since(log: EquipmentLog, runs: Lifetimes) -> tuple[Ints, Floats, Floats, Bools]:
-    last = _last_watched(log)
+    last = last_watched(log)
     vehicle = np.flatnonzero(log.carried & log.fleet.active)
     began = np.full(len(last), np.nan)
     going = runs.take(runs.end >= last[runs.vehicle])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.failures.curves import FEWEST_FAILED_RUNS, horizon
-from reliability.advice.failures.lifetimes import find_runs
+from reliability.advice.failures.lifetimes import Lives, find_runs
 from reliability.results import OpenLimits
 from reliability.stats import life
 from reliability.stats.estimate import Estimate
@@ -23,7 +23,7 @@ from reliability.stats.life import (
 from reliability.stats.life.weibull import WeibullFit
 from reliability.stats.survival import kaplan_meier
 from reliability.studies.life import verdict
-from reliability.studies.life.ages import Ages, Lives, PartsInUse, ages_in_days, ages_in_km
+from reliability.studies.life.ages import Ages, PartsInUse, ages_in_days, ages_in_km
 from reliability.studies.life.findings import (
     Decision,
     ExponentialError,

@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 
 from reliability import wording
 from reliability.advice.failures.curves import FEWEST_FAILED_RUNS
+from reliability.advice.failures.lifetimes import Lives
 from reliability.stats.estimate import Estimate
 from reliability.stats.life import NoEstimateError, fit_weibull
 from reliability.stats.life.weibull import WeibullFit
-from reliability.studies.life.ages import Lives
 from reliability.studies.life.findings import Policy, Unit, Verdict
 
 RUNNING_IN_DAYS = 14

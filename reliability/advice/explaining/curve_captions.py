@@ -1,0 +1,112 @@
+"""What P(t) and λ(t) show for one type, in a sentence or two."""
+
+from django.utils.translation import gettext as _
+
+from reliability import wording
+from reliability.advice.explaining.curve_reading import Reading, Step
+from reliability.results import Limits
+
+# With no interval to read P(t) at, a month is a length that anyone can picture.
+_USUAL_DAYS = 30
+# Two rates differ if their limits part, and one is at least so many times the other.
+_WORTH_SAYING = 1.25
+_SPIKE = 2
+
+
+def survival_caption(reading: Reading) -> str:
+    ages = [each.at for each in reading.intervals]
+    ages = ages or [min(_USUAL_DAYS * reading.day, reading.ages[-1])]
+    read = [(age, share) for age in ages if (share := reading.survival_at(age))]
+    said = []
+    if read:
+        text = (
+            _("After a repair, %(share)s run %(length)s with no line failure.")
+            if reading.start == "repair"
+            else _("After an inspection, %(share)s run %(length)s with no line failure.")
+        )
+        for age, share in read:
+            said.append(text % {"share": _in_a_hundred(share), "length": reading.length(age)})
+            text = _("For %(length)s it is %(share)s.")
+    if len(read) < len(ages):
+        said.append(_("The records do not reach %s.") % reading.length(ages[len(read)]))
+    if not reading.clock:
+        said.append(_("This assumes a steady rate."))
+    elif reading.start == "repair" and (median := reading.clock["median"]):
+        said.append(_("Half fail again within %s.") % reading.length(median))
+    return " ".join(said)
+
+
+def hazard_caption(reading: Reading) -> str:
+    steps = reading.steps
+    if not reading.clock:
+        text = _("%s on average. Too few repairs were followed by a failure to show a shape.")
+        return text % _rate(reading, steps[0].rate)
+    if len(steps) == 1:
+        text = _("%s. There are too few failures to show a rise or a fall here.")
+        return text % _rate(reading, steps[0].rate)
+    first, rest = steps[0], reading.pooled(1, len(steps))
+    if not _is_above(first, rest, _SPIKE):
+        return _trend(reading, 0) or _(
+            "%s, with no clear rise or fall: failures seem to come at random."
+        ) % _rate(reading, reading.pooled(0, len(steps)).rate)
+    values = {
+        "high": wording.value_of(first.rate),
+        "unit": rate_unit(reading),
+        "length": reading.length(first.end),
+        "low": wording.value_of(rest.rate),
+    }
+    spike = _("It starts high, at %(high)s %(unit)s in the first %(length)s.") % values
+    return f"{spike} {_trend(reading, 1) or _('After that it is about %(low)s.') % values}"
+
+
+def rate_unit(reading: Reading) -> str:
+    return _("failures per 1,000 km") if reading.unit == "km" else _("failures per vehicle-year")
+
+
+def _trend(reading: Reading, first: int) -> str:
+    """The earlier half of the steps from `first` against the later. Empty if they are alike."""
+    stop = len(reading.steps)
+    if stop - first < 2:
+        return ""
+    middle = (first + stop) // 2
+    early, late = reading.pooled(first, middle), reading.pooled(middle, stop)
+    values = {
+        "early": wording.value_of(early.rate),
+        "late": wording.value_of(late.rate),
+        "unit": rate_unit(reading),
+        "length": reading.length(early.end),
+    }
+    from_repair = reading.start == "repair"
+    if _is_above(late, early, _WORTH_SAYING):
+        text = _("It rises from %(early)s %(unit)s before %(length)s to %(late)s after.")
+        why = _("That can mean wear.") if from_repair else _("An inspection cuts that rise short.")
+    elif _is_above(early, late, _WORTH_SAYING):
+        text = _("It falls from %(early)s %(unit)s before %(length)s to %(late)s after.")
+        why = (
+            _("Some repairs may not hold, or some vehicles are worse than others.")
+            if from_repair
+            else _("The work may disturb it, or some vehicles are worse than others.")
+        )
+    else:
+        return ""
+    return f"{text % values} {why}"
+
+
+def _is_above(high: Step, low: Step, times: float) -> bool:
+    return high.rate["lower"] > low.rate["upper"] and high.rate["value"] > times * low.rate["value"]
+
+
+def _rate(reading: Reading, rate: Limits) -> str:
+    return f"{wording.value_of(rate)} ({wording.range_of(rate)}) {rate_unit(reading)}"
+
+
+def _in_a_hundred(share: Limits) -> str:
+    """Never rounded to a certainty. A share whose limits are far apart is given as a range."""
+    lower, value, upper = (round(100 * x) for x in (share["lower"], share["value"], share["upper"]))
+    if lower >= 99 and value == 100:
+        return _("over 99 in 100")
+    if value == 100:
+        return _("at least %d in 100") % lower
+    if upper - lower > 10 or value == 0:
+        return _("%(lower)d to %(upper)d in 100") % {"lower": lower, "upper": max(upper, 1)}
+    return _("%d in 100") % value

@@ -1,0 +1,65 @@
+"""The coming visits that inspect or replace one equipment type, in a fixed number of queries."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Count, Func, Q, QuerySet, TextField, Value
+from django.db.models.functions import Cast, Replace
+
+from reliability.models.plan import Visit
+
+DAYS_SHOWN, VEHICLES_SHOWN = 5, 8
+
+
+@dataclass(frozen=True)
+class ComingVisit:
+    vehicle: str
+    is_replacement: bool
+
+
+@dataclass(frozen=True)
+class ComingDay:
+    date: date
+    count: int
+    visits: list[ComingVisit]
+
+    @property
+    def more(self) -> int:
+        return self.count - len(self.visits)
+
+
+def with_type(visits: QuerySet[Visit], equipment_id: int) -> QuerySet[Visit]:
+    """Searches the JSON as text, since SQLite cannot look inside a list."""
+    return visits.alias(
+        inspected=_between_commas("equipment_ids", "[]"),
+        replaced=_between_commas("replacements", "}"),
+    ).filter(
+        Q(inspected__contains=f",{equipment_id},")
+        | Q(replaced__contains=f'"equipment":{equipment_id},')
+    )
+
+
+def coming_days(visits: QuerySet[Visit], equipment_id: int, today: date) -> list[ComingDay]:
+    own = with_type(visits, equipment_id)
+    days = own.filter(date__gte=today).values_list("date").annotate(Count("pk")).order_by("date")
+    return [
+        ComingDay(day, count, _first_visits(own.filter(date=day), equipment_id))
+        for day, count in days[:DAYS_SHOWN]
+    ]
+
+
+def _first_visits(visits: QuerySet[Visit], equipment_id: int) -> list[ComingVisit]:
+    rows = visits.order_by("pk").values_list(
+        "vehicle__key", "pk", "vehicle__number", "replacements"
+    )
+    return [
+        ComingVisit(number, any(job["equipment"] == equipment_id for job in jobs))
+        for _key, _pk, number, jobs in sorted(rows[:VEHICLES_SHOWN])
+    ]
+
+
+def _between_commas(field: str, brackets: str) -> Func:
+    text = Replace(Cast(field, TextField()), Value(" "), output_field=TextField())
+    for bracket in brackets:
+        text = Replace(text, Value(bracket), Value(","), output_field=TextField())
+    return text
