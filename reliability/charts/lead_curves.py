@@ -15,7 +15,7 @@ from reliability.results import Band
 _FLOORS = (0.95, 0.9, 0.75, 0.5, 0.0)
 _LABEL_ROW = 19  # Pixels
 # A step this narrow, and this many times higher than the rest, may run off the top of the chart.
-_NARROW, _TOWERING = 0.03, 3
+_NARROW, _TOWERING = 0.03, 1.5
 
 
 def draw(reading: Reading) -> list[Chart]:
@@ -47,9 +47,9 @@ def _hazard(reading: Reading) -> Chart:
     top = max(band["upper"])
     if len(steps) > 1 and steps[0].end < _NARROW * reading.end:
         rest = max(band["upper"][1:])
-        if band["value"][0] > _TOWERING * rest / 2:
-            top = min(top, 1.3 * rest)
-            caption += " " + _("The start is off the top of the chart.")
+        if band["value"][0] > _TOWERING * rest:
+            top = _TOWERING * rest
+            caption += " " + _("The start runs off the top.")
     y = style.axis(capfirst(curve_captions.rate_unit(reading)) or "", range=[0, 1.05 * top])
     edges = [*(step.start for step in steps), steps[-1].end]
     return Chart("hazard", _("λ(t): the failure rate"), caption, _figure(reading, edges, band, y))
@@ -91,7 +91,7 @@ def _marks(reading: Reading) -> Json:
                 "text": f"{mark.name}: {reading.length(mark.at)}",
                 "x": mark.at,
                 "xanchor": "right" if mark.at > reading.end / 2 else "left",
-                "xshift": -2 if mark.at > reading.end / 2 else 2,
+                "xshift": -3 if mark.at > reading.end / 2 else 3,
                 "y": 1,
                 "yref": "paper",
                 "yanchor": "bottom",

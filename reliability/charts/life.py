@@ -17,7 +17,7 @@ def survival(curves: LifeCurves, confidence: float, fitted: LifeFindings | None 
     ages, law = _exponential(curves)
     return _chart(
         "survival-laws",
-        _("P(t) beside the fitted laws"),
+        _("P(t) beside the laws of life"),
         _("The chance of no line failure since the repair, as far as the records reach."),
         [
             *style.band(
@@ -60,7 +60,7 @@ def hazard(curves: LifeCurves, confidence: float, fitted: LifeFindings | None = 
     steady = np.full(2, curves["exponential_rate_per_day"] * DAYS_PER_YEAR)
     return _chart(
         "hazard-laws",
-        _("λ(t) beside the fitted laws"),
+        _("λ(t) beside the laws of life"),
         _(
             "Flat means that failures come at random, and rising suggests wear. Falling can mean "
             "repairs that do not hold, or only that some vehicles are worse than others."

@@ -71,6 +71,7 @@ class AdviceTab(EquipmentTab):
             "cheap_failure": costs and is_cheap_failure(costs["failure"], costs["fault"]),
             "interval_history": history,
             "has_note": row["doubts"] != own_doubts(result.run.overview, row),
+            "advises_change": row["clear_change"] or wording.moves_with_programme(row),
             "held_by_doubt": row["doubts"] and row["action"] == "keep",
             "recent": recent_level(details["months"], row["since"], row["until"]),
             **question_content([result]),

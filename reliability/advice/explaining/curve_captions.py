@@ -17,6 +17,9 @@ def survival_caption(reading: Reading) -> str:
     ages = [each.at for each in reading.intervals]
     ages = ages or [min(_USUAL_DAYS * reading.day, reading.ages[-1])]
     read = [(age, share) for age in ages if (share := reading.survival_at(age))]
+    unread = ages[len(read) :]
+    if len({_in_a_hundred(share) for _age, share in read}) == 1:
+        read = read[-1:]
     said = []
     if read:
         text = (
@@ -27,8 +30,8 @@ def survival_caption(reading: Reading) -> str:
         for age, share in read:
             said.append(text % {"share": _in_a_hundred(share), "length": reading.length(age)})
             text = _("For %(length)s it is %(share)s.")
-    if len(read) < len(ages):
-        said.append(_("The records do not reach %s.") % reading.length(ages[len(read)]))
+    if unread:
+        said.append(_("The records do not reach %s.") % reading.length(unread[0]))
     if not reading.clock:
         said.append(_("This assumes a steady rate."))
     elif reading.start == "repair" and (median := reading.clock["median"]):
@@ -55,21 +58,34 @@ def hazard_caption(reading: Reading) -> str:
         "length": reading.length(first.end),
         "low": wording.value_of(rest.rate),
     }
-    spike = _("It starts high, at %(high)s %(unit)s in the first %(length)s.") % values
-    return f"{spike} {_trend(reading, 1) or _('After that it is about %(low)s.') % values}"
+    spike = _("It starts high: %(high)s %(unit)s in the first %(length)s, and %(low)s after.")
+    if len(steps) > 2:
+        early, late = _halves(reading, 1)
+        if _is_above(late, early, _WORTH_SAYING):
+            return f"{spike % values} {_trend(reading, 1)}"
+    return f"{spike % values} {_why_it_falls(reading)}"
 
 
 def rate_unit(reading: Reading) -> str:
     return _("failures per 1,000 km") if reading.unit == "km" else _("failures per vehicle-year")
 
 
-def _trend(reading: Reading, first: int) -> str:
-    """The earlier half of the steps from `first` against the later. Empty if they are alike."""
+def _halves(reading: Reading, first: int) -> tuple[Step, Step]:
+    """The earlier and the later half of the steps from `first` on."""
     stop = len(reading.steps)
-    if stop - first < 2:
-        return ""
     middle = (first + stop) // 2
-    early, late = reading.pooled(first, middle), reading.pooled(middle, stop)
+    return reading.pooled(first, middle), reading.pooled(middle, stop)
+
+
+def _why_it_falls(reading: Reading) -> str:
+    if reading.start == "repair":
+        return _("Some repairs may not hold, or some vehicles are worse than others.")
+    return _("The work may disturb it, or some vehicles are worse than others.")
+
+
+def _trend(reading: Reading, first: int) -> str:
+    """Empty if the two halves are alike."""
+    early, late = _halves(reading, first)
     values = {
         "early": wording.value_of(early.rate),
         "late": wording.value_of(late.rate),
@@ -82,11 +98,7 @@ def _trend(reading: Reading, first: int) -> str:
         why = _("That can mean wear.") if from_repair else _("An inspection cuts that rise short.")
     elif _is_above(early, late, _WORTH_SAYING):
         text = _("It falls from %(early)s %(unit)s before %(length)s to %(late)s after.")
-        why = (
-            _("Some repairs may not hold, or some vehicles are worse than others.")
-            if from_repair
-            else _("The work may disturb it, or some vehicles are worse than others.")
-        )
+        why = _why_it_falls(reading)
     else:
         return ""
     return f"{text % values} {why}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from reliability import wording
 from reliability.advice.failures.curves import FEWEST_FAILED_RUNS, rounded_band
@@ -94,7 +95,9 @@ class Reading:
     def length(self, age: float) -> str:
         if self.unit == "km":
             return _("%s km") % wording.rounded(age)
-        return wording.days(round(age) if age >= 1 else float(f"{age:.1g}"))
+        if (hours := max(round(24 * age), 1)) < 24:
+            return ngettext("%d hour", "%d hours", hours) % hours
+        return wording.days(round(age))
 
 
 def read_curves(
