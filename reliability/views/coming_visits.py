@@ -24,7 +24,10 @@ def visits_content(
     choices = list(depots.filter(pk=scope.depot_id) if scope.depot_id else depots)
     if not (choices and request.user.has_perm("reliability.view_plan")):
         return None
-    depot = _chosen_depot(request, choices)
+    with_plans = set(Plan.objects.order_by().values_list("depot", flat=True).distinct())
+    planned = [each for each in choices if each.pk in with_plans]
+    asked = [each for each in choices if str(each.pk) == request.GET.get("visits_at")]
+    depot = last_depot(request, asked or planned or choices)
     today, may_plan = depot.today(), request.user.has_perm("reliability.change_plan")
     of_model = {"vehicle__model": scope.vehicle_model_id} if scope.vehicle_model_id else {}
     visits, plan = open_visits(depot).filter(**of_model), published_plan(depot)
@@ -37,7 +40,7 @@ def visits_content(
     late = overdue[: _MOST_OVERDUE_COUNTED + 1].count()
     return {
         "depot": depot,
-        "other_depots": [each for each in choices if each != depot],
+        "other_depots": [each for each in choices if planned and each != depot],
         "plan": plan,
         "has_ended": plan and plan.until < today,
         "is_outdated": plan and days and equipment in changed_types(plan.summary),
@@ -47,11 +50,3 @@ def visits_content(
         "overdue": f"{_MOST_OVERDUE_COUNTED}+" if late > _MOST_OVERDUE_COUNTED else late,
         "may_plan": may_plan,
     }
-
-
-def _chosen_depot(request: HttpRequest, depots: list[Depot]) -> Depot:
-    """The one asked for, or else one that has a plan."""
-    if asked := [each for each in depots if str(each.pk) == request.GET.get("visits_at")]:
-        return asked[0]
-    planned = set(Plan.objects.order_by().values_list("depot", flat=True).distinct())
-    return last_depot(request, [each for each in depots if each.pk in planned] or depots)

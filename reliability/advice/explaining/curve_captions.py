@@ -48,17 +48,17 @@ def hazard_caption(reading: Reading) -> str:
         text = _("%s. There are too few failures to show a rise or a fall here.")
         return text % _rate(reading, steps[0].rate)
     first, rest = steps[0], reading.pooled(1, len(steps))
-    if not _is_above(first, rest, _SPIKE):
-        return _trend(reading, 0) or _(
-            "%s, with no clear rise or fall: failures seem to come at random."
-        ) % _rate(reading, reading.pooled(0, len(steps)).rate)
+    if not (_is_above(first, rest, _SPIKE) and _is_above(first, steps[1], _SPIKE)):
+        return _trend(reading, 0) or _("%s, with no clear rise or fall.") % _rate(
+            reading, reading.pooled(0, len(steps)).rate
+        )
     values = {
-        "high": wording.value_of(first.rate),
+        "high": _roughly(first.rate),
         "unit": rate_unit(reading),
         "length": reading.length(first.end),
-        "low": wording.value_of(rest.rate),
+        "low": _roughly(rest.rate),
     }
-    spike = _("It starts high: %(high)s %(unit)s in the first %(length)s, and %(low)s after.")
+    spike = _("It starts high: %(high)s %(unit)s for %(length)s, then %(low)s.")
     if len(steps) > 2:
         early, late = _halves(reading, 1)
         if _is_above(late, early, _WORTH_SAYING):
@@ -80,15 +80,15 @@ def _halves(reading: Reading, first: int) -> tuple[Step, Step]:
 def _why_it_falls(reading: Reading) -> str:
     if reading.start == "repair":
         return _("Some repairs may not hold, or some vehicles are worse than others.")
-    return _("The work may disturb it, or some vehicles are worse than others.")
+    return _("The work may disturb it, or failures may be dated at visits.")
 
 
 def _trend(reading: Reading, first: int) -> str:
     """Empty if the two halves are alike."""
     early, late = _halves(reading, first)
     values = {
-        "early": wording.value_of(early.rate),
-        "late": wording.value_of(late.rate),
+        "early": _roughly(early.rate),
+        "late": _roughly(late.rate),
         "unit": rate_unit(reading),
         "length": reading.length(early.end),
     }
@@ -106,6 +106,10 @@ def _trend(reading: Reading, first: int) -> str:
 
 def _is_above(high: Step, low: Step, times: float) -> bool:
     return high.rate["lower"] > low.rate["upper"] and high.rate["value"] > times * low.rate["value"]
+
+
+def _roughly(rate: Limits) -> str:
+    return min(wording.rounded(rate["value"]), wording.value_of(rate), key=len)
 
 
 def _rate(reading: Reading, rate: Limits) -> str:

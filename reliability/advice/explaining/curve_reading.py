@@ -1,5 +1,6 @@
 """The part of P(t) and λ(t) that a type's page leads with, and the intervals to mark on it."""
 
+import math
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 
@@ -61,9 +62,10 @@ class Reading:
     @property
     def is_far_above_average(self) -> bool:
         """As it is after a repair where a few vehicles have most of the failures."""
-        if not (self.clock and self.average):
+        if not (self.clock and self.average and (median := self.clock["median"])):
             return False
-        return self.pooled(0, len(self.steps)).rate["lower"] > 2 * self.average["upper"]
+        if_steady = math.log(2) * _RATE_PER[self.unit] / self.average["upper"]
+        return self.start == "repair" and median < if_steady / 2
 
     def survival_at(self, age: float) -> Limits | None:
         """None beyond the records."""

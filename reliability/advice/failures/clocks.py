@@ -7,17 +7,20 @@ import numpy as np
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.failures.curves import (
     FEWEST_FAILED_RUNS,
-    estimate_curves,
+    hazard_up_to,
     horizon,
     rounded_band,
+    survival_up_to,
 )
 from reliability.advice.failures.lifetimes import Lifetimes, Lives, lives_in_km
+from reliability.advice.failures.running_in import weighted_days
 from reliability.advice.inspections.cycles import Cycles, place_events
 from reliability.advice.inspections.evidence import Evidence
 from reliability.advice.inspections.habits import DATED_IN_BATCHES
 from reliability.advice.inspections.paperwork import paperwork_of
 from reliability.results import Clock, ClockStart, ClockUnit
 from reliability.stats.arrays import Floats, Ints
+from reliability.stats.hazard import BinnedHazard, hazard_edges, rates_by_bin
 
 # With more, a sample of the vehicles stands for the fleet, and the limits are those of the sample.
 _MOST_CYCLES = 60_000
@@ -26,30 +29,63 @@ _USUAL_GAPS = 0.95
 
 
 def clocks_from_repair(log: EquipmentLog, runs: Lifetimes) -> Iterator[Clock]:
-    yield from _clock("repair", "days", Lives(runs.age, runs.failed, runs.entry), log)
+    by_unit: dict[ClockUnit, Lives] = {"days": Lives(runs.age, runs.failed, runs.entry)}
     if log.km_per_day and runs.failed.sum() >= FEWEST_FAILED_RUNS:
-        yield from _clock("repair", "km", lives_in_km(log, runs), log)
+        by_unit["km"] = lives_in_km(log, runs)
+    for unit, lives in by_unit.items():
+        if _are_enough(lives):
+            last = horizon(lives.age)
+            hazard = hazard_up_to(lives, last, log.confidence)
+            yield from _clock("repair", unit, lives, hazard, log.confidence)
 
 
 def clocks_from_inspection(log: EquipmentLog, evidence: Evidence | None) -> Iterator[Clock]:
-    """From each inspection to the first line failure. The next inspection censors the run."""
+    """P(t) runs to the first line failure, unless the next inspection comes first.
+
+    λ(t) counts every failure, and each vehicle's time by how prone it is to fail, as the advice
+    does. Otherwise the little-used vehicles, which wait longest, would make it seem to fall.
+    """
     if evidence is None or _dates_mislead(evidence):
         return
-    cycles = evidence.cycles
-    kept = log.fleet.recent_results.get(("sample", cycles.key), lambda: _sample(cycles))
+    cycles, shared = evidence.cycles, log.fleet.recent_results
+    kept = shared.get(("sample", cycles.key), lambda: _sample(cycles))
     placed = place_events(log.fleet, log.failures, cycles, paperwork_of(log.fleet))
+    sampled = np.isin(placed.cycle, kept)
+    run, ages = np.searchsorted(kept, placed.cycle[sampled]), placed.age[sampled]
+    entry, exit_, vehicle = cycles.entry[kept], cycles.exit[kept], cycles.spans.vehicle[kept]
     # A failure with only a date had the whole of that day to happen in.
-    ages = np.floor(placed.age) + 1 if cycles.whole_days else placed.age
-    first = np.full(len(cycles.exit), np.inf)
-    np.minimum.at(first, placed.cycle, ages)
-    age = np.minimum(first[kept], cycles.exit[kept])
-    lives = Lives(age, np.isfinite(first[kept]), np.minimum(cycles.entry[kept], age))
-    yield from _clock("inspection", "days", lives, log, cycles.exit[kept])
+    ages = np.clip(np.floor(ages) + 1 if cycles.whole_days else ages, entry[run], exit_[run])
+    first = exit_.copy()
+    np.minimum.at(first, run, ages)
+    failed = np.bincount(run, minlength=len(kept)) > 0
+
+    paces: dict[ClockUnit, Floats] = {"days": np.ones(len(kept))}
     if log.km_per_day:
-        pace = log.fleet.recent_results.get(("pace", cycles.key), lambda: _pace(log, cycles, kept))
-        known = ~np.isnan(pace) & log.has_distance[cycles.spans.vehicle[kept]]
-        in_km = Lives(lives.age * pace, lives.failed, lives.entry * pace).take(known)
-        yield from _clock("inspection", "km", in_km, log, (cycles.exit[kept] * pace)[known])
+        paces["km"] = shared.get(("pace", cycles.key), lambda: _pace(log, cycles, kept))
+    for unit, pace in paces.items():
+        known = pace > 0
+        lives = Lives(first * pace, failed, entry * pace).take(known)
+        if _are_enough(lives):
+            whole = Lives((exit_ * pace)[known], lives.failed, lives.entry)
+            weight = evidence.failing[vehicle[known]] / pace[known]
+            hazard = _like_for_like((ages * pace[run])[known[run]], whole, weight, log.confidence)
+            yield from _clock("inspection", unit, lives, hazard, log.confidence)
+
+
+def _are_enough(lives: Lives) -> bool:
+    return bool(lives.failed.sum() >= FEWEST_FAILED_RUNS and (lives.age > lives.entry).any())
+
+
+def _like_for_like(ages: Floats, cycles: Lives, weight: Floats, confidence: float) -> BinnedHazard:
+    """The rate of the failures at these `ages`, with each cycle's time weighted."""
+    last = min(horizon(cycles.age), float(np.quantile(cycles.age, _USUAL_GAPS)))
+    ages = ages[ages <= last]
+    edges = hazard_edges(ages, np.ones(len(ages), bool))
+    edges = np.append(edges[edges < last], last)
+    weight = weight / np.average(weight, weights=cycles.age - cycles.entry)
+    at_risk = weighted_days(cycles.age, weight, edges) - weighted_days(cycles.entry, weight, edges)
+    failures = np.bincount(np.searchsorted(edges[1:], ages), minlength=len(at_risk))
+    return rates_by_bin(edges, failures, np.maximum(at_risk, 0), confidence)
 
 
 def _dates_mislead(evidence: Evidence) -> bool:
@@ -71,15 +107,11 @@ def _pace(log: EquipmentLog, cycles: Cycles, kept: Ints) -> Floats:
 
 
 def _clock(
-    start: ClockStart, unit: ClockUnit, lives: Lives, log: EquipmentLog, gaps: Floats | None = None
+    start: ClockStart, unit: ClockUnit, lives: Lives, hazard: BinnedHazard, confidence: float
 ) -> Iterator[Clock]:
-    if lives.failed.sum() < FEWEST_FAILED_RUNS or not (lives.age > lives.entry).any():
-        return
-    last = horizon(lives.age)
-    if gaps is not None:
-        last = min(last, float(np.quantile(gaps, _USUAL_GAPS)) or last)
-    whole, shown, hazard = estimate_curves(lives, last, log.confidence)
+    """None if no run was watched at some of the ages."""
     if hazard.time_at_risk.all():
+        whole, shown = survival_up_to(lives, hazard.edges[-1], confidence)
         yield {
             "start": start,
             "unit": unit,

@@ -23,8 +23,9 @@ def has_curves(log: EquipmentLog, runs: Lifetimes) -> bool:
 def life_curves(log: EquipmentLog, runs: Lifetimes) -> results.LifeCurves | None:
     if not has_curves(log, runs):
         return None
-    lives = Lives(runs.age, runs.failed, runs.entry)
-    survival, shown, hazard = estimate_curves(lives, horizon(runs.age), log.confidence)
+    lives, last = Lives(runs.age, runs.failed, runs.entry), horizon(runs.age)
+    survival, shown = survival_up_to(lives, last, log.confidence)
+    hazard = hazard_up_to(lives, last, log.confidence)
     return {
         "runs": len(runs),
         "failed_runs": int(runs.failed.sum()),
@@ -41,15 +42,18 @@ def life_curves(log: EquipmentLog, runs: Lifetimes) -> results.LifeCurves | None
     }
 
 
-def estimate_curves(
+def survival_up_to(
     lives: Lives, last: float, confidence: float
-) -> tuple[SurvivalCurve, SurvivalCurve, BinnedHazard]:
-    """The whole of P(t), and then P(t) in few points and λ(t), both up to the age `last`."""
+) -> tuple[SurvivalCurve, SurvivalCurve]:
+    """The whole of P(t), and then P(t) in few points up to the age `last`."""
     survival = kaplan_meier(lives.age, lives.failed, lives.entry, confidence)
+    return survival, survival_at(survival, _sample_ages(survival, last), confidence)
+
+
+def hazard_up_to(lives: Lives, last: float, confidence: float) -> BinnedHazard:
     edges = hazard_edges(lives.age, lives.failed & (lives.age <= last))
     edges = np.append(edges[edges < last], last)
-    hazard = binned_hazard(lives.age, lives.failed, edges, lives.entry, confidence)
-    return survival, survival_at(survival, _sample_ages(survival, last), confidence), hazard
+    return binned_hazard(lives.age, lives.failed, edges, lives.entry, confidence)
 
 
 def rounded_band(*rows: Floats) -> results.Band:
@@ -68,8 +72,7 @@ def survival_at(curve: SurvivalCurve, ages: Floats, confidence: float) -> Surviv
     """Before the first failure the curve is 1, but so few runs do not make that certain."""
     shown = curve.at(ages)
     none_in_so_many = ((1 - confidence) / 2) ** (1 / np.maximum(shown.at_risk, 1))
-    unbroken = (shown.survival == 1) & (ages > 0)
-    return replace(shown, lower=np.where(unbroken, none_in_so_many, shown.lower))
+    return replace(shown, lower=np.where(shown.survival == 1, none_in_so_many, shown.lower))
 
 
 def _sample_ages(survival: SurvivalCurve, last: float) -> Floats:

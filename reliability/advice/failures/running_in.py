@@ -61,7 +61,7 @@ def count_lags(log: EquipmentLog, runs: Lifetimes) -> LagCounts | None:
     return LagCounts(
         edges=edges,
         failures=np.histogram(age[runs.failed], edges)[0].astype(np.float64),
-        expected=_weighted_days(age, others / days, edges) / (1 - middles / usual_days),
+        expected=weighted_days(age, others / days, edges) / (1 - middles / usual_days),
         all_failures=len(log.failures),
         whole_days=whole_days,
     )
@@ -87,7 +87,7 @@ def allow_for_rhythms(counts: LagCounts, log: EquipmentLog, cycles: Cycles | Non
     return replace(counts, expected=counts.expected * by_lag)
 
 
-def _weighted_days(age: Floats, weight: Floats, edges: Floats) -> Floats:
+def weighted_days(age: Floats, weight: Floats, edges: Floats) -> Floats:
     """The weighted time that the runs spent in each bin."""
     order = np.argsort(age)
     ended = np.searchsorted(age[order], edges)
@@ -120,7 +120,7 @@ def _by_age(log: EquipmentLog, cycles: Cycles, vehicle: Ints, time: Floats) -> F
         age_class(log.failures.vehicle, log.failures.time), minlength=len(edges) + 1
     )
     seen = cycles.exit > cycles.entry
-    days = _weighted_days(spans.length[seen], np.ones(seen.sum()), np.append(edges, 1e6))
+    days = weighted_days(spans.length[seen], np.ones(seen.sum()), np.append(edges, 1e6))
     return np.append(1, _relative(failures[1:], days))[age_class(vehicle, time)]
 
 

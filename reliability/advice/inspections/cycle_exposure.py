@@ -41,6 +41,7 @@ class CycleExposure:
     usual_gap: float
     recording: Recording
     gap_class: Ints
+    failing: Floats  # By vehicle: what each of its days at risk counts for
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ def cycle_exposure(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> C
         usual_gap=max(float(gaps.mean()), 0.5),
         recording=Recording(repair_days * (repair_days > _NO_TIME), mistaken, *forward, lags),
         gap_class=gap_class,
+        failing=failing,
     )
 
 

@@ -106,6 +106,7 @@ class Evidence:
     counts: CycleCounts
     fit: DelayFit
     unrecorded: int
+    failing: Floats  # As in `CycleExposure`
     readings: dict[str, DelayModels] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
 
@@ -154,7 +155,7 @@ def _fit_reading(
     if counts.events < FEWEST_EVENTS:
         return None
     fit = fit_delay_time(counts, log.equipment.detection, cycles.findings_logged)
-    return Evidence(cycles, counts, fit, placed.unrecorded)
+    return Evidence(cycles, counts, fit, placed.unrecorded, exposure.failing)
 
 
 def _without_findings(log: EquipmentLog, cycles: Cycles, paperwork: Paperwork) -> Evidence | None:
