@@ -32,7 +32,7 @@ def family(group: GroupReliability, advice_name: str) -> Chart:
         _("Equipment that fails less often is further right. The marks are this type."),
         style.figure(
             [*lines, *(point for _days, point in _marks(group, advice_name))],
-            style.days_axis(_("Days between failures (MTBF)")),
+            style.days_axis(_("Average days between failures")),
             style.probability_axis(_("Group reliability")),
             hovermode="closest",
         ),
@@ -40,7 +40,9 @@ def family(group: GroupReliability, advice_name: str) -> Chart:
 
 
 def surface(group: GroupReliability, advice_name: str) -> Chart:
-    hover = _("MTBF %(x)s days<br>Every %(y)s days<br>Reliability %(z)s<extra></extra>") % {
+    hover = _(
+        "%(x)s days between failures<br>Every %(y)s days<br>Reliability %(z)s<extra></extra>"
+    ) % {
         "x": "%{x:.3~r}",
         "y": "%{y:.3~r}",
         "z": "%{z:.1%}",
@@ -71,7 +73,7 @@ def surface(group: GroupReliability, advice_name: str) -> Chart:
         for days, point in _marks(group, advice_name)
     ]
     scene = {
-        "xaxis": {"title": {"text": _("MTBF, days")}, "type": "log", "dtick": 1},
+        "xaxis": {"title": {"text": _("Days between failures")}, "type": "log", "dtick": 1},
         "yaxis": {"title": {"text": _("Interval, days")}, "type": "log", "dtick": 1},
         "zaxis": {
             "title": {"text": _("Reliability")},

@@ -38,13 +38,16 @@ def test_the_equipment_page_draws_valid_figures_with_the_peak_marked(analysed, s
     # reference.json: a fault share of 0.3 peaks at 0.1305, after 1.1889 mean gaps.
     peak = trace(drawn["states"], "Peak")
     assert (*peak["x"], *peak["y"]) == pytest.approx((1.18892 * 365 / 20, 0.130522), rel=1e-4)
-    assert trace(drawn["hazard"], "Exponential law")["y"][0] == pytest.approx(14 * 365.25 / 365)
+    assert trace(drawn["hazard-laws"], "Exponential law")["y"][0] == pytest.approx(
+        14 * 365.25 / 365
+    )
 
 
 def test_a_type_with_one_event_says_that_it_has_too_little(analysed, staff_client):
     page = staff_client.get(f"/equipment/{factories.equipment().pk}/")
 
     assert "not enough data for an interval" in page.text
+    assert "They need 5 line failures, and this type has had 1." in page.text
     assert "survival" not in figures(page)
 
 

@@ -53,5 +53,5 @@ def test_the_report_the_api_and_the_dashboards_agree(subway, page):
         expect(page.locator("#failure-rate")).to_have_text("0.32 (0.29 to 0.34)")
         for section in ("How long a repair lasts", "What the published formulas give"):
             page.get_by_role("heading", name=section).click()
-        for chart in ("survival", "hazard", "states"):
+        for chart in ("survival", "hazard", "hazard-laws", "states"):
             expect(page.locator(f"#chart-{chart} .scatterlayer .trace").last).to_be_attached()

@@ -100,7 +100,7 @@ def beside_horizon(row: Recommendation, curves: LifeCurves | None) -> str:
     }
     said = _(
         "P(t) is %(share)s at %(days)s, and answers another question. It counts from a repair, so "
-        "from the vehicles that do fail, and to the last day. The horizon counts all vehicles, on "
+        "from the vehicles that do fail, and to the last day. The target counts all vehicles, on "
         "an average day."
     )
     bunched = _("Failures also bunch after a repair, which lowers P(t) further.")
