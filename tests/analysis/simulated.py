@@ -22,7 +22,12 @@ def history(truth=DOORS, seed=1, others=(), facts=None, **plan):
 def analysed(log, **scope):
     """The first type's summary. All of it must be JSON that a database accepts."""
     (found,) = (item for item in analyse(log, Scope(**scope)).equipment if item.equipment_id == 0)
-    stored = [found.recommendation, found.details, found.case and found.case.to_json()]
+    stored = [
+        found.recommendation,
+        found.details,
+        found.sketch,
+        found.case and found.case.to_json(),
+    ]
     json.dumps(stored, allow_nan=False)
     return found
 

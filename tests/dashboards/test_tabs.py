@@ -62,7 +62,7 @@ def test_a_fitted_type_has_every_finding(db, staff_client, tmp_path):
     assert "line failures in January to March 2025" in said["/forecast/"]
 
 
-def test_an_assumed_type_says_so_and_marks_six_intervals_on_its_curves(db, staff_client, tmp_path):
+def test_an_assumed_type_says_so_and_marks_two_intervals_on_its_curves(db, staff_client, tmp_path):
     address = store_depot(tmp_path, leave_out=["inspections"])
     said, _ = read_all(staff_client, address)
 
@@ -72,7 +72,7 @@ def test_an_assumed_type_says_so_and_marks_six_intervals_on_its_curves(db, staff
     drawn = figures(staff_client.get(address))
     for figure in (drawn["cost"], drawn["line-failures"]):
         curve, *marks = figure["data"][2:]
-        assert len(marks) == 6
+        assert [mark["name"].split(":")[0] for mark in marks[1:]] == ["Recommended"]
         assert marks[0]["name"] == "Today's interval: 14 days"
         on_the_curve = dict(zip(curve["x"], curve["y"], strict=True))
         assert [mark["y"][0] for mark in marks] == [on_the_curve[mark["x"][0]] for mark in marks]

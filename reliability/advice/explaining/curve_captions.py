@@ -11,6 +11,7 @@ _USUAL_DAYS = 30
 # Two rates differ if their limits part, and one is at least so many times the other.
 _WORTH_SAYING = 1.25
 _SPIKE = 2
+_LONGEST_SPIKE = 3  # Steps
 
 
 def survival_caption(reading: Reading) -> str:
@@ -47,11 +48,11 @@ def hazard_caption(reading: Reading) -> str:
     if len(steps) == 1:
         text = _("%s. There are too few failures to show a rise or a fall here.")
         return text % _rate(reading, steps[0].rate)
-    first, rest = steps[0], reading.pooled(1, len(steps))
-    if not (_is_above(first, rest, _SPIKE) and _is_above(first, steps[1], _SPIKE)):
+    if not (high := _high_start(reading)):
         return _trend(reading, 0) or _("%s, with no clear rise or fall.") % _rate(
             reading, reading.pooled(0, len(steps)).rate
         )
+    first, rest = reading.pooled(0, high), reading.pooled(high, len(steps))
     values = {
         "high": _roughly(first.rate),
         "unit": rate_unit(reading),
@@ -59,15 +60,25 @@ def hazard_caption(reading: Reading) -> str:
         "low": _roughly(rest.rate),
     }
     spike = _("It starts high: %(high)s %(unit)s for %(length)s, then %(low)s.")
-    if len(steps) > 2:
-        early, late = _halves(reading, 1)
+    if len(steps) > high + 1:
+        early, late = _halves(reading, high)
         if _is_above(late, early, _WORTH_SAYING):
-            return f"{spike % values} {_trend(reading, 1)}"
+            return f"{spike % values} {_trend(reading, high)}"
     return f"{spike % values} {_why_it_falls(reading)}"
 
 
 def rate_unit(reading: Reading) -> str:
     return _("failures per 1,000 km") if reading.unit == "km" else _("failures per vehicle-year")
+
+
+def _high_start(reading: Reading) -> int:
+    """How many of the first steps stand far above both the next one and all the rest."""
+    steps = reading.steps
+    for count in range(1, min(_LONGEST_SPIKE + 1, len(steps))):
+        after = steps[count], reading.pooled(count, len(steps))
+        if all(_is_above(reading.pooled(0, count), each, _SPIKE) for each in after):
+            return count
+    return 0
 
 
 def _halves(reading: Reading, first: int) -> tuple[Step, Step]:
