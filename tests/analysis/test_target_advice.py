@@ -30,7 +30,7 @@ def test_the_target_interval_is_labelled_as_a_horizon_and_not_an_optimum():
     assert found["target_interval_days"] == pytest.approx(horizon(0.95))
     assert found["recommended_interval_days"] == math.floor(horizon(0.95)) == 17
     assert (found["basis"], found["optimal_interval_days"]) == ("target", None)
-    assert "not an optimum" in found["reason"]
+    assert "only meets a target" in found["reason"]
     assert "record each inspection" in found["reason"]
 
 

@@ -139,8 +139,10 @@ def test_more_visits_take_no_more_queries(analysed, staff_client):
         return len(made), said
 
     plan()
+    for index in range(10):
+        factories.vehicle(str(index))
     for day in range(5):
-        visit("10", day, [analysed.pk])
+        visit("1001", day, [analysed.pk])
     few, _ = queries()
     for index in range(80):
         visit(str(index % 10), index // 10, [analysed.pk])

@@ -211,7 +211,7 @@ def horizon(log: EquipmentLog) -> str:
     days = limits.target_interval(log)
     return _(
         "If failures came at random, on an average day %(target)s of the vehicles would have had "
-        "none since an inspection held %(every)s. That meets a target, and is not an optimum: "
+        "none since an inspection held %(every)s. That only meets a target: "
         "this log cannot show what inspection prevents, so it is no reason to inspect less often "
         "than now."
     ) % {
