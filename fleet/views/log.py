@@ -114,10 +114,11 @@ class DetailPage(RecordPage):
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
         record = self.record
+        units = {"cost": record.vehicle.depot.currency}
         return self.show(
             record=record,
             amounts=[
-                (record._meta.get_field(name).verbose_name, value)
+                (record._meta.get_field(name).verbose_name, value, units.get(name, ""))
                 for name in AMOUNTS
                 if (value := getattr(record, name, None)) is not None
             ],

@@ -5,7 +5,7 @@ from textwrap import fill
 
 from fleet.models.depot import Aim
 from reliability import money, wording
-from reliability.results import Programme, ProgrammeComparison, ProgrammeYear, Service
+from reliability.results import Programme, ProgrammeSummary, ProgrammeYear, Service
 
 _WIDTH = 100
 
@@ -27,13 +27,13 @@ def _programme(programme: Programme) -> Iterator[str]:
     for at, service in enumerate(programme["services"]):
         yield fill(_service(service, at), _WIDTH, initial_indent="  ", subsequent_indent="     ")
     yield from years(programme)
-    yield f"  The cost is {money.unit_name(programme['cost_unit'])}."
 
 
-def years(programme: ProgrammeComparison) -> Iterator[str]:
+def years(programme: ProgrammeSummary) -> Iterator[str]:
     yield f"  {'A year':10}{'Line failures':>28}{'Hours':>10}{'Visits':>10}{'Cost':>12}"
     yield _year("Today", programme["today"])
     yield _year("Proposed", programme["proposed"])
+    yield f"  The cost is {money.unit_name(programme['cost_unit'])}."
 
 
 def _service(service: Service, at: int) -> str:

@@ -56,7 +56,6 @@ class Offer:
     range_by_cost: tuple[int, int]
     failures_today: float
     repairs_today: float
-    default_costs: int = 0  # Of its three
     is_held: bool = True
     doubts: list[results.Doubt] = field(default_factory=list)
     alone: int | None = None  # The advice for this type by itself
@@ -70,6 +69,7 @@ class Offer:
     # By month of the year, from January. Empty unless its season is real.
     month_events: list[float] = field(default_factory=list)
     month_days: list[float] = field(default_factory=list)
+    default_costs: int = 0  # Of its three
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Offer":
