@@ -22,6 +22,22 @@ x-depotcast: &depotcast
     redis:
       condition: service_started
 
+x-caddy: &caddy
+  image: caddy:2
+  restart: unless-stopped
+  ports: ["80:80", "443:443"]
+  environment:
+    DEPOTCAST_HOSTS: ${DEPOTCAST_HOSTS:-}
+    CADDY_UPSTREAM: web:8000
+    CADDY_DATA: /data/caddy
+  volumes:
+    - ./Caddyfile:/etc/caddy/Caddyfile:ro
+    - caddy:/data
+  depends_on: [web]
+  healthcheck:
+    test: ["CMD", "nc", "-z", "127.0.0.1", "443"]
+    interval: 15s
+
 services:
   prepare:
     <<: *depotcast
@@ -95,6 +111,17 @@ services:
       interval: 5s
       retries: 12
 
+  # HTTPS with the depot's own certificate, or with a public one. COMPOSE_PROFILES chooses.
+  https-local:
+    <<: *caddy
+    profiles: [https-local]
+
+  https-public:
+    <<: *caddy
+    profiles: [https-public]
+    command: ["caddy", "reverse-proxy", "--from", "${DEPOTCAST_HOSTS:-}", "--to", "web:8000"]
+
 volumes:
+  caddy:
   data:
   postgres:

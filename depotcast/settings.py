@@ -66,6 +66,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "depotcast.accounts.logout.finish_logout",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "depotcast.accounts.depot_access.keep_to_depots",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -115,6 +116,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 # Cookies ignore the port, so the demo and a real site on one host need different names.
 SESSION_COOKIE_NAME = "depotcast_demo_session" if DEMO else "depotcast_session"
+LOGOUT_COOKIE_NAME = f"{SESSION_COOKIE_NAME}_ended"
 
 LANGUAGE_CODE = "en"
 TIME_ZONE = "UTC"

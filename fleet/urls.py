@@ -4,7 +4,7 @@ from fleet.forms.base import RecordForm
 from fleet.forms.catalogue import DepotForm, EquipmentTypeForm, VehicleForm, VehicleModelForm
 from fleet.forms.event import EventForm
 from fleet.forms.log import InspectionForm, OdometerReadingForm
-from fleet.views import catalogue, event, labels, lists, log, outages
+from fleet.views import catalogue, event, labels, lists, log, outages, outbox
 from fleet.views.imports import choices, pages
 from fleet.views.routes import PREFIXES
 from fleet.views.vehicle import VehiclePage
@@ -83,8 +83,9 @@ urlpatterns = [
     path("vehicles/<int:pk>/", VehiclePage.as_view(), name="vehicle-detail"),
     path("vehicles/<int:pk>/return/", outages.ReturnPage.as_view(), name="vehicle-return"),
     path("out-of-service/", outages.OutOfServicePage.as_view(), name="out-of-service"),
+    path("out-of-service/return/", outages.ReturnPage.as_view(), name="out-of-service-return"),
     path("vehicles/labels/", labels.LabelsPage.as_view(), name="labels"),
     path("vehicles/numbers/", log.VehicleNumbers.as_view(), name="vehicle-numbers"),
     path("vehicles/hints/", log.VehicleHints.as_view(), name="vehicle-hints"),
-    path("outbox/session/", log.SessionPage.as_view(), name="outbox-session"),
+    path("outbox/session/", outbox.session, name="outbox-session"),
 ]

@@ -94,6 +94,7 @@ urlpatterns = [
     path("programme/", include("reliability.views.adoptions.routes")),
     path("schedule/", include(_SCHEDULE)),
     path("", include("reliability.views.visits")),
+    path("", include("reliability.views.offline")),
     path("data-quality/", include(_QUALITY)),
     path("", include("reliability.views.exports")),
     path("analyses/<int:pk>/status/", analysis_status, name="analysis-status"),

@@ -10,7 +10,7 @@ from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.request import Request
 
 from fleet.models import LogRecord
-from fleet.records.snapshots import column_values
+from fleet.records.snapshots import repeats_original
 
 HEADER = "Idempotency-Key"
 KEY_PARAMETER = OpenApiParameter(
@@ -39,8 +39,5 @@ class KeyReused(APIException):
 
 
 def refuse_other_values(sent: LogRecord, first: LogRecord) -> None:
-    """Compares with the first record as it was made, since it may have been corrected since."""
-    sent.prepare_to_save()
-    original = column_values(first) | (first.before_correction or {})
-    if column_values(sent) | {"sequence": 0} != original | {"sequence": 0}:
+    if not repeats_original(sent, first):
         raise KeyReused

@@ -17,7 +17,7 @@ from fleet.forms.fields import ClockField, DayField, EquipmentField, NameField, 
 from fleet.models import Depot, Inspection, LogRecord, OdometerReading, Vehicle
 from fleet.models.work import AMOUNTS
 from fleet.records.odometers import from_km, to_km, unit_of
-from fleet.records.snapshots import column_values
+from fleet.records.snapshots import column_values, repeats_original
 from fleet.values.localtime import clock_time, to_instant
 
 Day = date  # in the forms, `date` is a field
@@ -104,7 +104,9 @@ class LogForm(RecordForm):
         return instant if zone == old_zone else to_instant(clock_time(instant, old_zone), zone)
 
     def repeats(self, earlier: LogRecord) -> bool:
-        """Whether the values sent are those that `earlier` holds."""
+        """Whether the values sent are those that `earlier` holds, or held when it was made."""
+        if self.is_valid() and repeats_original(copy(self.instance), earlier):
+            return True
         trial = type(self)(self.data, instance=copy(earlier))
         return trial.is_valid() and column_values(trial.instance) == column_values(earlier)
 

@@ -30,12 +30,18 @@ def vehicles_out() -> QuerySet[Vehicle]:
     return Vehicle.in_fleet().filter(pk__in=open_events().values("vehicle"))
 
 
+def return_time(event: Event, moment: datetime) -> datetime:
+    return max(moment, event.occurred_at)
+
+
 @transaction.atomic
-def return_to_service(vehicle: Vehicle, event_ids: Collection[int], user: User) -> int:
+def return_to_service(
+    vehicle: Vehicle, event_ids: Collection[int], user: User, moment: datetime
+) -> int:
     """Ends those of the events that are still open, and gives their number."""
     events = open_events().filter(vehicle=vehicle, pk__in=event_ids).select_for_update()
     for event in events:
-        event.returned_at = max(timezone.now(), event.occurred_at)
+        event.returned_at = return_time(event, moment)
         event.return_time_known = True
         correct_record(event, user)
     return len(events)

@@ -19,6 +19,13 @@ def column_values(record: Record) -> dict[str, Any]:
     }
 
 
+def repeats_original(sent: LogRecord, first: LogRecord) -> bool:
+    """Compares with the first record as it was made, since it may have been corrected since."""
+    sent.prepare_to_save()
+    original = column_values(first) | (first.before_correction or {})
+    return column_values(sent) | {"sequence": 0} == original | {"sequence": 0}
+
+
 def readable_values(record: Record) -> dict[str, Any]:
     """By field name, with related records by name."""
     return {field.name: _plain(record, field.name) for field in _fields(record)} | {

@@ -4,14 +4,9 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.middleware.csrf import get_token
 from django.shortcuts import redirect
-from django.utils.decorators import method_decorator
-from django.utils.html import strip_tags
 from django.utils.translation import gettext as _
-from django.views.decorators.cache import never_cache
 
 from fleet.forms.event import EventForm
 from fleet.forms.log import VoidForm
@@ -23,6 +18,7 @@ from fleet.records.writing import find_submission, restore_record, void_record
 from fleet.values.names import name_key
 from fleet.views.base import FormPage, RecordPage
 from fleet.views.changes import history_of
+from fleet.views.outbox import TakesEntries, errors_as_text, outbox_mode, refused, sent
 from fleet.views.routes import record_url
 
 _MOST_SUGGESTIONS = 20
@@ -45,7 +41,7 @@ class LogFormPage(FormPage):
         return super().show(heading=heading, **context)
 
 
-class LogPage(LogFormPage):
+class LogPage(TakesEntries, LogFormPage):
     action = "add"
 
     def initial(self) -> dict[str, str]:
@@ -68,26 +64,26 @@ class LogPage(LogFormPage):
             return self.confirm(form.instance, _("Saved: %s"))
         if earlier and form.repeats(earlier):
             return self.confirm(earlier, _("Saved already: %s"))
-        if _outbox_mode(self.request):
+        if outbox_mode(self.request):
             note = (
                 _("This form was sent before, with other values.")
                 if earlier
-                else _errors_as_text(form)
+                else errors_as_text(form)
             )
-            return JsonResponse({"state": "refused", "note": note})
+            return refused(note)
         # A form that was sent, changed and sent again may be a correction or a new record: ask.
         shown = form.renewed() if earlier else form
-        return self.show_form(shown, earlier=earlier, corrects=form.data.get("submission"))
+        return self.show_form(shown, earlier=earlier)
 
     def confirm(self, record: LogRecord, message: str) -> HttpResponse:
-        sending, doubt = _outbox_mode(self.request), doubt_about(record)
+        sending, doubt = outbox_mode(self.request), doubt_about(record)
         if sending != "later":
             messages.success(self.request, message % record)
         # The record's own page asks the question about its odometer.
         onward = "" if doubt or sending == "later" else self.asked_url()
         address = onward or self.url_after(record)
         if sending:
-            return JsonResponse({"state": "sent", "record": address, "note": doubt})
+            return sent(address, doubt or "")
         return redirect(address)
 
     def show(self, **context: Any) -> HttpResponse:
@@ -181,26 +177,3 @@ class VehicleHints(RecordPage):
     def get(self, request: HttpRequest) -> HttpResponse:
         form = EventForm(initial={name: self.parameter(name) for name in ("vehicle", "date")})
         return JsonResponse({"tiles": str(form["equipment"]), "unit": form.odometer_unit})
-
-
-@method_decorator(never_cache, "get")
-class SessionPage(RecordPage):
-    """Who is logged in now, and a token for them: the page's own may be from an earlier login."""
-
-    model = Event
-
-    def get(self, request: HttpRequest) -> HttpResponse:
-        return JsonResponse({"user": self.user.get_username(), "token": get_token(request)})
-
-
-def _outbox_mode(request: HttpRequest) -> str:
-    """Whether outbox.js sends the entry "now" or "later". Empty for a plain form."""
-    return request.headers.get("Outbox", "")
-
-
-def _errors_as_text(form: BaseForm) -> str:
-    return " ".join(
-        f"{strip_tags(str(form[name].label))}: {message}" if name in form.fields else str(message)
-        for name, messages in form.errors.items()
-        for message in messages
-    )

@@ -9,12 +9,13 @@ from django import forms
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
+from django.utils.html import format_html
 from django.utils.text import normalize_newlines
 from django.utils.translation import gettext_lazy as _
 
 from fleet.forms.fields import ClockField, DayField, NameField
 from fleet.forms.filters import PeriodForm
-from fleet.forms.log import joined
+from fleet.forms.log import LogForm, joined
 from fleet.forms.photos import PhotosField
 from fleet.models import Depot, EquipmentType, Event, Inspection, Vehicle
 from fleet.models.event import Kind
@@ -180,6 +181,20 @@ class CompletionForm(forms.Form):
         text, photos = (self.cleaned_data.get(f"{name}-{equipment.pk}") for name in _OF_A_FAULT)
         text = normalize_newlines(text or self.cleaned_data["description"])
         return Finding(Kind.FAULT, equipment, text, photos or ())
+
+
+class AnyVisitForm(CompletionForm):
+    """Has every type in every part. A phone with no connection removes what its visit lacks."""
+
+    def __init__(self, sample: Visit) -> None:
+        super().__init__(sample)
+        types = list(EquipmentType.objects.all())
+        self.offer(types, types, types)
+        label = format_html("{}, <span data-unit>{}</span>", _("Odometer"), LogForm.any_unit)
+        self.fields["odometer"].label = label
+
+    def renewed_ticks(self) -> list[Tick]:
+        return self.planned_ticks()
 
 
 class CorrectionForm(forms.Form):

@@ -1,7 +1,6 @@
 """The staff's pages: today's list, completing a visit, job sheets and calendar feeds."""
 
 from datetime import date, timedelta
-from itertools import chain
 from typing import Any, cast
 
 from django.contrib import messages
@@ -10,7 +9,7 @@ from django.contrib.auth.mixins import PermissionRequiredMixin
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils.decorators import method_decorator
@@ -24,6 +23,7 @@ from fleet.models import Depot, Event
 from fleet.records.odometers import doubt_about
 from fleet.values.names import name_key
 from fleet.views.downloads import export_reply
+from fleet.views.outbox import TakesEntries, errors_as_text, outbox_mode, refused, sent
 from fleet.views.routes import record_url
 from reliability.forms.visit import CompletionForm, CorrectionForm, ScheduleChoiceForm, as_entered
 from reliability.models import Feed
@@ -111,15 +111,15 @@ class TodayPage(DepotPage):
         )
 
 
-class CompletePage(PermissionRequiredMixin, View):
+class CompletePage(TakesEntries, PermissionRequiredMixin, View):
     permission_required = ("fleet.add_inspection", "fleet.add_event")
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         try:
             return super().dispatch(request, *args, **kwargs)
         except Visit.DoesNotExist:
-            if _is_queued(request):
-                return _answer("refused", _("This visit is no longer planned."))
+            if outbox_mode(request):
+                return refused(_("This visit is no longer planned."))
             context = {"entered": as_entered(request.POST)}
             return render(request, "visits/gone.html", context, status=404)
 
@@ -131,22 +131,22 @@ class CompletePage(PermissionRequiredMixin, View):
         form = CompletionForm(visit, request.POST, request.FILES)
         inspection = form.store(cast(User, request.user))
         visit.refresh_from_db()
-        if inspection is None and _is_queued(request):
-            return _answer("refused", " ".join(chain.from_iterable(form.errors.values())))
+        if inspection is None and outbox_mode(request):
+            return refused(errors_as_text(form))
         if inspection is None:
             return self._show(form)
         doubt, warnings = doubt_about(inspection), [*_left_due(visit), *gap_warnings(visit)]
-        if request.headers.get("Outbox") == "later":
+        if outbox_mode(request) == "later":
             note = " ".join(filter(None, [doubt, *warnings]))
-            return _answer("sent", note, record=request.path)
+            return sent(request.path, note)
         messages.success(request, _("Saved: the visit of vehicle %s.") % visit.vehicle)
         if doubt:
             link = record_url(inspection, "edit"), _("Correct the odometer")
             messages.warning(request, format_html('{} <a href="{}">{}</a>', doubt, *link))
         for warning in warnings:
             messages.warning(request, warning)
-        if _is_queued(request):
-            return _answer("sent", "", record=_today_url(visit))
+        if outbox_mode(request):
+            return sent(_today_url(visit))
         return redirect(_today_url(visit))
 
     def _show(self, form: CompletionForm) -> HttpResponse:
@@ -161,14 +161,6 @@ class CompletePage(PermissionRequiredMixin, View):
             "today_url": _today_url(visit),
         }
         return render(self.request, "visits/complete.html", context)
-
-
-def _is_queued(request: HttpRequest) -> bool:
-    return "Outbox" in request.headers
-
-
-def _answer(state: str, note: str, **more: str) -> HttpResponse:
-    return JsonResponse({"state": state, "note": note, **more})
 
 
 def _left_due(visit: Visit) -> list[str]:

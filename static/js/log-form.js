@@ -1,21 +1,18 @@
 // Keeps a log form's time at now, and its equipment and odometer unit those of its vehicle.
+import { wallClock } from "./offline/clock.js";
+import { keptVehicle, kit } from "./offline/kit.js";
+
 const form = document.querySelector("form.record");
 const { vehicle, date, time, offered } = form.elements;
 
 function followTheClock() {
-  // Counted from the server's time, since a phone's clock may be wrong. The history entry
-  // remembers the start, for a page that the browser brings back from its cache.
-  const start = offered.defaultValue;
-  if (history.state?.start !== start) history.replaceState({ start, openedAt: Date.now() }, "");
-  const { openedAt } = history.state;
-  const [clock, offset] = [start.slice(0, 19), start.slice(19)];
+  const offset = offered.value.slice(19);
   const tick = () => {
-    if (`${date.value}T${time.value}` !== offered.value.slice(0, 16)) return;
-    const now = new Date(Date.parse(`${clock}Z`) + Date.now() - openedAt).toISOString();
-    if (now.startsWith(offered.value.slice(0, 16))) return;
-    date.value = date.defaultValue = now.slice(0, 10);
-    time.value = time.defaultValue = now.slice(11, 16);
-    offered.value = `${now.slice(0, 16)}:00${offset}`;
+    const clock = wallClock(offset);
+    if (`${date.value}T${time.value}` !== offered.value.slice(0, 16) || offered.value.startsWith(clock)) return;
+    date.value = date.defaultValue = clock.slice(0, 10);
+    time.value = time.defaultValue = clock.slice(11);
+    offered.value = `${clock}:00${offset}`;
   };
   tick();
   setInterval(tick, 5000);
@@ -45,6 +42,27 @@ for (const type of ["keydown", "pointerdown", "keyup", "click", "pointercancel"]
   });
 }
 
+// A kept page comes with a tile for every type.
+const everyTile = kit && currentTiles()?.cloneNode(true);
+
+function keptTiles(types) {
+  const tiles = everyTile.cloneNode(true);
+  const [usual, others] = tiles.querySelectorAll(".tiles");
+  const room = usual.children.length;
+  const labels = new Map([...tiles.querySelectorAll("label")].map((label) => [Number(label.control.value), label]));
+  const carried = types.map((id) => labels.get(id)).filter(Boolean);
+  usual.replaceChildren(...carried.slice(0, room));
+  others?.replaceChildren(...carried.slice(room).sort((a, b) => a.textContent.localeCompare(b.textContent)));
+  if (carried.length <= room) others?.closest("details").remove();
+  for (const input of usual.querySelectorAll("input")) input.required = true;
+  return tiles.outerHTML;
+}
+
+function keptHints(number) {
+  const known = keptVehicle({ number });
+  return { unit: known?.unit ?? form.dataset.anyUnit, tiles: everyTile && (known ? keptTiles(known.types) : everyTile.outerHTML) };
+}
+
 async function followTheVehicle() {
   // A number means the vehicle that had it on that date.
   const [number, day] = [vehicle.value, date.value];
@@ -52,8 +70,7 @@ async function followTheVehicle() {
   if (!offered.value.startsWith(day)) query.set("date", day);
   let hints;
   try {
-    const reply = await fetch(`${form.dataset.hints}?${query}`);
-    hints = await reply.json();
+    hints = kit ? keptHints(number) : await (await fetch(`${form.dataset.hints}?${query}`)).json();
   } catch {
     showUnit(form.dataset.anyUnit);
     return;
@@ -74,6 +91,7 @@ async function followTheVehicle() {
 }
 
 if ("fresh" in form.dataset) followTheClock();
+if (kit) followTheVehicle();
 vehicle.addEventListener("input", followTheVehicle);
 date.addEventListener("change", followTheVehicle);
 form.addEventListener("change", pointOutSimilar);

@@ -1,161 +1,171 @@
-// Keeps each new entry in localStorage until the server has stored it. An entry carries its own
+// Keeps each new entry on the device until the server has stored it. An entry carries its own
 // id and time, so sending it twice, or days later, makes the same one record.
-const PREFIX = "depotcast-outbox:";
-const PATIENCE_MS = 8000;
+import { now } from "./offline/clock.js";
+import { isCopy, startDevice } from "./offline/device.js";
+import { showNotices } from "./offline/notices.js";
+import { fieldsToPost, sendAll } from "./offline/sending.js";
+import * as store from "./offline/store.js";
+
+const PATIENCE_MS = 10000;
 const RETRY_MS = 15000;
+const ENTRY_FORMS = "form[data-new], form[data-summary]";
 const box = document.getElementById("outbox");
-const form = document.querySelector("form.record[data-new]");
-const sent = [];
-let isSending = false;
-let isSaving = false;
+// The entry that this page's form is there to correct.
+let correctedId = document.querySelector("form.record .actions button") && box.dataset.corrects;
+// The entry whose answer the page waits for, with its form.
+let awaited;
+let justEnteredId;
+let isRetrying = false;
 
-// One key for each entry, so that two tabs cannot overwrite each other's.
-const keep = (entry) => localStorage.setItem(PREFIX + entry.id, JSON.stringify(entry));
-const forget = (id) => localStorage.removeItem(PREFIX + id);
-const kept = () =>
-  Object.keys(localStorage)
-    .filter((key) => key.startsWith(PREFIX))
-    .map((key) => JSON.parse(localStorage.getItem(key)))
-    .sort((a, b) => a.keptAt - b.keptAt);
+const isElsewhere = ({ id, state }) => id === awaited?.id || (id === correctedId && state === "refused");
+const show = () => showNotices(isElsewhere, justEnteredId);
 
-// crypto.randomUUID is missing on plain HTTP.
-const newId = () =>
-  Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
-
-function ask(address, options = {}) {
-  const control = new AbortController();
-  setTimeout(() => control.abort(), PATIENCE_MS);
-  return fetch(address, { ...options, redirect: "manual", signal: control.signal });
+async function retry() {
+  if (isRetrying) return;
+  isRetrying = true;
+  await sendAll().finally(() => (isRetrying = false));
 }
 
-// Gives the entry's new state: waiting, login, refused or sent.
-async function deliver(entry, timing) {
-  try {
-    const asked = await ask(box.dataset.session);
-    if (asked.type === "opaqueredirect" || asked.status === 403) return { state: "login" };
-    const { user, token } = await asked.json();
-    if (user !== entry.user) return { state: "login" };
-    const body = new URLSearchParams([...entry.values, ["csrfmiddlewaretoken", token]]);
-    const reply = await ask(entry.address, { method: "POST", body, headers: { Outbox: timing } });
-    if (reply.type === "opaqueredirect") return { state: "login" };
-    if (reply.status >= 400 && reply.status < 500) return { state: "refused", note: reply.statusText };
-    const answer = await reply.json();
-    if (["sent", "refused"].includes(answer.state)) return answer;
-  } catch {
-    // No answer. It may have arrived or not, and either way it is safe to send again.
-  }
-  return { state: "waiting" };
-}
-
-async function send(entry, timing) {
-  const after = { ...entry, ...(await deliver(entry, timing)) };
-  if (after.state === "sent") forget(entry.id);
-  else if (localStorage.getItem(PREFIX + entry.id)) keep(after);
-  return after;
-}
-
-async function sendAll() {
-  if (isSending || isSaving) return;
-  isSending = true;
-  for (const entry of kept().filter(({ state }) => state !== "refused")) {
-    const after = await send(entry, "later");
-    if (after.state === "sent") sent.push(after);
-    if (after.state !== entry.state) show();
-  }
-  isSending = false;
+function inputFor([name, value]) {
+  const input = document.createElement("input");
+  if (!(value instanceof Blob)) return Object.assign(input, { name, type: "hidden", value });
+  const transfer = new DataTransfer();
+  transfer.items.add(value);
+  return Object.assign(input, { name, type: "file", files: transfer.files });
 }
 
 // Posts the entry as a plain form, so that the server shows it with its errors.
-async function correct(entry) {
-  const { token } = await (await ask(box.dataset.session)).json();
-  const plain = Object.assign(document.createElement("form"), { method: "post", action: entry.address });
-  for (const [name, value] of [...entry.values, ["csrfmiddlewaretoken", token]]) {
-    plain.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
-  }
+async function openForCorrection(entry) {
+  const fields = await fieldsToPost(entry).catch(() => null);
+  if (!fields) return false;
+  const plain = Object.assign(document.createElement("form"), { method: "post", action: entry.address, hidden: true });
+  plain.enctype = "multipart/form-data";
+  plain.append(...[...fields, ["outbox_entry", entry.id]].map(inputFor));
   document.body.appendChild(plain).submit();
+  return true;
 }
 
-// Sends first: the cause of a refusal, such as an unknown vehicle, may be gone.
-async function reopen(entry) {
-  const after = await send(entry, "now");
-  if (after.state === "sent") location.assign(after.record);
-  else if (after.state === "refused") await correct(after);
-  else show();
+// Sends it while the person waits. Gives whether that leads to another page.
+async function sendAndFollow(id, form) {
+  awaited = { id, form };
+  await Promise.race([sendAll(id), new Promise((resolve) => setTimeout(resolve, PATIENCE_MS))]);
+  const entry = await store.entryWith(id);
+  if (entry?.state === "refused" && entry.canCorrect) return openForCorrection(entry);
+  if (entry?.state !== "sent") return false;
+  await store.amend(id, () => ({ isSeen: true }));
+  location.assign(entry.record);
+  return true;
 }
 
-function noticeFor(entry) {
-  const notice = document.getElementById("outbox-entry").content.firstElementChild.cloneNode(true);
-  const all = (selector) => notice.querySelectorAll(selector);
-  notice.classList.add({ sent: "success", refused: "error" }[entry.state] ?? "warning");
-  for (const part of all("[data-for]")) if (!part.dataset.for.includes(entry.state)) part.remove();
-  for (const part of all("[data-text]")) part.textContent = entry[part.dataset.text] ?? "";
-  for (const link of all("[data-link]")) link.href = entry[link.dataset.link] ?? box.dataset.login;
-  notice.querySelector("[data-do=correct]")?.addEventListener("click", () => reopen(entry));
-  notice.querySelector("[data-do=discard]")?.addEventListener("click", ({ target }) => {
-    if (confirm(target.dataset.question)) forget(entry.id);
-    show();
-  });
-  return notice;
-}
-
-function show() {
-  const isInTheForm = ({ id, state }) => state === "refused" && id === form?.dataset.corrects;
-  box.replaceChildren(...[...sent, ...kept().filter((each) => !isInTheForm(each))].map(noticeFor));
-}
-
-function entryOfForm() {
-  const { submission, vehicle, date, time } = form.elements;
-  // A page from the browser's cache may hold the id of another entry, which still waits.
-  if (submission.value !== form.dataset.corrects && localStorage.getItem(PREFIX + submission.value)) {
-    submission.value = newId();
-  }
+function summaryOf(form) {
+  if (form.dataset.summary) return form.dataset.summary;
+  const { vehicle, date, time } = form.elements;
   const choices = [...form.querySelectorAll("[type=radio]:checked")].map((each) => each.labels[0].innerText.trim().split("\n")[0]);
+  return [form.dataset.noun, vehicle.value, ...choices, `${date.value} ${time.value}`].join(" · ");
+}
+
+async function valuesIn(form, submitter) {
+  const pairs = [...new FormData(form), ...(submitter?.name ? [[submitter.name, submitter.value]] : [])];
+  const wanted = pairs.filter(([name, value]) => name !== "csrfmiddlewaretoken" && !(value instanceof File && !value.name));
+  // A copy, since the phone may delete the camera's file before it is sent.
+  const copy = async (file) => new File([await file.arrayBuffer()], file.name, { type: file.type });
+  return Promise.all(wanted.map(async ([name, value]) => [name, value instanceof File ? await copy(value) : value]));
+}
+
+async function entryOf(form, submitter) {
+  const { submission, entered_at: enteredAt } = form.elements;
+  if (enteredAt) enteredAt.value ||= now().toISOString();
+  const all = await store.entries();
+  const corrected = all.find(({ id }) => id === correctedId);
+  // A page from the browser's cache may hold the submission of another entry, which still waits.
+  const isTaken = (each) => each !== corrected && store.isUnsent(each) && store.valuesOf(each, "submission")[0] === submission.value;
+  if (submission && all.some(isTaken)) submission.value = store.newId();
   return {
-    id: submission.value,
+    id: corrected?.id ?? store.newId(),
+    keptAt: corrected?.keptAt ?? Math.max(Date.now(), ...all.map(({ keptAt }) => keptAt + 1)),
     user: box.dataset.user,
-    address: location.pathname + location.search,
-    values: [...new FormData(form)].filter(([name]) => name !== "csrfmiddlewaretoken"),
-    summary: [form.dataset.noun, vehicle.value, ...choices, `${date.value} ${time.value}`].join(" · "),
+    address: form.getAttribute("action") ?? location.pathname + location.search,
+    values: await valuesIn(form, submitter),
+    summary: summaryOf(form),
+    hasForm: form.matches(".record"),
+    follows: form.dataset.follows?.split(" "),
     state: "waiting",
-    keptAt: Date.now(),
   };
 }
 
 async function save(event) {
-  if (isSaving) return event.preventDefault();
-  const entry = entryOfForm();
-  // If the browser refuses to store it, this throws, and the form is sent in the plain way.
-  keep(entry);
+  const { target: form, submitter } = event;
+  if (event.defaultPrevented || !form.matches(ENTRY_FORMS) || "plain" in form.dataset) return;
   event.preventDefault();
-  if (form.dataset.corrects !== entry.id) forget(form.dataset.corrects);
-  form.setAttribute("aria-disabled", (isSaving = true));
-  const after = await send(entry, "now");
-  if (after.state === "sent") return location.assign(after.record);
-  if (after.state === "refused") return correct(after).catch(clearForm);
-  clearForm();
-}
-
-function clearForm() {
-  form.setAttribute("aria-disabled", (isSaving = false));
-  if ("fresh" in form.dataset) {
-    form.reset();
-    form.elements.submission.value = newId();
-    form.dispatchEvent(new Event("change"));
-    form.elements.vehicle.dispatchEvent(new Event("input"));
-  } else {
-    // It holds the values of the entry that now waits.
-    form.hidden = true;
-    delete form.dataset.corrects;
+  if (awaited) return;
+  awaited = { form };
+  form.setAttribute("aria-disabled", true);
+  try {
+    const entry = await entryOf(form, submitter);
+    awaited.id = entry.id;
+    await store.keep(entry);
+  } catch {
+    return sendPlainly(form, submitter);
   }
-  show();
-  box.scrollIntoView();
+  if (isCopy || !(await sendAndFollow(awaited.id, form))) moveOn();
 }
 
-form?.addEventListener("submit", save);
-addEventListener("pageshow", ({ persisted }) => persisted && isSaving && clearForm());
-addEventListener("online", sendAll);
-addEventListener("storage", show);
-document.addEventListener("visibilitychange", sendAll);
-setInterval(sendAll, RETRY_MS);
-show();
-sendAll();
+// The browser refuses to store the entry, as when the phone is full.
+function sendPlainly(form, submitter) {
+  awaited = undefined;
+  form.removeAttribute("aria-disabled");
+  if (isCopy) return alert(box.dataset.cannotKeep);
+  form.dataset.plain = "";
+  setTimeout(() => form.requestSubmit(submitter));
+}
+
+function renew(form) {
+  form.reset();
+  form.elements.submission.value = store.newId();
+  form.dispatchEvent(new Event("change"));
+  form.elements.vehicle.dispatchEvent(new Event("input"));
+}
+
+async function moveOn() {
+  const { id, form } = awaited;
+  justEnteredId = id;
+  awaited = undefined;
+  if (form) {
+    form.removeAttribute("aria-disabled");
+    correctedId = undefined;
+    if ("fresh" in form.dataset) renew(form);
+    // It holds the values of the entry that now waits.
+    else form.hidden = true;
+    if (form.dataset.then && navigator.serviceWorker?.controller) return location.assign(form.dataset.then);
+  }
+  await show();
+  box.scrollIntoView();
+  retry();
+}
+
+// It is sent first: the cause of a refusal, such as an unknown vehicle, may be gone.
+async function sendAgain(id, changesTo = () => ({})) {
+  if (awaited) return;
+  await store.amend(id, (entry) => store.isUnsent(entry) && { ...changesTo(entry), state: "waiting" });
+  if (!(await sendAndFollow(id))) moveOn();
+}
+
+const ACTIONS = {
+  again: (id) => sendAgain(id),
+  bare: (id) => sendAgain(id, ({ values }) => ({ values: values.filter((each) => !store.isFile(each)) })),
+  discard: (id) => store.forget(id).then(retry),
+};
+
+box.addEventListener("click", ({ target }) => {
+  const { do: action, question } = target.dataset;
+  if (action && (!question || confirm(question))) ACTIONS[action](target.closest("[data-id]").dataset.id);
+});
+// On the window, so that a form's own checks come first.
+addEventListener("submit", save);
+addEventListener("pageshow", ({ persisted }) => persisted && (awaited ? moveOn() : show()));
+addEventListener("online", () => sendAll());
+document.addEventListener("visibilitychange", () => show().then(retry));
+setInterval(retry, RETRY_MS);
+store.watch(show);
+// A browser that allows no storage still sends plain forms.
+Promise.allSettled([startDevice(), store.adoptEarlierEntries().finally(() => show().then(retry))]);

@@ -78,6 +78,9 @@ EXPECTED = {
     **_each(READ, "vehicle-detail", "vehicle"),
     **_each("POST:staff", "vehicle-return", "vehicle"),
     **_each(READ, "out-of-service labels vehicle-numbers vehicle-hints outbox-session"),
+    **_each("POST:staff", "out-of-service-return"),
+    **_each(READ, "offline-kit"),
+    **_each("GET:anyone", "service-worker"),
     # Results
     **_each(RESULTS, "overview forecast readiness comparisons influence data-quality"),
     **_each(RESULTS, "equipment-analysis equipment-what-if", "equipment"),

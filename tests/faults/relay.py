@@ -8,8 +8,8 @@ from threading import Thread
 class Relay:
     """`target` is a host and port, or the path of a Unix socket.
 
-    `mode` is "open", "silent" or "refusing". A line that met silence stays dead, as when a
-    firewall forgets it: neither end learns that the other has gone.
+    `mode` is "open", "silent", "refusing" or "answering". A line that met silence stays dead, as
+    when a firewall forgets it: neither end learns that the other has gone.
     """
 
     def __init__(self, target):
@@ -51,6 +51,11 @@ class Relay:
         self.mode = "refusing"
         asyncio.run_coroutine_threadsafe(cut(), self._loop).result()
 
+    def answer_with(self, reply):
+        """As a proxy does whose service is away."""
+        self.refuse()
+        self.mode, self._reply = "answering", reply
+
     def open(self):
         self.mode = "open"
 
@@ -58,6 +63,11 @@ class Relay:
         self._lines.add(to_site)
         if self.mode == "refusing":
             to_site.transport.abort()
+        elif self.mode == "answering":
+            with suppress(OSError):
+                await from_site.read(2**16)
+                to_site.write(self._reply)
+            to_site.close()
         elif self.mode == "open":
             try:
                 from_service, to_service = await (
