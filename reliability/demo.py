@@ -24,12 +24,13 @@ from reliability.simulation.trolleybus import DEMO_NAME, DEMO_SEED, demo_tables
 _EUROS_AN_HOUR = 60
 # Assumed too. A vehicle that has lost its power blocks the line for longer.
 _DELAY_MINUTES, _DEAD_VEHICLE_MINUTES = 8, 20
+_TARGETS = {"km_between_failures_target": 3000, "availability_target": 0.99}
 
 
 @transaction.atomic
 def load_demo_depot(today: date) -> None:
     """Store the two years up to and including `today`, with nothing later than this moment."""
-    depot = Depot(name=DEMO_NAME, is_simulated=True, currency="EUR")
+    depot = Depot(name=DEMO_NAME, is_simulated=True, currency="EUR", **_TARGETS)
     depot.enter("visit_cost", depot.visit_cost * _EUROS_AN_HOUR)
     depot = create_record(depot)
     now = clock_time(timezone.now(), depot.zone)

@@ -13,7 +13,7 @@ from reliability.simulation.files import DepotDetails, EquipmentDetails, Tables,
 from reliability.simulation.parameters import DepotPlan, EquipmentTruth
 
 DEMO_NAME = "Demo depot"
-DEMO_SEED = 2024
+DEMO_SEED = 2026
 DEMO_PLAN = DepotPlan(
     vehicles=100,
     days=730,
