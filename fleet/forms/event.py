@@ -33,6 +33,12 @@ KINDS_IN_PLAIN_WORDS = [
     (Kind.FAULT, _("It was caught before it stopped a trip (fault)")),
     (Kind.REPLACEMENT, _("A working part was renewed as planned")),
 ]
+_FINDING_GROUPS = [
+    Group(["vehicle found_on_visit", "equipment", "description", "photos", "still_out"]),
+    Group(["date time"], _("Entered")),
+    Group(["effect", "odometer_km reference"], _("Odometer and more"), folded=True),
+    AMOUNTS_GROUP,
+]
 
 
 class EquipmentTiles(forms.RadioSelect):
@@ -125,6 +131,8 @@ class EventForm(LogForm):
             self.groups = [group for group in self.groups if "photos" not in group.rows]
         elif self.initial.get("found_on_visit"):
             self.initial.update(kind=Kind.FAULT, found_at=FoundAt.INSPECTION)
+            self.fields["kind"].widget = self.fields["found_at"].widget = forms.HiddenInput()
+            self.groups = _FINDING_GROUPS
         tiles = self.fields["equipment"].widget
         tiles.vehicle, tiles.shows_recent = self.named_vehicle, self.is_new
         if event.returned_at:

@@ -28,7 +28,10 @@ class PhotosInput(forms.FileInput):
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
         kept = [b64encode(each.content).decode() for each in self.accepted]
-        return super().get_context(name, value, attrs) | {"kept": kept}
+        return super().get_context(name, value, attrs) | {
+            "kept": kept,
+            "most_megabytes": pictures.MOST_MEGABYTES,
+        }
 
 
 class PhotosField(forms.FileField):

@@ -50,7 +50,7 @@ def read_picture(upload: "File[Any]") -> Picture:
             return _shrunk(image)
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise _refusal(upload, too_many) from None
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise _refusal(upload, _("It is not a JPEG, PNG or WebP picture.")) from None
     except (OSError, SyntaxError, ValueError, EOFError):
         raise _refusal(upload, _("It is damaged or cut short. Take it again.")) from None

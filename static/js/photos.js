@@ -27,6 +27,8 @@ function hold(input, files) {
   for (const file of files) transfer.items.add(file);
   input.files = transfer.files;
   chosen.set(input, files);
+  const isTooLarge = files.some(({ size }) => size > list.dataset.mostMegabytes * 2 ** 20);
+  input.setCustomValidity(isTooLarge ? list.dataset.tooLarge : "");
   for (const image of list.querySelectorAll("img")) URL.revokeObjectURL(image.src);
   list.replaceChildren(
     ...files.map((file) => {

@@ -6,7 +6,7 @@ for (const all of document.querySelectorAll("[data-ticks]")) {
   all.closest("label").hidden = false;
   all.form.addEventListener("input", ({ target }) => {
     if (target === all) boxes.forEach((box) => (box.checked = all.checked));
-    else if (target.type === "date") boxes.find((box) => target.closest("li").contains(box)).checked = true;
+    else if (target.matches("li [type=date]")) boxes.find((box) => target.closest("li").contains(box)).checked = true;
     all.checked = boxes.every((box) => box.checked);
   });
 }

@@ -2,8 +2,10 @@
 
 import gzip
 import json
+import random
 import stat
 from concurrent.futures import ThreadPoolExecutor
+from hashlib import sha256
 
 import pytest
 from django.apps import apps
@@ -15,7 +17,7 @@ from depotcast.accounts.models import Token
 from depotcast.accounts.service import create_account
 from depotcast.backups import tables
 from fleet.importing.wizard import service
-from fleet.models import Event, Vehicle
+from fleet.models import Event, Photo, Vehicle
 from reliability.jobs import analyses, requests
 from reliability.jobs.steps import STEP
 from reliability.models import Analysis, SplitRun, Step
@@ -71,6 +73,18 @@ def test_everything_comes_back_and_no_id_is_given_out_twice(path):
     call_command("restore", path, "--overwrite")
     assert everything() == before
     assert factories.vehicle("next").pk == deleted_id + 1
+
+
+def test_photos_come_back_byte_for_byte_and_travel_a_few_at_a_time(path):
+    event, size, count = factories.event(), 50_000, 30
+    for number in range(count):
+        content = random.Random(number).randbytes(size)
+        event.photos.create(content=content, digest=sha256(content).hexdigest(), width=1, height=1)
+    call_command("backup", path)
+    call_command("restore", path, "--overwrite")
+    stored = Photo.objects.values_list("content", "digest")
+    assert [sha256(content).hexdigest() == digest for content, digest in stored] == [True] * count
+    assert max(map(len, gzip.decompress(path.read_bytes()).splitlines())) < 10 * size
 
 
 def test_a_half_made_analysis_is_left_out_and_runs_again(path, monkeypatch):

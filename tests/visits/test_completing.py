@@ -6,6 +6,7 @@ from fleet.models import Event, Inspection
 from reliability.models import Visit
 from tests import factories
 from tests.fixtures.accounts import logged_in
+from tests.fixtures.pictures import picture, upload
 from tests.visits.conftest import NOW, TODAY, day, state, visit
 
 
@@ -63,7 +64,9 @@ def test_overdue_visits_merge_and_what_is_unticked_stays_due(staff_client):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"checked": ""}, "at least one"),
+        ({"checked": ""}, "Nothing is ticked"),
+        ({"checked": "DOOR"}, "at least one of the types that are due"),
+        ({"all_checked": "x"}, "Not saved"),
         ({"odometer": -5}, "Not saved"),
         ({"date": day(1)}, "in the future"),
         ({"date": day(-11)}, "more than one interval"),
@@ -122,3 +125,29 @@ def test_a_visit_that_a_new_schedule_removed_gives_back_what_was_entered(staff_c
     assert (page.status_code, Inspection.objects.count()) == (404, 0)
     for said in ("no longer planned", "<dd>1200<", "<dd>CB<", "<dd>&lt;b&gt;Cracked<"):
         assert said in page.text
+
+
+def test_one_tap_covers_what_the_form_showed_at_the_time_it_was_tapped(staff_client):
+    planned = visit()
+    shown = staff_client.get(f"/visits/{planned.pk}/complete/").context["form"].due_ids()
+    visit(-3, "DOOR")
+    data = {"all_checked": shown, "entered_at": "2024-03-10T20:00:00Z", "submission": uuid4()}
+    address, queued = f"/visits/{planned.pk}/complete/", {"Outbox": "later"}
+    for _ in range(2):
+        assert staff_client.post(address, data, headers=queued).json()["state"] == "sent"
+    assert [each.when for each in Inspection.objects.all()] == [f"{day(-1)} 09:00"] * 2
+    assert due(staff_client) == [("1001", ["DOOR"])]
+
+
+def test_each_fault_has_its_own_words_and_photos_and_a_bad_photo_stores_nothing(staff_client):
+    planned, (ted, breaker) = visit(), ids("TED CB")
+    words = {f"description-{ted}": "Worn", f"description-{breaker}": "Burnt"}
+    words |= {"faults": [ted, breaker], "submission": uuid4()}
+    page = send(staff_client, planned, **words, **{f"photos-{breaker}": upload(b"text")}).text
+    assert "not a JPEG" in page and "Burnt" in page
+    assert "Tick “CB”" in send(staff_client, planned, **words | {"faults": [ted]}).text
+    assert not Inspection.objects.exists()
+    for _ in range(2):
+        send(staff_client, planned, **words, **{f"photos-{breaker}": upload(picture())})
+    found = {each.description: each.photos.count() for each in Event.objects.all()}
+    assert found == {"Worn": 0, "Burnt": 1}
