@@ -18,7 +18,7 @@ Kind = Literal["programme", "alone", "wait"]
 _MOST_ROWS = 5
 # In characters. A point takes at least a line.
 _NAME, _NAMES_IN_A_STEP, _NAMES_IN_ALL_ROWS = 40, 70, 600
-_LINE, _POINT = 95, 285
+_LINE, _POINT = 95, 380
 _LINES_OF_STEPS, _LINES_OF_RISKS = 11, 8
 _LINES_BESIDE_TOTALS = 7  # Of each, where the sheet has both steps and the table of totals
 
@@ -138,9 +138,6 @@ def _steps(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
         yield _("Enter today's programme: the services that you carry out, and what each covers.")
     if overview["programme"]["is_change"]:
         yield _("Test the other programme in a trial, on a part of the fleet.")
-    for note in open_questions.notes(overview, rows):
-        if note.held:
-            yield f"{_short(note.habit['depot'])}: {note.habit['record']}"
     if priced:
         yield from _doubts(overview, rows)
     if first := open_questions.first_question(rows):
@@ -164,7 +161,7 @@ def _workshop_steps(overview: Overview, rows: list[Recommendation]) -> Iterator[
 
 
 def _risks(kind: Kind, overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
-    programme, notes = overview["programme"], open_questions.notes(overview, rows)
+    programme = overview["programme"]
     if kind == "wait":
         yield _("Today's intervals are not shown to be the best. Waiting may leave a gain unused.")
     elif any(row["costs"] for row in rows):
@@ -175,13 +172,14 @@ def _risks(kind: Kind, overview: Overview, rows: list[Recommendation]) -> Iterat
     yield from notices[:1]  # They come gravest first
     if kind == "programme" or programme["is_change"]:
         yield from reversed(programme["notices"])
-    yield from (f"{_short(one.habit['depot'])}: {one.habit['seen']}" for one in notes if one.held)
     if kind != "wait":
         yield from _doubts(overview, rows)
     yield from notices[1:]
 
 
 def _doubts(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
+    for habit in (note.habit for note in open_questions.notes(overview, rows) if note.held):
+        yield f"{_short(habit['depot'])}: {habit['seen']} {habit['record']}"
     yield from open_questions.programme_doubts(overview, rows)
     by_message = open_questions.names_by_doubt(overview, rows)
     for message, names in sorted(by_message.items(), key=lambda pair: -len(pair[1])):
