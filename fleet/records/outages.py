@@ -1,7 +1,7 @@
 """Which vehicles are out of service, and their return."""
 
 from collections.abc import Collection
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -11,10 +11,7 @@ from django.utils import timezone
 from fleet.models import Event, Vehicle
 from fleet.models.event import STILL_OUT
 from fleet.records.writing import correct_record
-
-# An older open event may be a return that nobody logged. Ending it now would count all the time
-# since as downtime, so someone must give its date.
-LONGEST_LIKELY_OUTAGE = timedelta(days=30)
+from fleet.values.rules import LONGEST_LIKELY_OUTAGE
 
 
 def oldest_likely_start() -> datetime:

@@ -17,6 +17,9 @@ from fleet.values.localtime import local_day
 EARLIEST = datetime(1900, 1, 1, tzinfo=UTC)
 # A phone's clock may run a little ahead of the server's.
 CLOCK_SKEW = timedelta(minutes=5)
+# An older open event may be a return that nobody logged. Ending it now would count all the time
+# since as downtime, so someone must give its date.
+LONGEST_LIKELY_OUTAGE = timedelta(days=30)
 
 
 class Problem(NamedTuple):

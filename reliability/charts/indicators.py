@@ -54,7 +54,7 @@ def monthly_chart(
             traces,
             style.months_axis(len(x)),
             style.axis(
-                _("Share") if indicator.is_share else f"{indicator.unit}",
+                indicator.axis,
                 range=[low and low - pad, high + pad],
                 **formats,
             ),

@@ -14,6 +14,10 @@ _NEIGHBOURS = 6
 _FURTHEST = 4
 # Neighbouring months share their references, so each tells less about the spread than a free one.
 _DEGREES_PER_MONTH = 0.7
+# However long the log, real months have heavier tails than the normal law.
+_MOST_DEGREES = 30
+# At a change of level, one side agrees with the month. So each must show this share of their mean.
+_EACH_SIDE = 0.7
 _MAD_TO_DEVIATION = 1.4826
 
 
@@ -22,10 +26,10 @@ def unusual_months(counts: ArrayLike, exposures: ArrayLike, false_rate: float = 
 
     A month's count c is set against the count μ that the six months before it predict, and again
     against the six after it, as r = 2(√(c + ⅜) − √(μ + ⅜)). A season that repeats is taken out
-    first. Both r must pass Student's t at `false_rate` / months, in units of the other months'
-    spread, which is never below Poisson's. So a lasting change of level is not marked, except
-    while it is the latest news. Months with no exposure are passed over, and with fewer than nine
-    others nothing is marked.
+    first. The mean r must pass Student's t at `false_rate` / months, in units of the other months'
+    spread, which is never below Poisson's, and each r must be at least 0.7 of the mean. So a
+    lasting change of level is not marked, except while it is the latest news. Months with no
+    exposure are passed over, and with fewer than nine others nothing is marked.
     Source: the project's own (docs/indicators.md#unusual-months), with the transformation of
     Anscombe (1948), Biometrika 35.
 
@@ -42,12 +46,15 @@ def unusual_months(counts: ArrayLike, exposures: ArrayLike, false_rate: float = 
         return marks
     counts, exposures = counts[months], exposures[months]
     residuals, expected = _residuals(counts, exposures * _season(counts, exposures, months))
-    # Extra variation may be a multiple of Poisson's, or a share of the rate. Take the wider.
-    size = np.sqrt(expected + 1)
-    spread = np.maximum(_spread_of_others(residuals), _spread_of_others(residuals / size) * size)
-    degrees = _DEGREES_PER_MONTH * (len(months) - 1)
+    mean, nearer = residuals.mean(axis=0), _nearer_side(residuals)
+    # The first month and the last have one side only, which is the noisier.
+    score = np.where(
+        np.isnan(mean),
+        nearer / _spread(residuals, expected),
+        mean / _spread(mean[None], expected) * (np.abs(nearer) >= _EACH_SIDE * np.abs(mean)),
+    )
+    degrees = min(_DEGREES_PER_MONTH * (len(months) - 1), _MOST_DEGREES)
     limit = -special.stdtrit(degrees, false_rate / (2 * len(months)))
-    score = _nearer_side(residuals) / np.maximum(spread, 1)
     # One odd January must not make an ordinary one look odd the other way.
     plain = _nearer_side(_residuals(counts, exposures)[0])
     marks[months] = np.sign(score) * ((np.abs(score) > limit) & (plain * np.sign(score) > 2))
@@ -55,16 +62,26 @@ def unusual_months(counts: ArrayLike, exposures: ArrayLike, false_rate: float = 
 
 
 def _season(counts: Floats, exposures: Floats, months: Ints) -> Floats:
-    """Each month's factor, from the same month of other years, shrunk by how well those predict."""
+    """Each month's factor, from the same month of other years and from that time of year.
+
+    Each is weighted by how well it predicts the other months, so no season gives factors near 1.
+    """
     logs = np.log((counts + 0.5) / exposures)
-    excess = logs - _median(sliding_window_view(np.pad(logs, 6, constant_values=np.nan), 13))
+    years = np.sort(sliding_window_view(logs, min(12, len(logs))))[:, 1:-1].mean(axis=1)
+    excess = logs - years[np.clip(np.arange(len(logs)) - 6, 0, len(years) - 1)]
     apart = months[:, None] - months
-    others = _median(np.where((apart % 12 == 0) & (apart != 0), excess, np.nan))
-    others = np.nan_to_num(others)
-    # Without its own month, or an odd one would take away the season that it is judged by.
-    agree, strength = excess * others, others**2
-    weight = (agree.sum() - agree) / np.maximum(strength.sum() - strength, 1e-12)
-    factors: Floats = np.exp(np.clip(weight, 0, 1) * others)
+    same = _median(np.where((apart % 12 == 0) & (apart != 0), excess, np.nan))
+    near = np.maximum(np.cos(2 * np.pi * apart / 12) - 0.4, 0) * (apart != 0)  # Within two months
+    tamed = np.clip(excess, *np.quantile(excess, [0.05, 0.95]))
+    guesses = np.column_stack([np.nan_to_num(same), near @ tamed / (near.sum(axis=1) + 1e-9)])
+    # Least squares without each month in turn, lest an odd one shape its own season.
+    squares, products = guesses[:, :, None] * guesses[:, None], guesses * excess[:, None]
+    weights = np.linalg.solve(
+        squares.sum(axis=0) - squares + 1e-9 * np.eye(2),
+        (products.sum(axis=0) - products)[..., None],
+    )
+    # Smoothing flattens a season, so the second may count for more than 1.
+    factors: Floats = np.exp((np.clip(weights[..., 0], 0, [1, 1.3]) * guesses).sum(axis=1))
     return factors
 
 
@@ -91,6 +108,13 @@ def _nearer_side(residuals: Floats) -> Floats:
     """The one nearer to 0, or 0 if they disagree."""
     found: Floats = np.maximum(np.fmin(*residuals), 0) + np.minimum(np.fmax(*residuals), 0)
     return found
+
+
+def _spread(residuals: Floats, expected: Floats) -> Floats:
+    """Extra variation may be a multiple of Poisson's, or a share of the rate. This is the wider."""
+    size = np.sqrt(expected + 1)
+    wider = np.maximum(_spread_of_others(residuals), _spread_of_others(residuals / size) * size)
+    return np.maximum(wider, 1)
 
 
 def _spread_of_others(residuals: Floats) -> Floats:

@@ -48,6 +48,22 @@ def _if_whole(month: IndicatorMonth | None) -> IndicatorMonth | None:
     return None if month is None or month["part_month"] else month
 
 
+def _about_late_services(month: IndicatorMonth) -> str:
+    counts = {
+        "late": month["services"] - month["services_on_time"],
+        "all": month["services"],
+        "nearly": month["services_a_day_late"],
+    }
+    if not counts["late"]:
+        return ""
+    words = (
+        _("Late: %(late)s of %(all)s, %(nearly)s by only a day.")
+        if counts["nearly"]
+        else _("Late: %(late)s of %(all)s.")
+    )
+    return words % {name: f"{count:,}" for name, count in counts.items()}
+
+
 def _note(
     indicator: Indicator, found: Indicators, series: Series, month: IndicatorMonth, is_known: bool
 ) -> str:
@@ -55,6 +71,9 @@ def _note(
     if indicator.name == "failures":
         if not is_known:
             return _("No line failures are logged for this time. Log or import them.")
+        if (fallen := series["fallen_to"]) is not None:
+            words = _("Check that all are still logged: the last year had %s of the earlier rate.")
+            return words % f"{fallen:.0%}"
         if not series["by_distance"]:
             return _("For km between failures, add odometer readings or each vehicle's km per day.")
         if month["vehicles_with_distance"] < month["vehicles"]:
@@ -63,7 +82,7 @@ def _note(
             return words % {"known": f"{max(known, 1):,.0f}", "all": f"{every:,.0f}"}
         return ""
     if is_known:
-        return ""
+        return _about_late_services(month) if indicator.name == "on_time" else ""
     if indicator.name == "availability":
         return _("Record when each vehicle is back in service, or its hours of downtime.")
     if not found["has_inspections"]:

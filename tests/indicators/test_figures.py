@@ -101,6 +101,7 @@ def test_a_late_service_counts_once_in_the_month_that_it_ran_out_of_time():
     inspect("01-02 01-13 01-25 02-14")
     assert on_time() == [(1, 2), (0, 2), (0, 0)]
     assert column("on_time") == [0.5, 0, None]
+    assert column("services_a_day_late") == [1, 0, 0]
     assert on_time(since="2023-02-01") == [(0, 2), (0, 0)]
     Depot.objects.update(on_time_margin=0.2)
     assert on_time()[0] == (2, 2)
@@ -201,3 +202,14 @@ def test_a_depot_that_records_no_downtime_does_not_flatter_the_fleet():
     assert found["targets"] == {"km_between_failures": None, "on_time": 0.8, "availability": None}
     assert found["targets_differ"] == ["availability"]
     assert found["groups"][1]["targets"]["availability"] == 0.95
+
+
+def test_failures_that_all_but_vanish_are_doubted():
+    factories.vehicle(**ALWAYS)
+    for day in range(1, 21):
+        factories.event(f"2022-12-{day:02} 08:00")
+    for month in range(1, 13):
+        factories.event(f"2023-{month:02}-15 08:00")
+    fallen = indicators(since="2022-12-01", until="2023-12-31")["fallen_to"]
+    assert fallen == pytest.approx((12 / 365) / (20 / 31))
+    assert indicators(until="2023-12-31")["fallen_to"] is None

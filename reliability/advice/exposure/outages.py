@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fleet.records.outages import LONGEST_LIKELY_OUTAGE
+from fleet.values.rules import LONGEST_LIKELY_OUTAGE
 from reliability.advice.exposure.spans import Spans
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.history.tables import Events

@@ -29,6 +29,7 @@ class Ledger(Columns):
     km: Floats
     services: Ints
     late: Ints
+    a_day_late: Ints
     down: Floats
     untimed: Ints
 
@@ -54,7 +55,7 @@ def keep_ledger(fleet: WatchedFleet) -> Ledger:
     known = _records_downtime(
         fleet, count_events(failed), count_events(failed & ~timed), every, untimed
     )
-    late = services.take(services.late)
+    late, nearly = services.take(services.late), services.take(services.a_day_late)
     return Ledger(
         present=present,
         running=fleet.days_by_month.round(7),
@@ -65,6 +66,7 @@ def keep_ledger(fleet: WatchedFleet) -> Ledger:
         km=_km(fleet, present),
         services=count(services.vehicle, services.day),
         late=count(late.vehicle, late.day),
+        a_day_late=count(nearly.vehicle, nearly.day),
         down=np.where(known & (present > 0), np.maximum(present - fit, 0).round(6), np.nan),
         untimed=untimed * known,
     )

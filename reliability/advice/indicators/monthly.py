@@ -18,20 +18,22 @@ from reliability.advice.indicators.shapes import (
 )
 from reliability.history.days import DAYS_PER_YEAR, day_of
 from reliability.history.tables import DepotFacts
-from reliability.stats.arrays import Bools, Floats
+from reliability.stats.arrays import Bools, Floats, Ints
 from reliability.stats.availability import ratio_of_totals, share_up
-from reliability.stats.rates import binomial_share
+from reliability.stats.rates import binomial_share, poisson_rate
 from reliability.stats.unusual import unusual_months
 
 # The chance of any false mark on one set of vehicles: in all its months and all three indicators.
 FALSE_MARKS = 0.05
+# A failure rate that clearly falls below this share of itself suggests a change in the logging.
+_SUSPECT_FALL = 1 / 3
 _MARKS: dict[int, Mark | None] = {-1: "better", 0: None, 1: "worse"}
 _DAYS_OF_100_VEHICLES = 100 * DAYS_PER_YEAR / 12
 
 
 def monthly_indicators(fleet: WatchedFleet) -> Indicators:
     history, ledger = fleet.history, keep_ledger(fleet)
-    seen = ledger.present.any(axis=1)
+    seen = ledger.present.sum(axis=1) > 0
     whole = _series(fleet, ledger, seen)
     splits: list[tuple[By, Any, Any]] = [
         ("depot", history.vehicles.depot, {depot.id: depot.name for depot in history.depots}),
@@ -79,6 +81,7 @@ def _series(fleet: WatchedFleet, ledger: Ledger, chosen: Bools) -> Series:
             if target is None and any(getattr(depot, f"{name}_target") for depot in depots)
         ],
         "margin": _shared(depots, "on_time_margin"),
+        "fallen_to": _suspect_fall(totals, shown),
         "latest": None if latest is None else months[latest],
         "year_before": months[latest - 12] if latest is not None and latest >= 12 else None,
         "months": months,
@@ -98,7 +101,7 @@ class _Totals:
         measured, there = ~np.isnan(ledger.km), ledger.present > 0
         self.present, self.running = ledger.present.sum(axis=0), ledger.running.sum(axis=0)
         self.longest = ledger.present.max(axis=0, initial=0)
-        self.whole = (ledger.whole & there).any(axis=0)
+        self.whole = (ledger.whole & there).sum(axis=0) > 0
         logged = (ledger.present * ledger.failures_logged).sum(axis=0)
         self.failures_logged = 2 * logged > self.present
         self.failures, self.faults = ledger.failures.sum(axis=0), ledger.faults.sum(axis=0)
@@ -108,6 +111,18 @@ class _Totals:
         self.services, self.late = ledger.services.sum(axis=0), ledger.late.sum(axis=0)
         self.down = np.nansum(ledger.down, axis=0)
         self.timed_days = (ledger.present * ~np.isnan(ledger.down)).sum(axis=0)
+
+
+def _suspect_fall(totals: _Totals, months: Ints) -> float | None:
+    """The last 12 of these months against all the earlier ones."""
+    recent, earlier = (
+        (int(totals.failures[own].sum()), float(totals.running[own].sum()))
+        for own in (months[-12:], months[:-12])
+    )
+    if not (recent[1] and all(earlier)):
+        return None
+    now, before = poisson_rate(*recent), poisson_rate(*earlier)
+    return now.value / before.value if now.upper < _SUSPECT_FALL * before.lower else None
 
 
 def _marks(ledger: Ledger, totals: _Totals, by_distance: bool) -> list[Marks]:
@@ -120,11 +135,13 @@ def _marks(ledger: Ledger, totals: _Totals, by_distance: bool) -> list[Marks]:
     )
     # Downtime comes in lumps. Counted in those, it varies at least as a count does.
     lump = np.nansum(ledger.down**2) / totals.down.sum() if totals.down.any() else 1
+    # A log's first services are the early ones: the late have yet to run out of time.
+    settled = np.cumsum(totals.services > 0) > 1
     return [
         {"failures": failed, "on_time": late, "availability": down}
         for failed, late, down in zip(
             marked(failures, run * totals.failures_logged),
-            marked(totals.late, totals.services),
+            marked(totals.late, totals.services * settled),
             marked(totals.down / lump, totals.timed_days),
             strict=True,
         )
@@ -164,6 +181,7 @@ def _month(
         ),
         "services": services,
         "services_on_time": on_time,
+        "services_a_day_late": int(ledger.a_day_late[:, index].sum()),
         "on_time_limits": as_limits(binomial_share(on_time, services, level)) if services else None,
         "downtime_days": round(down, 6) if days else None,
         "availability_limits": as_limits(share_up(ratio)) if ratio else None,

@@ -52,6 +52,12 @@ class Indicator:
         return Reading(found, value, limits, month["unusual"][self.name])
 
     @property
+    def axis(self) -> str:
+        if self.is_share:
+            return _("Share of services") if self.name == "on_time" else _("Share of the time")
+        return self.unit if self.takes_target else _("Failures a month")
+
+    @property
     def target_words(self) -> str:
         if self.target is None:
             return ""

@@ -26,6 +26,7 @@ class Services(Columns):
     vehicle: Ints
     day: Floats
     late: Bools
+    a_day_late: Bools
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,10 @@ def judge_services(fleet: WatchedFleet) -> Services:
     _, first, visit = np.unique(order_key(vehicle, done), return_index=True, return_inverse=True)
     soonest = np.full(len(first), np.inf)
     np.minimum.at(soonest, visit, last_day)
-    found = Services(vehicle[first], np.minimum(done[first], soonest), np.isfinite(soonest))
+    done = done[first]
+    found = Services(
+        vehicle[first], np.minimum(done, soonest), np.isfinite(soonest), done == soonest + 1
+    )
     return found.take(fleet.present.contains(found.vehicle, found.day + 0.5))
 
 

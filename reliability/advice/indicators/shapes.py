@@ -42,6 +42,7 @@ class IndicatorMonth(TypedDict):
     failures_per_100_vehicles: Limits | None
     services: int
     services_on_time: int
+    services_a_day_late: int
     on_time_limits: Limits | None
     downtime_days: float | None
     availability_limits: Limits | None
@@ -49,12 +50,16 @@ class IndicatorMonth(TypedDict):
 
 
 class Series(TypedDict):
-    """One set of vehicles. `latest` is its last whole month, and `year_before` the same month."""
+    """One set of vehicles. `latest` is its last whole month, and `year_before` the same month.
+
+    `fallen_to` is the last year's failure rate over the earlier one, if it is too good to believe.
+    """
 
     by_distance: bool
     targets: Targets
     targets_differ: list[str]
     margin: float | None
+    fallen_to: float | None
     latest: IndicatorMonth | None
     year_before: IndicatorMonth | None
     months: list[IndicatorMonth]
