@@ -38,7 +38,7 @@ class PhotosField(forms.FileField):
     def __init__(self, **options: Any) -> None:
         # An iPhone turns HEIC into JPEG for a field that does not ask for it.
         attrs = {"accept": "image/*", "data-photos": pictures.LONGEST_SIDE}
-        usual = {"label": _("Photos"), "help_text": _LIMITS, "required": False}
+        usual: dict[str, Any] = {"label": _("Photos"), "help_text": _LIMITS, "required": False}
         super().__init__(widget=PhotosInput(attrs), **usual | options)
 
     def clean(self, data: Any, initial: Any = None) -> list[Picture]:

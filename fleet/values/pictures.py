@@ -31,7 +31,7 @@ class Picture:
 
 def read_picture(upload: "File[Any]") -> Picture:
     """Goes by the content, never by the name. A `ValidationError` names the file and the cause."""
-    from PIL import Image
+    from PIL import Image, UnidentifiedImageError  # Here, or every command would load it.
 
     if upload.size > MOST_MEGABYTES * 2**20:
         raise _refusal(upload, _("It is larger than %d MB.") % MOST_MEGABYTES)

@@ -7,6 +7,7 @@ from django.core.signals import request_finished, request_started
 from django.db import close_old_connections
 
 from depotcast.accounts.models import Token
+from fleet.models import Photo
 from reliability import calculators
 from reliability.jobs import analyses
 from reliability.models import Analysis, Part
@@ -56,6 +57,7 @@ def ids(simulated, rest):
         "merges": merged.json()["id"],
         "imports": upload.json()["id"],
         "import-profiles": rest.post("/api/v1/import-profiles/", SAVED_PROFILE).json()["id"],
+        "photos": Photo.objects.create(event_id=found["events"], width=1, height=1).pk,
         "schedule": visit(number="T-7").pk,
         "analyses": Analysis.objects.earliest("pk").pk,
     }
@@ -105,6 +107,7 @@ def test_no_request_gets_a_server_error_or_a_reply_outside_the_schema(
             fuzzing.send_generated(operation, secret, path)
     assert len(statuses) == sum(map(len, schema.raw_schema["paths"].values()))
     assert {label: status for label, status in statuses.items() if status >= 300} == {
+        "POST /api/v1/events/{id}/photos/": 400,
         "POST /api/v1/imports/": 400,
         "POST /api/v1/imports/{id}/undo/": 409,
         "POST /api/v1/imports/{id}/reapply/": 400,

@@ -137,6 +137,8 @@ def test_one_tap_covers_what_the_form_showed_at_the_time_it_was_tapped(staff_cli
         assert staff_client.post(address, data, headers=queued).json()["state"] == "sent"
     assert [each.when for each in Inspection.objects.all()] == [f"{day(-1)} 09:00"] * 2
     assert due(staff_client) == [("1001", ["DOOR"])]
+    reply = staff_client.post(address, data | {"submission": uuid4()}, headers=queued).json()
+    assert (reply["state"], reply["note"][:18]) == ("refused", "This visit is done")
 
 
 def test_each_fault_has_its_own_words_and_photos_and_a_bad_photo_stores_nothing(staff_client):
