@@ -16,6 +16,7 @@ from reliability.views.indicators import IndicatorsPage
 from reliability.views.intervals import IntervalPage
 from reliability.views.orders import ReplacementAgePage, ShorterIntervalPage
 from reliability.views.overview import OverviewPage
+from reliability.views.plans.board import Move, WallSheet
 from reliability.views.plans.schedule import Discard, Progress, Publish, SchedulePage
 from reliability.views.plans.visit import DayPage, VisitPage
 from reliability.views.proposal.page import ProgrammePage, StoreAim
@@ -50,6 +51,8 @@ _SCHEDULE = [
     path("", SchedulePage.as_view(), name="schedule"),
     path("days/<str:day>/", DayPage.as_view(), name="schedule-day"),
     path("visits/<int:pk>/", VisitPage.as_view(), name="schedule-visit"),
+    path("visits/<int:pk>/move/", Move.as_view(), name="schedule-move"),
+    path("wall-sheet/", WallSheet.as_view(), name="schedule-wall-sheet"),
     path("draft/progress/", Progress.as_view(), name="schedule-progress"),
     path("draft/publish/<int:revision>/", Publish.as_view(), name="schedule-publish"),
     path("draft/discard/", Discard.as_view(), name="schedule-discard"),

@@ -123,8 +123,9 @@ EXPECTED = {
     # Schedules
     **_each(RESULTS, "schedule"),
     **_each(READ, "schedule-day", "day"),
+    **_each(READ, "schedule-wall-sheet"),
     **_each(READ, "schedule-progress today job-sheets schedule-excel api:schedule-list"),
-    **_each(_form("planner"), "schedule-visit", "visit"),
+    **_each(_form("planner"), "schedule-visit schedule-move", "visit"),
     **_each("POST:planner", "schedule-publish", "revision"),
     **_each("POST:planner", "schedule-discard"),
     **_each(_form("staff"), "visit-complete visit-correct", "visit"),

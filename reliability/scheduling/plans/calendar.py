@@ -1,9 +1,6 @@
-"""The work on each day, and a month of it laid out in weeks."""
+"""The work on each day."""
 
-from calendar import Calendar
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 from django.db.models import Count, QuerySet, Sum
@@ -11,6 +8,7 @@ from django.db.models.functions import Coalesce
 
 from reliability.models import Plan, Visit
 from reliability.models.plan import VisitState
+from reliability.scheduling.plans.entries import parts_of
 
 
 class Load(NamedTuple):
@@ -19,6 +17,9 @@ class Load(NamedTuple):
 
     def excess(self, capacity: float | None) -> float:
         return max(round(self.minutes - capacity, 6), 0) if capacity else 0
+
+    def plus(self, visits: int, minutes: float) -> "Load":
+        return Load(self.visits + visits, self.minutes + minutes)
 
 
 def dated(visits: QuerySet[Visit]) -> QuerySet[Visit]:
@@ -31,49 +32,15 @@ def load_by_day(visits: QuerySet[Visit]) -> dict[date, Load]:
     return {day: Load(*load) for day, *load in days.annotate(Count("id"), Sum("minutes"))}
 
 
-@dataclass(frozen=True)
-class Day:
-    date: date
-    load: Load
-    is_closed: bool
-    is_today: bool
-    excess: float
-
-
-@dataclass(frozen=True)
-class Month:
-    """`days` starts on a Monday, with None for the days of other months.
-
-    Empty weeks before the plan begins are left out.
-    """
-
-    first: date
-    days: list[Day | None]
-    earlier: date | None
-    later: date | None
-    fullest: float
-
-
-def month_of(plan: Plan, loads: Mapping[date, Load], asked: date | None) -> Month:
-    today = plan.depot.today()
-    start, end = min([plan.since, *loads]), max([plan.until, *loads])
-    first = min(max(asked or max(today, plan.since), start), end).replace(day=1)
-
-    def day(when: date) -> Day:
-        load = loads.get(when, Load())
-        excess = load.excess(plan.minutes_per_day) if when >= plan.since else 0
-        return Day(when, load, not plan.depot.works_on(when), when == today, excess)
-
-    dates = Calendar().itermonthdates(first.year, first.month)
-    days = [day(when) if when.month == first.month else None for when in dates]
-    used = (
-        at for at, each in enumerate(days) if each and (each.load.visits or each.date >= plan.since)
-    )
-    following = (first + timedelta(days=31)).replace(day=1)
-    return Month(
-        first,
-        days[next(used, 0) // 7 * 7 :],
-        earlier=first - timedelta(days=1) if start < first else None,
-        later=following if following <= end else None,
-        fullest=plan.minutes_per_day or max((load.minutes for load in loads.values()), default=1),
-    )
+def load_between(plan: Plan, first: date, last: date) -> dict[date, Load]:
+    """Each part is read along an index, so that years of past visits cost nothing."""
+    loads: dict[date, Load] = {}
+    for visits in parts_of(plan):
+        for column, rows in (
+            ("date", visits.filter(state=VisitState.PLANNED, date__range=(first, last))),
+            ("done_on", visits.filter(done_on__range=(first, last))),
+        ):
+            days = rows.order_by().values_list(column).annotate(Count("id"), Sum("minutes"))
+            for day, count, minutes in days:
+                loads[day] = loads.get(day, Load()).plus(count, minutes)
+    return loads

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.db.models import BigIntegerField, Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from reliability.models import Plan, Visit
 from reliability.models.plan import Replacement, VisitState
 from reliability.scheduling.solver.problem import Booking
+
+# A visit's draft, or 0. No index holds this, so SQLite finds a few vehicles' visits by vehicle.
+PLAN_ID = Coalesce("draft", 0, output_field=BigIntegerField())
 
 
 class Entry(NamedTuple):
@@ -57,11 +61,22 @@ def relevant_visits(plan: Plan) -> QuerySet[Visit]:
     return published_visits(plan.depot_id).filter(recent)
 
 
-def visits_of(plan: Plan) -> QuerySet[Visit]:
-    """What the calendar shows. A draft stands beside the published visits that it leaves alone."""
-    published = published_visits(plan.depot_id)
+def parts_of(plan: Plan, vehicle_ids: Sequence[int] | None = None) -> list[QuerySet[Visit]]:
+    """A draft stands beside the published visits that it leaves alone."""
+    if vehicle_ids is None:
+        published, drafted = published_visits(plan.depot_id), plan.visits.all()
+    else:
+        theirs = Visit.objects.filter(vehicle__in=vehicle_ids).alias(plan_id=PLAN_ID)
+        published, drafted = theirs.filter(plan_id=0), theirs.filter(plan_id=plan.pk)
     if plan.is_published:
-        return published
+        return [published]
     staying = published.filter(~Q(state=VisitState.PLANNED) | Q(date__lt=plan.since))
-    own = plan.visits.exclude(uid__in=staying.values("uid"))
-    return Visit.objects.filter(Q(pk__in=own.values("pk")) | Q(pk__in=staying.values("pk")))
+    return [drafted.exclude(uid__in=staying.values("uid")), staying]
+
+
+def visits_of(plan: Plan, vehicle_ids: Sequence[int] | None = None) -> QuerySet[Visit]:
+    """What the board shows, for the depot or for some of its vehicles."""
+    own, *staying = parts_of(plan, vehicle_ids)
+    if not staying:
+        return own
+    return Visit.objects.filter(Q(pk__in=own.values("pk")) | Q(pk__in=staying[0].values("pk")))

@@ -7,6 +7,7 @@ its depots never gets that, so the plans that it asks for follow their depot's o
 from datetime import date
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from fleet.access import is_limited
@@ -33,11 +34,16 @@ def lock_schedule(depot_id: int) -> None:
 
 
 def draft_of(depot: Depot) -> Plan | None:
-    return Plan.objects.filter(depot=depot).exclude(state=PlanState.PUBLISHED).first()
+    return _plans(depot).exclude(state=PlanState.PUBLISHED).first()
 
 
 def published_plan(depot: Depot) -> Plan | None:
-    return Plan.objects.filter(depot=depot, state=PlanState.PUBLISHED).first()
+    return _plans(depot).filter(state=PlanState.PUBLISHED).first()
+
+
+def _plans(depot: Depot) -> QuerySet[Plan]:
+    """The limits grow with the fleet, and only an edit reads them."""
+    return Plan.objects.filter(depot=depot).defer("limits")
 
 
 @transaction.atomic

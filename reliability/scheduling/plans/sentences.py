@@ -71,11 +71,11 @@ class PlanInWords:
         text = _("A day with visits takes %(mean)s minutes on average, and the busiest %(most)s.")
         return text % {"mean": f"{self.mean_minutes():,.0f}", "most": minutes(most)}
 
+    def level(self, level: ServiceLevel) -> str:
+        return f"{_level_in_words(level)}: " + ", ".join(self.equipment(level["checks"]))
+
     def levels(self) -> list[str]:
-        return [
-            f"{_level_in_words(level)}: " + ", ".join(self.equipment(level["checks"]))
-            for level in self.plan.summary["levels"]
-        ]
+        return [self.level(level) for level in self.plan.summary["levels"]]
 
     def brought_forward(self) -> str:
         """Why a level's interval is not the one that was approved."""

@@ -12,7 +12,8 @@ from django.views import View
 
 from fleet.models import Depot
 from reliability.models import Plan
-from reliability.scheduling.plans.requests import draft_of, published_plan
+from reliability.models.plan import PlanState
+from reliability.scheduling.plans.requests import draft_of, is_withheld, published_plan
 
 _COOKIE = "depot"
 
@@ -66,6 +67,13 @@ class PlanPage(PermissionRequiredMixin, View):
         if self.request.GET.get("show") == "draft":
             return self.draft or self.published
         return self.published or (self.draft if self.may_plan else None)
+
+    @property
+    def made_plan(self) -> Plan | None:
+        """The plan, if it has visits that this account may see."""
+        plan = self.plan
+        is_made = plan and plan.state in (PlanState.DRAFT, PlanState.PUBLISHED)
+        return plan if is_made and not is_withheld(plan) else None
 
     @property
     def may_plan(self) -> bool:

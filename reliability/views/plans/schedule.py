@@ -1,6 +1,5 @@
-"""The calendar, and the form that asks for a draft."""
+"""The board, and the form that asks for a draft."""
 
-from datetime import date
 from typing import Any
 
 from django.contrib import messages
@@ -10,14 +9,15 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from fleet.models import Depot
-from reliability.charts.schedule import daily_load
+from reliability.forms.board import BoardForm
 from reliability.forms.plan import DEFAULT_DAYS, PlanForm
 from reliability.models import Plan
 from reliability.models.plan import PlanState, VisitState
 from reliability.scheduling.plans import editing, publishing
-from reliability.scheduling.plans.calendar import load_by_day, month_of
+from reliability.scheduling.plans.board import Board
+from reliability.scheduling.plans.calendar import load_between, load_by_day
 from reliability.scheduling.plans.editing import draft_version, unchanged_draft
-from reliability.scheduling.plans.entries import published_visits, visits_of
+from reliability.scheduling.plans.entries import published_visits
 from reliability.scheduling.plans.requests import is_withheld, request_plan
 from reliability.scheduling.plans.sentences import PlanInWords
 from reliability.scheduling.plans.summary import changed_types
@@ -65,8 +65,7 @@ class SchedulePage(PlanPage):
         return all(getattr(self.draft, name, None) == value for name, value in asked.items())
 
     def show_form(self, form: PlanForm, is_refused: bool = False) -> HttpResponse:
-        plan, withheld = self.plan, is_withheld(self.plan)
-        is_made = plan and plan.state in (PlanState.DRAFT, PlanState.PUBLISHED) and not withheld
+        plan = self.made_plan
         # A form that comes back for another reason must not hide a change.
         seen = None if is_refused else self.request.POST.get("seen")
         overdue = published_visits(self.depot.pk).filter(
@@ -75,27 +74,27 @@ class SchedulePage(PlanPage):
         return self.show(
             form=form,
             seen=seen or draft_version(self.draft),
-            is_withheld=withheld,
+            is_withheld=is_withheld(self.plan),
             depots=Depot.objects.all(),
             draft=self.draft,
             published=self.published,
             overdue=sorted(load_by_day(overdue).items()),
             on_time=on_time_share(self.depot),
             changes=editing.changes_of(self.depot.pk)[:_CHANGES_SHOWN],
-            **(self.contents(plan) if plan and is_made else {}),
+            **(self.contents(plan) if plan else {}),
         )
 
     def contents(self, plan: Plan) -> dict[str, Any]:
-        loads = load_by_day(visits_of(plan))
+        filters = BoardForm(self.request.GET)
+        choice = filters.choice(plan)
+        loads = load_between(plan, min(plan.since, choice.first), max(plan.until, choice.last))
         in_words = PlanInWords(plan, loads)
-        try:
-            month = date.fromisoformat(f"{self.request.GET.get('month')}-01")
-        except ValueError:
-            month = None
         return {
             "in_words": in_words,
-            "month": month_of(plan, loads, month),
-            "chart": daily_load(in_words.loads, plan.minutes_per_day),
+            "shortfalls": in_words.overloads() + in_words.breaches(),
+            "board": Board(plan, choice, loads),
+            "filters": filters,
+            "may_move": self.may_plan and editing.is_editable(plan),
             "published_mean": self.published_mean(plan),
             "changed": changed_types(plan.summary),
             "orders_changed": plan.is_published and publishing.orders_changed(plan),
@@ -105,9 +104,9 @@ class SchedulePage(PlanPage):
 
     def published_mean(self, plan: Plan) -> float | None:
         """The daily minutes of the schedule that a draft would replace."""
-        if plan.is_published or not self.published:
+        if plan.is_published or not (old := self.published):
             return None
-        return PlanInWords(self.published, load_by_day(visits_of(self.published))).mean_minutes()
+        return PlanInWords(old, load_between(old, old.since, old.until)).mean_minutes()
 
 
 class Progress(PlanPage):

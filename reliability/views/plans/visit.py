@@ -44,9 +44,7 @@ class DayPage(PlanPage):
         )
 
 
-class VisitPage(PlanPage):
-    template_name = "plans/visit.html"
-
+class OfOneVisit(PlanPage):
     def get_permission_required(self) -> list[str]:
         return ["reliability.change_plan"]
 
@@ -54,9 +52,12 @@ class VisitPage(PlanPage):
         try:
             return super().dispatch(request, *args, **kwargs)
         except Visit.DoesNotExist:
-            reason = request.POST.get("move-reason") or request.POST.get("waive-reason")
-            context = {"planning": True, "entered": reason and [(_("Reason"), reason)]}
-            return render(request, "visits/gone.html", context, status=404)
+            return self.gone()
+
+    def gone(self) -> HttpResponse:
+        reason = self.request.POST.get("move-reason") or self.request.POST.get("waive-reason")
+        context = {"planning": True, "entered": reason and [(_("Reason"), reason)]}
+        return render(self.request, "visits/gone.html", context, status=404)
 
     @cached_property
     def visit(self) -> Visit:
@@ -72,6 +73,10 @@ class VisitPage(PlanPage):
     @property
     def plan(self) -> Plan | None:
         return self.visit.draft or self.published
+
+
+class VisitPage(OfOneVisit):
+    template_name = "plans/visit.html"
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
         return self.show_forms()
