@@ -26,7 +26,7 @@ class BoardForm(forms.Form):
     start = DayField(label=_("Week of"), required=False)
     weeks = forms.TypedChoiceField(
         label=_("Weeks"),
-        choices=[(n, n) for n in (USUAL_WEEKS, 1, 2, 6)],
+        choices=[(n, n) for n in (1, 2, USUAL_WEEKS, 6)],
         coerce=int,
         required=False,
     )

@@ -134,9 +134,9 @@
   async function conclude(reply) {
     putDown();
     if (!reply) return say(bar.dataset.noAnswer, "told", "refused");
-    await refresh();
+    const isFresh = await refresh();
     const text = reply.kind === "moved" ? reply.text : `${bar.dataset.notMoved} ${reply.text}`;
-    say(text, reply.undo ? "moved" : "told", reply.kind);
+    say(isFresh ? text : `${text} ${bar.dataset.outdated}`, reply.undo ? "moved" : "told", reply.kind);
     focus(current);
   }
 
@@ -144,7 +144,7 @@
   async function refresh() {
     const html = await fetch(location.href).then((reply) => reply.text()).catch(() => "");
     const fresh = new DOMParser().parseFromString(html, "text/html");
-    if (fresh.getElementById("board-move")?.dataset.plan !== bar.dataset.plan) return location.reload();
+    if (fresh.getElementById("board-move")?.dataset.plan !== bar.dataset.plan) return false;
     const [vehicle, column] = [current.parentElement.dataset.vehicle, current.cellIndex];
     const [{ scrollLeft, scrollTop }, top] = [box, box.getBoundingClientRect().top];
     for (const part of document.querySelectorAll("[data-refresh]")) {
@@ -156,6 +156,7 @@
     box.scrollTo(scrollLeft, scrollTop);
     scrollBy(0, box.getBoundingClientRect().top - top);
     setUp(vehicle, column);
+    return true;
   }
 
   function choose(cell, link) {

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.lookups import Exact
 from django.utils.formats import date_format
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from fleet.db.paging import Unindexed
@@ -28,6 +29,7 @@ VEHICLES_ON_A_PAGE = 50
 USUAL_WEEKS = 4
 _REPLACEMENT = "◆"
 _MOST_CODES = 20
+_LEGEND_LETTERS = 600
 # A day's column holds three digits, so a larger load is given in hours.
 _MOST_MINUTES = 999
 
@@ -97,7 +99,7 @@ class Mark(NamedTuple):
 
 @dataclass
 class Row:
-    """`overdue` and `past_limit` are the first such days, which may lie off the board."""
+    """`overdue` is the first such day before the board's. `past_limit` may be any day."""
 
     id: int
     number: str
@@ -164,6 +166,12 @@ class Board:
         return [(level["name"], self._words.level(level)) for level in self._levels]
 
     @property
+    def brief_services(self) -> list[tuple[str, str]]:
+        """Short enough for the foot of each sheet: a browser does not repeat a tall one."""
+        room = _LEGEND_LETTERS // max(len(self._levels), 1)
+        return [(letter, Truncator(holds).chars(room)) for letter, holds in self.services]
+
+    @property
     def is_nested(self) -> bool:
         return len({level["name"] for level in self._levels}) > 1
 
@@ -225,7 +233,9 @@ class Board:
             row.past_limit = self.plan.date_of(min(each["deadline"] for each in breaches) + 1)
         chosen = self.choice.equipment
         for visit in visits:
-            if visit.state == VisitState.PLANNED and visit.date < self.today:
+            if visit.state == VisitState.PLANNED and visit.date < min(
+                self.today, self.choice.first
+            ):
                 row.overdue = row.overdue or visit.date
             place = ((visit.done_on or visit.date) - self.choice.first).days
             is_wanted = not chosen or chosen.pk in (*visit.equipment_ids, *visit.replaced_ids)
@@ -269,7 +279,9 @@ class Board:
             visit.pk,
             day,
             letter + "".join(sign for sign, holds in signs if holds),
-            " ".join(style for style, holds in states.items() if holds),
+            " ".join(
+                style for style, holds in (states | {"part": letter.islower()}).items() if holds
+            ),
             label,
             self._work(visit),
             is_open,

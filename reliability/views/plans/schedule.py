@@ -68,8 +68,10 @@ class SchedulePage(PlanPage):
         plan = self.made_plan
         # A form that comes back for another reason must not hide a change.
         seen = None if is_refused else self.request.POST.get("seen")
-        overdue = published_visits(self.depot.pk).filter(
-            state=VisitState.PLANNED, date__lt=self.depot.today()
+        overdue = load_by_day(
+            published_visits(self.depot.pk).filter(
+                state=VisitState.PLANNED, date__lt=self.depot.today()
+            )
         )
         return self.show(
             form=form,
@@ -78,7 +80,8 @@ class SchedulePage(PlanPage):
             depots=Depot.objects.all(),
             draft=self.draft,
             published=self.published,
-            overdue=sorted(load_by_day(overdue).items()),
+            overdue=sorted(overdue.items()),
+            overdue_visits=sum(load.visits for load in overdue.values()),
             on_time=on_time_share(self.depot),
             changes=editing.changes_of(self.depot.pk)[:_CHANGES_SHOWN],
             **(self.contents(plan) if plan else {}),
