@@ -33,6 +33,8 @@ def addresses() -> dict[str, str]:
     found |= {f"equipment: {tab}": f"/equipment/{commonest.pk}/{tab}/" for tab in _EQUIPMENT_TABS}
     found |= {name: f"/{name}/" for name in (*_PLAIN, "out-of-service")}
     found |= {"vehicle": f"/vehicles/{vehicle.pk}/", "log form": "/events/add/"}
+    found |= {"schedule": "/schedule/", "schedule: page 2": "/schedule/?page=2"}
+    found["schedule: one vehicle"] = f"/schedule/?vehicle={vehicle.number}"
     found["API recommendations"] = "/api/v1/recommendations/"
     for title, root in (("", ""), ("API ", "/api/v1")):
         found |= {f"{title}{name}": f"{root}/{name}/" for name in _LISTS}

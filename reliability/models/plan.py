@@ -123,8 +123,16 @@ class Visit(models.Model):
         ordering = ["date", "vehicle__key", "id"]
         indexes = [
             models.Index(fields=["draft", "date"], name="visit_by_date"),
-            models.Index(fields=["draft", "state", "date"], name="visit_by_state"),
-            models.Index(fields=["draft", "done_on"], name="visit_by_day_done"),
+            # These two hold all that a day's load needs, so that no visit is read to sum it.
+            models.Index(
+                fields=["draft", "state", "date", "vehicle", "minutes", "uid"],
+                name="visit_load_by_state",
+            ),
+            models.Index(
+                fields=["draft", "done_on", "vehicle", "minutes", "state", "date"],
+                name="visit_load_by_day_done",
+            ),
+            models.Index(fields=["draft", "changed_at"], name="visit_by_change"),
         ]
         constraints = [
             constraints.check("state_known", Q(state__in=VisitState.values)),

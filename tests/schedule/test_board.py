@@ -1,8 +1,6 @@
 """The board's marks, filters and load, and the moves that its script asks for."""
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from fleet.models import Depot, Vehicle, VehicleModel
@@ -115,18 +113,6 @@ def test_a_bad_filter_is_named_and_left_out(staff_client, query):
         page = staff_client.get(f"{address}?{query}")
         assert "shown without it" in page.text
         assert 4 in marks(page.context["board"])
-
-
-def test_more_vehicles_take_no_more_queries(staff_client):
-    counts = []
-    for vehicles in (1, 6):
-        small_fleet(vehicles) if vehicles == 1 else [factories.vehicle(str(n)) for n in range(5)]
-        published()
-        shown(staff_client)
-        with CaptureQueriesContext(connection) as queries:
-            assert len(shown(staff_client).rows) == vehicles
-        counts.append(len(queries))
-    assert counts[0] == counts[1]
 
 
 def test_the_verdict_before_a_drop_is_the_answer_to_it(planner_client):

@@ -110,10 +110,10 @@ class Row:
 
 class Board:
     def __init__(self, plan: Plan, choice: Choice, loads: Mapping[date, Load]) -> None:
-        """`loads` are the whole depot's, for at least the chosen days."""
+        """`loads` are the whole depot's: of the chosen days, and of the plan for `in_words`."""
         self.plan, self.choice, self.today = plan, choice, plan.depot.today()
         self._loads = [loads.get(day, Load()) for day in choice.dates]
-        self._words = PlanInWords(plan, loads)
+        self.in_words = PlanInWords(plan, loads)
         self._fullest = max(plan.minutes_per_day or 1, *(load.minutes for load in self._loads))
         self.is_in_hours = self._fullest > _MOST_MINUTES
         self._unit = 60 if self.is_in_hours else 1
@@ -163,7 +163,7 @@ class Board:
     @property
     def services(self) -> list[tuple[str, str]]:
         """Each letter, and what it holds."""
-        return [(level["name"], self._words.level(level)) for level in self._levels]
+        return [(level["name"], self.in_words.level(level)) for level in self._levels]
 
     @property
     def brief_services(self) -> list[tuple[str, str]]:
@@ -305,10 +305,10 @@ class Board:
         return name[:2].lower(), _("part of the %s service") % name
 
     def _work(self, visit: Visit) -> str:
-        codes = self._words.equipment(visit.equipment_ids)
+        codes = self.in_words.equipment(visit.equipment_ids)
         if len(codes) > _MOST_CODES:
             codes = [_("%s equipment types") % len(codes)]
-        codes += [_("replace %s") % code for code in self._words.equipment(visit.replaced_ids)]
+        codes += [_("replace %s") % code for code in self.in_words.equipment(visit.replaced_ids)]
         return _("%(work)s: %(minutes)g minutes") % {
             "work": ", ".join(codes),
             "minutes": round(visit.minutes, 1),

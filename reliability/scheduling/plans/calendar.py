@@ -35,9 +35,10 @@ def load_by_day(visits: QuerySet[Visit]) -> dict[date, Load]:
 def load_between(plan: Plan, first: date, last: date) -> dict[date, Load]:
     """Each part is read along an index, so that years of past visits cost nothing."""
     loads: dict[date, Load] = {}
-    for visits in parts_of(plan):
+    # The published visits that stay open beside a draft all lie before it.
+    for visits, end in zip(parts_of(plan), (last, min(last, plan.since)), strict=False):
         for column, rows in (
-            ("date", visits.filter(state=VisitState.PLANNED, date__range=(first, last))),
+            ("date", visits.filter(state=VisitState.PLANNED, date__range=(first, end))),
             ("done_on", visits.filter(done_on__range=(first, last))),
         ):
             days = rows.order_by().values_list(column).annotate(Count("id"), Sum("minutes"))

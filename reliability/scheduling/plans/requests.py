@@ -43,7 +43,7 @@ def published_plan(depot: Depot) -> Plan | None:
 
 def _plans(depot: Depot) -> QuerySet[Plan]:
     """The limits grow with the fleet, and only an edit reads them."""
-    return Plan.objects.filter(depot=depot).defer("limits")
+    return Plan.objects.filter(depot=depot).select_related("depot").defer("limits")
 
 
 @transaction.atomic

@@ -46,10 +46,6 @@ class PlanInWords:
     def codes(self) -> dict[int, str]:
         return dict(EquipmentType.objects.values_list("pk", "code"))
 
-    @cached_property
-    def numbers(self) -> dict[int, str]:
-        return dict(Vehicle.objects.values_list("pk", "number"))
-
     def equipment(self, ids: Iterable[int]) -> list[str]:
         return sorted(self.codes[pk] for pk in ids if pk in self.codes)
 
@@ -119,10 +115,12 @@ class PlanInWords:
             "Vehicle %(vehicle)s passed its limit for %(equipment)s after %(day)s, "
             "and is booked by the plan's first day."
         )
+        named = Vehicle.objects.filter(pk__in={e["vehicle"] for e in self.plan.summary["breaches"]})
+        numbers = dict(named.values_list("pk", "number"))
         return [
             (inherited if each["inherited"] else short)
             % {
-                "vehicle": self.numbers.get(each["vehicle"], "?"),
+                "vehicle": numbers.get(each["vehicle"], "?"),
                 "minutes": minutes(each["minutes"]),
                 "equipment": ", ".join(self.equipment(each["checks"])),
                 "day": self.plan.date_of(each["deadline"]),
@@ -154,9 +152,10 @@ class Printout:
             daily[entry.day].append(entry.minutes)
         self.plan = plan
         self.in_words = PlanInWords(plan, {day: Load(len(m), sum(m)) for day, m in daily.items()})
+        numbers = dict(Vehicle.objects.values_list("pk", "number"))
         self.visits: list[dict[str, Any]] = [
             {
-                "vehicle": self.in_words.numbers[entry.vehicle_id],
+                "vehicle": numbers[entry.vehicle_id],
                 "date": entry.day.isoformat(),
                 "equipment": self.in_words.equipment(entry.equipment_ids),
                 "replacements": self.in_words.equipment(j["equipment"] for j in entry.replacements),

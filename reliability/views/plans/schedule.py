@@ -1,5 +1,6 @@
 """The board, and the form that asks for a draft."""
 
+from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
@@ -21,7 +22,6 @@ from reliability.scheduling.plans.entries import published_visits
 from reliability.scheduling.plans.requests import is_withheld, request_plan
 from reliability.scheduling.plans.sentences import PlanInWords
 from reliability.scheduling.plans.summary import changed_types
-from reliability.scheduling.visits.on_time import on_time_share
 from reliability.views.plans.base import PlanPage, schedule_url
 
 _CHANGES_SHOWN = 30
@@ -35,8 +35,12 @@ class SchedulePage(PlanPage):
         """A request for a plan that comes back shows the draft which it would replace."""
         return (self.request.method == "POST" and self.draft) or super().plan
 
+    @cached_property
+    def depots(self) -> list[Depot]:
+        return list(Depot.objects.all())
+
     def get(self, request: HttpRequest) -> HttpResponse:
-        if not Depot.objects.exists():
+        if not self.depots:
             return render(request, "plans/no_depot.html")
         initial: dict[str, Any] = {"since": self.depot.today(), "days": DEFAULT_DAYS}
         if last := self.draft or self.published:
@@ -77,12 +81,11 @@ class SchedulePage(PlanPage):
             form=form,
             seen=seen or draft_version(self.draft),
             is_withheld=is_withheld(self.plan),
-            depots=Depot.objects.all(),
+            depots=self.depots,
             draft=self.draft,
             published=self.published,
             overdue=sorted(overdue.items()),
             overdue_visits=sum(load.visits for load in overdue.values()),
-            on_time=on_time_share(self.depot),
             changes=editing.changes_of(self.depot.pk)[:_CHANGES_SHOWN],
             **(self.contents(plan) if plan else {}),
         )
@@ -91,11 +94,11 @@ class SchedulePage(PlanPage):
         filters = BoardForm(self.request.GET)
         choice = filters.choice(plan)
         loads = load_between(plan, min(plan.since, choice.first), max(plan.until, choice.last))
-        in_words = PlanInWords(plan, loads)
+        board = Board(plan, choice, loads)
         return {
-            "in_words": in_words,
-            "shortfalls": in_words.overloads() + in_words.breaches(),
-            "board": Board(plan, choice, loads),
+            "in_words": board.in_words,
+            "shortfalls": board.in_words.overloads() + board.in_words.breaches(),
+            "board": board,
             "filters": filters,
             "may_move": self.may_plan and editing.is_editable(plan),
             "published_mean": self.published_mean(plan),
