@@ -280,7 +280,7 @@ class Board:
             day,
             letter + "".join(sign for sign, holds in signs if holds),
             " ".join(
-                style for style, holds in (states | {"part": letter.islower()}).items() if holds
+                style for style, holds in (states | {"partial": letter.islower()}).items() if holds
             ),
             label,
             self._work(visit),
