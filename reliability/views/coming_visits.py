@@ -6,14 +6,17 @@ from django.http import HttpRequest
 
 from fleet.models import Depot, EquipmentType
 from reliability.models.plan import Plan, PlanState, VisitState
-from reliability.scheduling.plans.requests import draft_of, is_withheld, published_plan
+from reliability.scheduling.plans.requests import is_withheld
 from reliability.scheduling.plans.summary import changed_types
-from reliability.scheduling.visits.of_type import coming_days, with_type
+from reliability.scheduling.visits.of_type import (
+    MOST_OVERDUE_COUNTED,
+    coming_days,
+    count_overdue,
+    last_day_searched,
+)
 from reliability.scheduling.visits.work_list import open_visits
 from reliability.scope import Scope
 from reliability.views.plans.base import last_depot, schedule_query
-
-_MOST_OVERDUE_COUNTED = 100
 
 
 def visits_content(
@@ -30,14 +33,20 @@ def visits_content(
     depot = last_depot(request, asked or planned or choices)
     today, may_plan = depot.today(), request.user.has_perm("reliability.change_plan")
     of_model = {"vehicle__model": scope.vehicle_model_id} if scope.vehicle_model_id else {}
-    visits, plan = open_visits(depot).filter(**of_model), published_plan(depot)
-    days = coming_days(visits, equipment.pk, today)
-    draft = draft_of(depot) if may_plan and not days else None
-    if draft and draft.state == PlanState.DRAFT and not is_withheld(draft):
+    # A plan's limits have an entry for each vehicle.
+    plans = Plan.objects.filter(depot=depot).defer("limits")
+    plan = plans.filter(state=PlanState.PUBLISHED).first()
+    visits = open_visits(depot).filter(**of_model)
+    until = last_day_searched(visits, today)
+    days = coming_days(visits, equipment.pk, today, until)
+    draft = (
+        plans.filter(state=PlanState.DRAFT).first() if may_plan and not (days or until) else None
+    )
+    if draft and not is_withheld(draft):
         drafted = draft.visits.filter(state=VisitState.PLANNED, **of_model)
-        plan, days = draft, coming_days(drafted, equipment.pk, today)
-    overdue = with_type(visits.filter(date__lt=today), equipment.pk).order_by()
-    late = overdue[: _MOST_OVERDUE_COUNTED + 1].count()
+        plan, until = draft, last_day_searched(drafted, today)
+        days = coming_days(drafted, equipment.pk, today, until)
+    late = count_overdue(visits, equipment.pk, today)
     return {
         "depot": depot,
         "other_depots": [each for each in choices if planned and each != depot],
@@ -47,6 +56,7 @@ def visits_content(
         "query": schedule_query(depot, bool(plan and not plan.is_published)),
         "published_query": schedule_query(depot, False),
         "days": days,
-        "overdue": f"{_MOST_OVERDUE_COUNTED}+" if late > _MOST_OVERDUE_COUNTED else late,
+        "searched_until": until,
+        "overdue": f"{MOST_OVERDUE_COUNTED}+" if late > MOST_OVERDUE_COUNTED else late,
         "may_plan": may_plan,
     }

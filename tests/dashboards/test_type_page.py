@@ -15,6 +15,7 @@ from fleet.models import Depot, EquipmentType, Vehicle
 from reliability.jobs import analyses
 from reliability.models import Analysis, Plan, Result, Visit
 from reliability.scheduling.plans.summary import rules_of
+from reliability.scheduling.visits import of_type
 from reliability.scope import Scope
 from tests import factories
 from tests.dashboards.depot import store_depot
@@ -150,6 +151,15 @@ def test_more_visits_take_no_more_queries(analysed, staff_client):
 
     assert many <= few
     assert said.count("11 vehicles") == said.count("and 3 more") == 5
+
+
+def test_a_search_that_stops_short_says_where(analysed, staff_client, monkeypatch):
+    monkeypatch.setattr(of_type, "_MOST_SEARCHED", 2)
+    plan()
+    *_, last = (visit("1001", day, [900]) for day in range(3))
+    visit("1001", 5, [analysed.pk])
+
+    assert f"no visit up to {last.date.day} {last.date:%b %Y}" in coming(staff_client, analysed)
 
 
 def serious_here(page):

@@ -97,7 +97,8 @@ def _dates_mislead(evidence: Evidence) -> bool:
 def _sample(cycles: Cycles) -> Ints:
     seen = np.flatnonzero(cycles.usable & (cycles.exit > cycles.entry))
     _, place = np.unique(cycles.spans.vehicle[seen], return_inverse=True)
-    return seen[place % (len(seen) // _MOST_CYCLES + 1) == 0]
+    kept: Ints = seen[place % (len(seen) // _MOST_CYCLES + 1) == 0]
+    return kept
 
 
 def _pace(log: EquipmentLog, cycles: Cycles, kept: Ints) -> Floats:

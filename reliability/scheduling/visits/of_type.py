@@ -8,7 +8,9 @@ from django.db.models.functions import Cast, Replace
 
 from reliability.models.plan import Visit
 
-DAYS_SHOWN, VEHICLES_SHOWN = 5, 8
+DAYS_SHOWN, VEHICLES_SHOWN, MOST_OVERDUE_COUNTED = 5, 8, 100
+# No index finds a type's visits, so a search for a rare one stops after about so many.
+_MOST_SEARCHED = 7000
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,25 @@ def with_type(visits: QuerySet[Visit], equipment_id: int) -> QuerySet[Visit]:
     )
 
 
-def coming_days(visits: QuerySet[Visit], equipment_id: int, today: date) -> list[ComingDay]:
+def last_day_searched(visits: QuerySet[Visit], today: date) -> date | None:
+    """None if all the coming visits can be searched."""
+    days = visits.filter(date__gte=today).order_by("date").values_list("date", flat=True)
+    return days[_MOST_SEARCHED : _MOST_SEARCHED + 1].first()
+
+
+def count_overdue(visits: QuerySet[Visit], equipment_id: int, today: date) -> int:
+    """It stops at one more than `MOST_OVERDUE_COUNTED`."""
+    latest = visits.filter(date__lt=today).order_by("-date").values("pk")[:_MOST_SEARCHED]
+    own = with_type(Visit.objects.filter(pk__in=latest), equipment_id)
+    return own.order_by()[: MOST_OVERDUE_COUNTED + 1].count()
+
+
+def coming_days(
+    visits: QuerySet[Visit], equipment_id: int, today: date, until: date | None
+) -> list[ComingDay]:
     own = with_type(visits, equipment_id)
-    days = own.filter(date__gte=today).values_list("date").annotate(Count("pk")).order_by("date")
+    ahead = own.filter(date__range=(today, until or date.max))
+    days = ahead.values_list("date").annotate(Count("pk")).order_by("date")
     return [
         ComingDay(day, count, _first_visits(own.filter(date=day), equipment_id))
         for day, count in days[:DAYS_SHOWN]
