@@ -37,14 +37,16 @@ def visits_content(
     plans = Plan.objects.filter(depot=depot).defer("limits")
     plan = plans.filter(state=PlanState.PUBLISHED).first()
     visits = open_visits(depot).filter(**of_model)
-    until = last_day_searched(visits, today)
+    until = last_day_searched(None, today)
     days = coming_days(visits, equipment.pk, today, until)
     draft = (
-        plans.filter(state=PlanState.DRAFT).first() if may_plan and not (days or until) else None
+        plans.filter(state=PlanState.DRAFT).first()
+        if may_plan and not (days or (plan and until))
+        else None
     )
     if draft and not is_withheld(draft):
         drafted = draft.visits.filter(state=VisitState.PLANNED, **of_model)
-        plan, until = draft, last_day_searched(drafted, today)
+        plan, until = draft, last_day_searched(draft, today)
         days = coming_days(drafted, equipment.pk, today, until)
     late = count_overdue(visits, equipment.pk, today)
     return {
@@ -56,7 +58,7 @@ def visits_content(
         "query": schedule_query(depot, bool(plan and not plan.is_published)),
         "published_query": schedule_query(depot, False),
         "days": days,
-        "searched_until": until,
+        "searched_until": plan and until,
         "overdue": f"{MOST_OVERDUE_COUNTED}+" if late > MOST_OVERDUE_COUNTED else late,
         "may_plan": may_plan,
     }

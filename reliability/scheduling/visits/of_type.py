@@ -6,7 +6,7 @@ from datetime import date
 from django.db.models import Count, Func, Q, QuerySet, TextField, Value
 from django.db.models.functions import Cast, Replace
 
-from reliability.models.plan import Visit
+from reliability.models.plan import Plan, Visit, VisitState
 
 DAYS_SHOWN, VEHICLES_SHOWN, MOST_OVERDUE_COUNTED = 5, 8, 100
 # No index finds a type's visits, so a search for a rare one stops after about so many.
@@ -41,9 +41,10 @@ def with_type(visits: QuerySet[Visit], equipment_id: int) -> QuerySet[Visit]:
     )
 
 
-def last_day_searched(visits: QuerySet[Visit], today: date) -> date | None:
-    """None if all the coming visits can be searched."""
-    days = visits.filter(date__gte=today).order_by("date").values_list("date", flat=True)
+def last_day_searched(draft: Plan | None, today: date) -> date | None:
+    """None if all can be searched. It counts every depot's visits, and so reads only an index."""
+    ahead = Visit.objects.filter(draft=draft, state=VisitState.PLANNED, date__gte=today)
+    days = ahead.order_by("draft_id", "state", "date").values_list("date", flat=True)
     return days[_MOST_SEARCHED : _MOST_SEARCHED + 1].first()
 
 
