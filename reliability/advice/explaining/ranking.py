@@ -137,10 +137,10 @@ def _by_total(
         for (row, own), total in zip(known, totals, strict=True)
     ]
     places += [Place(row, _("not recorded")) for row, own in pairs if not own]
-    note = _leaders(totals, whole)
+    note = f"{_('Totals for the whole period.')} {_leaders(totals, whole)}".strip()
     if records < (events := sum(row["failures"] + row["faults"] for row in rows)):
         text = _("It is recorded for %(some)s of the %(all)s failures and faults.")
-        note = f"{note} {text % {'some': f'{records:,}', 'all': f'{events:,}'}}".strip()
+        note += " " + text % {"some": f"{records:,}", "all": f"{events:,}"}
     return Ranking(measure, note, places)
 
 
