@@ -46,7 +46,7 @@ def load_demo_depot(today: date) -> None:
 def _with_losses(events: pd.DataFrame, equipment: pd.DataFrame) -> pd.DataFrame:
     """Each event's bill, around its type's cost, and the delay of each line failure."""
     random, types = np.random.default_rng(DEMO_SEED), equipment.set_index("code")
-    own = types.loc[events["equipment"].astype(str)]
+    own = types.reindex(events["equipment"].astype(str))
     failed = (events["kind"] == "failure").to_numpy()
     cost = np.where(failed, own["failure_cost"], own["fault_cost"])
     delay = np.where(own["group"] == "Power supply", _DEAD_VEHICLE_MINUTES, _DELAY_MINUTES)

@@ -56,6 +56,9 @@ class CommonAxes:
         low = min(math.floor(math.log10(min(rates))), high - 1)
         return cls(days, range(max(low, high - _MOST_DECADES), high + 1), size)
 
+    def both(self, sketch: Sketch | None) -> list[Drawing]:
+        return [self.survival(sketch), self.hazard(sketch)] if sketch else []
+
     def survival(self, sketch: Sketch) -> Drawing:
         last = bisect_right(sketch["days"], self.days) - 1
         said = _("P(t): %(share)s have not failed after %(days)s") % {

@@ -82,8 +82,7 @@ class OverviewPage(ScopedPage):
             "ranking": ranked,
             "page": page,
             "types": [
-                (pk, place, curves[pk] and (axes.survival(curves[pk]), axes.hazard(curves[pk])))
-                for pk, place in zip(ids, page, strict=True)
+                (pk, place, axes.both(curves.get(pk))) for pk, place in zip(ids, page, strict=True)
             ],
             "any_steady": any(sketch and sketch["is_steady"] for sketch in curves.values()),
             "beyond_limits": any(wording.is_unclear_beyond_limits(place.row) for place in page),
