@@ -129,7 +129,7 @@ def test_counts_and_results_are_the_own_depots(northern, planner):
         assert visitor.send("GET", "/api/v1/vehicles/").json()["count"] == vehicles
         assert visitor.send("GET", "/api/v1/events/").json()["count"] == failures
         assert visitor.send("GET", "/").context["results"][0].recommendation["failures"] == failures
-        for page in ("/", "/exports/report/", "/data-quality/", "/availability/"):
+        for page in ("/", "/exports/report/", "/data-quality/", "/availability/", "/indicators/"):
             assert f"· {vehicles} vehicles" in text_of(visitor.send("GET", page)), page
 
 
