@@ -26,6 +26,7 @@ def outbox(context: template.Context) -> dict[str, Any]:
         "account": user.get_username() if user else "",
         "now": timezone.now().isoformat(timespec="seconds") if needs_clock else "",
         "shows_list": route in _LISTS,
+        "depot": context.get("depot"),
         "corrects": request.POST.get("outbox_entry", "") if request and route in _FORMS else "",
         "logout_cookie": settings.LOGOUT_COOKIE_NAME,
     }

@@ -56,7 +56,7 @@ _IMPORTED_FILE = re.compile(rb'^import .*"(\.[^"]+)";$', re.MULTILINE)
 def kit(request: HttpRequest) -> HttpResponse:
     depots = list(Depot.objects.order_by("pk"))
     depot = last_depot(request, depots) if depots else Depot.oldest()
-    data = {"zone": depot.time_zone, **_fleet()}
+    data = {"depot": depot.pk, "zone": depot.time_zone, **_fleet()}
     pages = {"elsewhere": _draw(request, "elsewhere"), **dict(_record_pages(request))}
     if depots and request.user.has_perm(TodayPage.permission_required):
         visits, is_cut = _coming_visits(depot)

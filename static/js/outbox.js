@@ -107,6 +107,8 @@ async function save(event) {
   } catch {
     return sendPlainly(form, submitter);
   }
+  // Or a phone that runs short of space may drop what waits.
+  if (isCopy) navigator.storage?.persist?.();
   if (isCopy || !(await sendAndFollow(awaited.id, form))) moveOn();
 }
 

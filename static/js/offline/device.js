@@ -29,9 +29,9 @@ async function logOut(event) {
 }
 
 // The Back button brings pages from the browser's memory, whoever is logged in by then.
-async function leaveIfAnothers() {
+async function leaveIfAnothers(isFromKit = false) {
   if ([page.user, undefined].includes(await lastAccount())) return;
-  await globalThis.caches?.delete(PAGES);
+  if (isFromKit) await caches.delete(PAGES);
   document.body.replaceChildren();
   location.replace(location.pathname + location.search);
 }
@@ -45,7 +45,7 @@ async function keepPages() {
   const workers = navigator.serviceWorker;
   if (!(await workers?.register(page.worker).catch(() => {}))) return say("unable");
   workers.onmessage = ({ data }) => data.isReady && say("ready");
-  const refresh = async (atOnce) => (await workers.ready).active.postMessage({ address: page.kit, atOnce });
+  const refresh = async (atOnce) => (await workers.ready).active.postMessage({ address: page.kit, depot: page.depot, atOnce });
   // Whoever has just seen a list expects that list with no signal.
   refresh("showsList" in page);
   setInterval(() => document.hidden || refresh(false), REFRESH_MS);
@@ -56,7 +56,7 @@ export async function startDevice() {
   document.querySelector("form[data-logout]")?.addEventListener("submit", logOut);
   addEventListener("pageshow", ({ persisted }) => persisted && leaveIfAnothers());
   if (isCopy) watch(leaveIfAnothers);
-  if (isCopy || performance.getEntriesByType("navigation")[0]?.type === "back_forward") await leaveIfAnothers();
+  if (isCopy || performance.getEntriesByType("navigation")[0]?.type === "back_forward") await leaveIfAnothers(isCopy);
   else if ((await lastAccount()) !== page.user) await handOverTo(page.user);
   await forgetSent(Date.now() - SENT_KEPT_MS);
   await keepPages();

@@ -46,6 +46,7 @@ function today() {
       part(`${name}-count`).textContent = jobs.length;
       part(name).innerHTML = jobs.filter((job) => keyOf(job.number).includes(keyOf(search.value))).map(({ row }) => row).join("");
     }
+    if (search.value) part("upcoming").closest("details").open = true;
     part("since").hidden = !since.length;
     part("since-count").textContent = since.length;
     part("entries").replaceChildren(

@@ -6,6 +6,9 @@ const KIT = "/kit";
 const LOGGED_OUT = "/logged-out";
 const KIT_MS = 60000;
 const KIT_FRESH_MS = 10 * 60000;
+// A large depot's kit is real work for the server, so not every look at the list renews it.
+const LARGE_KIT_JOBS = 300;
+const LARGE_KIT_FRESH_MS = 2 * 60000;
 const PATIENCE_MS = 2500;
 const HASTE_MS = 800;
 const LONGEST_WITH_COPY_MS = 15000;
@@ -111,19 +114,26 @@ async function keepAssets({ release, assets, loggedOut }) {
   await cache.put(LOGGED_OUT, asPage(loggedOut));
 }
 
-async function refresh({ address, atOnce }) {
+async function isFreshEnough({ atOnce, depot }) {
+  const { askedAt, data } = (await (await keptKit())?.json()) ?? {};
+  const age = Date.now() - askedAt;
+  if (!data || age < 0) return false;
+  if (!atOnce) return age < KIT_FRESH_MS;
+  return data.jobs?.length > LARGE_KIT_JOBS && age < LARGE_KIT_FRESH_MS && (!depot || Number(depot) === data.depot);
+}
+
+async function refresh(wish) {
+  if (await isFreshEnough(wish)) return;
   const askedAt = Date.now();
-  const age = askedAt - Number((await keptKit())?.headers.get("Asked-At"));
-  if (!atOnce && age >= 0 && age < KIT_FRESH_MS) return;
   // Opened first: if a logout deletes the cache meanwhile, what is put in it goes with it.
   const pages = await caches.open(PAGES);
-  const reply = await fetchWithin(KIT_MS, address);
+  const reply = await fetchWithin(KIT_MS, wish.address);
   const receivedAt = Date.now();
   if (reply.status === 403) await caches.delete(PAGES);
   if (!reply.ok) return;
   const kit = { ...(await reply.json()), askedAt, receivedAt, policy: reply.headers.get("Content-Security-Policy") };
   await keepAssets(kit);
-  await pages.put(KIT, new Response(JSON.stringify(kit), { headers: { "Asked-At": askedAt } }));
+  await pages.put(KIT, new Response(JSON.stringify(kit)));
   for (const name of await caches.keys()) {
     if (name.startsWith(ASSETS) && name !== ASSETS + kit.release) await caches.delete(name);
   }
@@ -132,14 +142,15 @@ async function refresh({ address, atOnce }) {
 // One at a time. All who ask meanwhile share the next.
 function refreshInTurn(wish) {
   if (queuedRefresh) {
-    queuedRefresh.atOnce ||= wish.atOnce;
+    if (wish.atOnce) queuedRefresh = wish;
     return lastRefresh;
   }
   queuedRefresh = wish;
   return (lastRefresh = lastRefresh.then(() => {
+    const latest = queuedRefresh;
     queuedRefresh = undefined;
     // After a failure, the kit that is there stays.
-    return refresh(wish).catch(() => {});
+    return refresh(latest).catch(() => {});
   }));
 }
 
