@@ -116,7 +116,8 @@ def photo():
 
 @pytest.mark.parametrize("size", [PHONE, DESK], ids=["360", "1280"])
 def test_a_whole_day_with_no_connection(line, clock, staff, size):
-    first, tomorrows = visit(0, "TED CB"), visit(1, "CB", "1002")
+    renewal = {"equipment": factories.equipment("TED").pk, "minutes": 1}
+    first, tomorrows = visit(0, "TED CB"), visit(1, "CB", "1002", replacements=[renewal])
     tram = VehicleModel.objects.create(name="Tram")
     factories.equipment("PANTOGRAPH").vehicle_models.set([tram])
     factories.vehicle("B 7", model=VehicleModel.objects.create(name="Bus"), odometer_unit="mi")
@@ -166,6 +167,7 @@ def test_a_whole_day_with_no_connection(line, clock, staff, size):
         see(page, "Entered on this device since (4)")
         check_looks(page)
         page.get_by_role("link", name="Complete 1002").click()
+        page.locator(".planned label").click()
         page.get_by_text("A fault was found", exact=True).click()
         page.locator(".faults label", has_text="CB").click()
         page.get_by_label("What was wrong").first.fill("Burnt contact")
@@ -180,11 +182,12 @@ def test_a_whole_day_with_no_connection(line, clock, staff, size):
         page.reload()
         see(page, "5 entries were sent.")
 
-    failure, fault = Event.objects.filter(logged_by=staff).order_by("pk")
+    failure, fault, renewed = Event.objects.filter(logged_by=staff).order_by("pk")
     hours = [NOW + timedelta(hours=count) for count in range(25)]
     assert (failure.vehicle.number, failure.photos.count()) == ("B 7", 1)
     assert (failure.occurred_at, failure.returned_at) == (hours[1], hours[3])
     assert (fault.description, fault.occurred_at) == ("Burnt contact", hours[24])
+    assert (renewed.kind, renewed.equipment.code) == ("replacement", "TED")
     assert Event.objects.get(pk=known.pk).returned_at == hours[3]
     assert [state(first), state(tomorrows)] == [("done", first.date), ("done", tomorrows.date)]
     assert set(Inspection.objects.values_list("vehicle__number", "performed_at", "logged_by")) == {

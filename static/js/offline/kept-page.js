@@ -46,6 +46,7 @@ function today() {
       part(`${name}-count`).textContent = jobs.length;
       part(name).innerHTML = jobs.filter((job) => keyOf(job.number).includes(keyOf(search.value))).map(({ row }) => row).join("");
     }
+    part("none").hidden = part("due-count").textContent !== "0";
     if (search.value) part("upcoming").closest("details").open = true;
     part("since").hidden = !since.length;
     part("since-count").textContent = since.length;
@@ -74,6 +75,7 @@ function visit() {
   part("unknown").hidden = Boolean(job);
   if (!job) return part("visit").remove();
   const form = part("visit").querySelector("form");
+  const row = document.createRange().createContextualFragment(job.row);
   const { unit, types = job.checked } = keptVehicle({ id: job.vehicle }) ?? {};
   const offered = {
     ".to-check": job.checked,
@@ -83,12 +85,14 @@ function visit() {
     ".renewed": types.filter((id) => !job.replace.includes(id)),
   };
   for (const [selector, ids] of Object.entries(offered)) {
-    const section = form.querySelector(selector);
+    const section = form.querySelector(selector).closest("details, fieldset");
     for (const each of section.querySelectorAll("[data-type]")) if (!ids.includes(Number(each.dataset.type))) each.remove();
     if (!ids.length) section.remove();
   }
   form.elements.all_checked.value = job.checked.join(" ");
-  if (!job.checked.length) for (const each of form.querySelectorAll("h2, [name=all_checked]")) each.remove();
+  if (!job.checked.length) form.elements.all_checked.remove();
+  // As folded as on the list.
+  else form.querySelector(".to-check").closest("details").open = Boolean(row.querySelector("details[open]"));
   if (unit) form.querySelector("[data-unit]").textContent = unit;
   // The server would refuse it, but only when the mechanic has left the vehicle.
   form.addEventListener("submit", (event) => {
@@ -97,7 +101,6 @@ function visit() {
     event.preventDefault();
     part("untouched").scrollIntoView();
   });
-  const row = document.createRange().createContextualFragment(job.row);
   part("job").append(...row.querySelectorAll(".tag, [data-look-only]"));
   document.title = part("heading").textContent = form.dataset.summary = `${part("heading").textContent} ${job.number}`;
   followEntries((since) => {
