@@ -59,7 +59,7 @@ def rank(rows: Sequence[Recommendation], order: str, cost_unit: str) -> Ranking:
 def _by_failures(rows: Sequence[Recommendation], refusal: str = "") -> Ranking:
     ordered = sorted(rows, key=lambda row: (-row["failures"], -row["faults"]))
     note = _leaders([row["failures"] for row in ordered], _("the line failures"))
-    refusal = refusal and f"{refusal} {_('They are ranked by line failures instead.')}"
+    refusal = refusal and f"{refusal} {_('The types are ranked by line failures instead.')}"
     return Ranking(str(ORDERS["failures"]), note, _failure_places(ordered), refusal)
 
 
