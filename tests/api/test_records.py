@@ -21,6 +21,7 @@ def test_an_event_comes_back_whole_with_names_as_stored(rest):
         "open": False,
         "odometer_km": None,
         "found_at": "",
+        "found_on_visit": None,
         "effect": "",
         "description": "<b>=1+1</b>",
         "reference": "",
