@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from fleet.models import Depot, EquipmentType, IntervalChange
 from reliability import wording
+from reliability.advice.explaining.curve_captions import rate_unit
 from reliability.advice.explaining.curve_reading import read_curves
 from reliability.advice.explaining.open_questions import own_doubts
 from reliability.advice.failures.group_reliability import place_on_curves
@@ -158,6 +159,7 @@ def _chosen_curves(query: QueryDict, row: Recommendation, details: Details) -> d
     return {
         "reading": reading,
         "charts": lead_curves.draw(reading),
+        "rate_unit": rate_unit(reading),
         "offers_inspection": any(each["start"] == "inspection" for each in details["clocks"]),
     }
 

@@ -51,6 +51,7 @@ def test_the_curves_from_an_inspection_hold_the_truth(
     assert reading.clock["runs"] == pytest.approx(3500 if most_cycles > 3500 else 875, rel=0.05)
     for days in (5, 10, 20):
         assert holds(reading.survival_at(days * day), np.exp(-failures_by(days)))
+    assert min(reading.clock["failures"]) >= 8
     for step in reading.steps:
         expected = failures_by(step.end / day) - failures_by(step.start / day)
         assert holds(step.rate, per * expected / (step.end - step.start))
@@ -82,6 +83,24 @@ def test_repairs_that_do_not_hold_are_named():
     found = analysed(without_inspections(history(truth)))
 
     assert hazard_caption(read(found)).startswith("It starts high")
+
+
+def test_running_in_and_then_new_faults_are_both_named():
+    found = analysed(history(replace(DOORS, induced=0.08, running_in=2), inspection_interval=21))
+
+    said = hazard_caption(read(found, "inspection"))
+
+    assert said.startswith("It starts high")
+    assert "It rises from" in said
+
+
+def test_a_dip_is_named_though_the_two_halves_are_alike(at_random):
+    reading = read(at_random)
+    steps = {"edges": [0, 1, 2, 3, 4], "failures": [60, 30, 30, 60], "at_risk": [3652.5] * 4}
+
+    assert hazard_caption(replace(reading, clock=reading.clock | steps)) == (
+        "It starts at 6 failures per vehicle-year, dips to 3, and climbs to 6 after 3 days."
+    )
 
 
 def test_km_are_each_vehicles_own_and_not_the_fleets_average(db):

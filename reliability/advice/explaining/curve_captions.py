@@ -1,5 +1,7 @@
 """What P(t) and λ(t) show for one type, in a sentence or two."""
 
+from itertools import pairwise, starmap
+
 from django.utils.translation import gettext as _
 
 from reliability import wording
@@ -48,6 +50,8 @@ def hazard_caption(reading: Reading) -> str:
     if len(steps) == 1:
         text = _("%s. There are too few failures to show a rise or a fall here.")
         return text % _rate(reading, steps[0].rate)
+    if dip := _dip(reading):
+        return dip
     if not (high := _high_start(reading)):
         return _trend(reading, 0) or _("%s, with no clear rise or fall.") % _rate(
             reading, reading.pooled(0, len(steps)).rate
@@ -79,6 +83,25 @@ def _high_start(reading: Reading) -> int:
         if all(_is_above(reading.pooled(0, count), each, _SPIKE) for each in after):
             return count
     return 0
+
+
+def _dip(reading: Reading) -> str:
+    """Empty unless the first and the last quarter of the steps both stand above the middle."""
+    count = len(reading.steps)
+    if not (quarter := count // 4):
+        return ""
+    first, middle, last = starmap(reading.pooled, pairwise((0, quarter, count - quarter, count)))
+    if not all(_is_above(each, middle, _WORTH_SAYING) for each in (first, last)):
+        return ""
+    return _(
+        "It starts at %(first)s %(unit)s, dips to %(middle)s, and climbs to %(last)s after %(age)s."
+    ) % {
+        "first": _roughly(first.rate),
+        "unit": rate_unit(reading),
+        "middle": _roughly(middle.rate),
+        "last": _roughly(last.rate),
+        "age": reading.length(last.start),
+    }
 
 
 def _halves(reading: Reading, first: int) -> tuple[Step, Step]:

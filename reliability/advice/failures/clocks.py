@@ -80,7 +80,7 @@ def _like_for_like(ages: Floats, cycles: Lives, weight: Floats, confidence: floa
     """The rate of the failures at these `ages`, with each cycle's time weighted."""
     last = min(horizon(cycles.age), float(np.quantile(cycles.age, _USUAL_GAPS)))
     ages = ages[ages <= last]
-    edges = hazard_edges(ages, np.ones(len(ages), bool))
+    edges = hazard_edges(ages, np.ones(len(ages), bool))[:-1]
     edges = np.append(edges[edges < last], last)
     weight = weight / np.average(weight, weights=cycles.age - cycles.entry)
     at_risk = weighted_days(cycles.age, weight, edges) - weighted_days(cycles.entry, weight, edges)
