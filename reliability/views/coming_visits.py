@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from fleet.models import Depot, EquipmentType
 from reliability.models.plan import Plan, PlanState, VisitState
 from reliability.scheduling.plans.requests import is_withheld
-from reliability.scheduling.plans.summary import changed_types
+from reliability.scheduling.plans.summary import rules_of
 from reliability.scheduling.visits.of_type import (
     MOST_OVERDUE_COUNTED,
     coming_days,
@@ -27,8 +27,7 @@ def visits_content(
     choices = list(depots.filter(pk=scope.depot_id) if scope.depot_id else depots)
     if not (choices and request.user.has_perm("reliability.view_plan")):
         return None
-    with_plans = set(Plan.objects.order_by().values_list("depot", flat=True).distinct())
-    planned = [each for each in choices if each.pk in with_plans]
+    planned = choices if len(choices) == 1 else _with_plans(choices)
     asked = [each for each in choices if str(each.pk) == request.GET.get("visits_at")]
     depot = last_depot(request, asked or planned or choices)
     today, may_plan = depot.today(), request.user.has_perm("reliability.change_plan")
@@ -54,7 +53,7 @@ def visits_content(
         "other_depots": [each for each in choices if planned and each != depot],
         "plan": plan,
         "has_ended": plan and plan.until < today,
-        "is_outdated": plan and days and equipment in changed_types(plan.summary),
+        "is_outdated": plan and days and _rules_changed(plan, equipment),
         "query": schedule_query(depot, bool(plan and not plan.is_published)),
         "published_query": schedule_query(depot, False),
         "days": days,
@@ -62,3 +61,13 @@ def visits_content(
         "overdue": f"{MOST_OVERDUE_COUNTED}+" if late > MOST_OVERDUE_COUNTED else late,
         "may_plan": may_plan,
     }
+
+
+def _with_plans(depots: list[Depot]) -> list[Depot]:
+    ids = set(Plan.objects.order_by().values_list("depot", flat=True).distinct())
+    return [each for each in depots if each.pk in ids]
+
+
+def _rules_changed(plan: Plan, equipment: EquipmentType) -> bool:
+    key = str(equipment.pk)
+    return bool(plan.summary.get("rules", {}).get(key) != rules_of([equipment]).get(key))

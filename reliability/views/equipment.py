@@ -30,6 +30,7 @@ class EquipmentTab(ScopedPage):
         result = run.results.filter(equipment=equipment).first() if run else None
         if result is None:
             return {"equipment": equipment}
+        result.equipment = equipment  # Saves reading it again
         return {
             "equipment": equipment,
             "row": result.recommendation,
@@ -178,6 +179,8 @@ def _interval_history(
     equipment: EquipmentType, compared: list[BeforeAfter]
 ) -> list[dict[str, Any]]:
     """Newest first. A change that no run has seen yet has no comparison."""
+    if not (changes := list(IntervalChange.objects.filter(equipment=equipment))):
+        return []
     by_change = {comparison["change"]: comparison for comparison in compared}
     zone = Depot.oldest().zone
     return [
@@ -186,7 +189,7 @@ def _interval_history(
             "day": change.made_at.astimezone(zone).date().isoformat(),
             "compared": by_change.get(change.pk),
         }
-        for change in IntervalChange.objects.filter(equipment=equipment)
+        for change in changes
     ]
 
 

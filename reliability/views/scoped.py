@@ -43,6 +43,8 @@ class ScopedPage(PermissionRequiredMixin, View):
         self.scope_form = form
         analysis = Analysis.find(form.scope, self.part) if form.is_valid() else None
         run = analysis.last_good_run if analysis else None
+        if analysis and run:
+            run.analysis = analysis  # Saves reading it again
         context = {
             "scope_form": form,
             "scope_query": form.query if form.is_valid() else "",

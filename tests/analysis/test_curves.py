@@ -95,11 +95,11 @@ def test_running_in_and_then_new_faults_are_both_named():
 
 
 def test_a_dip_is_named_though_the_two_halves_are_alike(at_random):
-    reading = read(at_random)
+    reading = replace(read(at_random), confidence=0.9)
     steps = {"edges": [0, 1, 2, 3, 4], "failures": [60, 30, 30, 60], "at_risk": [3652.5] * 4}
 
     assert hazard_caption(replace(reading, clock=reading.clock | steps)) == (
-        "It starts at 6 failures per vehicle-year, dips to 3, and climbs to 6 after 3 days."
+        "It starts at 6.0 failures per vehicle-year, dips to 3.0, and climbs to 6.0 after 3 days."
     )
 
 

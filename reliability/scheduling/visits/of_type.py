@@ -61,20 +61,15 @@ def coming_days(
     own = with_type(visits, equipment_id)
     ahead = own.filter(date__range=(today, until or date.max))
     days = ahead.values_list("date").annotate(Count("pk")).order_by("date")
-    return [
-        ComingDay(day, count, _first_visits(own.filter(date=day), equipment_id))
-        for day, count in days[:DAYS_SHOWN]
-    ]
-
-
-def _first_visits(visits: QuerySet[Visit], equipment_id: int) -> list[ComingVisit]:
-    rows = visits.order_by("pk").values_list(
-        "vehicle__key", "pk", "vehicle__number", "replacements"
-    )
-    return [
-        ComingVisit(number, any(job["equipment"] == equipment_id for job in jobs))
-        for _key, _pk, number, jobs in sorted(rows[:VEHICLES_SHOWN])
-    ]
+    coming = {day: ComingDay(day, count, []) for day, count in days[:DAYS_SHOWN]}
+    first = Q(pk__in=[])
+    for day in coming:
+        first |= Q(pk__in=own.filter(date=day).order_by("pk").values("pk")[:VEHICLES_SHOWN])
+    rows = Visit.objects.filter(first).values_list("date", "vehicle__number", "replacements")
+    for day, number, jobs in rows:
+        replaces = any(job["equipment"] == equipment_id for job in jobs)
+        coming[day].visits.append(ComingVisit(number, replaces))
+    return list(coming.values())
 
 
 def _between_commas(field: str, brackets: str) -> Func:
