@@ -60,12 +60,13 @@
     const { start, weeks } = box.dataset;
     const reply = await ask(`${mark.href}move/?${new URLSearchParams({ start, weeks, seen: mark.dataset.seen })}`);
     if (held !== own || !reply) return;
-    if (!reply.days) return conclude(reply);
+    const isDropped = isBusy || waiting; // Then the answer to the drop is the one to tell.
+    if (!reply.days) return isDropped || conclude(reply);
     own.days = reply.days;
     for (const cell of own.from.parentElement.querySelectorAll("td")) {
       if (cell !== own.from) cell.dataset.verdict = own.days[heading(cell).dataset.day].kind;
     }
-    if (own.aimed) tellVerdict();
+    if (own.aimed && !isDropped) tellVerdict();
   }
 
   function aim(column) {

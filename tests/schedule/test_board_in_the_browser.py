@@ -13,6 +13,8 @@ from tests.fixtures.browser import open_page
 from tests.schedule.depot import day, published, visits
 from tests.schedule.test_board import weekly
 
+SERIOUS = {"serious", "critical"}
+
 
 def cell(page, offset):
     column = page.locator(f'[data-day="{day(offset)}"]').evaluate("(th) => th.cellIndex")
@@ -28,9 +30,6 @@ def assert_accessible(page):
     found = Axe().run(page).response["violations"]
     assert [(f["id"], f["nodes"][0]["html"]) for f in found if f["impact"] in SERIOUS] == []
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-
-
-SERIOUS = {"serious", "critical"}
 
 
 def by_keyboard(page, status):

@@ -8,7 +8,7 @@ from functools import cached_property
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.lookups import Exact
 from django.utils.formats import date_format
 from django.utils.text import Truncator
@@ -21,7 +21,7 @@ from reliability.models import Plan, Visit
 from reliability.models.plan import VisitState
 from reliability.scheduling.plans.calendar import Load, dated
 from reliability.scheduling.plans.editing import is_editable, visit_version
-from reliability.scheduling.plans.entries import PLAN_ID, visits_of
+from reliability.scheduling.plans.entries import PLAN_ID, parts_of, visits_of
 from reliability.scheduling.plans.sentences import PlanInWords
 from reliability.scheduling.plans.summary import ServiceLevel, Shortfall
 
@@ -206,11 +206,12 @@ class Board:
         start = (choice.page - 1) * VEHICLES_ON_A_PAGE
         return list(found[start : start + VEHICLES_ON_A_PAGE + 1])
 
-    def _has_work(self) -> Exists:
+    def _has_work(self) -> Q | Exists:
         """A vehicle that the plan left out as gone would be an empty row."""
-        own = Visit.objects.filter(vehicle=OuterRef("pk")).alias(plan_id=PLAN_ID)
         if self.choice.trouble:
-            return Exists(own.filter(self._is_overdue, plan_id__in=[0, self.plan.pk]))
+            overdue = (part.filter(self._is_overdue) for part in parts_of(self.plan))
+            return Q(*(Q(pk__in=part.values("vehicle")) for part in overdue), _connector=Q.OR)
+        own = Visit.objects.filter(vehicle=OuterRef("pk")).alias(plan_id=PLAN_ID)
         recent = Q(date__gte=min(self.choice.first, self.plan.since)) | self._is_overdue
         return Exists(own.filter(recent, plan_id__in=[0, self.plan.pk]))
 
@@ -224,7 +225,7 @@ class Board:
         first = min([self.choice.first, *map(self.plan.date_of, deadlines)])
         visits = dated(visits_of(self.plan, vehicle_ids))
         wanted = visits.filter(Q(day__range=(first, self.choice.last)) | self._is_overdue)
-        return wanted.order_by("day", "id").defer("uid", "due", "closed_by", "reason")
+        return wanted.order_by(F("day"), "id").defer("uid", "due", "closed_by", "reason")
 
     def _fill(self, row: Row, visits: list[Visit]) -> None:
         breaches = self._breaches.get(row.id, [])
