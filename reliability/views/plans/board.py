@@ -53,7 +53,7 @@ class Move(OfOneVisit):
         return JsonResponse({"kind": "days", "days": days})
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
-        form = MoveForm(request.POST)
+        visit, form = self.visit, MoveForm(request.POST)
         if not form.is_valid():
             text = " ".join(str(each) for errors in form.errors.values() for each in errors)
             return JsonResponse({"kind": "refused", "text": text}, status=400)
@@ -61,13 +61,13 @@ class Move(OfOneVisit):
         try:
             if token := request.POST.get("undo"):
                 asked |= self.way_back(token)
-            moved = editing.move(self.visit, who=self.who, **asked)
+            moved = editing.move(visit, who=self.who, **asked)
         except ValidationError as refusal:
             return _refused(refusal)
         said = _("Vehicle %(vehicle)s is back on %(day)s.")
         if not token:
             said = _("Vehicle %(vehicle)s is moved to %(day)s, and pinned.")
-        said %= {"vehicle": self.visit.vehicle, "day": date_format(asked["day"], "D j M")}
+        said %= {"vehicle": visit.vehicle, "day": date_format(asked["day"], "D j M")}
         if moved.verdict.breaches:
             said += " " + _("The plan now states what this breaks.")
         # Signed, since an undo may reach a day that could not be chosen.
