@@ -9,7 +9,8 @@ from django.db.models import Count
 from fleet.models import Depot, EquipmentType, Event, Vehicle
 
 _EQUIPMENT_TABS = ("what-if", "running-in", "season", "group-reliability", "life", "repairs")
-_PLAIN = ("forecast", "availability", "comparisons", "influence", "data-quality", "today")
+_ADVICE = ("indicators", "programme", "exports/report", "forecast")
+_PLAIN = (*_ADVICE, "availability", "comparisons", "influence", "data-quality", "today")
 _LISTS = ("events", "inspections", "odometer-readings", "vehicles")
 
 

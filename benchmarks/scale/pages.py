@@ -17,7 +17,7 @@ from django.utils import timezone
 from benchmarks.figures import COUNT, MILLISECONDS, TIMES, Figure
 from benchmarks.scale.addresses import addresses
 from benchmarks.scale.sites import Site, Sites
-from fleet.models import Depot
+from fleet.models import Depot, EquipmentType
 from reliability.demo import load_demo_depot, publish_demo_plan
 from reliability.jobs.analyses import refresh_scope
 from reliability.models import Part
@@ -51,7 +51,10 @@ def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
 
 
 def prepare() -> None:
-    """Leaves stored results, and a published plan for the first depot."""
+    """Leaves stored results, a mandatory limit, and a published plan for the first depot."""
+    if not EquipmentType.with_mandatory_limit():
+        first = EquipmentType.objects.earliest("pk")
+        EquipmentType.objects.filter(pk=first.pk).update(max_interval_days=14)
     for part in Part:
         refresh_scope(Scope(), part)
     Depot.objects.filter(pk=Depot.default().pk).update(is_simulated=True)
