@@ -11,6 +11,7 @@ from datetime import date, timedelta
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from fleet.models import Vehicle
@@ -47,12 +48,33 @@ class Question:
         return {"gone": self.since - _DAY, "joined": self.until + _DAY}.get(self.kind)
 
 
-def open_questions(absences: Absences) -> dict[Kind, list[Question]]:
+def unanswered(absences: Absences) -> Absences:
     """The stored findings that nobody has answered since, in the allowed depots."""
-    vehicles = {each.pk: each for each in Vehicle.objects.select_related("depot")}
+    if not any(absences.values()):
+        return absences
+    # Whole vehicles would take half a second for a large operator.
+    dates = Vehicle.objects.order_by().values_list("pk", Q(in_service=None), Q(retired=None))
+    lacking = {pk: {"in_service": joining, "retired": leaving} for pk, joining, leaving in dates}
     said = defaultdict(list)
-    for statement in ServiceStatement.objects.all():
-        said[statement.vehicle_id].append(statement)
+    for pk, since, until in ServiceStatement.objects.values_list("vehicle", "since", "until"):
+        said[pk].append((since.isoformat(), until.isoformat()))
+
+    def is_open(kind: Kind, found: Absence) -> bool:
+        lacks = lacking.get(found["id"])
+        if not lacks or not (any(lacks.values()) if kind == "parked" else lacks[_DATE_OF[kind]]):
+            return False
+        return not any(
+            since <= found["until"] and until >= found["since"]
+            for since, until in said[found["id"]]
+        )
+
+    return {kind: [e for e in listed if is_open(kind, e)] for kind, listed in absences.items()}
+
+
+def open_questions(absences: Absences) -> dict[Kind, list[Question]]:
+    absences = unanswered(absences)
+    ids = {each["id"] for listed in absences.values() for each in listed}
+    vehicles = Vehicle.objects.select_related("depot").in_bulk(ids)
 
     def asked(kind: Kind, found: Absence) -> Question:
         since, until = date.fromisoformat(found["since"]), date.fromisoformat(found["until"])
@@ -60,24 +82,9 @@ def open_questions(absences: Absences) -> dict[Kind, list[Question]]:
         return Question(kind, vehicle, since, until, found["record"], found["is_clear"])
 
     return {
-        kind: [
-            question
-            for question in (asked(kind, each) for each in listed if each["id"] in vehicles)
-            if not _is_answered(question, said[question.vehicle.pk])
-        ]
+        kind: [asked(kind, each) for each in listed if each["id"] in vehicles]
         for kind, listed in absences.items()
     }
-
-
-def _is_answered(question: Question, statements: list[ServiceStatement]) -> bool:
-    vehicle = question.vehicle
-    if question.kind == "parked":
-        is_dated = vehicle.in_service and vehicle.retired
-    else:
-        is_dated = getattr(vehicle, _DATE_OF[question.kind])
-    return bool(is_dated) or any(
-        each.since <= question.until and each.until >= question.since for each in statements
-    )
 
 
 @transaction.atomic

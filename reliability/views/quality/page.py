@@ -11,6 +11,7 @@ from django.utils.translation import ngettext
 from fleet.models import Depot, Event, Exclusion, Inspection, OdometerReading, Vehicle
 from reliability.history import tables
 from reliability.models import Run
+from reliability.studies.quality.absences import unanswered
 from reliability.studies.quality.findings import (
     MOST_LISTED,
     Candidate,
@@ -20,7 +21,6 @@ from reliability.studies.quality.findings import (
     Pair,
     Quality,
 )
-from reliability.views.quality.service import questions_of
 from reliability.views.studies import StudyPage
 from reliability.wording import rounded
 
@@ -37,7 +37,8 @@ class QualityPage(StudyPage):
 
     def content(self, run: Run | None) -> dict[str, Any]:
         self.exclusions = list(Exclusion.objects.select_related("equipment", "depot"))
-        absent: dict[str, int] = {kind: len(each) for kind, each in questions_of(run).items()}
+        absences = unanswered((run.findings("absences") if run else None) or {})
+        absent: dict[str, int] = {kind: len(each) for kind, each in absences.items()}
         return {
             "absent": absent | {"total": sum(absent.values())},
             "exclusions": self.exclusions,

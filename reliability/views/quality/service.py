@@ -40,7 +40,7 @@ _LISTS = {
 }
 
 
-def questions_of(run: Run | None) -> dict[Kind, list[Question]]:
+def _questions_of(run: Run | None) -> dict[Kind, list[Question]]:
     found = run.findings("absences") if run else None
     return absences.open_questions(found) if found else {}
 
@@ -66,7 +66,7 @@ class ServicePage(ScopedPage):
     template_name = "quality/service.html"
 
     def content(self, run: Run | None) -> dict[str, Any]:
-        questions = questions_of(run)
+        questions = _questions_of(run)
         name, rows = _chosen(questions, self.request.GET)
         counts: dict[str, int] = {kind: len(each) for kind, each in questions.items()}
         counts[_ANSWERED] = ServiceStatement.objects.count()
@@ -90,7 +90,7 @@ class AnswerPage(PermissionRequiredMixin, View):
     def post(self, request: HttpRequest) -> HttpResponse:
         self.user, form = cast(User, request.user), ScopeForm(request.GET)
         run = Analysis.find_run(form.scope, Part.STUDIES) if form.is_valid() else None
-        questions = questions_of(run)
+        questions = _questions_of(run)
         self.parkings = defaultdict(list)
         for parking in questions.get("parked", []):
             self.parkings[parking.vehicle.pk].append(parking)
