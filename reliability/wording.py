@@ -3,6 +3,7 @@
 import math
 from datetime import date
 
+from django.utils.dateformat import format as format_date
 from django.utils.dates import MONTHS
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
@@ -11,6 +12,7 @@ from fleet.values.units import KM_PER_MILE
 from reliability.results import Costs, Limits, OpenLimits, Recommendation, Service
 
 _MOST_NAMES = 5
+_MOST_MINUTES = 120
 PUBLISHED_NAMES = {
     "two_stage": gettext_lazy("Two-stage (eq. 19)"),
     "balance": gettext_lazy("Balance (eq. 22)"),
@@ -20,7 +22,7 @@ PUBLISHED_NAMES = {
 _BASES = {
     "fitted": gettext_lazy("From your inspections"),
     "assumed": gettext_lazy("From the share of faults"),
-    "target": gettext_lazy("Reliability target only"),
+    "target": gettext_lazy("From failure counts only"),
     "too_few_events": gettext_lazy("Not enough data"),
 }
 _LIMITS = {
@@ -102,6 +104,19 @@ def percent(share: float) -> str:
 
 def days(count: float) -> str:
     return ngettext("%s day", "%s days", 1 if count == 1 else 2) % _whole_or_rounded(count)
+
+
+def work(minutes: float) -> str:
+    """A workload: in hours, once minutes are too many to picture."""
+    if minutes < _MOST_MINUTES:
+        return _("%s minutes") % f"{minutes:.1f}".removesuffix(".0")
+    return _("%s hours") % f"{minutes / 60:,.1f}".removesuffix(".0")
+
+
+def days_to(first: date, last: date) -> str:
+    """The year is said once, unless there are two."""
+    start = format_date(first, "j M" if first.year == last.year else "j M Y")
+    return _span(start, format_date(last, "j M Y"))
 
 
 def days_of_records(since: str, until: str) -> int:

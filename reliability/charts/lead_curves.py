@@ -5,6 +5,7 @@ from bisect import bisect_right
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from reliability import wording
 from reliability.advice.explaining import curve_captions
 from reliability.advice.explaining.curve_reading import Reading
 from reliability.charts import style
@@ -49,7 +50,9 @@ def _hazard(reading: Reading) -> Chart:
         rest = max(band["upper"][1:])
         if band["value"][0] > _TOWERING * rest:
             top = _TOWERING * rest
-            caption += " " + _("The start runs off the top.")
+            caption += " " + _(
+                "The first step, at %s, is too high for the chart."
+            ) % wording.rounded(band["value"][0])
     y = style.axis(capfirst(curve_captions.rate_unit(reading)) or "", range=[0, 1.05 * top])
     edges = [*(step.start for step in steps), steps[-1].end]
     return Chart("hazard", _("λ(t): the failure rate"), caption, _figure(reading, edges, band, y))

@@ -152,7 +152,7 @@ def _rate_axis(title: str, bins: Bins) -> Json:
     """Logarithmic where a spike just after the repair would flatten everything else."""
     values = [value for value in bins["value"] if value]
     if values and max(values) > 20 * min(values):
-        return style.axis(_("%s (log scale)") % title, type="log", dtick=1, tickformat="~r")
+        return style.axis(_("%s (each line is ×10)") % title, type="log", dtick=1, tickformat="~r")
     return style.axis(title)
 
 

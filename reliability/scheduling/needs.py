@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Count, Exists, F, Max, Min, OuterRef, Subquery
+from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, Subquery
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
@@ -50,7 +50,7 @@ def needs_today(user: User, depot: Depot | None = None) -> list[Need]:
     sources = (
         ("reliability.view_visit", _passed_limits),
         ("fleet.view_event", _silence),
-        ("reliability.view_visit", _overdue),
+        ("reliability.view_visit", _visits_due),
         ("fleet.view_event", _out_of_service),
         ("reliability.change_plan", _plans),
         ("reliability.change_trial", _trials),
@@ -123,26 +123,41 @@ def _latest(log: Any, asked: _Asked) -> Any:
     return Vehicle.objects.filter(depot__in=asked.depots).aggregate(last=Max(own))["last"]
 
 
-def _overdue(asked: _Asked) -> Iterator[Need]:
+def _visits_due(asked: _Asked) -> Iterator[Need]:
     todays = {pk: depot.today() for pk, depot in asked.depots.items()}
     for today in sorted(set(todays.values())):
-        late = published().filter(state=VisitState.PLANNED, date__lt=today)
+        waiting = published().filter(state=VisitState.PLANNED, date__lte=today)
         counts = (
-            late.exclude(vehicle__retired__lt=today)
-            # As a sum, so that the database starts from the few late visits, not from the vehicles.
+            waiting.exclude(vehicle__retired__lt=today)
+            # As a sum, so that the database starts from these few visits, not from the vehicles.
             .annotate(depot=F("vehicle__depot") + 0)
             .order_by("depot")
             .values_list("depot")
-            .annotate(Count("vehicle", distinct=True), Min("date"))
+            .annotate(
+                late=Count("vehicle", distinct=True, filter=Q(date__lt=today)),
+                in_all=Count("vehicle", distinct=True),
+                first=Min("date"),
+            )
         )
-        for depot_id, count, first in counts:
+        for depot_id, late, in_all, first in counts:
             if todays.get(depot_id) == today:
-                text = ngettext(
-                    "%(count)s vehicle at %(depot)s is overdue for a visit, since %(day)s.",
-                    "%(count)s vehicles at %(depot)s are overdue for a visit, one since %(day)s.",
-                    count,
-                ) % {"count": f"{count:,}", "depot": asked.depots[depot_id], "day": _day(first)}
-                yield Need(text, _page("today", depot_id), _("Open today's list"))
+                for text in _due_in_words(asked.depots[depot_id], late, in_all - late, first):
+                    yield Need(text, _page("today", depot_id), _("Open today's list"))
+
+
+def _due_in_words(depot: Depot, late: int, due: int, first: date) -> Iterator[str]:
+    if late:
+        yield ngettext(
+            "%(count)s vehicle at %(depot)s is overdue for a visit, since %(day)s.",
+            "%(count)s vehicles at %(depot)s are overdue for a visit, one since %(day)s.",
+            late,
+        ) % {"count": f"{late:,}", "depot": depot, "day": _day(first)}
+    if due:
+        yield ngettext(
+            "%(count)s vehicle at %(depot)s is still due for a visit today.",
+            "%(count)s vehicles at %(depot)s are still due for a visit today.",
+            due,
+        ) % {"count": f"{due:,}", "depot": depot}
 
 
 def _out_of_service(asked: _Asked) -> Iterator[Need]:

@@ -28,4 +28,4 @@ def effect_on_whole(equipment_id: int, days: int) -> str:
     from reliability.scheduling.programmes.single import effect_of
 
     effect = effect_of(equipment_id, days)
-    return sentences.effect_on_whole(effect.whole) if effect else ""
+    return sentences.effect_on_whole(effect.whole, effect.rounded) if effect else ""

@@ -27,6 +27,7 @@ for _filter in (
     wording.change_in_failures,
     wording.change_of,
     wording.days,
+    wording.days_to,
     wording.due,
     wording.every,
     wording.is_horizon,
@@ -45,6 +46,7 @@ for _filter in (
     wording.value_in_days,
     wording.value_of,
     wording.wider_range,
+    wording.work,
 ):
     register.filter(_filter.__name__, _filter)
 register.simple_tag(money.price_of)

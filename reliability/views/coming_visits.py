@@ -56,6 +56,7 @@ def visits_content(
         "is_outdated": plan and days and _rules_changed(plan, equipment),
         "query": schedule_query(depot, bool(plan and not plan.is_published)),
         "published_query": schedule_query(depot, False),
+        "today": today,
         "days": days,
         "searched_until": plan and until,
         "overdue": f"{MOST_OVERDUE_COUNTED}+" if late > MOST_OVERDUE_COUNTED else late,

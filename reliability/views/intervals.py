@@ -49,7 +49,7 @@ class IntervalPage(PermissionRequiredMixin, View):
             "every": wording.every(form.cleaned_data["days"]),
         }
         if form.effect:
-            said += " " + effect_on_whole(form.effect.whole)
+            said += " " + effect_on_whole(form.effect.whole, form.effect.rounded)
         link = reverse("schedule"), _("Plan again to put it on the schedule.")
         messages.success(request, format_html('{} <a href="{}">{}</a>', said, *link), "stays")
         if request.POST.get("from") == "overview":

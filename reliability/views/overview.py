@@ -51,6 +51,7 @@ class OverviewPage(ScopedPage):
         )
         return {
             "shown": shown,
+            "returning": None if shown else highlights.returning(rows),
             "moves": programme_moves(rows),
             "steps": steps,
             "changes": changes[:_HEADLINES],

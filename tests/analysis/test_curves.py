@@ -103,6 +103,16 @@ def test_a_dip_is_named_though_the_two_halves_are_alike(at_random):
     )
 
 
+def test_a_long_fall_is_told_by_rates_that_the_chart_shows(at_random):
+    reading = replace(read(at_random), confidence=0.9)
+    steps = {"edges": [0, 1, 2, 3, 4], "failures": [800] * 4}
+    steps["at_risk"] = [365.25 * 800 / rate for rate in (8, 6, 4, 1)]
+
+    assert hazard_caption(replace(reading, clock=reading.clock | steps)).startswith(
+        "It falls from 8.0 failures per vehicle-year at first to 1.0 after 3 days."
+    )
+
+
 def test_km_are_each_vehicles_own_and_not_the_fleets_average(db):
     for number, pace in (("1", 100), ("2", 300)):
         factories.vehicle(number, km_per_day=pace)

@@ -169,7 +169,7 @@ def test_a_doubt_is_said_once_with_its_types(analysed, planner_client):
 
     assert "Keep today's programme, until a doubt is settled." in said
     assert said.count("Faults are dated late.") == 1
-    assert "Held back by this: E1 ; E2 ." in said
+    assert "it limits the advice for: E1 ; E2 ." in said
 
 
 def test_an_aim_is_tried_and_then_stored(analysed, planner_client):

@@ -111,7 +111,9 @@ def test_the_advice_points_to_wear_once_the_study_has_found_it(db, planner_clien
     assert "Weibull shape" in folded
 
 
-@pytest.mark.parametrize(("code", "basis"), [("FAN", "target only"), ("TED", "Not enough data")])
+@pytest.mark.parametrize(
+    ("code", "basis"), [("FAN", "failure counts only"), ("TED", "Not enough data")]
+)
 def test_a_log_that_cannot_be_priced_is_told_what_to_record(analysed, staff_client, code, basis):
     log_events(12, every=30, code="FAN")
     analyses.refresh_default()

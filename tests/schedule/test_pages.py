@@ -53,7 +53,7 @@ def test_a_draft_is_set_against_the_published_load_and_explains_a_shorter_level(
     page = planner_client.get("/schedule/?show=draft").text
     assert "A service, every 6 days: BRK, TED" in page
     assert "sooner than approved" in page
-    assert "The published schedule averages 20." in page
+    assert "The published schedule averages 20 minutes." in page
 
 
 def test_the_schedule_and_todays_list_open_on_the_depot_shown_last(staff_client):

@@ -48,12 +48,13 @@ def test_the_most_pressing_comes_first_and_every_link_opens(depot, planner, plan
     assert [need.text for need in needs] == [
         "1 vehicle at North is past a mandatory limit: 1001.",
         "2 vehicles at North are overdue for a visit, one since 9 Mar 2024.",
+        "1 vehicle at North is still due for a visit today.",
         "1 vehicle is out of service: 1003.",
         "Imports are not finished: failed.csv, uploaded.csv.",
     ]
-    assert [need.is_urgent for need in needs] == [True, False, False, False]
+    assert [need.is_urgent for need in needs] == [True, False, False, False, False]
     assert {planner_client.get(need.address).status_code for need in needs} == {200}
-    assert said(staff) == said(planner)[:3]
+    assert said(staff) == said(planner)[:4]
 
 
 def test_a_schedule_needs_planning_publishing_and_planning_again(depot, planner):

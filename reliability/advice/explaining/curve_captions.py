@@ -63,7 +63,7 @@ def hazard_caption(reading: Reading) -> str:
         "length": reading.length(first.end),
         "low": _roughly(rest.rate),
     }
-    spike = _("It starts high: %(high)s %(unit)s for %(length)s, then %(low)s.")
+    spike = _("It starts high: %(high)s %(unit)s for %(length)s, then %(low)s on average.")
     if len(steps) > high + 1:
         early, late = _halves(reading, high)
         if _is_above(late, early, _WORTH_SAYING):
@@ -111,6 +111,12 @@ def _halves(reading: Reading, first: int) -> tuple[Step, Step]:
     return reading.pooled(first, middle), reading.pooled(middle, stop)
 
 
+def _why_it_rises(reading: Reading) -> str:
+    if reading.start == "repair":
+        return _("That can mean wear.")
+    return _("An inspection cuts that rise short.")
+
+
 def _why_it_falls(reading: Reading) -> str:
     if reading.start == "repair":
         return _("Some repairs may not hold, or some vehicles are worse than others.")
@@ -120,22 +126,29 @@ def _why_it_falls(reading: Reading) -> str:
 def _trend(reading: Reading, first: int) -> str:
     """Empty if the two halves are alike."""
     early, late = _halves(reading, first)
-    values = {
+    rises = _is_above(late, early, _WORTH_SAYING)
+    if not (rises or _is_above(early, late, _WORTH_SAYING)):
+        return ""
+    # A half's average may be nowhere on the chart, so the ends are quoted if they bear it out.
+    start, end = reading.steps[first], reading.steps[-1]
+    if _is_above(*((end, start) if rises else (start, end)), _WORTH_SAYING):
+        early, late = start, end
+        text = (
+            _("It rises from %(early)s %(unit)s to %(late)s after %(length)s.")
+            if rises
+            else _("It falls from %(early)s %(unit)s at first to %(late)s after %(length)s.")
+        )
+    elif rises:
+        text = _("It rises from an average of %(early)s %(unit)s to %(late)s after %(length)s.")
+    else:
+        text = _("It falls from an average of %(early)s %(unit)s to %(late)s after %(length)s.")
+    said = text % {
         "early": _roughly(early.rate),
         "late": _roughly(late.rate),
         "unit": rate_unit(reading),
-        "length": reading.length(early.end),
+        "length": reading.length(late.start),
     }
-    from_repair = reading.start == "repair"
-    if _is_above(late, early, _WORTH_SAYING):
-        text = _("It rises from %(early)s %(unit)s before %(length)s to %(late)s after.")
-        why = _("That can mean wear.") if from_repair else _("An inspection cuts that rise short.")
-    elif _is_above(early, late, _WORTH_SAYING):
-        text = _("It falls from %(early)s %(unit)s before %(length)s to %(late)s after.")
-        why = _why_it_falls(reading)
-    else:
-        return ""
-    return f"{text % values} {why}"
+    return f"{said} {_why_it_rises(reading) if rises else _why_it_falls(reading)}"
 
 
 def _is_above(high: Step, low: Step, times: float) -> bool:

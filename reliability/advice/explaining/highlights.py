@@ -66,7 +66,7 @@ def sections(overview: Overview, rows: Sequence[Recommendation]) -> list[Section
     return [
         *([_most(failing, overview["failures"])] if len(failing) > 1 else []),
         _worse(overview["worsening"], names),
-        _returning(failing),
+        returning(failing),
         _vehicles(overview, names),
     ]
 
@@ -195,12 +195,12 @@ def _type_trend(worsening: Worsening | None, code: str) -> str:
     return f"{verdict} {_compared(worsening)}"
 
 
-def _returning(failing: list[Recommendation]) -> Section:
+def returning(rows: Sequence[Recommendation]) -> Section:
     def repeats(row: Recommendation) -> float:
         found = row["running_in_after_repair"]
         return found["share_of_failures"]["value"] * row["failures"] if found else 0
 
-    rows = sorted(filter(repeats, failing), key=repeats, reverse=True)
+    rows = sorted(filter(repeats, rows), key=repeats, reverse=True)
     items = [_item(row, _after_repair(row)) for row in rows]
     note = (
         _("On the same vehicle. Check the repair, and that one incident is not logged twice.")

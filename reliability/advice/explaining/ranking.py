@@ -13,7 +13,7 @@ from reliability.results import Recommendation, RecordedTotal
 
 ORDERS = {
     "failures": gettext_lazy("Line failures"),
-    "returns": gettext_lazy("Return share"),
+    "returns": gettext_lazy("Not caught in time"),
     "delay": gettext_lazy("Delay"),
     "cost": gettext_lazy("Cost"),
     "advice": gettext_lazy("Need of change"),
@@ -74,7 +74,9 @@ def _failure_places(rows: Sequence[Recommendation]) -> list[Place]:
 
 def _by_return_share(rows: Sequence[Recommendation]) -> Ranking:
     if not any(row["faults"] for row in rows):
-        return _by_failures(rows, _("No faults are recorded, so the types have no return share."))
+        return _by_failures(
+            rows, _("No faults are recorded, so nothing shows what is caught in time.")
+        )
 
     def place(row: Recommendation) -> Place:
         events, share = row["failures"] + row["faults"], row["return_share"] or 0
@@ -88,8 +90,8 @@ def _by_return_share(rows: Sequence[Recommendation]) -> Ranking:
 
     places = sorted(map(place, rows), key=lambda one: (one.bar is None, -(one.bar or 0)))
     note = _(
-        "The return share is the part of a type's failures and faults that happened on the line. "
-        "The higher it is, the less your checks catch in time."
+        "This is the return share: the part of a type's failures and faults that happened on the "
+        "line. The higher it is, the less your checks catch in time."
     )
     return Ranking(str(ORDERS["returns"]), note, places)
 

@@ -255,6 +255,6 @@ def _failures_fell() -> Doubt:
     message = _(
         "Far fewer line failures are recorded now than before, and the best interval depends on "
         "whether they really fell. If they are coded differently now, recode them. If the fall "
-        "is real, analyse the period since it alone."
+        "is real, choose a period that starts after it."
     )
     return {"code": "failures_fell", "message": message}

@@ -159,8 +159,8 @@ def words_for(code: str, share: float) -> Words:
                 "really have fallen, for good or for a season, or be logged or coded differently."
             ),
             _(
-                "Log and code line failures as before. If the fall is real, analyse the period "
-                "since it alone."
+                "Log and code line failures as before. If the fall is real, choose a period "
+                "that starts after it."
             ),
             quarters,
             _("Line failures"),

@@ -158,8 +158,8 @@ def _unclear(prices: Prices, decision: Decision) -> str:
         return _("A change saves with these costs, but not with all that are plausible.")
     if saves and case.readings:
         return _(
-            "A change saves on this reading of the records, but not safely on every reading that "
-            "they allow."
+            "A change saves if the records are right as they stand, but may not if they hold the "
+            "slips that they seem to."
         )
     if saves:
         return _(

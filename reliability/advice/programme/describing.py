@@ -232,7 +232,8 @@ class Proposal:
             found.append(
                 _(
                     "Longer intervals assume that every finding is logged, and that no line "
-                    "failure is coded as a fault. The records cannot show that, but a trial can."
+                    "failure is coded as a fault. If you doubt either, try them on a part of the "
+                    "fleet first, in a trial."
                 )
             )
         return found

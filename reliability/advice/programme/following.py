@@ -109,17 +109,11 @@ class Following:
             said.append(_("The programme saves the hours that prevent fewest line failures."))
         elif best:
             said.append(
-                _("By itself, inspecting %(best)s would cost least (%(level)s limits: %(range)s).")
-                % {
-                    "best": wording.every(best["value"]),
-                    "level": wording.percent(row["confidence"]),
-                    "range": wording.range_in_days(best),
-                }
-            )
-            said.append(
                 _("With the cost of bringing vehicles in, and the other types, %s fits best.")
                 % wording.days(days)
             )
+            if not clear and days != offer.today and best["lower"] <= offer.today <= best["upper"]:
+                said.append(_("For this type by itself, today's interval may be as good."))
         if days == 2 * offer.today:
             said.append(_("One step goes to at most twice the current interval."))
         if days != offer.today and not clear:

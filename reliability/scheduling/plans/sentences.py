@@ -64,8 +64,8 @@ class PlanInWords:
         if not self.loads:
             return ""
         most = max(load.minutes for load in self.loads.values())
-        text = _("A day with visits takes %(mean)s minutes on average, and the busiest %(most)s.")
-        return text % {"mean": f"{self.mean_minutes():,.0f}", "most": minutes(most)}
+        text = _("A day with visits takes %(mean)s on average, and the busiest %(most)s.")
+        return text % {"mean": wording.work(round(self.mean_minutes())), "most": wording.work(most)}
 
     def level(self, level: ServiceLevel) -> str:
         return f"{_level_in_words(level)}: " + ", ".join(self.equipment(level["checks"]))
@@ -90,10 +90,10 @@ class PlanInWords:
         if not (count := len({each["vehicle"] for each in breaches})):
             return ""
         return ngettext(
-            "%(count)s vehicle passes a mandatory limit: %(minutes)s minutes are short.",
-            "%(count)s vehicles pass a mandatory limit: %(minutes)s minutes are short.",
+            "%(count)s vehicle passes a mandatory limit: %(work)s are short.",
+            "%(count)s vehicles pass a mandatory limit: %(work)s are short.",
             count,
-        ) % {"count": f"{count:,}", "minutes": minutes(sum(each["minutes"] for each in breaches))}
+        ) % {"count": f"{count:,}", "work": wording.work(sum(each["minutes"] for each in breaches))}
 
     def delays(self) -> str:
         delays = self.plan.summary["delays"]
@@ -104,9 +104,12 @@ class PlanInWords:
             "For lack of capacity, work on %s vehicles waits beyond its interval.",
             delays["vehicles"],
         )
-        need = _("The service levels take about %s minutes on each working day.")
+        need = _("The service levels take about %s on each working day.")
         return " ".join(
-            [late % f"{delays['vehicles']:,}", need % f"{delays['minutes_per_working_day']:,.0f}"]
+            [
+                late % f"{delays['vehicles']:,}",
+                need % wording.work(round(delays["minutes_per_working_day"])),
+            ]
         )
 
     def breaches(self) -> list[str]:
@@ -134,8 +137,8 @@ class PlanInWords:
             if not self.plan.depot.works_on(day):
                 lines.append(_("%s has visits, but the depot is closed.") % day)
             elif excess := load.excess(self.plan.minutes_per_day):
-                text = _("%(day)s is %(minutes)s minutes over its capacity.")
-                lines.append(text % {"day": day, "minutes": minutes(excess)})
+                text = _("%(day)s is %(work)s over its capacity.")
+                lines.append(text % {"day": day, "work": wording.work(excess)})
         return lines
 
 
