@@ -106,10 +106,10 @@ def test_a_dip_is_named_though_the_two_halves_are_alike(at_random):
 def test_a_long_fall_is_told_by_rates_that_the_chart_shows(at_random):
     reading = replace(read(at_random), confidence=0.9)
     steps = {"edges": [0, 1, 2, 3, 4], "failures": [800] * 4}
-    steps["at_risk"] = [365.25 * 800 / rate for rate in (8, 6, 4, 1)]
+    steps["at_risk"] = [365.25 * 800 / rate for rate in (8, 7, 5, 4)]
 
     assert hazard_caption(replace(reading, clock=reading.clock | steps)).startswith(
-        "It falls from 8.0 failures per vehicle-year at first to 1.0 after 3 days."
+        "It falls from 8.0 failures per vehicle-year at first to 4.0 after 3 days."
     )
 
 

@@ -53,5 +53,7 @@ def test_the_totals_are_the_same_everywhere(planner_client, tmp_path):
     advice = planner_client.get(address)
     assert "Approve it with the programme" in words(advice)
     assert 'class="approve"' not in advice.text
+    assert "Approved alone" not in words(advice)
+    assert "Best, in days" not in words(advice)
     for page in (advice, planner_client.get(f"{address}what-if/")):
         assert "is service A of the programme" in words(page)

@@ -41,12 +41,15 @@ def test_a_fitted_type_has_every_finding(db, staff_client, tmp_path):
         go.Figure(figure)
     assert re.search(r"Recommended more often \d days about [\d,]+ km", said[""])
     assert re.search(r"Line failures \d+ fewer \(\d+ to \d+ fewer\)", said[""])
-    assert "An inspection 0.1 A fault 1 default, in hours A line failure 10 The" in said[""]
+    assert "An inspection 0.1 A fault 1 default, in hours A line failure 10 Its" in said[""]
     change = r"\d+ fewer line failures [\d,]+ expected with no change \d+ more inspection hours"
-    assert re.search(rf"best: \d.* {change}", said["/"])
+    assert re.search(rf"now: \d.* {change}", said["/"])
+    assert "best:" not in said["/"]  # The programme moved it, and one interval is enough
     for chart in ("after-repair", "after-inspection", "season", "backtest", "surface-published"):
         assert chart in drawn
     assert "Just after a repair it fails about" in said["running-in/"]
+    assert "Some repairs do not hold" in said["/"]
+    assert "Against its own usual rate" in said[""]
     assert "After an inspection None found" in said["running-in/"]
     assert "no clear season" in said["season/"]
     assert "does not follow the season" not in said["season/"]

@@ -102,7 +102,7 @@ def test_only_the_types_own_open_visits_are_listed(analysed, staff_client):
     said = coming(staff_client, analysed)
 
     assert "Published" in said
-    assert "1 vehicle alone" in said
+    assert "1 left today alone" in said
     assert "2 vehicles among, renewed (replace)" in said
     assert "Overdue: 1" in said
     assert not any(word in said for word in ("lookalike", "waived", "drafted", "missed", "changed"))
@@ -150,7 +150,8 @@ def test_more_visits_take_no_more_queries(analysed, staff_client):
     many, said = queries()
 
     assert many <= few
-    assert said.count("11 vehicles") == said.count("and 3 more") == 5
+    assert [said.count(each) for each in ("11 left today", "11 vehicles")] == [1, 4]
+    assert said.count("and 3 more") == 5
 
 
 def test_a_search_that_stops_short_says_where(analysed, staff_client, monkeypatch):

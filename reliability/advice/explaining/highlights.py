@@ -203,7 +203,7 @@ def returning(rows: Sequence[Recommendation]) -> Section:
     rows = sorted(filter(repeats, rows), key=repeats, reverse=True)
     items = [_item(row, _after_repair(row)) for row in rows]
     note = (
-        _("On the same vehicle. Check the repair, and that one incident is not logged twice.")
+        _("Check the repair, and that one incident on a vehicle is not logged twice.")
         if items
         else _("Nothing clearly fails again soon after a repair.")
     )
