@@ -94,7 +94,7 @@ def test_this_month_is_never_whole(monkeypatch):
     assert column("part_month") == [False, True]
 
 
-def test_a_late_service_counts_once_in_the_month_that_it_ran_out_of_time():
+def test_a_late_service_counts_in_the_month_that_it_ran_out_of_time():
     factories.equipment(interval_days=10)
     factories.vehicle(**ALWAYS)
     # Gaps of 11, 12 and 20 days, and then nothing: the last days were 24 Jan, 5 and 25 Feb.
@@ -105,6 +105,19 @@ def test_a_late_service_counts_once_in_the_month_that_it_ran_out_of_time():
     assert on_time(since="2023-02-01") == [(0, 2), (0, 0)]
     Depot.objects.update(on_time_margin=0.2)
     assert on_time()[0] == (2, 2)
+
+
+def test_a_neglected_or_never_inspected_vehicle_is_late_in_every_month():
+    factories.equipment(interval_days=30)
+    for number in "123":
+        factories.vehicle(number, **ALWAYS)
+    factories.vehicle("4", in_service=date(2023, 3, 20))
+    factories.vehicle("5", depot=Depot.objects.create(name="Logs none"), **ALWAYS)
+    inspect("01-02 02-01 03-03 04-02 05-02", "1")
+    inspect("01-02 04-10 05-10", "2")
+    # 2 and 3 ran out on 4 February, and 4 on 22 April. The log of inspections ends in May.
+    assert on_time(until="2023-05-31") == [(0, 0), (1, 3), (1, 3), (1, 3), (2, 4)]
+    assert on_time(since="2023-03-05", until="2023-03-20") == [(0, 2)]
 
 
 def test_what_is_due_today_or_after_retirement_is_not_late(monkeypatch):
@@ -178,6 +191,15 @@ def test_downtime_counts_once_is_split_over_months_and_agrees_with_the_study():
     fleet = watched()
     study = summarise_downtime([EquipmentLog(fleet, item) for item in fleet.history.equipment])
     assert study["recorded_availability"]["value"] == pytest.approx(1 - 12.75 / 270)
+
+
+def test_a_month_with_no_event_has_the_same_availability_when_asked_for_alone():
+    factories.vehicle(**ALWAYS)
+    factories.event("2023-01-30 00:00", returned="2023-02-08 00:00")
+    factories.event("2023-03-10 00:00")
+    assert column("availability") == [pytest.approx(29 / 31), 0.75, None]
+    assert column("availability", since="2023-02-01") == [0.75, None]
+    assert column("availability", since="2023-02-01", until="2023-02-28") == [0.75]
 
 
 def test_an_open_event_lasts_until_today_unless_its_return_was_forgotten(monkeypatch):

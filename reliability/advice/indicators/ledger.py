@@ -51,10 +51,7 @@ def keep_ledger(fleet: WatchedFleet) -> Ledger:
     carried, failed = _on_carriers(fleet, events), events.kind == FAILURE
     # No hours down is an answer. A return on the same date, with no time of day, is none.
     timed = (events.returned > events.time) | np.isfinite(events.out_until)
-    every, untimed = count_events(fleet.in_period), count_events(~timed)
-    known = _records_downtime(
-        fleet, count_events(failed), count_events(failed & ~timed), every, untimed
-    )
+    known = _records_downtime(fleet, events, timed)
     late, nearly = services.take(services.late), services.take(services.a_day_late)
     return Ledger(
         present=present,
@@ -68,7 +65,7 @@ def keep_ledger(fleet: WatchedFleet) -> Ledger:
         late=count(late.vehicle, late.day),
         a_day_late=count(nearly.vehicle, nearly.day),
         down=np.where(known & (present > 0), np.maximum(present - fit, 0).round(6), np.nan),
-        untimed=untimed * known,
+        untimed=count_events(~timed) * known,
     )
 
 
@@ -125,18 +122,25 @@ def _logs_failures(fleet: WatchedFleet) -> Bools:
     return _by_depot(fleet, found)
 
 
-def _records_downtime(fleet: WatchedFleet, *counts: Ints) -> Bools:
+def _records_downtime(fleet: WatchedFleet, events: Events, timed: Bools) -> Bools:
     """Whether at least half of a depot's failures in a month have a length.
 
     In a month with no failure the other events decide, and with no event, the last month with any.
-    `counts` are the failures, those with no length, all events, and those with no length.
+    The whole log tells, so that a month reads the same in any period.
     """
-    found = {}
+    found, failed = {}, events.kind == FAILURE
+    logged = fleet.in_period | fleet.logged.contains(events.vehicle, events.time)
     for depot in fleet.periods:
-        own = fleet.history.vehicles.depot == depot.id
-        failures, untimed_failures, events, untimed = (each[own].sum(axis=0) for each in counts)
-        if len(telling := np.flatnonzero(events)):
-            enough = np.where(failures, 2 * untimed_failures <= failures, 2 * untimed <= events)
-            last = np.searchsorted(telling, np.arange(len(events)), side="right") - 1
-            found[depot.id] = enough[telling[np.maximum(last, 0)]]
+        rows = logged & (fleet.history.vehicles.depot[events.vehicle] == depot.id)
+        telling, month = np.unique(_month_of(events.time[rows]), return_inverse=True)
+        if len(telling):
+            failures = np.bincount(month, failed[rows])
+            deciding = failed[rows] | (failures[month] == 0)
+            enough = 2 * np.bincount(month, deciding & timed[rows]) >= np.bincount(month, deciding)
+            last = np.searchsorted(telling, _month_of(fleet.month_edges[:-1]), side="right") - 1
+            found[depot.id] = enough[np.maximum(last, 0)]
     return _by_depot(fleet, found)
+
+
+def _month_of(time: Floats) -> Ints:
+    return np.floor(time).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)

@@ -2,11 +2,13 @@
 
 A service is one vehicle's day of inspections. It counts on the day that it was done or, if any of
 its equipment was late, on the last day that would have been on time. So a month's share stands
-once the month is over, whenever the late work is done.
+once the month is over, whenever the late work is done. A vehicle that stays overdue through a whole
+later month counts as one late service in that month too.
 """
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -31,16 +33,20 @@ class Services(Columns):
 
 @dataclass(frozen=True)
 class _Gaps(Columns):
-    """From each inspection to the next or, if it is not `closed`, to the vehicle's last day."""
+    """From each inspection to the next or, if it is not `closed`, to the vehicle's last day.
+
+    One that is not `whole` began before the records did, so it can only prove to be late.
+    """
 
     vehicle: Ints
     start: Floats
     end: Floats
     closed: Bools
+    whole: Bools
 
 
 def judge_services(fleet: WatchedFleet) -> Services:
-    """Those of the period that follow an inspection and have a known interval."""
+    """Those of the period that have a known interval, and follow an inspection or are late."""
     judge, visits = _Judge(fleet), fleet.inspections
     with_own = set(np.unique(visits.equipment).tolist())
     alike: dict[object, dict[Timetable, EquipmentFacts]] = defaultdict(dict)
@@ -55,7 +61,7 @@ def judge_services(fleet: WatchedFleet) -> Services:
         for table in tables:
             own, known = judge.last_day_if_late(table, gaps)
             last_day, judged = np.minimum(last_day, own), judged | known
-        counts = np.isfinite(last_day) | (judged & gaps.closed)
+        counts = np.isfinite(last_day) | (judged & gaps.closed & gaps.whole)
         # What is still not done on a vehicle is one service, which its span's end stands for.
         done = np.where(gaps.closed, np.floor(gaps.end), gaps.end + 0.5)
         parts.append(np.array([gaps.vehicle, done, last_day])[:, counts])
@@ -68,24 +74,74 @@ def judge_services(fleet: WatchedFleet) -> Services:
     found = Services(
         vehicle[first], np.minimum(done, soonest), np.isfinite(soonest), done == soonest + 1
     )
+    found = _with_neglected_months(fleet, found, np.floor(done), judge.today)
     return found.take(fleet.present.contains(found.vehicle, found.day + 0.5))
+
+
+def _with_neglected_months(
+    fleet: WatchedFleet, found: Services, done: Floats, today: Floats
+) -> Services:
+    """Not after a depot's last inspection, where the log of inspections may just have ended."""
+    visits = fleet.inspections
+    last = _of_each_depot(fleet, np.maximum, visits.vehicle, visits.time)
+    late, done = found.take(found.late), done[found.late]
+    # Work that is not done stays overdue for as long as the vehicle is watched.
+    span, _ = fleet.logged.locate(late.vehicle, late.day + 0.5)
+    watched_until = np.minimum(np.floor(fleet.logged.end[span]), today[late.vehicle])
+    vehicles, days = [found.vehicle], [found.day]
+    for start, end in pairwise(fleet.month_edges):
+        rows = (late.day < start) & (done >= np.minimum(end, watched_until))
+        rows &= (watched_until > start) & (last[late.vehicle] >= start)
+        present = fleet.present.clipped(start, end)
+        present = present.take(np.isin(present.vehicle, late.vehicle[rows]))
+        # Its other equipment may have run out in this month.
+        counted = late.vehicle[(late.day >= start) & (late.day < end)]
+        own, first = np.unique(present.vehicle, return_index=True)
+        new = ~np.isin(own, counted)
+        vehicles.append(own[new])
+        days.append(np.floor(present.start[first][new]))
+    added = np.ones(sum(map(len, vehicles[1:])), bool)
+    return Services(
+        np.concatenate(vehicles),
+        np.concatenate(days),
+        np.concatenate([found.late, added]),
+        np.concatenate([found.a_day_late, ~added]),
+    )
+
+
+def _of_each_depot(fleet: WatchedFleet, pick: np.ufunc, vehicle: Ints, time: Floats) -> Floats:
+    """By vehicle, the first or last of its depot's times. NaN where the depot has none."""
+    depots = fleet.history.vehicles.depot
+    found = np.full(len(depots), np.nan)
+    for depot in np.unique(depots[vehicle]):
+        found[depots == depot] = pick.reduce(time[depots[vehicle] == depot])
+    return found
 
 
 class _Judge:
     def __init__(self, fleet: WatchedFleet) -> None:
         self._fleet, vehicles = fleet, fleet.history.vehicles
-        self._stretch, self._today = np.ones((2, len(vehicles)))
+        self._stretch, self.today = np.ones((2, len(vehicles)))
         for depot in fleet.history.depots:
             own = vehicles.depot == depot.id
-            self._stretch[own], self._today[own] = 1 + depot.on_time_margin, depot.today
+            self._stretch[own], self.today[own] = 1 + depot.on_time_margin, depot.today
         self.timetables = Timetables(fleet.history, ~np.isnan(fleet.km_clock.usual))
 
     def gaps(self, item: EquipmentFacts) -> _Gaps:
-        visits = EquipmentLog(self._fleet, item).inspections
-        end, closed = self._fleet.logged.until_next(visits.vehicle, visits.time)
+        log, spans = EquipmentLog(self._fleet, item), self._fleet.logged
+        visits = log.inspections
+        # A vehicle's wait is on record from its arrival, once its depot logs these inspections.
+        first = _of_each_depot(self._fleet, np.minimum, visits.vehicle, visits.time)
+        waits = spans.take(log.carried[spans.vehicle])
+        waits = waits.clipped(first[waits.vehicle], np.inf)
+        vehicle = np.concatenate([waits.vehicle, visits.vehicle])
+        start = np.concatenate([waits.start, visits.time])
+        order = np.argsort(order_key(vehicle, start), kind="stable")
+        vehicle, start = vehicle[order], start[order]
+        end, closed = spans.until_next(vehicle, start)
         # Today is not over, so what is due today can still be done.
-        end = np.where(closed, end, np.minimum(np.floor(end), self._today[visits.vehicle]))
-        return _Gaps(visits.vehicle, visits.time, end, closed)
+        end = np.where(closed, end, np.minimum(np.floor(end), self.today[vehicle]))
+        return _Gaps(vehicle, start, end, closed, order >= len(waits))
 
     def last_day_if_late(self, table: Timetable, gaps: _Gaps) -> tuple[Floats, Bools]:
         """Infinite where it is on time. Also gives whether there was an interval to judge by."""
