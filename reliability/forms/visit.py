@@ -25,6 +25,7 @@ from reliability.scheduling.visits.completing import (
     Finding,
     VisitClosedError,
     Work,
+    add_faults,
     complete_visit,
     with_overdue,
 )
@@ -86,6 +87,7 @@ class CompletionForm(forms.Form):
     odometer = forms.FloatField(label=_("Odometer"), required=False)
     faults = TypesField(label=_("A fault was found in"))
     replaced = TypesField(label=_("A working part was renewed in"))
+    only_faults = forms.BooleanField(widget=forms.HiddenInput, required=False)
     # For the faults that have none of their own.
     description = _description_field()
     date = DayField(label=_("Date"), required=False, help_text=_("Empty means now."))
@@ -155,8 +157,9 @@ class CompletionForm(forms.Form):
         """If nothing was stored, the form holds the errors."""
         if not self.is_valid():
             return None
+        save = add_faults if self.cleaned_data["only_faults"] else complete_visit
         try:
-            return complete_visit(self.visit, self._work(), user, self.cleaned_data["submission"])
+            return save(self.visit, self._work(), user, self.cleaned_data["submission"])
         except VisitClosedError as error:
             self.add_error(None, str(error))
         except ValidationError as error:

@@ -139,7 +139,10 @@ class CompletePage(TakesEntries, PermissionRequiredMixin, View):
         if outbox_mode(request) == "later":
             note = " ".join(filter(None, [doubt, *warnings]))
             return sent(request.path, note)
-        messages.success(request, _("Saved: the visit of vehicle %s.") % visit.vehicle)
+        said = _("Saved: the visit of vehicle %s.")
+        if form.cleaned_data["only_faults"]:
+            said = _("Saved: the faults of vehicle %s.")
+        messages.success(request, said % visit.vehicle)
         if doubt:
             link = record_url(inspection, "edit"), _("Correct the odometer")
             messages.warning(request, format_html('{} <a href="{}">{}</a>', doubt, *link))

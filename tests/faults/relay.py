@@ -89,6 +89,9 @@ class Relay:
         with suppress(OSError):
             while data := await source.read(2**16):
                 if self.cut_at and self.cut_at in data:
+                    # A browser that gets no byte of a reply sends again by itself, unseen.
+                    if data.startswith(b"HTTP/"):
+                        sink.write(data.partition(self.cut_at)[0])
                     self.cut_at = None
                     break
                 if sink not in self._dead:

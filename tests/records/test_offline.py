@@ -301,3 +301,63 @@ def test_a_new_release_replaces_the_kept_files_and_a_proxys_error_is_no_connecti
         page.reload()
         see(page, "No connection.")
         see(page, "Vehicles due: 1")
+
+
+def test_a_finding_and_its_photo_outlast_the_login_and_a_lost_reply(line, clock, staff, planner):
+    faulty, taken = visit(0, "TED CB"), visit(0, "CB", "1002")
+    with device(line, PHONE) as page:
+        log_in(page, "staff")
+        wait_until_ready(page)
+        line.refuse()
+        let_pass(page, clock, hours=1)
+        for each in (faulty, taken):
+            page.goto(f"/visits/{each.pk}/complete/")
+            page.get_by_text("A fault was found", exact=True).click()
+            page.locator(".faults label", has_text="CB").click()
+            page.locator(".finding:visible textarea").fill(f"Crack on {each.vehicle.number}")
+            page.locator(".finding:visible [type=file]").set_input_files(photo())
+            press(page, "All checked, save the faults")
+            page.wait_for_url("/today/")
+        page.reload()
+        see(page, "Entered on this device since (2)")
+
+        # The login runs out, and another account completes one of the visits.
+        Session.objects.all().delete()
+        let_pass(page, clock, hours=2)
+        line.open()
+        log_in(page, "planner")
+        see(page, "They are sent when this account logs in on it: staff")
+        page.get_by_role("link", name="Complete 1002").click()
+        press(page, "All checked, nothing found")
+        see(page, "Saved: the visit of vehicle 1002")
+        assert not Event.objects.exists()
+
+        line.cut_at = b'"state": "sent"'
+        with page.expect_event("requestfailed", lambda request: "/complete/" in request.url):
+            log_in(page, "staff")
+        page.reload()
+        see(page, "Not saved", "#outbox")
+        wait_until_ready(page)
+        line.refuse()
+        page.reload()
+        see(page, "No connection.")
+        see(page, "Visit of vehicle 1002", "#outbox")
+        line.open()
+        press(page, "Correct it")
+        page.wait_for_url(f"/visits/{taken.pk}/complete/")
+        press(page, "Save only the faults")
+        see(page, "Saved: the faults of vehicle 1002")
+        expect(page.locator("#outbox")).to_be_empty()
+
+    found = Event.objects.order_by("pk")
+    assert [(each.description, each.photos.count()) for each in found] == [
+        ("Crack on 1001", 1),
+        ("Crack on 1002", 1),
+    ]
+    assert set(found.values_list("logged_by", "occurred_at", "found_on_visit")) == {
+        (staff.pk, NOW + timedelta(hours=1), faulty.date)
+    }
+    assert set(Inspection.objects.values_list("vehicle__number", "logged_by")) == {
+        ("1001", staff.pk),
+        ("1002", planner.pk),
+    }

@@ -116,6 +116,30 @@ def complete_visit(
     return records[0]
 
 
+@transaction.atomic
+def add_faults(visit: Visit, work: Work, user: User, submission: UUID | None) -> Event:
+    """Stores only the work's faults, for a visit that someone else closed first."""
+    lock_schedule(visit.vehicle.depot_id)
+    key = uuid5(submission or uuid4(), f"{visit.pk} faults {work.fingerprint()}")
+    if earlier := Event.objects.filter(submission=uuid5(key, "0")).first():
+        return earlier
+    if not (faults := [each for each in work.findings if each.kind == Kind.FAULT]):
+        raise ValidationError(_("Tick the equipment that had a fault."))
+    entered_at = work.entered_at and min(work.entered_at, timezone.now())
+    moment = moment_of(visit, work.when or entered_at, visit.vehicle)
+    day = local_day(moment, visit.vehicle.zone)
+    done_on = visit.done_on
+    was_inspected = done_on and done_on <= day and visit.vehicle.inspections_on(done_on).exists()
+    events = [_event(each, moment, done_on if was_inspected else None) for each in faults]
+    events[0].odometer_km = work.odometer_km
+    for place, (event, fault) in enumerate(zip(events, faults, strict=True)):
+        event.vehicle, event.submission = visit.vehicle, uuid5(key, str(place))
+        event.time_known = work.when is None or isinstance(work.when, datetime)
+        create_record(event, user)
+        add_photos(event, fault.photos, user)
+    return events[0]
+
+
 def gap_warnings(visit: Visit) -> list[str]:
     """The mandatory limits that are at risk if the visit is done today, or on its `done_on`."""
     day = visit.done_on or visit.vehicle.depot.today()
