@@ -6,7 +6,7 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, NotRequired, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 20
+RESULT_FORMAT = 21
 MOST_SERVICES = 4
 SKETCH_DAYS = (0, 1, 2, 3, 5, 7, 10, 14, 21, 30, 45, 60, 90, 120, 180, 270, 365, 550, 730, 1095)
 
@@ -540,6 +540,7 @@ class ProgrammeSummary(ProgrammeComparison):
     aim: Aim
     is_change: bool
     is_forced: bool  # An entered limit forbids one of today's intervals
+    is_untimed: bool  # The hours give a whole vehicle's service the default minutes of one part
     clear_change: bool
     doubts: list[Doubt]
     notices: list[str]
@@ -555,17 +556,28 @@ class Programme(ProgrammeSummary):
     services_today: list[Service]
 
 
+class Fall(TypedDict):
+    """A depot's line failures in its last whole `months`, and those at its earlier rate."""
+
+    depot: str
+    months: int
+    failures: int
+    expected_failures: float
+
+
 class Overview(TypedDict):
     since: str | None
     until: str | None
     confidence: float
     vehicles: int
+    vehicles_in_service: int  # When the period ends
     failures: int
     faults: int
     inspections: int
     months: list[Month]
     watch_list: list[WatchedVehicle]
     worsening: Worsening | None
+    falls: list[Fall]
     line_failures_next_year: Limits | None
     backtest_score: BacktestScore | None
     inferred_vehicles: int  # Those whose time in service is cut by what their records suggest

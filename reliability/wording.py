@@ -1,6 +1,7 @@
 """Numbers as people read them, with no more digits than their limits support."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 
 from django.utils.dateformat import format as format_date
@@ -9,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
 from fleet.values.units import KM_PER_MILE
-from reliability.results import Costs, Limits, OpenLimits, Recommendation, Service
+from reliability.results import Costs, Doubt, Fall, Limits, OpenLimits, Recommendation, Service
 
 _MOST_NAMES = 5
 _MOST_MINUTES = 120
@@ -176,6 +177,41 @@ def first_few(names: list[str]) -> str:
     shown = names[: _MOST_NAMES - 1]
     values = {"names": ", ".join(shown), "count": f"{len(names) - len(shown):,}"}
     return _("%(names)s and %(count)s more") % values
+
+
+def fall_in_failures(fall: Fall) -> str:
+    return ngettext(
+        "%(count)s line failures in the last whole month, against %(usual)s at the earlier rate.",
+        "%(count)s line failures in the last %(months)d whole months, against %(usual)s at the "
+        "earlier rate.",
+        fall["months"],
+    ) % {
+        "count": f"{fall['failures']:,}",
+        "months": fall["months"],
+        "usual": f"{fall['expected_failures']:,.0f}",
+    }
+
+
+def falls_by_depot(falls: list[Fall]) -> str:
+    said = [f"{fall['depot']}: {fall_in_failures(fall)}" for fall in falls[:_MOST_NAMES]]
+    if rest := falls[_MOST_NAMES:]:
+        said.append(_("Also: %s.") % first_few([fall["depot"] for fall in rest]))
+    return " ".join(said)
+
+
+def forecast_doubt(falls: list[Fall], doubts: Sequence[Doubt] = ()) -> str:
+    """What must go with a forecast that follows a fall in doubt. Empty for any other."""
+    if falls:
+        return _(
+            "The line failures expected follow a steep fall in those logged at %s. If they are no "
+            "longer all logged, expect far more."
+        ) % first_few([fall["depot"] for fall in falls])
+    if any(doubt["code"] == "failures_fell" for doubt in doubts):
+        return _(
+            "The line failures expected follow a steep fall in those logged. If they are no longer "
+            "all logged, expect more."
+        )
+    return ""
 
 
 def is_unsure_fall(change: Limits) -> bool:

@@ -14,6 +14,7 @@ from reliability.advice.failures import forecast, published, running_in
 from reliability.advice.failures.before_after import compare_changes
 from reliability.advice.failures.clocks import clocks_from_inspection, clocks_from_repair
 from reliability.advice.failures.curves import life_curves
+from reliability.advice.failures.falls import doubted_falls
 from reliability.advice.failures.handbook import handbook_rate
 from reliability.advice.failures.lifetimes import find_runs
 from reliability.advice.failures.losses import recorded_losses
@@ -208,12 +209,14 @@ def _overview(
         "until": until,
         "confidence": confidence,
         "vehicles": int(np.count_nonzero(fleet.days)),
+        "vehicles_in_service": int(np.count_nonzero(fleet.active)),
         "failures": int(failures.sum()),
         "faults": int(faults.sum()),
         "inspections": int(fleet.present.contains(visits.vehicle, visits.time).sum()),
         "months": summarise_months(fleet.month_edges, failures, faults, days, confidence),
         "watch_list": watch_list(fleet, on_the_line, fleet.days, running_in),
         "worsening": find_worsening(fleet),
+        "falls": doubted_falls(fleet),
         "line_failures_next_year": next_year,
         "backtest_score": forecast.score([p for s in summaries for p in s.details["backtest"]]),
         "inferred_vehicles": notices.inferred_vehicles(fleet),

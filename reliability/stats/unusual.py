@@ -19,6 +19,7 @@ _MOST_DEGREES = 30
 # At a change of level, one side agrees with the month. So each must show this share of their mean.
 _EACH_SIDE = 0.7
 _MAD_TO_DEVIATION = 1.4826
+_SWING_MONTHS = 36
 
 
 def unusual_months(counts: ArrayLike, exposures: ArrayLike, false_rate: float = 0.05) -> Ints:
@@ -59,6 +60,39 @@ def unusual_months(counts: ArrayLike, exposures: ArrayLike, false_rate: float = 
     plain = _nearer_side(_residuals(counts, exposures)[0])
     marks[months] = np.sign(score) * ((np.abs(score) > limit) & (plain * np.sign(score) > 2))
     return marks
+
+
+def against_year_before(
+    counts: ArrayLike, exposures: ArrayLike, false_rate: float = 0.05
+) -> int | None:
+    """1 if the last month is higher than a year before by more than months swing, −1 if lower.
+
+    Two months differ by z = 2(√((c + ⅜) / e) − √((c' + ⅜) / e')) / √(1/e + 1/e'). The swing is the
+    root mean square of z between neighbours in the 36 months before, and at least Poisson's 1.
+    The answer is 0 unless z / swing passes Student's t, and None with too few months to tell.
+    Source: the project's own, with the transformation of Anscombe (1948), Biometrika 35.
+
+    >>> year = [60, 55, 66, 58, 63, 59, 57, 61, 64, 52, 59, 62]
+    >>> [against_year_before([*year, last], [1] * 13) for last in (20, 70, 110)]
+    [-1, 0, 1]
+    """
+    counts = checks.non_negative_array("counts", counts)
+    exposures = checks.non_negative_array("exposures", exposures)
+    checks.equal_lengths(counts=counts, exposures=exposures)
+    false_rate = checks.probability("false_rate", false_rate)
+    earlier = np.flatnonzero(exposures[:-1])[-_SWING_MONTHS:]
+    if len(counts) < 13 or not exposures[[-1, -13]].all() or len(earlier) < FEWEST_MONTHS:
+        return None
+
+    def apart(one: Ints, other: Ints) -> Floats:
+        first, second = (np.sqrt((counts[at] + 3 / 8) / exposures[at]) for at in (one, other))
+        scores: Floats = 2 * (first - second) / np.sqrt(1 / exposures[one] + 1 / exposures[other])
+        return scores
+
+    swing = max(float(np.sqrt(np.mean(apart(earlier[1:], earlier[:-1]) ** 2))), 1)
+    score = apart(np.array([-1]), np.array([-13]))[0] / swing
+    limit = -special.stdtrit(_DEGREES_PER_MONTH * (len(earlier) - 1), false_rate / 2)
+    return int(np.sign(score)) if abs(score) > limit else 0
 
 
 def _season(counts: Floats, exposures: Floats, months: Ints) -> Floats:

@@ -91,6 +91,7 @@ def combine_studies(fleet: WatchedFleet, findings: dict[Subject, object]) -> Stu
         "until": until,
         "confidence": fleet.settings.confidence,
         "vehicles": int(np.count_nonzero(fleet.days)),
+        "vehicles_in_service": int(np.count_nonzero(fleet.active)),
         "inferred_vehicles": notices.inferred_vehicles(fleet),
         "notices": [
             *([] if recorded is fleet else [left_out]),

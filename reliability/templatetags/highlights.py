@@ -3,6 +3,7 @@ from typing import Any
 
 from django import template
 
+from reliability import wording
 from reliability.advice.explaining import highlights
 from reliability.models import Result
 from reliability.results import Details, Overview, Recommendation
@@ -20,6 +21,13 @@ def fleet_highlights(overview: Overview, results: Sequence[Result]) -> highlight
 @register.simple_tag
 def type_highlights(overview: Overview, row: Recommendation, details: Details) -> list[Any]:
     return highlights.of_type(overview, row, len(details["watch_list"]))
+
+
+@register.simple_tag
+def forecast_doubt(overview: Overview | None, row: Recommendation | None = None) -> str:
+    return wording.forecast_doubt(
+        overview["falls"] if overview else [], row["doubts"] if row else []
+    )
 
 
 @register.filter

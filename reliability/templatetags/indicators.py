@@ -1,15 +1,20 @@
 """The tiles that say how the fleet did in its latest whole month."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import template
 from django.utils.translation import gettext as _
 
+from reliability import wording
 from reliability.advice.indicators.reading import Indicator, indicators_for, month_title
 from reliability.advice.indicators.shapes import IndicatorMonth, Indicators, Series
 from reliability.advice.indicators.stored import indicators_of
 from reliability.charts.indicators import small_chart
 from reliability.models import Run
+from reliability.results import Fall
+
+_SAME_FLEET = 0.1
 
 register = template.Library()
 register.filter("month_title", month_title)
@@ -24,7 +29,10 @@ def indicator_tiles(context: template.Context, run: Run | None) -> dict[str, Any
 
 @register.inclusion_tag("indicators/tiles.html", takes_context=True)
 def tiles(context: template.Context, found: Indicators, series: Series) -> dict[str, Any]:
-    latest = series["latest"]
+    latest, overview = series["latest"], context.get("overview")
+    has_practice = bool(overview and overview["programme"]["today"]["visits"])
+    is_inferred = has_practice and found["has_inspections"] and not found["has_intervals"]
+    fallen = _fallen_depots(overview["falls"] if overview else [], series)
     return {
         "series": series,
         "perms": context.get("perms"),
@@ -34,7 +42,9 @@ def tiles(context: template.Context, found: Indicators, series: Series) -> dict[
                 "now": (now := each.read(latest)),
                 "before": each.read(_if_whole(series["year_before"])),
                 "verdict": each.against_target(now) if now else "",
-                "note": _note(each, found, series, latest, is_known=bool(now)),
+                "swing": "" if fallen and each.name == "failures" else _swing(each, series),
+                "to_confirm": is_inferred and each.name == "on_time" and not now,
+                "note": _note(each, found, series, latest, fallen, is_known=bool(now)),
                 "chart": small_chart(each, series["months"]),
             }
             for each in indicators_for(series)
@@ -46,6 +56,36 @@ def tiles(context: template.Context, found: Indicators, series: Series) -> dict[
 
 def _if_whole(month: IndicatorMonth | None) -> IndicatorMonth | None:
     return None if month is None or month["part_month"] else month
+
+
+def _fallen_depots(falls: list[Fall], series: Mapping[str, Any]) -> list[str]:
+    """A model may run from any of them."""
+    is_depot = series.get("by") == "depot"
+    return [fall["depot"] for fall in falls if not is_depot or fall["depot"] == series["name"]]
+
+
+def _swing(indicator: Indicator, series: Series) -> str:
+    verdict = series["on_the_year"].get(indicator.name, "")
+    said = {
+        "usual": _("The difference is within the usual swing between months."),
+        "better": _("Better now, by more than months usually swing."),
+        "worse": _("Worse now, by more than months usually swing."),
+    }.get(verdict, "")
+    if indicator.name == "failures" and verdict in {"better", "worse"}:
+        return f"{said} {_last_two_years(series)}".strip()
+    return said
+
+
+def _last_two_years(series: Series) -> str:
+    """Empty where the fleet has changed too much for counts to compare."""
+    months = [m for m in series["months"] if m["failures_logged"] and not m["part_month"]]
+    years = months[-12:], months[-24:-12]
+    now, then = (sum(month["vehicles"] for month in year) for year in years)
+    if len(months) < 24 or abs(now - then) > _SAME_FLEET * then:
+        return ""
+    last, before = (f"{sum(month['failures'] for month in year):,}" for year in years)
+    words = _("The last 12 months had %(last)s failures, and the 12 before %(before)s.")
+    return words % {"last": last, "before": before}
 
 
 def _about_late_services(month: IndicatorMonth) -> str:
@@ -65,15 +105,22 @@ def _about_late_services(month: IndicatorMonth) -> str:
 
 
 def _note(
-    indicator: Indicator, found: Indicators, series: Series, month: IndicatorMonth, is_known: bool
+    indicator: Indicator,
+    found: Indicators,
+    series: Series,
+    month: IndicatorMonth,
+    fallen: list[str],
+    is_known: bool,
 ) -> str:
     """What the figure rests on, or what would give one."""
     if indicator.name == "failures":
         if not is_known:
             return _("No line failures are logged for this time. Log or import them.")
-        if (fallen := series["fallen_to"]) is not None:
-            words = _("Check that all are still logged: the last year had %s of the earlier rate.")
-            return words % f"{fallen:.0%}"
+        if fallen:
+            words = _("In doubt: far fewer are logged than before, at %s.")
+            return words % wording.first_few(fallen)
+        if series["fallen_to"] is not None:
+            return _("In doubt: far fewer are logged than before.")
         if not series["by_distance"]:
             return _("For km between failures, add odometer readings or each vehicle's km per day.")
         if month["vehicles_with_distance"] < month["vehicles"]:

@@ -1,23 +1,22 @@
 """What the dashboard tells a planner to do: the programme's moves, or else where to start."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from reliability import wording
-from reliability.advice.explaining import open_questions
-from reliability.advice.explaining.highlights import Highlights
+from reliability.advice.explaining.first_steps import Step, first_steps
 from reliability.models import Result
 from reliability.results import Overview, Recommendation
 
-_MOST_STEPS = 4
-_VEHICLES_NAMED = 3
+_MOST_STEPS = 6
+_FORMS = {"event-add", "inspection-add", "programme-today"}
 
 
-class Step(NamedTuple):
+class Link(NamedTuple):
     text: str
     why: str
     address: str
@@ -44,56 +43,14 @@ def _move(days: int, rows: list[Recommendation]) -> str:
     return text % {"every": wording.every(days), "now": now}
 
 
-def first_steps(
-    overview: Overview, results: Sequence[Result], shown: Highlights | None, scope_query: str
-) -> list[Step]:
-    """For records that advise no change of interval."""
-    rows = [result.recommendation for result in results]
-    steps = list(_doubts(overview, rows))[:1]
-    if shown:
-        steps += _equipment(shown, results, scope_query)
-    steps = [*steps[: _MOST_STEPS - 2], *_vehicles(overview, scope_query)]
-    if all(row["basis"] == "too_few_events" for row in rows):
-        why = _("Older records count too, if you can import them.")
-        steps.append(Step(_("Keep logging every failure and fault"), why, reverse("event-add")))
-    elif not overview["inspections"] and not any(row["costs"] for row in rows):
-        text = _("Record each inspection and the faults that it finds")
-        why = _("Without them, these records cannot show which interval is best.")
-        steps.append(Step(text, why, reverse("inspection-add")))
-    return steps
-
-
-def _doubts(overview: Overview, rows: list[Recommendation]) -> Iterator[Step]:
-    for note in open_questions.notes(overview, rows):
-        if note.held:
-            text = _("Check how %s keeps its records") % note.habit["depot"]
-            yield Step(text, note.habit["seen"], "#doubts")
-    for doubt in open_questions.other_doubts(overview, rows):
-        yield Step(_("Settle what keeps the advice in doubt"), doubt, "#doubts")
-
-
-def _equipment(shown: Highlights, results: Sequence[Result], scope_query: str) -> Iterator[Step]:
+def linked_steps(overview: Overview, results: Sequence[Result], scope_query: str) -> list[Link]:
     ids = {result.recommendation["equipment"]: result.equipment_id for result in results}
-    wordings = {
-        "worse": (_("Find out why %s fails more than it did"), "equipment-repairs"),
-        "most": (_("Look into %s, which fails most"), "equipment-analysis"),
-        "returning": (_("Check how %s is repaired"), "equipment-running-in"),
-    }
-    firsts = {section.topic: section.items[0] for section in shown.sections if section.items}
-    for topic, (text, route) in wordings.items():
-        if item := firsts.get(topic):
-            why = _("After a repair %s.") if topic == "returning" else _("It has had %s.")
-            address = reverse(route, args=[ids[item.equipment]]) + scope_query
-            yield Step(text % item.name, why % item.text, address)
 
+    def address(step: Step) -> str:
+        if step.route is None:
+            return "#doubts"
+        path = reverse(step.route, args=[ids[step.equipment]] if step.equipment else [])
+        return path if step.route in _FORMS else path + scope_query
 
-def _vehicles(overview: Overview, scope_query: str) -> Iterator[Step]:
-    if watched := overview["watch_list"]:
-        text = _("Check the vehicles that keep failing, first %s")
-        why = _("%(vehicle)s has had %(count)s failures, where its peers have %(usual)s.") % {
-            "vehicle": watched[0]["vehicle"],
-            "count": f"{watched[0]['failures']:,}",
-            "usual": wording.rounded(watched[0]["expected_failures"]),
-        }
-        numbers = ", ".join(each["vehicle"] for each in watched[:_VEHICLES_NAMED])
-        yield Step(text % numbers, why, reverse("forecast") + scope_query)
+    steps = first_steps(overview, [result.recommendation for result in results])
+    return [Link(step.text, step.why, address(step)) for step in steps[:_MOST_STEPS]]

@@ -13,7 +13,7 @@ from reliability.charts import sketches, trends
 from reliability.models import Result, Run
 from reliability.scheduling.needs import needs_today
 from reliability.views.doubts import doubts_content, question_content
-from reliability.views.first_steps import first_steps, programme_moves
+from reliability.views.first_steps import linked_steps, programme_moves
 from reliability.views.scoped import ScopedPage
 
 _HEADLINES = 3
@@ -46,9 +46,7 @@ class OverviewPage(ScopedPage):
         changes = [result for result in results if result.recommendation["clear_change"]]
         shown, programme = highlights.of_fleet(run.overview, rows), run.overview["programme"]
         is_settled = changes or (programme["is_change"] and programme["clear_change"])
-        steps = (
-            [] if is_settled else first_steps(run.overview, results, shown, self.scope_form.query)
-        )
+        steps = [] if is_settled else linked_steps(run.overview, results, self.scope_form.query)
         return {
             "shown": shown,
             "returning": None if shown else highlights.returning(rows),

@@ -43,12 +43,23 @@ def test_the_overview_and_both_reports_lead_with_what_fails(doors, staff_client,
     assert not any("<b>Doors" in page.text for page in pages)
 
 
-def test_the_overview_names_first_steps_where_it_can_advise_no_interval(doors, staff_client):
+def test_the_overview_and_the_report_give_the_same_first_steps(doors, staff_client):
     steps = words(staff_client.get("/")).split("Start here:")[1].split("What needs me today")[0]
+    report = words(staff_client.get("/exports/report/"))
+    signed = report.split("Do this first")[1].split("What it costs")[0]
 
-    assert steps.startswith(" Find out why <b>Doors</b> fails more than it did")
-    assert "Check the vehicles that keep failing, first 1002" in steps
-    assert "Record each inspection and the faults that it finds" in steps
+    assert steps.replace(" .", ".").strip() == signed.strip()
+    assert re.match(
+        " Enter today's programme.*Record each inspection.*Find out why <b>Doors</b> fails more"
+        ".*Check the vehicles that keep failing, first 1002",
+        signed,
+    )
+    assert "No interval is on record, and this sets none." in report
+
+
+def test_a_tile_says_whether_the_difference_from_last_year_is_usual(doors, staff_client):
+    # December 2024 has the second bus's six failures and two more, and December 2023 has one.
+    assert re.search("December 2023: .{1,20} Worse now, by more", words(staff_client.get("/")))
 
 
 def test_the_horizon_stays_in_the_results_and_is_explained_beside_the_curve(doors, planner_client):
@@ -79,6 +90,6 @@ def test_without_inspections_the_report_asks_for_steps_and_promises_no_saving(do
     decision = words(staff_client.get("/exports/report/")).split("The evidence")[0]
 
     assert "Change no interval yet" in decision
-    assert "Do this first Record each inspection" in decision
-    assert "far more often than their peers: 1002" in decision
+    assert "Do this first Enter today's programme" in decision
+    assert "keep failing, first 1002" in decision
     assert "No saving can be given" in decision

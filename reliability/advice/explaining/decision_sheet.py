@@ -10,14 +10,15 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from reliability import wording
-from reliability.advice.explaining import highlights, open_questions
+from reliability.advice.explaining import open_questions
+from reliability.advice.explaining.first_steps import first_steps, has_intervals
 from reliability.results import Overview, Recommendation
 
 Kind = Literal["programme", "alone", "wait"]
 
 _MOST_ROWS = 5
 # In characters. A point takes at least a line.
-_NAME, _NAMES_IN_A_STEP, _NAMES_IN_ALL_ROWS = 40, 70, 600
+_NAME, _NAMES_IN_ALL_ROWS = 40, 600
 _LINE, _POINT = 95, 380
 _LINES_OF_STEPS, _LINES_OF_RISKS = 11, 8
 _LINES_BESIDE_TOTALS = 7  # Of each, where the sheet has both steps and the table of totals
@@ -49,6 +50,7 @@ class Sheet:
     other_moves: int
     steps: Points
     risks: Points
+    has_intervals: bool
 
 
 def decision_sheet(overview: Overview, rows: list[Recommendation]) -> Sheet:
@@ -64,6 +66,7 @@ def decision_sheet(overview: Overview, rows: list[Recommendation]) -> Sheet:
         sum(len(move.rows) for move in moves[_MOST_ROWS:]),
         _points(steps, _LINES_BESIDE_TOTALS if is_full else _LINES_OF_STEPS),
         _points(_risks(kind, overview, rows), _LINES_BESIDE_TOTALS if is_full else _LINES_OF_RISKS),
+        has_intervals(rows),
     )
 
 
@@ -127,42 +130,16 @@ def _move(rows: list[Recommendation], room: int) -> Move:
 
 
 def _steps(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
-    priced = any(row["costs"] for row in rows)
-    if not overview["inspections"]:
-        yield _(
-            "Record each inspection, even one that finds nothing, and the faults that it finds."
-        )
-    elif not priced:
-        yield _("Keep recording each inspection, and the faults that it finds.")
-    if not (priced or any(row["current_interval_days"] for row in rows)):
-        yield _("Enter today's programme: the services that you carry out, and what each covers.")
-    if overview["programme"]["is_change"]:
-        yield _("Test the other programme in a trial, on a part of the fleet.")
-    if priced:
-        yield from _doubts(overview, rows)
-    if first := open_questions.first_question(rows):
-        row: Recommendation = {**first[0], "name": _short(first[0]["name"])}
-        asked = open_questions.asking(row, first[1], overview["cost_unit"])
-        yield _("Find out and enter one figure. %s") % " ".join(asked)
-    yield from _workshop_steps(overview, rows)
-
-
-def _workshop_steps(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
-    """What the failures alone call for, whatever the intervals."""
-    sentences = {
-        "worse": _("Find out why these have failed more often lately: %s."),
-        "returning": _("Check the repairs of what fails again soon after one: %s."),
-        "vehicles": _("Look at the vehicles that fail far more often than their peers: %s."),
-    }
-    for section in highlights.sections(overview, rows):
-        if section.items and section.topic in sentences:
-            names = _some([item.name for item in section.items], _NAMES_IN_A_STEP)
-            yield sentences[section.topic] % names
+    named: list[Recommendation] = [{**row, "name": _short(row["name"])} for row in rows]
+    for step in first_steps(overview, named):
+        yield f"{step.text}. {step.why} {step.detail}".strip()
 
 
 def _risks(kind: Kind, overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
     programme = overview["programme"]
-    if kind == "wait":
+    if kind == "wait" and not has_intervals(rows):
+        yield _("Nothing shows yet whether the vehicles are inspected too often or too seldom.")
+    elif kind == "wait":
         yield _("Today's intervals are not shown to be the best. Waiting may leave a gain unused.")
     elif any(row["costs"] for row in rows):
         yield _("The gain rests on the costs used, and on next year being like the recent past.")

@@ -128,11 +128,12 @@ def _headline(failing: list[Recommendation], overview: Overview) -> str:
 def _outlook(overview: Overview) -> str:
     if not (year := overview["line_failures_next_year"]):
         return ""
-    return _("In the next year, expect about %(count)s in all (%(level)s range: %(range)s).") % {
+    said = _("In the next year, expect about %(count)s in all (%(level)s range: %(range)s).") % {
         "count": f"{year['value']:,.0f}",
         "level": wording.percent(overview["confidence"]),
         "range": wording.whole_range(year),
     }
+    return f"{said} {wording.forecast_doubt(overview['falls'])}".strip()
 
 
 def _most(failing: list[Recommendation], total: int) -> Section:
@@ -235,7 +236,9 @@ def _vehicles(overview: Overview, names: dict[str, str]) -> Section:
         if len(names) > 1:
             said += _("; most often %s") % names.get(each["mostly"], each["mostly"])
         items.append(Item(each["vehicle"], said, vehicle=each["id"]))
-    note = _("The forecast page lists more.") if len(items) > _MOST_LISTED else ""
+    note = _("Each is still in service, and only the last 3 years count.")
+    if len(items) > _MOST_LISTED:
+        note += " " + _("The forecast page lists more.")
     if not items:
         note = _("No vehicle stands out by more than chance.")
     return Section("vehicles", _("Which vehicles to look at"), note, items[:_MOST_LISTED])

@@ -76,6 +76,8 @@ def _next_year(overview: Overview) -> Iterator[str]:
             f"With no change, expect about {year['value']:,.0f} line failures in the next year "
             f"({wording.whole_range(year)}).\n"
         )
+        if doubt := wording.forecast_doubt(overview["falls"]):
+            yield fill(doubt, _WIDTH) + "\n"
 
 
 def _highlights(shown: highlights.Highlights) -> Iterator[str]:

@@ -15,6 +15,8 @@ _FEWEST_IN_GROUP = 3
 _MOST_LISTED = 50
 # Failures this close are one spell of trouble. Otherwise one bad week would list a vehicle.
 _SAME_SPELL_DAYS = 3
+# What failed often long ago may have been mended since.
+_RECENT_DAYS = 3 * 366
 
 
 def watch_list(
@@ -26,9 +28,12 @@ def watch_list(
     """Peers share a depot and a model. `failures` come by vehicle and time. Worst first.
 
     `running_in` gives its days after a repair, by equipment id. A vehicle that has gone is a peer,
-    but is not listed.
+    but is not listed. Only the last three years of each depot's records count.
     """
     vehicles = fleet.history.vehicles
+    since, recent_days = _recent_years(fleet)
+    failures = failures.take(failures.time >= since[failures.vehicle])
+    days = np.minimum(days, recent_days)
     fresh = (np.diff(failures.vehicle, prepend=-1) != 0) | (
         np.diff(failures.time, prepend=0) > _SAME_SPELL_DAYS
     )
@@ -64,6 +69,16 @@ def watch_list(
         }
         for vehicle in listed[np.argsort(p_values[listed], kind="stable")][:_MOST_LISTED]
     ]
+
+
+def _recent_years(fleet: WatchedFleet) -> tuple[Floats, Floats]:
+    """By vehicle: when they start, and its days in service in them."""
+    depot_of, running = fleet.history.vehicles.depot, fleet.running
+    since = np.zeros(len(depot_of))
+    for depot, period in fleet.periods.items():
+        since[depot_of == depot.id] = period.end - _RECENT_DAYS
+    lengths = np.clip(running.end - since[running.vehicle], 0, running.length)
+    return since, running.sum_by_vehicle(lengths, len(since))
 
 
 def _repeats(failures: Events, running_in: Mapping[int, results.Limits | None]) -> Bools:

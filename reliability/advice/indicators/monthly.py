@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from reliability.advice.exposure.watched_fleet import WatchedFleet
+from reliability.advice.failures.falls import suspect_fall
 from reliability.advice.failures.rates import as_limits, mean_between, rate_limits
 from reliability.advice.indicators.ledger import Ledger, keep_ledger
 from reliability.advice.indicators.shapes import (
@@ -18,15 +19,13 @@ from reliability.advice.indicators.shapes import (
 )
 from reliability.history.days import DAYS_PER_YEAR, day_of
 from reliability.history.tables import DepotFacts
-from reliability.stats.arrays import Bools, Floats, Ints
+from reliability.stats.arrays import Bools, Floats
 from reliability.stats.availability import ratio_of_totals, share_up
-from reliability.stats.rates import binomial_share, poisson_rate
-from reliability.stats.unusual import unusual_months
+from reliability.stats.rates import binomial_share
+from reliability.stats.unusual import against_year_before, unusual_months
 
 # The chance of any false mark on one set of vehicles: in all its months and all three indicators.
 FALSE_MARKS = 0.05
-# A failure rate that clearly falls below this share of itself suggests a change in the logging.
-_SUSPECT_FALL = 1 / 3
 _MARKS: dict[int, Mark | None] = {-1: "better", 0: None, 1: "worse"}
 _DAYS_OF_100_VEHICLES = 100 * DAYS_PER_YEAR / 12
 
@@ -64,7 +63,8 @@ def _series(fleet: WatchedFleet, ledger: Ledger, chosen: Bools) -> Series:
     shown = np.flatnonzero(totals.whole & (totals.present > 0))
     latest = int(shown[-1]) if len(shown) else None
     by_distance = bool(totals.km.any() if latest is None else totals.km[latest])
-    marks = _marks(ledger, totals, by_distance)
+    counted = _bad_counts(ledger, totals, by_distance)
+    marks = _marks(counted)
     months = [_month(fleet, ledger, totals, index, own) for index, own in enumerate(marks)]
     ids = set(fleet.history.vehicles.depot[chosen].tolist())
     depots = [depot for depot in fleet.history.depots if depot.id in ids]
@@ -81,9 +81,10 @@ def _series(fleet: WatchedFleet, ledger: Ledger, chosen: Bools) -> Series:
             if target is None and any(getattr(depot, f"{name}_target") for depot in depots)
         ],
         "margin": _shared(depots, "on_time_margin"),
-        "fallen_to": _suspect_fall(totals, shown),
+        "fallen_to": suspect_fall(totals.failures[shown], totals.running[shown]),
         "latest": None if latest is None else months[latest],
         "year_before": months[latest - 12] if latest is not None and latest >= 12 else None,
+        "on_the_year": _on_the_year(counted, latest),
         "months": months,
     }
 
@@ -113,23 +114,8 @@ class _Totals:
         self.timed_days = (ledger.present * ~np.isnan(ledger.down)).sum(axis=0)
 
 
-def _suspect_fall(totals: _Totals, months: Ints) -> float | None:
-    """The last 12 of these months against all the earlier ones."""
-    recent, earlier = (
-        (int(totals.failures[own].sum()), float(totals.running[own].sum()))
-        for own in (months[-12:], months[:-12])
-    )
-    if not (recent[1] and all(earlier)):
-        return None
-    now, before = poisson_rate(*recent), poisson_rate(*earlier)
-    return now.value / before.value if now.upper < _SUSPECT_FALL * before.lower else None
-
-
-def _marks(ledger: Ledger, totals: _Totals, by_distance: bool) -> list[Marks]:
-    def marked(counts: Any, exposures: Floats) -> list[Mark | None]:
-        found = unusual_months(counts, exposures * totals.whole, FALSE_MARKS / 3)
-        return [_MARKS[side] for side in found.tolist()]
-
+def _bad_counts(ledger: Ledger, totals: _Totals, by_distance: bool) -> list[tuple[Any, Floats]]:
+    """For each indicator: what goes against it by month, and the chances for that to happen."""
     failures, run = (
         (totals.measured_failures, totals.km) if by_distance else (totals.failures, totals.running)
     )
@@ -138,14 +124,29 @@ def _marks(ledger: Ledger, totals: _Totals, by_distance: bool) -> list[Marks]:
     # A log's first services are the early ones: the late have yet to run out of time.
     settled = np.cumsum(totals.services > 0) > 1
     return [
-        {"failures": failed, "on_time": late, "availability": down}
-        for failed, late, down in zip(
-            marked(failures, run * totals.failures_logged),
-            marked(totals.late, totals.services * settled),
-            marked(totals.down / lump, totals.timed_days),
-            strict=True,
-        )
+        (failures, run * totals.failures_logged * totals.whole),
+        (totals.late, totals.services * settled * totals.whole),
+        (totals.down / lump, totals.timed_days * totals.whole),
     ]
+
+
+def _marks(counted: list[tuple[Any, Floats]]) -> list[Marks]:
+    sides = (unusual_months(*each, FALSE_MARKS / 3).tolist() for each in counted)
+    return [
+        {"failures": _MARKS[failed], "on_time": _MARKS[late], "availability": _MARKS[down]}
+        for failed, late, down in zip(*sides, strict=True)
+    ]
+
+
+def _on_the_year(counted: list[tuple[Any, Floats]], latest: int | None) -> dict[str, str]:
+    if latest is None:
+        return {}
+    sides = (against_year_before(bad[: latest + 1], run[: latest + 1]) for bad, run in counted)
+    return {
+        name: _MARKS[side] or "usual"
+        for name, side in zip(("failures", "on_time", "availability"), sides, strict=True)
+        if side is not None
+    }
 
 
 def _month(

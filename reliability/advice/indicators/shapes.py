@@ -53,6 +53,7 @@ class Series(TypedDict):
     """One set of vehicles. `latest` is its last whole month, and `year_before` the same month.
 
     `fallen_to` is the last year's failure rate over the earlier one, if it is too good to believe.
+    `on_the_year` sets those two months against each other, by indicator: better, worse or usual.
     """
 
     by_distance: bool
@@ -62,6 +63,7 @@ class Series(TypedDict):
     fallen_to: float | None
     latest: IndicatorMonth | None
     year_before: IndicatorMonth | None
+    on_the_year: dict[str, str]
     months: list[IndicatorMonth]
 
 

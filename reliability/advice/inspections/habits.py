@@ -486,24 +486,28 @@ def _uneven_findings(
 
 
 def _failures_fell(gaps: Gaps, failures: EventsInGaps) -> HabitChart | None:
-    """The last quarter of the log has far fewer failures than its start, in the same season."""
+    """The log's last quarter, or last year, has far fewer failures than its start, in that season.
+
+    A quarter of a long log is years long, and would dilute a late fall.
+    """
     if not len(failures):
         return None
     start = failures.day - failures.age
-    end, quarter = start.max() + 0.5, (np.ptp(start) + 1) / 4
-    back = 3 * quarter // DAYS_PER_YEAR * DAYS_PER_YEAR or 3 * quarter
+    end, length = start.max() + 0.5, np.ptp(start) + 1
 
-    def up_to(last: float) -> tuple[Tally, float]:
-        failed, visited = ((last - quarter <= day) & (day < last) for day in (start, gaps.start))
+    def up_to(last: float, span: float) -> tuple[Tally, float]:
+        failed, visited = ((last - span <= day) & (day < last) for day in (start, gaps.start))
         days = float(gaps.length[visited].sum())
         return Tally(float(failed.sum()), days), days / max(int(visited.sum()), 1)
 
-    (then, gap_then), (now, gap_now) = up_to(end - back), up_to(end)
-    # Shorter gaps prevent failures, at most in proportion.
-    if not gap_now or then.above(now, _FAILURES_SWING * max(gap_then / gap_now, 1)) < CLEAR_SCORE:
-        return None
-    _, days, failed = _by_quarter(gaps, failures)
-    return HabitChart(np.arange(1.0, 5), failed, then.rate * days, 1 - now.rate / then.rate)
+    for span in (length / 4, min(length / 4, DAYS_PER_YEAR)):
+        back = (length - span) // DAYS_PER_YEAR * DAYS_PER_YEAR or length - span
+        (then, gap_then), (now, gap_now) = up_to(end - back, span), up_to(end, span)
+        # Shorter gaps prevent failures, at most in proportion.
+        if gap_now and then.above(now, _FAILURES_SWING * max(gap_then / gap_now, 1)) >= CLEAR_SCORE:
+            _, days, failed = _by_quarter(gaps, failures)
+            return HabitChart(np.arange(1.0, 5), failed, then.rate * days, 1 - now.rate / then.rate)
+    return None
 
 
 def _unnamed_records(findings: EventsInGaps, failures: EventsInGaps) -> HabitChart | None:

@@ -1,6 +1,6 @@
 """What keeps a log from settling the question, in the depot's words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from reliability import results, wording
 from reliability.advice.exposure.equipment_log import EquipmentLog
 from reliability.advice.exposure.watched_fleet import WatchedFleet
+from reliability.advice.failures.falls import doubted_falls
 from reliability.advice.inspections import habits
 from reliability.advice.inspections.evidence import MISFIT, has_faults
 from reliability.advice.inspections.habits import HabitChart
@@ -22,8 +23,12 @@ class Words:
     y_title: str
 
 
-def note_on(depot: str, code: str, bars: HabitChart) -> results.PaperworkNote:
+def note_on(
+    depot: str, code: str, bars: HabitChart, falls: list[results.Fall]
+) -> results.PaperworkNote:
     words = words_for(code, bars.share)
+    if code == habits.FAILURES_FELL and (own := [each for each in falls if each["depot"] == depot]):
+        words = replace(words, seen=_with_its_causes(wording.fall_in_failures(own[0])))
     return {
         "depot": depot,
         "code": code,
@@ -35,6 +40,10 @@ def note_on(depot: str, code: str, bars: HabitChart) -> results.PaperworkNote:
         "observed": bars.observed.round(1).tolist(),
         "expected": bars.expected.round(1).tolist(),
     }
+
+
+def _with_its_causes(fall: str) -> str:
+    return _("%s They may really have fallen, or be logged or coded differently.") % fall
 
 
 def _labels(code: str, bars: HabitChart) -> list[str]:
@@ -220,13 +229,15 @@ def describe(code: str, log: EquipmentLog) -> results.Doubt:
     depots = paperwork_of(log.fleet).depots.values()
     share = max((habits.seen[code].share for habits in depots if code in habits.seen), default=0.0)
     words = words_for(code, share)
+    if code == habits.FAILURES_FELL and (falls := doubted_falls(log.fleet)):
+        words = replace(words, seen=_with_its_causes(wording.falls_by_depot(falls)))
     return {"code": code, "message": f"{words.seen} {words.record}"}
 
 
 def paperwork_notes(fleet: WatchedFleet) -> list[results.PaperworkNote]:
     """Whether the fit allows for the habit or not."""
     return [
-        note_on(depot.name, code, bars)
+        note_on(depot.name, code, bars, doubted_falls(fleet))
         for depot, habits in paperwork_of(fleet).depots.items()
         for code, bars in habits.seen.items()
     ]

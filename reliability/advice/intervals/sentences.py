@@ -5,6 +5,7 @@ from django.utils.translation import ngettext
 
 from reliability import results, wording
 from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.failures.falls import doubted_falls
 from reliability.advice.failures.forecast import line_failures_next_year
 from reliability.advice.inspections.evidence import FEWEST_EVENTS
 from reliability.advice.intervals import limits
@@ -47,7 +48,7 @@ def failures_headline(log: EquipmentLog) -> str:
         "count": f"{year['value']:,.0f}",
         "range": wording.whole_range(year),
     }
-    return f"{said % values} {ahead}"
+    return f"{said % values} {ahead} {wording.forecast_doubt(doubted_falls(log.fleet))}".strip()
 
 
 def priced_headline(name: str, current: int, decision: Decision) -> str:

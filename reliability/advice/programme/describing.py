@@ -68,6 +68,7 @@ class Proposal:
             "cost_unit": self.menu.cost_unit,
             "aim": self.aim,
             "is_change": self.is_change,
+            "is_untimed": self.is_untimed,
             "is_forced": self.is_forced,
             "clear_change": self.is_clear,
             **self._totals(np.ones(len(self.menu.groups))),
@@ -219,9 +220,17 @@ class Proposal:
         )
         return {"value": mean, "lower": max(mean - below, 0), "upper": mean + above}
 
+    @property
+    def is_untimed(self) -> bool:
+        """The default minutes suit one part of a vehicle, and are no guess at a whole service."""
+        offers = self.menu.offers
+        return bool(offers) and all(o.is_whole_vehicle and not o.minutes_entered for o in offers)
+
     def _notices(self) -> list[str]:
         offers, found = self.menu.offers, []
-        if offers and not any(offer.minutes_entered for offer in offers):
+        if self.is_untimed:
+            found.append(_("The hours are not known: nobody has entered how long a service takes."))
+        elif offers and not any(offer.minutes_entered for offer in offers):
             found.append(
                 _("The hours assume %s minutes for each type, since nobody has entered the times.")
                 % wording.amount(offers[0].minutes)
@@ -241,7 +250,10 @@ class Proposal:
     @property
     def effect(self) -> str:
         change = self._totals(np.ones(len(self.menu.groups)))["change"]
-        return _("%(failures)s a year, with %(hours)s and %(visits)s") % {
+        text = _("%(failures)s a year, with %(hours)s and %(visits)s")
+        if self.is_untimed:
+            text = _("%(failures)s a year, with %(visits)s")
+        return text % {
             "failures": wording.change_in_failures(change["line_failures"]),
             "hours": _moved(change["hours"], self.before.hours, _("inspection hours")),
             "visits": _moved(change["visits"], self.before.visits, _("visits")),

@@ -70,6 +70,7 @@ class Offer:
     month_events: list[float] = field(default_factory=list)
     month_days: list[float] = field(default_factory=list)
     default_costs: int = 0  # Of its three
+    is_whole_vehicle: bool = False
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Offer":
@@ -101,6 +102,7 @@ def make_offer(
         "minutes_entered": is_entered(equipment, "inspection_minutes"),
         "inspection_cost": costs.inspection,
         "default_costs": len(unset),
+        "is_whole_vehicle": equipment.is_whole_vehicle,
         "has_failure_cost": equipment.failure_cost is not None,
         "safety_critical": equipment.safety_critical,
         "today": today,
