@@ -15,6 +15,7 @@ from reliability.advice.programme.stored import stored_proposal
 from reliability.jobs.analyses import refresh_default
 from reliability.models import Adoption
 from reliability.scheduling.programmes.approving import approve, go_back, intervals_seal
+from reliability.scheduling.programmes.sentences import effect_on_whole
 from reliability.scheduling.programmes.starting import START
 from tests import factories
 from tests.adoption.depot import as_shown, assigned, intervals, text_of, two_types, variant
@@ -208,3 +209,16 @@ def test_one_interval_shows_what_it_does_to_the_whole(planner, planner_client):
     assert "Overridden by an interval of their own: BRK" in text_of(
         planner_client.get("/programme/history/")
     )
+
+
+def test_one_intervals_effect_names_the_types_that_it_moves_and_its_cost():
+    failures = {"value": -160, "lower": -230, "upper": -80}
+    cost = {"value": 130_000, "lower": 90_000, "upper": 160_000}
+    year = {"hours": 100, "visits": 50}
+    promise = {"today": year, "proposed": year, "cost_unit": "EUR"}
+    promise["change"] = {"line_failures": failures, "cost": cost}
+
+    said = effect_on_whole(promise, [("Doors", 6), ("Brakes", 3)])
+
+    assert "to share visits: Brakes (3 days), Doors (6 days)." in said
+    assert said.endswith("In all, it costs about €130,000 more a year.")
