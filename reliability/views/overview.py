@@ -49,7 +49,7 @@ class OverviewPage(ScopedPage):
         steps = [] if is_settled else linked_steps(run.overview, results, self.scope_form.query)
         return {
             "shown": shown,
-            "returning": None if shown else highlights.returning(rows),
+            "returning": None if shown or steps else highlights.returning(rows),
             "moves": programme_moves(rows),
             "steps": steps,
             "changes": changes[:_HEADLINES],
