@@ -36,6 +36,7 @@ def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
     demo = sites.empty()
     demo.call(load_demo_depot, timezone.localdate() - timedelta(days=1))
     for site in (demo, sites.full):
+        site.call(_set_a_limit)
         site.call(prepare)
         site.call(_vacuum)
     small, large = _taking_turns(demo, sites.full)
@@ -50,11 +51,15 @@ def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
     yield "Pages: queries", most
 
 
-def prepare() -> None:
-    """Leaves stored results, a mandatory limit, and a published plan for the first depot."""
+def _set_a_limit() -> None:
+    """Several pages then look for the vehicles that are past it."""
     if not EquipmentType.with_mandatory_limit():
         first = EquipmentType.objects.earliest("pk")
         EquipmentType.objects.filter(pk=first.pk).update(max_interval_days=14)
+
+
+def prepare() -> None:
+    """Leaves stored results, and a published plan for the first depot."""
     for part in Part:
         refresh_scope(Scope(), part)
     Depot.objects.filter(pk=Depot.default().pk).update(is_simulated=True)

@@ -11,7 +11,8 @@ from datetime import date, timedelta
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import F
+from django.db.models.lookups import IsNull
 from django.utils.translation import gettext as _
 
 from fleet.models import Vehicle
@@ -53,7 +54,8 @@ def unanswered(absences: Absences) -> Absences:
     if not any(absences.values()):
         return absences
     # Whole vehicles would take half a second for a large operator.
-    dates = Vehicle.objects.order_by().values_list("pk", Q(in_service=None), Q(retired=None))
+    undated = (IsNull(F(name), True) for name in ("in_service", "retired"))
+    dates = Vehicle.objects.order_by().values_list("pk", *undated)
     lacking = {pk: {"in_service": joining, "retired": leaving} for pk, joining, leaving in dates}
     said = defaultdict(list)
     for pk, since, until in ServiceStatement.objects.values_list("vehicle", "since", "until"):
