@@ -30,11 +30,10 @@ NOT_RUN = [
     ("docs/figures.md", "make bench-start"),
     ("docs/figures.md", "make bench "),
     ("docs/operating.md", 'echo "POSTGRES_PASSWORD='),  # Docker
-    ("docs/operating.md", "docker compose exec web depotcast backup"),
     ("docs/operating.md", "DEPOTCAST_HOSTS="),  # Caddy, on ports 80 and 443
     ("docs/operating.md", "server {"),  # nginx
     ("docs/operating.md", "2025-03-01 08:30:02"),  # A line of the log
-    ("docs/operating.md", "depotcast backup depot.backup\nDATABASE_URL="),  # tests/deployment/
+    ("docs/installing.md", "python3 -m venv"),  # pip
     ("docs/security.md", "TEST_API_EXAMPLES="),  # This suite itself
 ]
 

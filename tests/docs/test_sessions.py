@@ -124,6 +124,6 @@ def test_a_programmer_imports_a_file_with_the_manuals_profile(session):
 
 
 def test_a_backup_is_made_and_restored(command, session):
-    [block] = manual.blocks("sh", "docs/operating.md")
+    [block] = manual.blocks("sh", "docs/installing.md")
     assert "Restored" in typed(command, block.text)
     assert (command.cwd / "depot.backup").stat().st_size

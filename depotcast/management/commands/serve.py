@@ -59,7 +59,7 @@ class Command(DatabaseCommand):
         if not (settings.DEMO or settings.DATABASE_URL) and may_lose_writes(sqlite_version_info):
             lines.append(
                 f"Note: SQLite {sqlite_version} has a rare fault that can damage a database. "
-                "Use 3.51.3 or newer, or keep backups: see docs/operating.md."
+                "Use 3.51.3 or newer, or keep backups: see docs/installing.md."
             )
         if settings.DEMO:
             self._load_demo()
