@@ -16,6 +16,8 @@ _LEFT_OUT = {
     "reliability_draft",
     "reliability_step",
     "fleet_workersign",
+    # A restored site looks at its inbox afresh, and knows the files by their contents.
+    "fleet_inboxsighting",
     # An export is a copy of records, and is kept only for a day.
     "fleet_export",
     "fleet_exportpiece",

@@ -7,6 +7,7 @@ from fleet.models.event import Event
 from fleet.models.exclusions import Exclusion
 from fleet.models.exports import Export
 from fleet.models.imports import Import, JournalPage
+from fleet.models.inbox import InboxFile
 from fleet.models.inspection import Inspection
 from fleet.models.interval import IntervalChange
 from fleet.models.log import LogRecord
@@ -29,6 +30,7 @@ __all__ = [
     "Export",
     "FormerNumber",
     "Import",
+    "InboxFile",
     "Inspection",
     "IntervalChange",
     "JournalPage",
