@@ -53,7 +53,7 @@ def ratio_of_totals(
     The ratio is Σ amounts / Σ bases. Sums of repair times are skewed, so the limits are those of a
     gamma law with the relative error seen between vehicles. None with fewer than two vehicles, or
     with no amount at all.
-    Source: the project's own (docs/methods/readiness.md#downtime), after the gamma limits of Fay
+    Source: the project's own (docs/methods.md#availability), after the gamma limits of Fay
     and Feuer (1997), Statistics in Medicine 16.
 
     >>> ratio_of_totals([1, 2, 3], [100, 100, 200]).value
@@ -113,7 +113,7 @@ def readiness(available: Estimate, chance: Estimate) -> Estimate:
 
     Readiness = A·P. The limits multiply too, since a bad vehicle tends to be bad at both.
     Source: Gubarevych et al. (2025). The limits are the project's own
-    (docs/methods/readiness.md#downtime).
+    (docs/methods.md#availability).
 
     >>> readiness(Estimate(0.75, 0.5, 1.0), Estimate(0.5, 0.25, 0.75))
     Estimate(value=0.375, lower=0.125, upper=0.75)

@@ -65,7 +65,7 @@ def associations(line: Timeline, window: int = 7, confidence: float = 0.9) -> li
     first failure. The ratio is Σ(1 − c) over the second's failures inside windows, divided by Σc
     over those outside. Pairs with too few failures to compare are left out.
     Source: Mantel and Haenszel (1959), Journal of the National Cancer Institute 22. The strata and
-    the test are the project's own (docs/methods/comparisons.md#what-follows-what).
+    the test are the project's own (docs/methods.md#what-follows-what).
 
     >>> day = np.array([0, 20, 40, 60, 80, 1, 21, 41, 61, 90])
     >>> line = Timeline(np.zeros(105, int), 1, day, kind=np.repeat([0, 1], 5))

@@ -58,7 +58,7 @@ def pooling_test(counts: ArrayLike, exposures: ArrayLike, groups: ArrayLike) -> 
     """Whether groups of vehicles differ in rate. None with one group, or too little data.
 
     It is `compare` for a rate in each group against one for all. Each argument is by vehicle.
-    Source: the project's own (docs/methods/comparisons.md#depots-vehicle-models-and-factors).
+    Source: the project's own (docs/methods.md#comparisons).
 
     >>> found = pooling_test([10] * 4 + [20] * 4, [1] * 8, groups=list("aaaabbbb"))
     >>> round(found.f_statistic, 2)  # 2·(40·ln(10/15) + 80·ln(20/15))
@@ -81,7 +81,7 @@ def compare(
     statistic equals its degrees of freedom. F is the drop in deviance for each added term. None
     when the columns add nothing, or with too few failures or vehicles.
     Source: Lawless (1987), Canadian Journal of Statistics 15. The F test is the project's own
-    (docs/methods/comparisons.md#depots-vehicle-models-and-factors).
+    (docs/methods.md#comparisons).
 
     >>> hilly = np.repeat([[0.0], [1.0]], 4, axis=0)
     >>> round(compare([10] * 4 + [20] * 4, [1] * 8, hilly, np.ones((8, 1))).ratio.value, 2)

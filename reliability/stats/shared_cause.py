@@ -25,7 +25,7 @@ def may_share_a_cause(
     A pair is doubted if its reverse is raised too, or if its lower limit is at most twice the joint
     ratio, on the next day, of all pairs that are no one-way link. A next-day ratio counts as raised
     if it is over `least_ratio`, at p < 0.01.
-    Source: the project's own (docs/methods/comparisons.md#what-follows-what).
+    Source: the project's own (docs/methods.md#what-follows-what).
 
     >>> import numpy as np
     >>> day = np.flatnonzero(np.arange(400) % 20 < 3)  # Types 0, 1 and 0 again, every 20 days

@@ -18,17 +18,6 @@ NOT_RUN = [
     ("README.md", "make demo"),
     ("README.md", "python3 -m venv .venv\n"),  # pip
     ("README.md", "python3 -m venv .venv &&"),  # pip; tests/site/ serves the installed wheel
-    ("docs/figures.md", "make bench-advice"),
-    ("docs/figures.md", "python -m benchmarks.advice.next_year"),
-    ("docs/figures.md", "make bench-schedule"),
-    ("docs/figures.md", "python -m benchmarks.schedule.rival"),
-    ("docs/figures.md", "python -m benchmarks.schedule.holidays"),
-    ("docs/figures.md", "python -m benchmarks.schedule.totals"),
-    ("docs/figures.md", "python -m benchmarks.advice.seasons"),
-    ("docs/figures.md", "make bench-trials"),
-    ("docs/figures.md", "make bench-scale"),
-    ("docs/figures.md", "make bench-start"),
-    ("docs/figures.md", "make bench "),
     ("docs/operating.md", 'echo "POSTGRES_PASSWORD='),  # Docker
     ("docs/operating.md", "DEPOTCAST_HOSTS="),  # Caddy, on ports 80 and 443
     ("docs/operating.md", "server {"),  # nginx

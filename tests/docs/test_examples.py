@@ -93,7 +93,7 @@ CHECKS = {
     "docs/accounts.md": check_accounts,
     "docs/calculators.md": check_calculators,
     "docs/importing.md": check_importing,
-    "docs/methods/life.md": check_life,
+    "docs/methods.md": check_life,
     "docs/scheduling.md": check_scheduling,
 }
 

@@ -1,4 +1,8 @@
-"""The period of a depot's log: its first and last day, and the silences that are left out."""
+"""The period of a depot's log: its first and last day, and the silences that are left out.
+
+After n shorter steps between days with records, of total length L, a step of g days has the chance
+(L / (L + g)) ** n. It is implausible if that, times the number of steps, is under 1%.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,8 @@
-"""What the recorded inspections show about one equipment type."""
+"""What the recorded inspections show about one equipment type.
+
+A failure with no time follows that day's inspection, and all count in whole days if many lack one.
+A gap far longer than nearly all others is taken for unrecorded inspections.
+"""
 
 from dataclasses import dataclass, field, replace
 

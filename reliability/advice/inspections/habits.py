@@ -1,6 +1,12 @@
 """Finds the habits of record keeping that show in one depot's events.
 
 Each test gives a chart of its habit, or None. docs/methods.md#paperwork explains the codes.
+
+Findings that are dated late make a hump of faults after visits, and visits that are dated late make
+one before them. Services done at breakdowns crowd failures onto the visit's day, and take them from
+the days before. Unlogged visits leave long gaps, with faults where a visit was due. With m findings
+a visit, chance leaves at least exp(-m) of the visits with none, so fewer than that means that empty
+visits are not logged.
 """
 
 from dataclasses import dataclass, field

@@ -1,4 +1,8 @@
-"""The verdict of the last run, which stands until the evidence has really moved."""
+"""The verdict of the last run, which stands until the evidence has really moved.
+
+A saving must pass its limit by a margin to be clear in a first run, and by a wider one to overturn
+an unclear verdict. A change of settings, or of a quarter in the number of records, starts afresh.
+"""
 
 from dataclasses import asdict, dataclass
 from hashlib import sha256

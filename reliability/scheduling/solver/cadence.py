@@ -1,4 +1,8 @@
-"""When work falls due, as its interval changes over a plan and the depot closes for some days."""
+"""When work falls due, as its interval changes over a plan and the depot closes for some days.
+
+If any run of as many days as the shortest service holds at least w working days, a vehicle comes on
+every w-th working day: no plan has a lower peak.
+"""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,4 +1,8 @@
-"""Life laws, fitted to runs with censoring and late entry, and the replacement age they imply."""
+"""Life laws, fitted to runs with censoring and late entry, and the replacement age they imply.
+
+A failure at the moment of entry counts and adds no exposure. One at time 0 is placed at half of the
+shortest time above 0.
+"""
 
 from reliability.stats.life.fit import LifeFit
 from reliability.stats.life.laws import (

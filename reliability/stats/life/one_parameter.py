@@ -82,7 +82,7 @@ def fit_uniform(sample: Sample, confidence: float) -> LifeFit:
 
     Its end E, twice the mean, maximises Σ ln(E − t) over censored runs − Σ ln(E − entry) over all
     runs, and is no less than the longest time.
-    Source: the project's own (docs/methods/life.md#laws-and-limits).
+    Source: the project's own (docs/methods.md#wear-and-replacement).
 
     >>> sample = Sample(np.array([10.0, 20.0, 30.0]), np.ones(3, bool), None, None)
     >>> round(fit_uniform(sample, 0.9).law.mean, 2)  # Uncensored, E is the longest time

@@ -1,4 +1,10 @@
-"""The span of each vehicle in one depot's log: when it joined, when it left, and when it stood."""
+"""The span of each vehicle in one depot's log: when it joined, when it left, and when it stood.
+
+A vehicle is clearly gone after a silence that it would keep under one time in ten, if its chance of
+having gone is over 90%. Of those over 50%, the likeliest are taken until the days removed equal
+those that all the chances expect. A gap is not parking if a recorded repair explains it, or if the
+odometer kept half its pace.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

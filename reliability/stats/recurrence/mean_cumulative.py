@@ -1,4 +1,8 @@
-"""The mean number of failures per unit by each age, with Lawless and Nadeau's variance."""
+"""The mean number of failures per unit by each age, with Lawless and Nadeau's variance.
+
+The limits have Satterthwaite's degrees of freedom, so they widen when a few units have most of the
+failures. A sample may lack the worst units, so the upper limit is raised further.
+"""
 
 from dataclasses import dataclass
 
@@ -52,7 +56,7 @@ def mean_cumulative(units: Histories, confidence: float = 0.9) -> MeanCumulative
     sum of the independent units' squared excesses over the mean. Adding up its changes takes one
     pass over the failures, where the definition takes one for each unit.
     Source: Lawless and Nadeau (1995), Technometrics 37. The limits are the project's own
-    (docs/methods/repairs.md#the-curves).
+    (docs/methods.md#repairs-and-trend).
 
     >>> from reliability.stats.recurrence import histories
     >>> units = histories(list("aaabb"), [1, 3, 4, 2, 2.5], failed=[1, 1, 0, 1, 0])
@@ -79,7 +83,7 @@ def mean_cumulative_by_vehicle(
     """`mean_cumulative` at the last failure by each of a few ages, with independent vehicles.
 
     M(t) = Σ d/n as there, but the excesses of a vehicle's units are added before they are squared.
-    Source: the project's own (docs/methods/repairs.md#the-curves), after Lawless and Nadeau (1995),
+    Source: the project's own (docs/methods.md#repairs-and-trend), after Lawless and Nadeau (1995),
     Technometrics 37.
 
     >>> from reliability.stats.recurrence import histories

@@ -33,7 +33,7 @@ def successive_failures(
 
     Each is `kaplan_meier` on the times since the failure before. The list ends with the last that
     any unit waited for. Only units that fail often come to the later ones.
-    Source: the project's own (docs/methods/repairs.md#the-curves).
+    Source: the project's own (docs/methods.md#repairs-and-trend).
 
     >>> from reliability.stats.recurrence import histories
     >>> units = histories(list("aaabb"), [1, 3, 4, 2, 2.5], failed=[1, 1, 0, 1, 0])
@@ -72,7 +72,7 @@ def robust_laplace(units: Histories) -> float | None:
 
     With U each vehicle's sum of t − (a + b)/2, Student's t for a mean U of 0 is turned into a
     normal score. That or `laplace` is given, whichever is nearer to 0.
-    Source: the project's own (docs/methods/repairs.md#is-it-getting-worse).
+    Source: the project's own (docs/methods.md#repairs-and-trend).
 
     >>> from reliability.stats.recurrence import histories
     >>> units = histories(list("aabb"), [5, 12, 11, 12], failed=[1, 0, 1, 0])
@@ -88,7 +88,7 @@ def yearly_laplace(units: Histories, year: float) -> float | None:
 
     A failure whose date comes b times before it and a times after it in its unit's observation
     scores (b − a)/2, with a variance of ((a + b + 1)² − 1)/12.
-    Source: the project's own (docs/methods/repairs.md#is-it-getting-worse).
+    Source: the project's own (docs/methods.md#repairs-and-trend).
 
     >>> from reliability.stats.recurrence import histories
     >>> units = histories(list("aabb"), [1.5, 2, 1.5, 2], failed=[1, 0, 1, 0])

@@ -69,7 +69,7 @@ def histories(
     A unit is watched from the lowest `entry` in its rows, by default 0, to its highest age. A row
     without a failure ends the observation; lacking one, the last failure does. Rows may come in any
     order.
-    Source: the project's own (docs/methods/repairs.md#untidy-rows).
+    Source: the project's own (docs/methods.md#repairs-and-trend).
 
     >>> units = histories(list("aaabb"), [1, 3, 4, 2, 2.5], failed=[1, 1, 0, 1, 0])
     >>> units.time.tolist(), units.end.tolist()

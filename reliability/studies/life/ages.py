@@ -1,4 +1,8 @@
-"""The runs of one equipment type, and the ages of the parts now fitted, in days or in km."""
+"""The runs of one equipment type, and the ages of the parts now fitted, in days or in km.
+
+A vehicle that joined new starts at 0 km, unless its odometer was changed or that implies an
+implausible pace. A part that is older than the log has no known age, and is left out.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""What the Weibull shape says about wear, and how to put it."""
+"""What the Weibull shape says about wear, and how to put it.
+
+`levels_off` has a shape surely above 1, but clearly lower beyond the median age of failure.
+`wear_after_repeats` has one surely above 1 only in the runs that outlast 14 days. `random` needs
+limits between 2/3 and 3/2.
+"""
 
 from contextlib import suppress
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""Time out of service, planned and unplanned, with each vehicle as one observation."""
+"""Time out of service, planned and unplanned, with each vehicle as one observation.
+
+Time that overlaps counts once, as unplanned if a failure is part of it. An event with no return, no
+hours of downtime and no open state counts as an average one, and gives no repair time.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""The vehicle as its equipment in series, and each type's share of the vehicle's target."""
+"""The vehicle as its equipment in series, and each type's share of the vehicle's target.
+
+A handbook figure stands in for a type's own rate, unless the records clearly show more failures.
+The vehicle meets its target only if it does so with and without them, and never on a log with no
+line failure at all.
+"""
 
 import math
 from typing import Literal

@@ -1,4 +1,8 @@
-"""Do repairs restore it?"""
+"""Do repairs restore it?
+
+The factor is the likelier of Kijima's two models', with limits that span both if they fit about as
+well. A part of unknown age enters at its first failure, as if new when the records began.
+"""
 
 from dataclasses import replace
 

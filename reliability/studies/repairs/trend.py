@@ -1,4 +1,10 @@
-"""One type's parts and their ages: are they getting worse, and where on the bathtub curve?"""
+"""One type's parts and their ages: are they getting worse, and where on the bathtub curve?
+
+A part is the equipment on one vehicle, from new or from a planned replacement. Parts of known age
+are studied alone once they have enough failures. Otherwise time counts from the start of the
+records, and a trend is a change over the period, whatever its cause. The week before a planned
+replacement is left out, since a failure may have prompted it.
+"""
 
 import math
 from collections.abc import Callable
