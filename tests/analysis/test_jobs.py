@@ -173,7 +173,7 @@ def test_reading_the_history_takes_the_same_queries_for_any_log(django_assert_nu
     for number in range(5):
         log_events(3, number=str(number), code=f"E{number}")
 
-    with django_assert_num_queries(13):
+    with django_assert_num_queries(14):
         assert len(analyses.read_history().events) == 15
 
 

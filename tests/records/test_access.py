@@ -50,6 +50,8 @@ def test_a_stranger_is_sent_to_log_in(client, pages):
 
 def test_an_account_without_a_role_is_refused_everything(pages):
     client = logged_in(User.objects.create_user("outsider"))
+    # This one tells an account only its own name.
+    del pages["outbox-session"]
     assert refused(client.get, pages) == refused(client.post, pages) == set(pages)
 
 
@@ -62,7 +64,7 @@ def test_planners_and_admins_open_every_page_and_a_get_changes_nothing(request, 
     client = request.getfixturevalue(role)
     with CaptureQueriesContext(connection) as queries:
         statuses = {name: client.get(address).status_code for name, address in pages.items()}
-    post_only = ["vehicle-return", *(f"{log}-restore" for log in LOGS)]
+    post_only = ["vehicle-return", "out-of-service-return", *(f"{log}-restore" for log in LOGS)]
     assert statuses == dict.fromkeys(pages, 200) | dict.fromkeys(post_only, 405)
     assert not {query["sql"].split()[0] for query in queries} & {"INSERT", "UPDATE", "DELETE"}
 

@@ -145,7 +145,9 @@ def test_the_km_clock_starts_at_zero_on_a_new_vehicle_and_is_blank_without_readi
     assert km == pytest.approx([3000, np.nan], nan_ok=True)
 
 
-@pytest.mark.parametrize(("events", "reason"), [(2, "at least 5 failures"), (9, "no estimate")])
+@pytest.mark.parametrize(
+    ("events", "reason"), [(2, "at least 5 failures"), (9, "failures are few and early")]
+)
 def test_the_page_says_why_there_is_no_answer(planner_client, events, reason):
     log_events(events)
     analyses.refresh_scope(Scope(), Part.STUDIES)
