@@ -1,7 +1,7 @@
 FROM python:3.12-slim
 
-COPY requirements.txt /src/
-RUN pip install --no-cache-dir --requirement /src/requirements.txt
+COPY requirements.txt requirements-sso.txt /src/
+RUN pip install --no-cache-dir --requirement /src/requirements.txt --requirement /src/requirements-sso.txt
 COPY . /src
 RUN pip install --no-cache-dir --no-deps /src \
     && useradd --system --uid 10001 depotcast \

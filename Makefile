@@ -40,7 +40,7 @@ bench-scale: .venv/requirements-dev.installed
 bench-start: .venv/requirements.installed
 	$(BIN)/python -m benchmarks.start_up $(OPTIONS)
 
-.venv/%.installed: %.txt requirements.txt | $(BIN)/pip
+.venv/%.installed: %.txt requirements.txt requirements-sso.txt | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check --requirement $<
 	@touch $@
 

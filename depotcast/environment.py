@@ -103,6 +103,17 @@ def redis_url() -> str:
     return url
 
 
+def single_sign_on() -> dict[str, str]:
+    """Unchecked, since a fault in them must not stop the site: see `accounts.sso.setup`."""
+    return {
+        "ISSUER": os.environ.get("DEPOTCAST_SSO_ISSUER", ""),
+        "CLIENT_ID": os.environ.get("DEPOTCAST_SSO_CLIENT_ID", ""),
+        "CLIENT_SECRET": os.environ.get("DEPOTCAST_SSO_CLIENT_SECRET", ""),
+        "GROUPS": os.environ.get("DEPOTCAST_SSO_GROUPS", ""),
+        "GROUPS_CLAIM": os.environ.get("DEPOTCAST_SSO_GROUPS_CLAIM", ""),
+    }
+
+
 def queue_name(config: dict[str, Any]) -> str:
     """One queue for each database, so that sites which share a Redis keep their tasks apart."""
     host = config.get("HOST", "")

@@ -117,6 +117,8 @@ AUTH_PASSWORD_VALIDATORS = [
 # Cookies ignore the port, so the demo and a real site on one host need different names.
 SESSION_COOKIE_NAME = "depotcast_demo_session" if DEMO else "depotcast_session"
 LOGOUT_COOKIE_NAME = f"{SESSION_COOKIE_NAME}_ended"
+ASK_AGAIN_COOKIE_NAME = f"{SESSION_COOKIE_NAME}_ask_again"
+SSO = {} if DEMO else environment.single_sign_on()
 
 LANGUAGE_CODE = "en"
 TIME_ZONE = "UTC"

@@ -10,7 +10,7 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
-from depotcast.accounts.models import Token
+from depotcast.accounts.models import Token, identity_of
 from fleet.values.digests import digest_of
 
 
@@ -20,12 +20,16 @@ class BearerTokenAuthentication(BaseAuthentication):
         # Another scheme may be meant for a proxy in front of the site.
         if scheme.lower() != "bearer":
             return None
-        tokens = Token.objects.select_related("user")
+        tokens = Token.objects.select_related("user__identity")
         token = tokens.filter(digest=digest_of(secret.strip())).first()
         if token is None:
             raise AuthenticationFailed(_("This token is wrong, or has been revoked."))
         if not token.user.is_active:
             raise AuthenticationFailed(_("This token's account is not active."))
+        if (identity := identity_of(token.user)) and identity.has_lapsed:
+            raise AuthenticationFailed(
+                _("This token works again once its owner has logged in by single sign-on.")
+            )
         if token.has_expired:
             raise AuthenticationFailed(
                 _("This token has expired. Its last day was %s.") % token.expires

@@ -16,7 +16,7 @@ from django.utils.translation import ngettext
 from depotcast.accounts.depot_access import depots_allowed_to
 from depotcast.accounts.models import Token
 from depotcast.accounts.roles import Role, role_of
-from depotcast.accounts.service import change_account_and_depots, changing_accounts
+from depotcast.accounts.service import change_account_and_depots, changing_accounts, set_active
 from depotcast.accounts.throttling import client_address, count_try, forget_tries
 from fleet.forms.base import GroupedForm
 from fleet.forms.conflicts import SEEN, Comparison, seal
@@ -77,9 +77,7 @@ class NewPasswordForm(forms.Form):
             self.add_error("password_again", PASSWORDS_DIFFER)
 
 
-class OwnPasswordForm(NewPasswordForm):
-    field_order = ["old_password"]
-
+class CurrentPasswordForm(forms.Form):
     old_password = forms.CharField(
         label=_("Current password"),
         strip=False,
@@ -89,12 +87,19 @@ class OwnPasswordForm(NewPasswordForm):
     def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.user = user
-        self.fields["password"].label = _("New password")
-        self.fields["password_again"].label = _("New password again")
 
     def clean_old_password(self) -> None:
         if not self.user.check_password(self.cleaned_data["old_password"]):
             raise ValidationError(_("This is not your current password."))
+
+
+class OwnPasswordForm(CurrentPasswordForm, NewPasswordForm):
+    field_order = ["old_password"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["password"].label = _("New password")
+        self.fields["password_again"].label = _("New password again")
 
 
 class FirstAccountForm(NewPasswordForm):
@@ -144,14 +149,29 @@ class AddAccountForm(RoleForm):
     name = _name_field()
 
 
-class EditAccountForm(GroupedForm, RoleForm):
-    field_order = ["role", "limited", "depots", "active"]
-
+class ActiveForm(GroupedForm, forms.Form):
     active = forms.BooleanField(
         label=_("Active"),
         required=False,
         help_text=_("If not, it cannot log in and its tokens are refused. Its records stay."),
     )
+
+
+class EditSignOnAccountForm(ActiveForm):
+    """The provider decides the rest."""
+
+    def __init__(self, account: User, **options: Any) -> None:
+        super().__init__(**options | {"initial": {"active": account.is_active}})
+        self.account = account
+
+    def store(self) -> User:
+        set_active(self.account, self.cleaned_data["active"])
+        return self.account
+
+
+class EditAccountForm(ActiveForm, RoleForm):
+    field_order = ["role", "limited", "depots", "active"]
+
     # No field shows the password, so `seal` cannot tell that someone else has changed it.
     seen_password = forms.CharField(widget=forms.HiddenInput, required=False)
 

@@ -1,6 +1,6 @@
-"""What is stored about accounts: tokens, depot limits, failed logins and the first link."""
+"""What is stored about accounts: tokens, limits, identities, failed logins and the first link."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -67,6 +67,41 @@ class DepotLimit(models.Model):
 
     def __str__(self) -> str:
         return ", ".join(map(str, self.depots.all()))
+
+
+class Identity(models.Model):
+    """Who an account is at the single sign-on provider. Such an account has no password."""
+
+    # Nothing tells us that someone has left, if they never sign on again.
+    TRUSTED_FOR = timedelta(days=30)
+
+    user = models.OneToOneField(
+        settings.AUTH_USER_MODEL, models.CASCADE, related_name="identity", primary_key=True
+    )
+    issuer = models.TextField()
+    subject = models.CharField(max_length=255)
+    # The last one that the provider had verified. It is never used to find an account.
+    address = models.EmailField(blank=True)
+    # The last sign-on, or None if the groups then gave no access.
+    confirmed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_per_identity")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"
+
+    @property
+    def has_lapsed(self) -> bool:
+        return not self.confirmed_at or self.confirmed_at + self.TRUSTED_FOR < timezone.now()
+
+
+def identity_of(user: object) -> Identity | None:
+    """None for a local account."""
+    return getattr(user, "identity", None)
 
 
 class LoginTries(models.Model):

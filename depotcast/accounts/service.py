@@ -13,7 +13,8 @@ from django.core.validators import ProhibitNullCharactersValidator
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from depotcast.accounts.models import DepotLimit
+from depotcast.accounts.depot_access import depots_allowed_to
+from depotcast.accounts.models import DepotLimit, Identity
 from depotcast.accounts.roles import LIMITED_GROUPS, Role
 from fleet.models import Depot
 from reliability.jobs.requests import request_analysis
@@ -58,11 +59,38 @@ def change_account_and_depots(
         change_account(user, role, active, password)
 
 
+def grant_access(user: User, role: str, depots: list[Depot] | None) -> None:
+    """For a single sign-on account, which is never the admin that `has_admin` looks for."""
+    wanted = None if depots is None else {depot.pk for depot in depots}
+    with changing_accounts():
+        if wanted != depots_allowed_to(user.pk):
+            _set_depots(user, depots)
+        _set_role(user, role)
+
+
+def set_active(user: User, active: bool) -> None:
+    """For a single sign-on account. The provider cannot overrule it."""
+    user.is_active = active
+    user.save(update_fields=["is_active"])
+
+
+def withdraw_access(user: User) -> None:
+    """Ends a single sign-on account's logins, and stops its tokens until it is granted access."""
+    with changing_accounts():
+        user.groups.clear()
+        Identity.objects.filter(user=user).update(confirmed_at=None)
+        # Each unusable password is a new one, and a login ends when the password changes.
+        set_password(user, None)
+
+
+@transaction.atomic
 def set_password(user: User, password: str | None) -> None:
+    """An account that gets a password leaves single sign-on."""
     if password is not None:
         with _blaming("password"):
             ProhibitNullCharactersValidator()(password)
             validate_password(password, user)
+        Identity.objects.filter(user=user.pk).delete()
     user.set_password(password)
     user.save(update_fields=["password"] if user.pk else None)
 
@@ -89,7 +117,7 @@ def free_name(name: str) -> str:
 
 
 def has_admin() -> bool:
-    """Whether anybody can log in and manage the accounts."""
+    """Whether anybody can log in with a password and manage the accounts."""
     return any(user.has_usable_password() for user in User.objects.with_perm("auth.change_user"))
 
 

@@ -1,14 +1,15 @@
-from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from depotcast.accounts import views
+from depotcast.accounts.sso import views as sso
 from depotcast.accounts.views import FirstAccountPage, LoginPage
 
 urlpatterns = [
     path("login/", LoginPage.as_view(), name="login"),
-    # Open to all, so that logging out of an expired session does not ask for a login first.
-    path("logout/", login_not_required(LogoutView.as_view()), name="logout"),
+    path("logout/", views.LogoutPage.as_view(), name="logout"),
+    path("sso/start/", sso.start, name="sso-start"),
+    path("sso/callback/", sso.callback, name="sso-callback"),
+    path("sso/connect/", sso.connect, name="sso-connect"),
     path("first-account/<str:secret>/", FirstAccountPage.as_view(), name="first-account"),
     path("account/", views.account_page, name="account"),
     path("account/password/", views.PasswordPage.as_view(), name="account-password"),

@@ -10,7 +10,7 @@ from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.mixins import PermissionRequiredMixin
 from django.contrib.auth.models import User
-from django.contrib.auth.views import LoginView
+from django.contrib.auth.views import LoginView, LogoutView
 from django.core.exceptions import ValidationError
 from django.db.models import Count
 from django.db.models.functions import Lower
@@ -29,16 +29,22 @@ from depotcast.accounts.first_run import DeadLinkError, check_link, use_link
 from depotcast.accounts.forms import (
     AddAccountForm,
     EditAccountForm,
+    EditSignOnAccountForm,
     FirstAccountForm,
     NewTokenForm,
     OwnPasswordForm,
     ThrottledLoginForm,
 )
+from depotcast.accounts.logout import ask_again_next_time
+from depotcast.accounts.models import identity_of
 from depotcast.accounts.roles import Role, role_of
 from depotcast.accounts.service import create_account, has_admin, set_password
+from depotcast.accounts.sso.identities import may_connect
+from depotcast.accounts.sso.setup import is_wanted, setup_fault
 from fleet.models import Depot
 
 AnyForm = TypeVar("AnyForm", bound=forms.Form)
+AnyEditForm = EditAccountForm | EditSignOnAccountForm
 
 
 @method_decorator(sensitive_post_parameters(), name="dispatch")
@@ -58,14 +64,17 @@ class SavingFormView(FormView[AnyForm]):
         return super().form_valid(form)
 
 
+def first_page(user: User, address: str) -> str:
+    """Staff start on today's work, unless they came for a particular page."""
+    is_staff = role_of(user) == Role.STAFF
+    return reverse("today") if is_staff and address == reverse("overview") else address
+
+
 class LoginPage(LoginView):
     form_class = ThrottledLoginForm
 
     def get_success_url(self) -> str:
-        """Staff start on today's work, unless they came for a particular page."""
-        address, user = super().get_success_url(), self.request.user
-        is_staff = isinstance(user, User) and role_of(user) == Role.STAFF
-        return reverse("today") if is_staff and address == reverse("overview") else address
+        return first_page(_own_account(self.request), super().get_success_url())
 
     def form_valid(self, form: Any) -> HttpResponse:
         # Django leaves lapsed logins in their table for ever.
@@ -84,8 +93,17 @@ class LoginPage(LoginView):
             demo_accounts=DEMO_ACCOUNTS if settings.DEMO else [],
             has_accounts=User.objects.exists(),
             has_admin=has_admin(),
+            wants_sso=is_wanted(),
+            sso_fault=setup_fault(),
             **kwargs,
         )
+
+
+# Open to all, so that logging out of an expired session does not ask for a login first.
+@method_decorator(login_not_required, name="dispatch")
+class LogoutPage(LogoutView):
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return ask_again_next_time(super().post(request, *args, **kwargs))
 
 
 @method_decorator([login_not_required, never_cache], name="dispatch")
@@ -130,6 +148,7 @@ def account_page(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         secret, form = form.issue(user), NewTokenForm()
     context = {"role": role_of(user), "tokens": user.tokens.all(), "form": form, "secret": secret}
+    context["may_connect"] = is_wanted() and may_connect(user)
     return render(request, "accounts/own.html", context)
 
 
@@ -161,13 +180,21 @@ def _own_account(request: HttpRequest) -> User:
     return cast(User, request.user)
 
 
+def _guard_local_admins(request: HttpRequest, *roles: str | None) -> None:
+    """`roles` are those that a local account has, or is about to get."""
+    if Role.ADMIN in roles and identity_of(request.user):
+        raise ValidationError(
+            _("Only an admin who logs in with a password can make or change such an admin.")
+        )
+
+
 class AccountList(PermissionRequiredMixin, TemplateView):
     permission_required = "auth.view_user"
     template_name = "accounts/list.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         users = User.objects.annotate(token_count=Count("tokens")).prefetch_related(
-            "groups", "depot_limit__depots"
+            "groups", "depot_limit__depots", "identity"
         )
         return {"accounts": [(user, role_of(user)) for user in users.order_by(Lower("username"))]}
 
@@ -180,18 +207,21 @@ class AddAccount(PermissionRequiredMixin, SavingFormView[AddAccountForm]):
 
     def save(self, form: AddAccountForm) -> None:
         values = form.cleaned_data
+        _guard_local_admins(self.request, values["role"])
         user = create_account(values["name"], values["role"], values["password"], values["depots"])
         messages.success(self.request, _("The account “%s” is ready.") % user)
 
 
-class EditAccount(PermissionRequiredMixin, SavingFormView[EditAccountForm]):
+class EditAccount(PermissionRequiredMixin, SavingFormView[AnyEditForm]):
     permission_required = "auth.change_user"
     template_name = "accounts/edit.html"
-    form_class = EditAccountForm
 
     @cached_property
     def account(self) -> User:
         return get_object_or_404(User, pk=self.kwargs["pk"])
+
+    def get_form_class(self) -> type[AnyEditForm]:
+        return EditSignOnAccountForm if identity_of(self.account) else EditAccountForm
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"account": self.account}
@@ -201,7 +231,9 @@ class EditAccount(PermissionRequiredMixin, SavingFormView[EditAccountForm]):
             edited=self.account, cancel_url=reverse("account-list"), **kwargs
         )
 
-    def save(self, form: EditAccountForm) -> None:
+    def save(self, form: AnyEditForm) -> None:
+        if isinstance(form, EditAccountForm):
+            _guard_local_admins(self.request, role_of(self.account), form.cleaned_data["role"])
         self.account = form.store()
         if self.account == self.request.user:
             update_session_auth_hash(self.request, self.account)

@@ -54,6 +54,8 @@ EXPECTED = {
     **_each("GET:anyone", "health ready"),
     **_each(_ACCOUNT_FORM("anyone"), "login"),
     **_each("POST:anyone", "logout"),
+    **_each("GET:anyone", "sso-start sso-callback"),
+    **_each(_form("staff"), "sso-connect"),
     **_each(_ACCOUNT_FORM("anyone"), "first-account", "secret"),
     **_each("GET:anyone", "schedule-feed", "secret"),
     **_each(_form("staff"), "account"),
@@ -161,3 +163,5 @@ EXPECTED = {
 }
 # What is asked for is not there: a used link, an import with no rejected row, an unknown address.
 NOT_FOUND = {"first-account", "import-rejected", "api:import-rejected-rows", "no_such_route"}
+# Single sign-on is not set up.
+NOT_FOUND |= {"sso-start", "sso-callback", "sso-connect"}

@@ -20,7 +20,7 @@ def test_there_is_no_default_secret_no_root_and_one_open_port():
     for name, service in SERVICES.items():
         for variable, value in service.get("environment", {}).items():
             if re.search("PASSWORD|SECRET", variable):
-                assert re.fullmatch(r"\$\{\w+:\?.*\}", value)
+                assert re.fullmatch(r"\$\{\w+:(\?.*|-)\}", value)
         assert ("healthcheck" in service) == (name != "prepare")
         assert ("ports" in service) == (name == "web" or "profiles" in service)
     assert re.findall(r"(?m)^USER (.*)", (CHECKOUT / "Dockerfile").read_text()) == ["10001"]

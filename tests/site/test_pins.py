@@ -17,6 +17,7 @@ def pins(name):
     ("name", "wanted"),
     [
         ("requirements.txt", PROJECT["project"]["dependencies"]),
+        ("requirements-sso.txt", PROJECT["project"]["optional-dependencies"]["sso"]),
         ("requirements-dev.txt", PROJECT["build-system"]["requires"]),
     ],
 )

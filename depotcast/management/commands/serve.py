@@ -13,6 +13,7 @@ from django.utils import timezone
 from depotcast import hosts, server
 from depotcast.accounts.demo import ensure_demo_accounts
 from depotcast.accounts.first_run import first_account_path
+from depotcast.accounts.sso.setup import setup_fault
 from fleet.db.sqlite_version import may_lose_writes
 from fleet.management.base import DatabaseCommand
 from fleet.models import Depot
@@ -61,6 +62,8 @@ class Command(DatabaseCommand):
                 f"Note: SQLite {sqlite_version} has a rare fault that can damage a database. "
                 "Use 3.51.3 or newer, or keep backups: see docs/installing.md."
             )
+        if fault := setup_fault():
+            lines.append(fault)
         if settings.DEMO:
             self._load_demo()
             lines.append("Demo accounts (name, password):")

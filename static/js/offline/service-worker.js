@@ -164,7 +164,9 @@ addEventListener("fetch", (event) => {
   const { request } = event;
   const { origin, pathname } = new URL(request.url);
   if (origin !== location.origin) return;
-  if (request.method === "GET" && request.mode === "navigate") event.respondWith(open(request, pathname));
+  // The provider's code is good for one request, and may bring another account.
+  if (pathname === "/sso/callback/") event.waitUntil(caches.delete(PAGES));
+  else if (request.method === "GET" && request.mode === "navigate") event.respondWith(open(request, pathname));
   else if (request.method === "GET" && pathname.startsWith("/static/")) event.respondWith(asset(request));
   else if (request.mode === "navigate" && /^\/log(in|out)\/$/.test(pathname)) event.respondWith(changeAccount(request, pathname));
 });

@@ -7,6 +7,7 @@ from django.core.management import CommandError, CommandParser
 from depotcast.accounts import service
 from depotcast.accounts.forms import PASSWORDS_DIFFER
 from depotcast.accounts.management.base import AccountCommand
+from depotcast.accounts.models import identity_of
 from depotcast.accounts.roles import Role
 
 
@@ -43,7 +44,10 @@ class Command(AccountCommand):
             limit = f", limited to {', '.join(map(str, depots))}" if depots else ""
             return f"Added the account “{user}” with the role {options['role']}{limit}."
         user = service.find_account(name)
+        signed_on = identity_of(user)
         service.set_password(user, _read_password())
+        if signed_on:
+            self.stderr.write("This account no longer uses single sign-on. Check its role.")
         if not user.is_active:
             self.stderr.write("This account cannot log in until an admin makes it active.")
         return f"Set the password of “{user}”."
