@@ -10,7 +10,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["fleet.api.strict.StrictJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "EXCEPTION_HANDLER": "fleet.api.errors.exception_handler",
-    "DEFAULT_PAGINATION_CLASS": "fleet.db.paging.ApiPagination",
+    "DEFAULT_PAGINATION_CLASS": "fleet.api.paging.ApiPagination",
     "PAGE_SIZE": 100,
     "DEFAULT_SCHEMA_CLASS": "fleet.api.openapi.Schema",
 }

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import django_stubs_ext
 
-from depotcast import api_settings, environment
+from depotcast import __version__, api_settings, environment
 
 # Lets Django's classes take type arguments, as in ModelForm[Event].
 django_stubs_ext.monkeypatch()
@@ -41,6 +41,7 @@ SILENCE_SECONDS = environment.silence_seconds()
 DATABASES = {"default": environment.database(DATA_FOLDER, DATABASE_URL)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+RELEASE = __version__
 INSTALLED_APPS = [
     "depotcast",
     "depotcast.accounts",

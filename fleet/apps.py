@@ -8,4 +8,7 @@ class FleetConfig(AppConfig):
     name = "fleet"
 
     def ready(self) -> None:
+        from fleet.db.changes import triggers  # which imports the models
+
         post_migrate.connect(text_index.set_up, sender=self)
+        post_migrate.connect(triggers.set_up, sender=self)

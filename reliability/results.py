@@ -595,17 +595,17 @@ class Freshness(TypedDict):
 
 
 class ProgrammePage(TypedDict):
-    count: int
+    count: NotRequired[int]
     next: str | None
-    previous: str | None
+    previous: NotRequired[str | None]
     results: list[Programme]
     analysis: Freshness | None
 
 
 class RecommendationPage(TypedDict):
-    count: int
+    count: NotRequired[int]
     next: str | None
-    previous: str | None
+    previous: NotRequired[str | None]
     results: list[Recommendation]
     analysis: Freshness | None
 

@@ -21,6 +21,8 @@ _LEFT_OUT = {
     # An export is a copy of records, and is kept only for a day.
     "fleet_export",
     "fleet_exportpiece",
+    # No cursor of the feed of changes outlives a restore.
+    "fleet_changedrange",
 }
 
 

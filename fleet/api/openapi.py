@@ -7,6 +7,8 @@ from drf_spectacular.plumbing import ResolvedComponent
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework.permissions import SAFE_METHODS
 
+from fleet.api.conditional import ConditionalView
+from fleet.api.paging import CURSOR_HELP
 from fleet.api.versions import VersionedViewSet
 
 _TEXT = {"type": "string"}
@@ -43,6 +45,18 @@ _IF_MATCH = OpenApiParameter(
 _ETAG = OpenApiParameter(
     "ETag", str, "header", description="The record's version.", response=[200, 201]
 )
+_GONE = {"410": "The cursor no longer holds. Start again."}
+_IF_NONE_MATCH = OpenApiParameter(
+    "If-None-Match", str, "header", description="The ETag last read. If it holds, you get 304."
+)
+_REPLY_ETAG = OpenApiParameter(
+    "ETag", str, "header", description="The reply's version.", response=[200, 304]
+)
+# For a view with `describes_whole_replies`. The others get them from their paging.
+PAGING_PARAMETERS = [
+    OpenApiParameter("page", int),
+    OpenApiParameter("cursor", str, description=CURSOR_HELP),
+]
 
 
 class Schema(AutoSchema):
@@ -52,12 +66,17 @@ class Schema(AutoSchema):
         parameters = list(super().get_override_parameters())
         if isinstance(self.view, VersionedViewSet) and self.view.action != "list":
             parameters.append(_ETAG)
+        if self._is_conditional():
+            parameters += [_IF_NONE_MATCH, _REPLY_ETAG]
         return [*parameters, _IF_MATCH] if self._takes_if_match() else parameters
 
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
         operation = super().get_operation(*args, **kwargs)
         if operation:
             replies = operation["responses"]
+            if self._is_conditional():
+                headers = replies["200"]["headers"]
+                replies["304"] = {"description": "Nothing has changed.", "headers": headers}
             for status, cause in sorted(self._refusals(operation).items()):
                 body = self._component("Causes" if status == "400" else "Error")
                 content = {"application/json": {"schema": body}}
@@ -77,8 +96,12 @@ class Schema(AutoSchema):
             **_ALWAYS,
             **(_WITH_A_BODY if self.method in ("POST", "PUT", "PATCH") else {}),
             **(_CLASH if has_states or "Idempotency-Key" in names else {}),
+            **(_GONE if "cursor" in names else {}),
             **(_CHANGED if self._takes_if_match() else {}),
         }
+
+    def _is_conditional(self) -> bool:
+        return self.view.action in ("list", "retrieve") and isinstance(self.view, ConditionalView)
 
     def _takes_if_match(self) -> bool:
         is_versioned = isinstance(self.view, VersionedViewSet)

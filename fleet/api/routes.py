@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fleet.api.views import imports, merges, photos, records
+from fleet.api.views import changes, imports, merges, photos, records
 
 ROUTES: list[tuple[str, Any, str]] = [
     ("depots", records.DepotViewSet, "depot"),
@@ -14,6 +14,7 @@ ROUTES: list[tuple[str, Any, str]] = [
     ("photos", photos.PhotoViewSet, "photo"),
     ("inspections", records.InspectionViewSet, "inspection"),
     ("odometer-readings", records.OdometerReadingViewSet, "odometer-reading"),
+    ("changes", changes.ChangeViewSet, "change"),
     ("merges", merges.MergeViewSet, "merge"),
     ("imports", imports.ImportViewSet, "import"),
     ("import-profiles", imports.ImportProfileViewSet, "import-profile"),

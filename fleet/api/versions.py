@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 
 from django.db import transaction
 from django.db.models import Model, QuerySet
-from django.utils.http import parse_etags
 from django.utils.translation import gettext_lazy as _
 from rest_framework import mixins, status, viewsets
 from rest_framework.exceptions import APIException
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
+
+from fleet.api.conditional import is_listed
 
 Stored = TypeVar("Stored", bound=Model)
 
@@ -40,11 +41,9 @@ class VersionedViewSet(mixins.UpdateModelMixin, viewsets.GenericViewSet[Stored])
     def get_object(self) -> Stored:
         record = super().get_object()
         header = self.request.headers.get("If-Match")
-        if header is not None and self.request.method not in SAFE_METHODS:
-            # A proxy that compresses a reply marks its tag as weak.
-            tags = {tag.removeprefix("W/") for tag in parse_etags(header)}
-            if not tags & {"*", _tag(self.get_serializer(record).data)}:
-                raise ChangedMeanwhile
+        is_guarded = header is not None and self.request.method not in SAFE_METHODS
+        if is_guarded and not is_listed(_tag(self.get_serializer(record).data), str(header)):
+            raise ChangedMeanwhile
         return record
 
     @transaction.atomic

@@ -6,7 +6,6 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.db.models import Exists, Func, IntegerField, OuterRef, QuerySet
 from django.db.models.lookups import IsNull
-from rest_framework.pagination import PageNumberPagination
 
 MOST_COUNTED = 10_000
 _LAST_PAGE = 10**9  # a later one would overflow the database's LIMIT
@@ -51,15 +50,11 @@ class CappedPaginator(Paginator):  # type: ignore[type-arg]
         return self.count > self.cap
 
 
-class _ExactPaginator(Paginator):  # type: ignore[type-arg]
+class ExactPaginator(Paginator):  # type: ignore[type-arg]
     @cached_property
     def count(self) -> int:
         rows = self.object_list
         return exact_count(rows) if isinstance(rows, QuerySet) else len(rows)
-
-
-class ApiPagination(PageNumberPagination):
-    django_paginator_class = _ExactPaginator
 
 
 def exact_count(rows: QuerySet[Any]) -> int:

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from django.db import connection
 
 from fleet.db import text_index
+from fleet.db.changes.triggers import noting_added
 from fleet.models import Record
 
 FEWEST_ROWS_TO_REBUILD = 20_000
@@ -51,7 +52,8 @@ def indexes_built_afterwards(model: type[Record], new_rows: int) -> Iterator[Non
         dropped = [row for row in cursor.fetchall() if row[1] not in _NEARLY_EMPTY]
         for kind, name, _statement in dropped:
             cursor.execute(f"DROP {kind} {connection.ops.quote_name(name)}")
-        yield
+        with noting_added(model):
+            yield
         with _with(_SORTING):
             for _kind, _name, statement in dropped:
                 cursor.execute(statement)

@@ -1,6 +1,7 @@
 from fleet.models.aliases import Alias, FormerNumber
 from fleet.models.base import NamedRecord, Record
 from fleet.models.change import Change
+from fleet.models.changed_range import ChangedRange
 from fleet.models.depot import Depot
 from fleet.models.equipment import EquipmentType
 from fleet.models.event import Event
@@ -23,6 +24,7 @@ __all__ = [
     "LOGS",
     "Alias",
     "Change",
+    "ChangedRange",
     "Depot",
     "EquipmentType",
     "Event",

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fleet.access import is_limited
+from fleet.api.paging import PAGING
 from fleet.api.strict import refuse_unknown_parameters
 from reliability import results
 from reliability.models import Adoption
@@ -61,5 +62,5 @@ class AdoptionViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Adoption]):
     filter_backends = ()
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        refuse_unknown_parameters(request, ["page"])
+        refuse_unknown_parameters(request, PAGING)
         return super().list(request, *args, **kwargs)

@@ -4,13 +4,16 @@ from typing import Any, get_args
 
 from django.utils.translation import gettext as _
 from drf_spectacular.plumbing import resolve_type_hint
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status, viewsets
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fleet.access import InAllowedDepots
+from fleet.api.conditional import ConditionalView
+from fleet.api.openapi import PAGING_PARAMETERS
+from fleet.api.paging import PAGING
 from fleet.api.strict import refuse_unknown_fields, refuse_unknown_parameters
 from fleet.values.names import name_key
 from reliability import results
@@ -24,6 +27,7 @@ from reliability.api.scoped import (
     read_scope,
     refusal,
     stored_analysis,
+    version_of,
 )
 from reliability.forms.scenario import ScenarioForm
 from reliability.jobs.requests import request_analysis
@@ -38,20 +42,21 @@ class _Filters(serializers.Serializer[Any]):
     action = serializers.ChoiceField(get_args(results.Action), required=False)
 
 
-class RecommendationViewSet(ByCodeViewSet):
+class RecommendationViewSet(ConditionalView, ByCodeViewSet):
     describes_whole_replies = True
 
     @extend_schema(
         operation_id="recommendations_list",
-        parameters=[ScopeSerializer, _Filters, OpenApiParameter("page", int)],
+        parameters=[ScopeSerializer, _Filters, *PAGING_PARAMETERS],
         responses={200: resolve_type_hint(results.RecommendationPage)},
     )
     def list(self, request: Request) -> Response:
         """One for each equipment type, those in most need of attention first."""
         filters = _Filters(data=request.query_params)
-        refuse_unknown_parameters(request, [*SCOPE_PARAMETERS, *filters.fields, "page"])
+        refuse_unknown_parameters(request, [*SCOPE_PARAMETERS, *filters.fields, *PAGING])
         filters.is_valid(raise_exception=True)
         analysis = stored_analysis(request.query_params)
+        self.stop_if_unchanged(version_of(analysis))
         run = analysis.last_good_run if analysis else None
         rows: Any = [
             row
@@ -66,6 +71,7 @@ class RecommendationViewSet(ByCodeViewSet):
     def retrieve(self, request: Request, code: str) -> Response:
         """The recommendation, with the curves and monthly counts behind it."""
         analysis, result = self.stored(code)
+        self.stop_if_unchanged(version_of(analysis), result.pk)
         return Response(
             {**result.recommendation, **result.details, "analysis": freshness(analysis)}
         )
@@ -150,7 +156,7 @@ class AnalysisViewSet(viewsets.ReadOnlyModelViewSet[Analysis]):
 
     def check_permissions(self, request: Request) -> None:
         super().check_permissions(request)
-        refuse_unknown_parameters(request, ["page"] if self.action == "list" else [])
+        refuse_unknown_parameters(request, PAGING if self.action == "list" else [])
 
     @extend_schema(request=ScopeSerializer, responses={202: AnalysisSerializer})
     def create(self, request: Request) -> Response:

@@ -3,11 +3,13 @@
 from typing import Any, get_args
 
 from drf_spectacular.plumbing import resolve_type_hint
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fleet.api.openapi import PAGING_PARAMETERS
+from fleet.api.paging import PAGING
 from fleet.api.strict import refuse_unknown_parameters
 from reliability.advice.indicators.shapes import By, IndicatorPage
 from reliability.advice.indicators.stored import months_of
@@ -26,12 +28,12 @@ class IndicatorViewSet(viewsets.GenericViewSet[Result]):
 
     @extend_schema(
         operation_id="indicators_list",
-        parameters=[ScopeSerializer, _BreakdownSerializer, OpenApiParameter("page", int)],
+        parameters=[ScopeSerializer, _BreakdownSerializer, *PAGING_PARAMETERS],
         responses={200: resolve_type_hint(IndicatorPage)},
     )
     def list(self, request: Request) -> Response:
         """One for each month of the period, oldest first."""
-        refuse_unknown_parameters(request, [*SCOPE_PARAMETERS, "by", "page"])
+        refuse_unknown_parameters(request, [*SCOPE_PARAMETERS, "by", *PAGING])
         breakdown = _BreakdownSerializer(data=request.query_params)
         breakdown.is_valid(raise_exception=True)
         analysis = stored_analysis(request.query_params)

@@ -3,11 +3,14 @@
 from typing import Any, get_args
 
 from drf_spectacular.plumbing import resolve_type_hint
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fleet.api.conditional import ConditionalView
+from fleet.api.openapi import PAGING_PARAMETERS
+from fleet.api.paging import PAGING
 from fleet.api.strict import refuse_unknown_parameters
 from reliability import results
 from reliability.api.scoped import (
@@ -16,6 +19,7 @@ from reliability.api.scoped import (
     freshness,
     refusal,
     stored_analysis,
+    version_of,
 )
 from reliability.forms.programme import AimForm
 from reliability.models import Result
@@ -26,14 +30,14 @@ class _AimSerializer(serializers.Serializer[Any]):
     hours_per_week = serializers.FloatField(required=False, help_text="For all the scope's depots.")
 
 
-class ProgrammeViewSet(viewsets.GenericViewSet[Result]):
+class ProgrammeViewSet(ConditionalView, viewsets.GenericViewSet[Result]):
     queryset = Result.objects.none()
     filter_backends = ()
     describes_whole_replies = True
 
     @extend_schema(
         operation_id="programmes_list",
-        parameters=[ScopeSerializer, _AimSerializer, OpenApiParameter("page", int)],
+        parameters=[ScopeSerializer, _AimSerializer, *PAGING_PARAMETERS],
         responses={200: resolve_type_hint(results.ProgrammePage)},
     )
     def list(self, request: Request) -> Response:
@@ -41,11 +45,12 @@ class ProgrammeViewSet(viewsets.GenericViewSet[Result]):
         # Here, so that a web process starts without SciPy.
         from reliability.advice.programme.stored import programmes_for
 
-        refuse_unknown_parameters(request, [*SCOPE_PARAMETERS, *AimForm.base_fields, "page"])
+        refuse_unknown_parameters(request, [*SCOPE_PARAMETERS, *AimForm.base_fields, *PAGING])
         form = AimForm(request.query_params)
         if not form.is_valid():
             raise refusal(form)
         analysis = stored_analysis(request.query_params)
+        self.stop_if_unchanged(version_of(analysis))
         run = analysis.last_good_run if analysis else None
         rows: Any = programmes_for(run, **form.cleaned_data) if run else []
         response = self.get_paginated_response(self.paginate_queryset(rows))

@@ -1,7 +1,8 @@
 """The routes of the published schedule and its visits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, cast
 
 from django.contrib.auth.models import User
@@ -14,8 +15,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fleet.api.conditional import ConditionalView
 from fleet.api.fields import MomentField, NameField
 from fleet.api.idempotency import KEY_PARAMETER, submission_of
+from fleet.api.paging import PAGING, ApiPagination
 from fleet.api.permissions import RolePermissions
 from fleet.api.strict import refuse_unknown_fields, refuse_unknown_parameters
 from fleet.forms.filters import DayFilter, NameFilter, PeriodForm
@@ -53,7 +56,7 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
 
     @cached_property
     def _catalogue(self) -> Catalogue:
-        return Catalogue()
+        return self.context.get("catalogue") or Catalogue()
 
     def get_equipment(self, visit: Visit) -> list[str]:
         return [each.code for each in self._catalogue.to_check(visit)]
@@ -66,6 +69,16 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
 
     def get_overdue(self, visit: Visit) -> bool:
         return is_overdue(visit)
+
+
+_VISIT_COLUMNS = attrgetter(*(field.attname for field in Visit._meta.concrete_fields))
+
+
+def _source_of(visit: Visit) -> tuple[Any, ...]:
+    """All that `VisitSerializer` reads, besides the catalogue."""
+    vehicle = visit.vehicle
+    shown = vehicle.number, vehicle.model_id, vehicle.depot.name, is_overdue(visit)
+    return *_VISIT_COLUMNS(visit), *shown
 
 
 class CompletedVisitSerializer(VisitSerializer):
@@ -157,7 +170,7 @@ class CorrectionPermissions(RolePermissions):
     }
 
 
-class ScheduleViewSet(viewsets.ReadOnlyModelViewSet[Visit]):
+class ScheduleViewSet(ConditionalView, viewsets.ReadOnlyModelViewSet[Visit]):
     """The published visits, by date and vehicle."""
 
     queryset = published()
@@ -168,8 +181,22 @@ class ScheduleViewSet(viewsets.ReadOnlyModelViewSet[Visit]):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        allowed = [] if self.detail else [*VisitFilter.base_filters, "page"]
+        allowed = [] if self.detail else [*VisitFilter.base_filters, *PAGING]
         refuse_unknown_parameters(request, allowed)
+
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        visits = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []
+        shown = self._unless_unchanged(visits, cast(ApiPagination, self.paginator).envelope)
+        return self.get_paginated_response(shown)
+
+    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return Response(self._unless_unchanged([self.get_object()])[0])
+
+    def _unless_unchanged(self, visits: Sequence[Visit], envelope: object = None) -> Any:
+        """The tag comes from the very rows that the reply shows, so no change can slip past it."""
+        catalogue = Catalogue()
+        self.stop_if_unchanged(envelope, catalogue.version(), [*map(_source_of, visits)])
+        return VisitSerializer(visits, many=True, context={"catalogue": catalogue}).data
 
     @extend_schema(
         request=CompletionSerializer,

@@ -62,6 +62,12 @@ def freshness(analysis: Analysis) -> Freshness:
     }
 
 
+def version_of(analysis: Analysis | None) -> list[Any]:
+    """A run never changes. Its time tells it from one that has its id in a restored database."""
+    run = analysis.last_good_run if analysis else None
+    return [analysis and freshness(analysis), run and (run.pk, run.finished_at)]
+
+
 def described(reply: type[Any], *parameters: Any) -> Callable[[Method], Method]:
     """The schema of a `retrieve` that answers with this TypedDict."""
     code = OpenApiParameter("code", str, OpenApiParameter.PATH)

@@ -1,11 +1,13 @@
 """The route for the trials that have started."""
 
 from drf_spectacular.plumbing import resolve_type_hint
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fleet.api.openapi import PAGING_PARAMETERS
+from fleet.api.paging import PAGING
 from fleet.api.strict import refuse_unknown_parameters
 from reliability.models import Trial, TrialState
 from reliability.scheduling.trials.describing import report
@@ -20,12 +22,12 @@ class TrialViewSet(viewsets.GenericViewSet[Trial]):
 
     @extend_schema(
         operation_id="trials_list",
-        parameters=[OpenApiParameter("page", int)],
+        parameters=[*PAGING_PARAMETERS],
         responses={200: resolve_type_hint(TrialPage)},
     )
     def list(self, request: Request) -> Response:
         """Newest first, each with its pairs and its result week by week."""
-        refuse_unknown_parameters(request, ["page"])
+        refuse_unknown_parameters(request, PAGING)
         trials = self.paginate_queryset(self.get_queryset()) or []
         return self.get_paginated_response([report(trial) for trial in trials])
 

@@ -76,7 +76,7 @@ def test_events_are_filtered(rest, query, references):
         ("events/1/?kind=fault", "kind", "takes none"),
         ("inspections/?since=yesterday", "since", "valid date"),
         ("odometer-readings/?equipment=TED", "equipment", "Unknown parameter"),
-        ("depots/?limit=5", "limit", "Choose from: page."),
+        ("depots/?limit=5", "limit", "Choose from: cursor, page."),
     ],
 )
 def test_a_bad_parameter_is_named(rest, path, parameter, cause):

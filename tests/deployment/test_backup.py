@@ -39,7 +39,7 @@ def everything():
     return {
         model._meta.label: list(model._base_manager.order_by("pk").values())
         for model in apps.get_models(include_auto_created=True)
-        if model._meta.label != "reliability.Analysis"
+        if model._meta.label not in ("reliability.Analysis", "fleet.ChangedRange")
     }
 
 

@@ -11,6 +11,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fleet.api.paging import PAGING
 from fleet.api.permissions import RolePermissions
 from fleet.api.serializers.imports import (
     ImportCheckSerializer,
@@ -47,7 +48,7 @@ class _ImportingViewSet(
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        refuse_unknown_parameters(request, ["page"] if self.action == "list" else [])
+        refuse_unknown_parameters(request, PAGING if self.action == "list" else [])
 
 
 class ImportViewSet(mixins.DestroyModelMixin, _ImportingViewSet):

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fleet.api.fields import NameField
+from fleet.api.paging import PAGING
 from fleet.api.permissions import RolePermissions
 from fleet.api.strict import StrictSerializer, refuse_unknown_fields, refuse_unknown_parameters
 from fleet.models import Merge
@@ -65,7 +66,7 @@ class MergeViewSet(viewsets.ReadOnlyModelViewSet[Merge]):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        refuse_unknown_parameters(request, ["page"] if self.action == "list" else [])
+        refuse_unknown_parameters(request, PAGING if self.action == "list" else [])
 
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, ValidationError):

@@ -13,6 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fleet.api.idempotency import KEY_PARAMETER
+from fleet.api.paging import PAGING
 from fleet.api.permissions import ChangePermissions
 from fleet.api.serializers import logs, named
 from fleet.api.serializers.base import RecordSerializer
@@ -56,7 +57,7 @@ class RecordViewSet(
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         filters = self.filterset_class.base_filters if self.filterset_class else []
-        refuse_unknown_parameters(request, [*filters, "page"] if self._is_listing() else [])
+        refuse_unknown_parameters(request, [*filters, *PAGING] if self._is_listing() else [])
 
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, ValidationError):

@@ -85,9 +85,9 @@ class Indicators(Series):
 
 
 class IndicatorPage(TypedDict):
-    count: int
+    count: NotRequired[int]
     next: str | None
-    previous: str | None
+    previous: NotRequired[str | None]
     results: list[IndicatorMonth]
     analysis: Freshness | None
 

@@ -1,6 +1,6 @@
 """What a trial stores as JSON, and what the API gives of it."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 Arm = Literal["trial", "control"]
 ARMS: tuple[Arm, Arm] = ("trial", "control")
@@ -84,7 +84,7 @@ class TrialReport(TypedDict):
 
 
 class TrialPage(TypedDict):
-    count: int
+    count: NotRequired[int]
     next: str | None
-    previous: str | None
+    previous: NotRequired[str | None]
     results: list[TrialReport]

@@ -46,6 +46,10 @@ class Catalogue:
         types = EquipmentType.objects.prefetch_related("vehicle_models")
         return [(each, each.carrier_ids()) for each in types]
 
+    def version(self) -> list[tuple[int, str, list[int]]]:
+        """Differs whenever the codes that a visit lists may."""
+        return [(each.pk, each.code, sorted(ids)) for each, ids in self._types]
+
     def carried_by(self, vehicle: Vehicle) -> list[EquipmentType]:
         model_id = vehicle.model_id
         return [each for each, ids in self._types if not any(carrier_problems(model_id, ids))]

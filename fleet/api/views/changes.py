@@ -1,0 +1,122 @@
+"""The feed of what changed since a cursor."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
+from rest_framework import serializers, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from fleet.access import allowed_depots
+from fleet.api.paging import START, CursorGone, read_cursor, with_cursor, write_cursor
+from fleet.api.permissions import RolePermissions
+from fleet.api.strict import refuse_unknown_parameters
+from fleet.api.views import records
+from fleet.db.changes import KINDS, commits, reading
+from fleet.db.changes.reading import Position
+
+_NOW = "now"
+_OF_A_DATABASE = re.compile(r"([0-9a-f]{16})\.(.+)")
+_ROUTE_OF: dict[Any, Any] = {
+    route.queryset.model: route
+    for family in list[Any]([records.NamedViewSet, records.LogViewSet])
+    for route in family.__subclasses__()
+}
+
+
+class _Asked(serializers.Serializer[Any]):
+    cursor = serializers.CharField(
+        default=START,
+        help_text="The last reply's. `start` first gives every record, and `now` gives none.",
+    )
+    limit = serializers.IntegerField(default=100, min_value=1, max_value=1000)
+
+
+class ChangedRecordSerializer(serializers.Serializer[Any]):
+    type = serializers.ChoiceField(list(KINDS))
+    id = serializers.IntegerField()
+    removed = serializers.BooleanField(
+        help_text="Deleted, merged away, taken out with its import, or moved out of your depots. "
+        "A voided record is not removed: it has a `voided_at`."
+    )
+    record = PolymorphicProxySerializer(
+        "AnyRecord",
+        [_ROUTE_OF[model].serializer_class for model in KINDS.values()],
+        resource_type_field_name=None,
+        allow_null=True,
+        help_text="As its own list gives it now. Null if it is removed.",
+    )
+
+
+class ChangesSerializer(serializers.Serializer[Any]):
+    cursor = serializers.CharField(help_text="Store it with the results, and send it next time.")
+    next = serializers.URLField(allow_null=True, help_text="Null once you are up to date.")
+    results = ChangedRecordSerializer(many=True)
+
+
+class _MayReadRecords(RolePermissions):
+    def get_required_permissions(self, method: str, model_cls: Any) -> list[str]:
+        return [f"fleet.view_{model._meta.model_name}" for model in KINDS.values()]
+
+
+class ChangeViewSet(viewsets.GenericViewSet[Any]):
+    queryset = KINDS["event"].objects.none()
+    permission_classes = [_MayReadRecords]
+    pagination_class = None
+    filter_backends = ()
+    describes_whole_replies = True
+
+    @extend_schema(operation_id="changes_list", parameters=[_Asked], responses=ChangesSerializer)
+    def list(self, request: Request) -> Response:
+        """The records that were added, changed or removed since the cursor, as they are now."""
+        asked = _Asked(data=request.query_params)
+        refuse_unknown_parameters(request, asked.fields)
+        asked.is_valid(raise_exception=True)
+        database = salted_hmac(__name__, commits.database_identity(), algorithm="sha256")
+        prefix = database.hexdigest()[:16]
+        start = _position(asked.validated_data["cursor"], prefix, request)
+        found, position = reading.read(start, asked.validated_data["limit"])
+        results = [*_described(found)]
+        # The last note is read after the records, so that it vouches for all that they show.
+        signed = write_cursor([position, _depots(), commits.last_note()], request)
+        cursor = f"{prefix}.{signed}"
+        following = with_cursor(cursor, request) if position.has_more else None
+        return Response({"cursor": cursor, "next": following, "results": results})
+
+
+def _position(cursor: str, prefix: str, request: Request) -> Position:
+    if cursor in (START, _NOW):
+        return reading.beginning() if cursor == START else Position(commits.now())
+    again = _("Empty your copy, and start again with no cursor.")
+    restored = _("This cursor is from before the database was restored, or from another site.")
+    parts = _OF_A_DATABASE.fullmatch(cursor)
+    if parts and parts[1] != prefix:
+        raise CursorGone(f"{restored} {again}")
+    position, depots, last_note = read_cursor(parts[2] if parts else "", request)
+    if tuple(last_note) != commits.last_note(last_note[0]):
+        raise CursorGone(f"{restored} {again}")
+    if depots != _depots():
+        others = _("This cursor was given for other depots than your account has now.")
+        raise CursorGone(f"{others} {again}")
+    return Position.from_json(position)
+
+
+def _depots() -> list[int] | None:
+    depots = allowed_depots()
+    return None if depots is None else sorted(depots)
+
+
+def _described(found: dict[tuple[str, int], bool]) -> Iterator[dict[str, Any]]:
+    for kind, model in KINDS.items():
+        if not (ids := [pk for its_kind, pk in found if its_kind == kind]):
+            continue
+        route = _ROUTE_OF[model]
+        rows = route.queryset.filter(pk__in=ids).order_by()
+        shown = {row["id"]: row for row in route.serializer_class(rows, many=True).data}
+        for pk in ids:
+            if pk in shown or found[kind, pk]:
+                yield {"type": kind, "id": pk, "removed": pk not in shown, "record": shown.get(pk)}
