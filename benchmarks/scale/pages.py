@@ -1,5 +1,6 @@
 """Pages and API replies on the operator's site, against the same ones on the demo depot."""
 
+import re
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -15,7 +16,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from benchmarks.figures import COUNT, MILLISECONDS, TIMES, Figure
-from benchmarks.scale.addresses import addresses
+from benchmarks.scale.addresses import UNCOUNTED, addresses
 from benchmarks.scale.sites import Site, Sites
 from fleet.models import Depot, EquipmentType
 from reliability.demo import load_demo_depot, publish_demo_plan
@@ -35,13 +36,21 @@ class Timing(NamedTuple):
 def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
     demo = sites.empty()
     demo.call(load_demo_depot, timezone.localdate() - timedelta(days=1))
+    names = [name for name in demo.call(addresses) if re.search(sites.addresses, name)]
+    if not names:
+        raise SystemExit(f"No address has a name that matches “{sites.addresses}”.")
     for site in (demo, sites.full):
-        site.call(_set_a_limit)
-        site.call(prepare)
+        if not all(name.startswith(UNCOUNTED) for name in names):
+            site.call(_set_a_limit)
+            site.call(prepare)
         site.call(_vacuum)
-    small, large = _taking_turns(demo, sites.full)
-    ratios = {name: large[name].median_ms / small[name].median_ms for name in large}
-    yield "Pages: time ÷ the demo's", [Figure(n, r, TIMES, at_most=2) for n, r in ratios.items()]
+    small, large = _taking_turns(names, demo, sites.full)
+    ratios = [
+        Figure(name, large[name].median_ms / small[name].median_ms, TIMES, at_most=goal)
+        for name in names
+        for goal in [1.5 if name.startswith(UNCOUNTED) else 2]
+    ]
+    yield "Pages: time ÷ the demo's", ratios
     slow = [Figure(n, t.slow_ms, MILLISECONDS, at_most=200) for n, t in large.items()]
     yield "Pages: 95th percentile", slow
     most = [
@@ -72,13 +81,13 @@ def _vacuum() -> None:
         connection.cursor().execute("VACUUM ANALYZE")
 
 
-def _taking_turns(*sites: Site) -> list[dict[str, Timing]]:
+def _taking_turns(names: list[str], *sites: Site) -> list[dict[str, Timing]]:
     """Request by request, so that a slow spell of the machine falls on both sites alike."""
     found: list[dict[str, Timing]] = [{} for _ in sites]
     with ExitStack() as stack:
         processes = [stack.enter_context(site.process()) for site in sites]
         own = [process.submit(addresses).result() for process in processes]
-        for name in own[0]:
+        for name in names:
             asked = [(process, each[name]) for process, each in zip(processes, own, strict=True)]
             queries = [process.submit(_queries, address).result() for process, address in asked]
             rounds = [

@@ -64,9 +64,10 @@ class ImportedSite(Site):
 class Sites(ExitStack):
     """Makes each site when it is first asked for, and removes them all at the end."""
 
-    def __init__(self, server_url: str, share: float, rounds: int = 1) -> None:
+    def __init__(self, server_url: str, share: float, rounds: int = 1, addresses: str = "") -> None:
         super().__init__()
         self.server_url, self.share, self.rounds = server_url, share, rounds
+        self.addresses = addresses  # a pattern for the names of those to time
 
     @cached_property
     def full(self) -> ImportedSite:

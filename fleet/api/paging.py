@@ -35,13 +35,13 @@ class CursorGone(APIException):
     default_detail = _("The list has changed since this cursor was given. Start again.")
 
 
-def write_cursor(values: Any, request: Request) -> str:
-    return signing.Signer(salt=request.path, sep=".").sign_object(values, compress=True)
+def write_cursor(values: Any, route: str) -> str:
+    return signing.Signer(salt=route, sep=".").sign_object(values, compress=True)
 
 
-def read_cursor(text: str, request: Request) -> Any:
+def read_cursor(text: str, route: str) -> Any:
     try:
-        return signing.Signer(salt=request.path, sep=".").unsign_object(text)
+        return signing.Signer(salt=route, sep=".").unsign_object(text)
     except signing.BadSignature:
         message = _("This route gave no such cursor. Send one back unchanged, or send “start”.")
         raise ValidationError({"cursor": [message]}) from None
@@ -63,11 +63,11 @@ class ApiPagination(PageNumberPagination):
             return rows
         if "page" in request.query_params:
             raise ValidationError({"cursor": [_("Send either page or cursor.")]})
-        place = None if cursor in ("", START) else read_cursor(cursor, request)
+        place = None if cursor in ("", START) else read_cursor(cursor, request.path)
         read = _stored_rows if isinstance(queryset, QuerySet) else _computed_rows
         rows, following = read(queryset, place, self.page_size or 1)
         self.envelope = {
-            "next": following and with_cursor(write_cursor(following, request), request)
+            "next": following and with_cursor(write_cursor(following, request.path), request)
         }
         return rows
 

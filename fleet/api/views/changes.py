@@ -20,6 +20,7 @@ from fleet.db.changes import KINDS, commits, reading
 from fleet.db.changes.reading import Position
 
 _NOW = "now"
+_SALT = "changes"
 _OF_A_DATABASE = re.compile(r"([0-9a-f]{16})\.(.+)")
 _ROUTE_OF: dict[Any, Any] = {
     route.queryset.model: route
@@ -76,27 +77,34 @@ class ChangeViewSet(viewsets.GenericViewSet[Any]):
         asked = _Asked(data=request.query_params)
         refuse_unknown_parameters(request, asked.fields)
         asked.is_valid(raise_exception=True)
-        database = salted_hmac(__name__, commits.database_identity(), algorithm="sha256")
-        prefix = database.hexdigest()[:16]
-        start = _position(asked.validated_data["cursor"], prefix, request)
+        database = database_mark()
+        start = _position(asked.validated_data["cursor"], database)
         found, position = reading.read(start, asked.validated_data["limit"])
         results = [*_described(found)]
-        # The last note is read after the records, so that it vouches for all that they show.
-        signed = write_cursor([position, _depots(), commits.last_note()], request)
-        cursor = f"{prefix}.{signed}"
+        cursor = cursor_at(position, database)
         following = with_cursor(cursor, request) if position.has_more else None
         return Response({"cursor": cursor, "next": following, "results": results})
 
 
-def _position(cursor: str, prefix: str, request: Request) -> Position:
+def database_mark() -> str:
+    """It stands outside the signature, which a restored site with a new secret key cannot check."""
+    return salted_hmac(_SALT, commits.database_identity(), algorithm="sha256").hexdigest()[:16]
+
+
+def cursor_at(position: Position, database: str) -> str:
+    """Make it after reading the records, so that its last note vouches for all that they show."""
+    return f"{database}.{write_cursor([position, _depots(), commits.last_note()], _SALT)}"
+
+
+def _position(cursor: str, database: str) -> Position:
     if cursor in (START, _NOW):
         return reading.beginning() if cursor == START else Position(commits.now())
     again = _("Empty your copy, and start again with no cursor.")
     restored = _("This cursor is from before the database was restored, or from another site.")
     parts = _OF_A_DATABASE.fullmatch(cursor)
-    if parts and parts[1] != prefix:
+    if parts and parts[1] != database:
         raise CursorGone(f"{restored} {again}")
-    position, depots, last_note = read_cursor(parts[2] if parts else "", request)
+    position, depots, last_note = read_cursor(parts[2] if parts else "", _SALT)
     if tuple(last_note) != commits.last_note(last_note[0]):
         raise CursorGone(f"{restored} {again}")
     if depots != _depots():
