@@ -28,7 +28,7 @@ from tests.fixtures.browser import open_page
 from tests.fixtures.command import wait_until
 
 pytestmark = [pytest.mark.django_db, pytest.mark.slow]
-CLIENT_ID, SECRET = "depotcast", "shared-secret"
+CLIENT_ID, SECRET = "depotcast", "a+b/c%41="
 GROUPS = (
     "IT=admin; Planning=planner; Works=staff; North=planner:North; South=planner:south;"
     "cn=East,ou=Fleet=staff:South; Closed=planner:Atlantis"
@@ -128,7 +128,9 @@ def test_groups_may_come_from_the_user_info_or_a_nested_claim(provider, settings
 
 
 def test_no_known_group_makes_no_account(provider, caplog):
-    client = provider.sign_on("ana", ["Canteen"])
+    client = provider.sign_on("ana", ["Canteen"], start="/sso/start/?next=/vehicles/")
+    assert client.page.context["next"] == "/vehicles/"
+    assert "prompt=login" in client.get("/sso/start/").url
     assert "None of your groups gives access" in client.page.text
     assert "Canteen" in caplog.text
     assert not User.objects.exists()

@@ -6,6 +6,7 @@ The provider's settings and keys are read afresh each time, so a change there ne
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
+from urllib.parse import quote_plus
 
 from authlib.common.errors import AuthlibBaseError
 from authlib.integrations.base_client import MismatchingStateError
@@ -82,10 +83,22 @@ def _client(setup: Setup) -> Any:
     signatures = "id_token_signing_alg_values_supported"
     usable = [name for name in found.get(signatures, []) if name.startswith(_SIGNATURES)]
     found[signatures] = usable or ["RS256"]
-    methods = found.get("token_endpoint_auth_methods_supported", [])
-    if "client_secret_post" in methods and "client_secret_basic" not in methods:
-        client.client_kwargs["token_endpoint_auth_method"] = "client_secret_post"
+    _choose_how_to_send_the_secret(client)
     return client
+
+
+def _choose_how_to_send_the_secret(client: Any) -> None:
+    """The Basic header must hold it URL-encoded, which Authlib and some providers leave out.
+
+    So a secret that encoding would change goes in the form instead, where the provider allows it.
+    """
+    methods = client.server_metadata.get("token_endpoint_auth_methods_supported", [])
+    encoded = quote_plus(client.client_secret)
+    suits_basic = "client_secret_basic" in methods and encoded == client.client_secret
+    if "client_secret_post" in methods and not suits_basic:
+        client.client_kwargs["token_endpoint_auth_method"] = "client_secret_post"
+    else:
+        client.client_secret = encoded
 
 
 def _user_info(client: Any, token: Any, subject: str) -> list[dict[str, Any]]:

@@ -26,6 +26,7 @@ from django.views.decorators.http import require_GET, require_http_methods
 
 from depotcast.accounts.depot_access import View
 from depotcast.accounts.forms import CurrentPasswordForm
+from depotcast.accounts.logout import ask_again_next_time
 from depotcast.accounts.sso.identities import SignInError, admit, may_connect
 from depotcast.accounts.sso.setup import Setup, SetupError, is_wanted, read_setup
 from depotcast.accounts.views import first_page
@@ -50,15 +51,18 @@ def _step(view: Callable[[HttpRequest, Setup], HttpResponse]) -> View:
         except SetupError:
             return redirect("login")
         except SignInError as error:
-            if error.cause:
-                logger.warning("A single sign-on failed: %s", error.cause)
-            messages.error(request, str(error))
-            if request.user.is_authenticated:
-                return redirect("account")
-            wanted = _wanted_page(request)
-            return redirect(reverse("login") + (wanted and f"?{urlencode({'next': wanted})}"))
+            return _refuse(request, error, _wanted_page(request))
 
     return explained
+
+
+def _refuse(request: HttpRequest, error: SignInError, wanted: str) -> HttpResponse:
+    if error.cause:
+        logger.warning("A single sign-on failed: %s", error.cause)
+    messages.error(request, str(error))
+    if request.user.is_authenticated:
+        return redirect("account")
+    return redirect(reverse("login") + (wanted and f"?{urlencode({'next': wanted})}"))
 
 
 @login_not_required
@@ -80,7 +84,11 @@ def callback(request: HttpRequest, setup: Setup) -> HttpResponse:
     if pending is None or pending["connects"] not in (None, request.user.pk):
         raise SignInError.stale()
     connecting = cast(User, request.user) if pending["connects"] else None
-    user = admit(provider.finish(request, setup), setup.grants, connecting)
+    try:
+        user = admit(provider.finish(request, setup), setup.grants, connecting)
+    except SignInError as error:
+        # Or the provider would send the same person straight back, at every try.
+        return ask_again_next_time(_refuse(request, error, pending["next"]))
     login(request, user)
     request.session.set_expiry(timezone.now() + LOGIN_LASTS)
     request.session.clear_expired()
