@@ -6,7 +6,7 @@ Rates are per vehicle-year unless their name says otherwise. What cannot be esti
 from typing import Literal, NotRequired, TypedDict
 
 # Raise it when a shape or a method changes: every stored analysis then runs again.
-RESULT_FORMAT = 21
+RESULT_FORMAT = 22
 MOST_SERVICES = 4
 SKETCH_DAYS = (0, 1, 2, 3, 5, 7, 10, 14, 21, 30, 45, 60, 90, 120, 180, 270, 365, 550, 730, 1095)
 
@@ -28,6 +28,7 @@ CostName = Literal["inspection", "fault", "failure"]
 Verdict = Literal["lower", "higher", "unclear", "too_early"]
 ClockStart = Literal["repair", "inspection"]
 ClockUnit = Literal["days", "km"]
+PartOfLog = Literal["failures", "inspections"]
 GroupForm = Literal["exact", "published"]
 Status = Literal["waiting", "running", "failed", "current"]
 

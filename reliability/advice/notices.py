@@ -8,20 +8,24 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from reliability import wording
+from reliability.advice.exposure.complete_part import inspected_part
 from reliability.advice.exposure.equipment_log import EquipmentLog
-from reliability.advice.exposure.period import Stretch
+from reliability.advice.exposure.period import subtract_stretches
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.advice.inspections.evidence import Evidence
 from reliability.advice.inspections.regimes import regimes, share_on_trial
 from reliability.advice.intervals.case import Case
 from reliability.history.days import DAYS_PER_YEAR, day_of
 from reliability.history.tables import FAILURE, EquipmentFacts
+from reliability.results import PartOfLog
 from reliability.stats.arrays import Bools, Floats, Ints
 from reliability.stats.estimate import Estimate
+from reliability.stats.pace import Stretch
 from reliability.stats.rates import poisson_rate
 
 # The best interval goes roughly with the root of the rate, so smaller gaps hardly move it.
 _UNLIKE_RATIO = 1.5
+_MOST_SILENCES_NAMED = 3
 
 
 def fleet_notices(fleet: WatchedFleet) -> Iterator[str]:
@@ -178,7 +182,7 @@ def equipment_notices(
         yield _("The mandatory maximum in km is not applied, because no distances are known.")
     if case and 0 < len(case.default_costs) < 3:
         yield _("Some costs are defaults, in hours. If yours are in another unit, set all three.")
-    if complete is not log:
+    if complete.exposure < min(log.exposure, inspected_part(log).exposure):
         yield _partly_recorded(complete)
     if case and evidence:
         yield from _inspection_notices(complete, evidence)
@@ -223,7 +227,6 @@ def _inspection_notices(log: EquipmentLog, evidence: Evidence) -> Iterator[str]:
 
 
 def _period_notices(fleet: WatchedFleet) -> Iterator[str]:
-    left_out = _("%(depot)s has no records from %(first)s to %(last)s, so that time is left out.")
     doubtful = _(
         "%(depot)s has no records from %(first)s to %(last)s, but the chosen dates include that "
         "time. If the log was not kept then, the rates may be far too low."
@@ -231,11 +234,37 @@ def _period_notices(fleet: WatchedFleet) -> Iterator[str]:
     for depot, period in fleet.periods.items():
         for stretch in period.doubtful:
             yield doubtful % _described(depot.name, stretch)
-        for stretch in period.left_out:
-            yield left_out % _described(depot.name, stretch)
+    yield from silence_notices(fleet)
     for depot in fleet.history.depots:
-        if fleet.periods and depot not in fleet.periods:
+        if fleet.periods and depot not in fleet.needing().periods:
             yield _("%s has no records in this period, so its vehicles are left out.") % depot.name
+
+
+def silence_notices(fleet: WatchedFleet) -> Iterator[str]:
+    left_out = _("%(depot)s has no records %(when)s, so that time is left out.")
+    of_parts: dict[PartOfLog, str] = {
+        "failures": _(
+            "%(depot)s has no line failures %(when)s, though its other records go on. They seem "
+            "unrecorded, so that time is left out of the rates and the advice."
+        ),
+        "inspections": _(
+            "%(depot)s has no inspections %(when)s, though its other records go on. They seem "
+            "unrecorded, so no service counts as late then, and the advice leaves that time out."
+        ),
+    }
+    for depot, period in fleet.needing().periods.items():
+        if period.left_out:
+            yield left_out % {"depot": depot.name, "when": _when(period.left_out)}
+        for name, gaps in fleet.silences[depot].of_parts.items():
+            if own := subtract_stretches(gaps, [(-np.inf, period.start), (period.end, np.inf)]):
+                yield of_parts[name] % {"depot": depot.name, "when": _when(own)}
+
+
+def _when(stretches: list[Stretch]) -> str:
+    named = [_("from %(first)s to %(last)s") % _described("", each) for each in stretches]
+    if (earlier := len(named) - _MOST_SILENCES_NAMED) > 1:
+        named = [*named[earlier:], _("in %d earlier stretches") % earlier]
+    return get_text_list(list(named), _("and"))
 
 
 def _trial_notices(fleet: WatchedFleet) -> Iterator[str]:

@@ -9,6 +9,7 @@ from reliability import results
 from reliability.advice import notices
 from reliability.advice.exposure.complete_part import complete_part
 from reliability.advice.exposure.equipment_log import EquipmentLog
+from reliability.advice.exposure.log_ends import LogEnd, log_ends
 from reliability.advice.exposure.watched_fleet import WatchedFleet, watch_fleet
 from reliability.advice.failures import forecast, published, running_in
 from reliability.advice.failures.before_after import compare_changes
@@ -127,6 +128,7 @@ class Summary:
     practice: results.Practice
     outcomes: list[results.Outcome]
     indicators: Indicators
+    log_ends: dict[int, LogEnd]
 
 
 def analyse(
@@ -162,6 +164,7 @@ def combine(fleet: WatchedFleet, summaries: list[EquipmentSummary]) -> Summary:
         infer_practice(fleet),
         compare_outcomes(fleet),
         monthly_indicators(fleet),
+        log_ends(fleet),
     )
 
 

@@ -11,6 +11,7 @@ from reliability.api.advice import (
 )
 from reliability.api.calculators import CalculatorViewSet
 from reliability.api.indicators import IndicatorViewSet
+from reliability.api.overdue import OverdueRecordsViewSet
 from reliability.api.programmes import ProgrammeViewSet
 from reliability.api.schedule import ScheduleViewSet
 from reliability.api.studies import FleetStudiesViewSet, LifeViewSet, RepairsViewSet
@@ -21,6 +22,7 @@ ROUTES: list[tuple[str, Any, str]] = [
     ("programmes", ProgrammeViewSet, "programme"),
     ("programme-history", AdoptionViewSet, "programme-history"),
     ("indicators", IndicatorViewSet, "indicator"),
+    ("overdue-records", OverdueRecordsViewSet, "overdue-records"),
     ("trials", TrialViewSet, "trial"),
     ("what-if", WhatIfViewSet, "what-if"),
     ("group-reliability", GroupReliabilityViewSet, "group-reliability"),

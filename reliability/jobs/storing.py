@@ -10,6 +10,7 @@ from reliability.advice.indicators.stored import store_indicators
 from reliability.advice.intervals.standing import Grounds, LastVerdict, Standing
 from reliability.advice.programme.stored import store_proposal
 from reliability.advice.summary import Summary
+from reliability.jobs.inflows import store_inflows
 from reliability.models import Analysis, Part, Result, Run, SplitRun, Study
 from reliability.results import RESULT_FORMAT
 
@@ -52,6 +53,9 @@ def store_run(analysis_id: int, revision: int, summary: "Summary | Studies") -> 
         _store_results(analysis.run, summary)
         store_proposal(analysis.run, summary.proposal)
         store_indicators(analysis.run, summary.indicators)
+        # A run of another scope that is behind could undo what a later one has stored.
+        if analysis.scope.is_default or revision == analysis.revision:
+            store_inflows(analysis, summary.log_ends)
         Study.objects.bulk_create(
             Study(run=analysis.run, topic=topic, findings=getattr(summary, topic))
             for topic in ("practice", "outcomes")

@@ -5,9 +5,11 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from fleet.management.base import DatabaseCommand, check_options
+from fleet.models import Depot
 from reliability.forms.scope import ScopeForm
 from reliability.jobs.requests import request_analysis
 from reliability.models import Run
+from reliability.scheduling.overdue import overdue_records
 from reliability.scheduling.programmes.starting import start_due
 
 
@@ -34,7 +36,8 @@ class ScopedCommand(DatabaseCommand):
         run = analysis.last_good_run
         if analysis.error or run is None:
             raise CommandError(f"The analysis failed. {analysis.error}")
-        for notice in run.overview["notices"]:
+        depots = [each for each in Depot.objects.all() if analysis.depot_id in (None, each.pk)]
+        for notice in (*(each.text for each in overdue_records(depots)), *run.overview["notices"]):
             self.stderr.write(notice, str)
         return run
 

@@ -1,5 +1,6 @@
 from reliability.models.adoption import Adoption, AdoptionKind, AdoptionState
 from reliability.models.analysis import Analysis, Part, Result, Run, Study
+from reliability.models.inflow import Inflow
 from reliability.models.orders import ReplacementAge, ShorterInterval
 from reliability.models.plan import Feed, Plan, Visit
 from reliability.models.statement import ServiceStatement
@@ -12,6 +13,7 @@ __all__ = [
     "AdoptionState",
     "Analysis",
     "Feed",
+    "Inflow",
     "Part",
     "Plan",
     "ReplacementAge",

@@ -1,12 +1,12 @@
 """What waits for someone today, for the dashboard and for e-mail. It reads, and loads no log."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, Subquery
+from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
@@ -14,20 +14,19 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from fleet.access import depots_of, limited_to
-from fleet.models import Depot, EquipmentType, Event, Import, Inspection, Vehicle
+from fleet.models import Depot, EquipmentType, Import, Vehicle
 from fleet.models.imports import OPEN
 from fleet.records.outages import vehicles_out
-from fleet.values.localtime import local_day
 from reliability import wording
 from reliability.models import Adoption, Plan, Trial
 from reliability.models.plan import PlanState, VisitState
 from reliability.models.trial import TrialState
+from reliability.scheduling.overdue import Overdue, describe, overdue_records
 from reliability.scheduling.plans.summary import Rules, rules_of
 from reliability.scheduling.visits.published import published
 
 _DAYS_OF_WARNING = 7  # Before a schedule ends
 _RESULT_IS_NEWS = timedelta(days=28)
-_LONGEST_SILENCE = timedelta(days=30)
 _VERDICTS = (TrialState.ADOPT, TrialState.GO_BACK, TrialState.NO_DIFFERENCE)
 
 
@@ -39,6 +38,7 @@ class Need:
     address: str
     action: str
     is_urgent: bool = False
+    is_calm: bool = False  # Worth knowing, but it asks for no decision
 
 
 def needs_today(user: User, depot: Depot | None = None) -> list[Need]:
@@ -49,7 +49,7 @@ def needs_today(user: User, depot: Depot | None = None) -> list[Need]:
     allowed = None if user.has_perm("accounts.reach_every_depot") else depots_of(user.pk)
     sources = (
         ("reliability.view_visit", _passed_limits),
-        ("fleet.view_event", _silence),
+        ("fleet.view_event", _overdue_records),
         ("reliability.view_visit", _visits_due),
         ("fleet.view_event", _out_of_service),
         ("reliability.change_plan", _plans),
@@ -59,20 +59,20 @@ def needs_today(user: User, depot: Depot | None = None) -> list[Need]:
     with limited_to(lambda: allowed):
         chosen = Depot.objects.filter(pk=depot.pk) if depot else Depot.objects.all()
         depots = list(chosen.filter(Exists(Vehicle.objects.filter(depot=OuterRef("pk")))))
-        asked = _Asked(user, {each.pk: each for each in depots}, is_whole=not (depot or allowed))
-        return [
+        asked = _Asked(user, {each.pk: each for each in depots})
+        needs = [
             need
             for permission, source in sources
             if depots and user.has_perm(permission)
             for need in source(asked)
         ]
+    return sorted(needs, key=lambda need: need.is_calm)
 
 
 @dataclass(frozen=True)
 class _Asked:
     user: User
     depots: dict[int, Depot]
-    is_whole: bool
 
 
 def _passed_limits(asked: _Asked) -> Iterator[Need]:
@@ -95,32 +95,29 @@ def _passed_limits(asked: _Asked) -> Iterator[Need]:
             yield Need(text, _page("today", depot_id), _("Inspect now"), is_urgent=True)
 
 
-def _silence(asked: _Asked) -> Iterator[Need]:
-    logs: Sequence[Any] = (Event, Inspection)
-    recent = timezone.now() - _LONGEST_SILENCE
-    own = {} if asked.is_whole else {"vehicle__depot__in": asked.depots}
-    if any(
-        log.objects.live().filter(**own, **{f"{log.time_fields[0]}__gte": recent}).exists()
-        for log in logs
-    ):
-        return
-    if last := max(filter(None, (_latest(log, asked) for log in logs)), default=None):
-        day = local_day(last, next(iter(asked.depots.values())).zone)
-        text = _("The records end on %s. Nothing since then is counted.") % _day(day)
-        if asked.user.has_perm("fleet.import_records"):
-            yield Need(text, reverse("imports"), _("Import the newer ones"))
+def _overdue_records(asked: _Asked) -> Iterator[Need]:
+    """One export often serves every depot, so those that stopped in the same week share a line."""
+    groups: list[list[Overdue]] = []
+    for each in sorted(overdue_records(asked.depots.values()), key=lambda each: each.last_day):
+        alike = (
+            group
+            for group in groups
+            if (group[0].log, group[0].is_old) == (each.log, each.is_old)
+            and each.last_day - group[0].last_day < timedelta(days=7)
+        )
+        if group := next(alike, None):
+            group.append(each)
         else:
-            yield Need(text, reverse("event-list"), _("See the log"))
-
-
-def _latest(log: Any, asked: _Asked) -> Any:
-    moment = log.time_fields[0]
-    newest = log._base_manager.filter(voided_at=None).order_by(f"-{moment}")
-    if asked.is_whole:
-        return newest.values_list(moment, flat=True).first()
-    # By vehicle, or the database would sort the depot's whole log.
-    own = Subquery(newest.filter(vehicle=OuterRef("pk")).values(moment)[:1])
-    return Vehicle.objects.filter(depot__in=asked.depots).aggregate(last=Max(own))["last"]
+            groups.append([each])
+    if asked.user.has_perm("fleet.import_records"):
+        link = reverse("imports"), _("Import the newer ones")
+    else:
+        link = reverse("event-list"), _("See the log")
+    for group in groups:
+        last, names = group[-1], wording.first_few(sorted(str(each.depot) for each in group))
+        yield Need(
+            describe(last.log, last.is_old, names, last.last_day), *link, is_calm=last.is_old
+        )
 
 
 def _visits_due(asked: _Asked) -> Iterator[Need]:

@@ -95,6 +95,7 @@ def combine_studies(fleet: WatchedFleet, findings: dict[Subject, object]) -> Stu
         "inferred_vehicles": notices.inferred_vehicles(fleet),
         "notices": [
             *([] if recorded is fleet else [left_out]),
+            *notices.silence_notices(fleet),
             *notices.service_notices(fleet),
             *notices.whole_vehicle_notices(fleet.history.analysed_equipment),
         ],

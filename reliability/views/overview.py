@@ -24,10 +24,11 @@ class OverviewPage(ScopedPage):
     template_name = "reliability/overview.html"
 
     def content(self, run: Run | None) -> dict[str, Any]:
-        today = {}
+        today: dict[str, Any] = {}
         if self.scope_form.is_valid():
             user = cast(User, self.request.user)
-            today["needs"] = needs_today(user, self.scope_form.cleaned_data["depot"])
+            needs = needs_today(user, self.scope_form.cleaned_data["depot"])
+            today = {"needs": needs, "pressing": sum(not need.is_calm for need in needs)}
         if run is None or not run.overview["vehicles"]:
             return {"has_events": Event.objects.live().exists(), **today}
         results = list(run.results.defer("details", "case", "sketch"))

@@ -109,7 +109,7 @@ EXPECTED = {
     **_each(READ, "api:trial-detail", "trial"),
     **_each(RESULTS, "programme-seasons"),
     **_each(RESULTS, "indicators"),
-    **_each(READ, "api:indicator-list api:change-list"),
+    **_each(READ, "api:indicator-list api:overdue-records-list api:change-list"),
     # Data quality
     **_each(RESULTS, "service-spans"),
     **_each("POST:planner", "service-answers"),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reliability.advice.exposure.period import find_period
+from reliability.advice.exposure.period import find_period, find_silences
 from tests import factories
 from tests.analysis.running import log_events, row, summary
 
@@ -9,16 +9,40 @@ TODAY = 10_000
 
 
 def period_of(days, since=None, until=None):
-    return find_period(np.array(days, float), since, until, TODAY)
+    return find_period(find_silences(np.array(days, float), {}), since, until, TODAY)
 
 
 def test_the_period_runs_from_the_day_of_the_first_record_to_the_day_of_the_last():
     assert period_of([3.9, 7.5, 20.1]).logged == [(3, 21)]
 
 
-def test_a_silence_of_90_days_stays_and_one_of_91_goes():
-    assert period_of([*range(100), 190]).left_out == []
-    assert period_of([*range(100), 191]).left_out == [(100, 191)]
+def test_in_a_daily_log_a_long_weekend_stays_and_a_week_goes():
+    assert period_of([*range(100), *range(104, 200)]).left_out == []
+    assert period_of([*range(100), *range(107, 200)]).left_out == [(100, 107)]
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        [day for day in range(1095) if day % 7 < 5 and not 200 <= day % 365 < 221],
+        range(0, 1095, 7),
+        np.arange("2020-01", "2023-01", dtype="datetime64[M]").astype("datetime64[D]").astype(int),
+        [day for day in range(365) if day % 90 < 20],
+    ],
+    ids=["shut each summer", "dated weekly", "dated monthly", "quarterly campaigns"],
+)
+def test_a_habit_is_no_silence(days):
+    assert period_of(days).left_out == []
+
+
+def test_a_stray_record_does_not_hide_a_stop():
+    assert period_of([*range(200), 230, *range(260, 400)]).left_out == [(200, 230), (231, 260)]
+
+
+def test_a_period_that_ends_in_a_silence_ends_before_it():
+    days = [*range(100), *range(130, 200)]
+    assert period_of(days, until=120).end == 100
+    assert period_of(days, since=105, until=120) is None
 
 
 def test_one_long_silence_does_not_excuse_another():
@@ -58,11 +82,17 @@ def test_chosen_dates_are_inclusive():
 
 
 @pytest.mark.django_db
-def test_chosen_dates_far_past_the_log_count_with_a_warning():
+def test_chosen_dates_far_past_the_log_are_left_out_and_those_before_it_count_with_a_warning():
+    factories.vehicle(in_service="2020-01-01")
     log_events(37)
 
-    assert row(until="2024-12-31")["exposure_days"] == 731
-    assert "far too low" in summary(until="2024-12-31").overview["notices"][0]
+    assert row(until="2023-12-31")["exposure_days"] == 365
+    assert row(until="2024-12-31")["exposure_days"] == 361
+    assert (
+        "to 2024-12-31, so that time is left" in summary(until="2024-12-31").overview["notices"][0]
+    )
+    assert row(since="2022-01-01")["exposure_days"] == 365 + 361
+    assert "far too low" in summary(since="2022-01-01").overview["notices"][0]
 
 
 @pytest.mark.django_db

@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from depotcast.accounts.models import DepotLimit
 from fleet.models import Depot, EquipmentType, Import
+from reliability.jobs.analyses import refresh_default
 from reliability.models import Adoption, Plan, Trial
 from reliability.scheduling.needs import needs_today
 from reliability.scheduling.plans.summary import rules_of
@@ -90,10 +91,11 @@ def test_each_depot_has_its_own_needs_and_an_account_hears_only_of_its_own(depot
     south = Depot.objects.create(name="South")
     factories.vehicle("2001", depot=south)
     factories.event(day(-50), "2001", tracks_return=True)
-    silent = "The records end on 22 Jan 2024. Nothing since then is counted."
+    refresh_default()
+    silent = "The records of South end on 22 Jan 2024. Nothing since then is counted."
 
     assert said(staff, depot) == []
-    assert said(staff, south) == [silent, "1 vehicle is out of service: 2001."]
+    assert said(staff, south) == ["1 vehicle is out of service: 2001.", silent]
     staff.groups.set(staff.groups.model.objects.filter(name="depot staff"))
     DepotLimit.objects.create(user=staff).depots.add(depot)
     limited = type(staff).objects.get(pk=staff.pk)

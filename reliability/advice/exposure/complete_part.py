@@ -7,10 +7,11 @@ the silent time would show that inspections find nothing, or that nothing fails.
 import numpy as np
 
 from reliability.advice.exposure.equipment_log import EquipmentLog
-from reliability.advice.exposure.period import Period, Stretch
+from reliability.advice.exposure.period import Period
 from reliability.advice.exposure.watched_fleet import WatchedFleet
 from reliability.history.tables import FAILURE, FAULT
 from reliability.stats.arrays import Floats
+from reliability.stats.pace import Stretch
 
 # Faults are logged at inspections, so a silence must outlast two intervals, and any holiday.
 _ORDINARY_ROUNDS, _ORDINARY_DAYS = 2, 30
@@ -22,6 +23,7 @@ _IMPLAUSIBLE, _HARMLESS_SHARE = 1e-4, 0.15
 def complete_part(log: EquipmentLog) -> EquipmentLog:
     """The log, cut to when both kinds were recorded. The same object if that is throughout."""
     ordinary_silence = max(_ORDINARY_DAYS, _ORDINARY_ROUNDS * (log.equipment.interval_days or 0))
+    log = inspected_part(log)
     fleet = _while_recording(log.fleet, (FAILURE, FAULT), ordinary_silence, log.days)
     return log if fleet is log.fleet else EquipmentLog(fleet, log.equipment)
 
@@ -34,6 +36,19 @@ def while_failures_were_logged(fleet: WatchedFleet) -> WatchedFleet:
     if fleet.has_chosen_dates:
         return fleet
     return _while_recording(fleet, (FAILURE,), _ORDINARY_DAYS, fleet.days)
+
+
+def inspected_part(log: EquipmentLog) -> EquipmentLog:
+    """The log, without the silences of its inspections. The same object if it has none."""
+    whole = log.fleet
+
+    def cut() -> WatchedFleet | None:
+        inspected = whole.needing("failures", "inspections")
+        is_cut = 0 < inspected.days.sum() < whole.days.sum()
+        return inspected.by_months(whole.month_edges) if is_cut else None
+
+    fleet = whole.recent_results.get("inspected", cut)
+    return EquipmentLog(fleet, log.equipment) if fleet else log
 
 
 def _while_recording(

@@ -11,7 +11,7 @@ from fleet.values.ordering import order_by
 from reliability.advice.exposure.distance import KmClock, measured_spans
 from reliability.advice.exposure.exclusions import without_excluded_events
 from reliability.advice.exposure.incidents import as_incidents, repeat_windows
-from reliability.advice.exposure.period import Period, find_period
+from reliability.advice.exposure.period import Part, Period, Silences, find_period, find_silences
 from reliability.advice.exposure.service_spans import ServiceSpans, service_spans
 from reliability.advice.exposure.spans import PacedSpans, Spans, order_key, ticks
 from reliability.history.days import day_number, day_of, month_edges
@@ -25,12 +25,16 @@ from reliability.history.tables import (
     Vehicles,
     is_entered,
 )
+from reliability.results import PartOfLog
 from reliability.scope import Scope
 from reliability.stats.arrays import Bools, Floats, Ints
+from reliability.stats.pace import LONGEST_ORDINARY_SILENCE
 
 Value = TypeVar("Value")
 # How many results `RecentResults` keeps. Few, since each may be as long as a log.
 _MOST_KEPT = 10
+# The days for which failures or inspections may always pause while other records go on.
+_ORDINARY_PAUSE = 7
 
 
 class RecentResults:
@@ -70,6 +74,8 @@ class WatchedFleet:
     scope: Scope
     settings: Settings
     has_chosen_dates: bool
+    silences: dict[DepotFacts, Silences]
+    needed: tuple[PartOfLog, ...]  # The time in which one of these went unlogged is left out
     periods: dict[DepotFacts, Period]
     chosen: Bools  # By vehicle: of the chosen model, in a depot that has a period
     service: ServiceSpans
@@ -142,6 +148,20 @@ class WatchedFleet:
         """Results for all types that are slow to work out, and small enough never to drop."""
         return {}
 
+    def needing(self, *needed: PartOfLog) -> "WatchedFleet":
+        """Without the silences of these records instead. The same object if that is no change."""
+        differing = set(needed) ^ set(self.needed)
+        if not any(each.of_parts[name] for each in self.silences.values() for name in differing):
+            return self
+        given = self.history, self.scope, self.service, self.measured, self.silences
+        return self.recent_results.get(("needing", needed), lambda: _watch(*given, needed))
+
+    def by_months(self, edges: Floats) -> "WatchedFleet":
+        if np.array_equal(edges, self.month_edges):
+            return self
+        days = days_between_edges(self.running, edges, len(self.days))
+        return replace(self, month_edges=edges, days_by_month=days)
+
     def within(self, start: Floats, end: Floats) -> "WatchedFleet":
         """With the period cut to these days, by vehicle. The fleet and the months stay the same."""
         key = "within", start.tobytes(), end.tobytes()
@@ -174,12 +194,22 @@ class WatchedFleet:
 
 
 def watch_fleet(history: History, scope: Scope) -> WatchedFleet:
-    vehicles = history.vehicles
-    periods = _periods(history, scope)
-    measured = measured_spans(history.readings, vehicles)
-    service = service_spans(history, measured)
+    measured = measured_spans(history.readings, history.vehicles)
+    service, silences = service_spans(history, measured), _silences(history)
     # Exclusions come after the spans: an excluded event still shows that its vehicle was there.
     history = without_excluded_events(history)
+    return _watch(history, scope, service, measured, silences, ("failures",))
+
+
+def _watch(
+    history: History,
+    scope: Scope,
+    service: ServiceSpans,
+    measured: PacedSpans,
+    silences: dict[DepotFacts, Silences],
+    needed: tuple[PartOfLog, ...],
+) -> WatchedFleet:
+    vehicles, periods = history.vehicles, _periods(silences, needed, scope)
     chosen = np.isin(vehicles.depot, [depot.id for depot in periods])
     if scope.vehicle_model_id is not None:
         chosen &= vehicles.model == scope.vehicle_model_id
@@ -213,6 +243,8 @@ def watch_fleet(history: History, scope: Scope) -> WatchedFleet:
         scope=scope,
         settings=_settings(history, scope),
         has_chosen_dates=bool(scope.since or scope.until),
+        silences=silences,
+        needed=needed,
         periods=periods,
         chosen=chosen,
         service=service,
@@ -244,16 +276,32 @@ def days_between_edges(running: Spans, edges: Floats, vehicles: int) -> Floats:
     return days
 
 
-def _periods(history: History, scope: Scope) -> dict[DepotFacts, Period]:
-    logs = (history.events, history.inspections)
-    times = np.concatenate([log.time for log in logs])
-    depot_ids = history.vehicles.depot[np.concatenate([log.vehicle for log in logs])]
+def _silences(history: History) -> dict[DepotFacts, Silences]:
+    events, visits, found = history.events, history.inspections, {}
+    of_event, of_visit = (history.vehicles.depot[log.vehicle] for log in (events, visits))
+    # When an interval grows, nothing is due for a while.
+    intervals = [item.interval_days for item in history.equipment if item.interval_days]
+    rounds = max(min(intervals, default=LONGEST_ORDINARY_SILENCE), 2 * _ORDINARY_PAUSE)
+    for depot in history.depots:
+        own, inspected = np.flatnonzero(of_event == depot.id), visits.time[of_visit == depot.id]
+        parts: dict[PartOfLog, Part] = {
+            "failures": Part(events.time[own[events.kind[own] == FAILURE]], _ORDINARY_PAUSE),
+            "inspections": Part(inspected, rounds),
+        }
+        if len(times := np.concatenate([events.time[own], inspected])):
+            found[depot] = find_silences(times, parts, depot.excluded)
+    return found
+
+
+def _periods(
+    silences: dict[DepotFacts, Silences], needed: tuple[PartOfLog, ...], scope: Scope
+) -> dict[DepotFacts, Period]:
     since, until = (day_number(day) if day else None for day in (scope.since, scope.until))
     return {
         depot: period
-        for depot in history.depots
-        if (whole := find_period(times[depot_ids == depot.id], since, until, depot.today))
-        and (period := whole.without(depot.excluded))
+        for depot, found in silences.items()
+        if (whole := find_period(found, since, until, depot.today))
+        and (period := whole.without([gap for name in needed for gap in found.of_parts[name]]))
     }
 
 

@@ -21,6 +21,7 @@ class Ledger(Columns):
     """By vehicle and month. `km` and `down` are NaN where they are not known."""
 
     present: Floats
+    watched: Floats  # The part of `present` in which failures were logged
     running: Floats
     whole: Bools  # Of the vehicle's depot
     failures_logged: Bools  # Of the vehicle's depot
@@ -35,9 +36,14 @@ class Ledger(Columns):
 
 
 def keep_ledger(fleet: WatchedFleet) -> Ledger:
-    events, services = with_recorded_ends(fleet), judge_services(fleet)
-    vehicles, edges = len(fleet.days), fleet.month_edges
-    present = days_between_edges(fleet.present, edges, vehicles).round(7)
+    """Failures and downtime count while failures were logged, and services while they were."""
+    whole, services = fleet.needing(), judge_services(fleet.needing("inspections"))
+    vehicles, edges = len(fleet.days), whole.month_edges
+    fleet = fleet.by_months(edges)
+    events = with_recorded_ends(fleet)
+    present = watched = days_between_edges(whole.present, edges, vehicles).round(7)
+    if fleet is not whole:
+        watched = days_between_edges(fleet.present, edges, vehicles).round(7)
     fit = days_between_edges(fit_for_service(fleet, events), edges, vehicles)
 
     def count(vehicle: Ints, time: Floats) -> Ints:
@@ -52,19 +58,22 @@ def keep_ledger(fleet: WatchedFleet) -> Ledger:
     # No hours down is an answer. A return on the same date, with no time of day, is none.
     timed = (events.returned > events.time) | np.isfinite(events.out_until)
     known = _records_downtime(fleet, events, timed)
+    faults = whole.events.take(whole.in_period & (whole.events.kind == FAULT))
+    faults = faults.take(_on_carriers(whole, faults))
     late, nearly = services.take(services.late), services.take(services.a_day_late)
     return Ledger(
         present=present,
+        watched=watched,
         running=fleet.days_by_month.round(7),
-        whole=_whole_months(fleet),
-        failures_logged=_logs_failures(fleet),
+        whole=_whole_months(whole),
+        failures_logged=_logs_failures(fleet, whole),
         failures=count_events(carried & failed),
-        faults=count_events(carried & (events.kind == FAULT)),
-        km=_km(fleet, present),
+        faults=count(faults.vehicle, faults.time),
+        km=_km(fleet, watched),
         services=count(services.vehicle, services.day),
         late=count(late.vehicle, late.day),
         a_day_late=count(nearly.vehicle, nearly.day),
-        down=np.where(known & (present > 0), np.maximum(present - fit, 0).round(6), np.nan),
+        down=np.where(known & (watched > 0), np.maximum(watched - fit, 0).round(6), np.nan),
         untimed=count_events(~timed) * known,
     )
 
@@ -111,13 +120,13 @@ def _whole_months(fleet: WatchedFleet) -> Bools:
     return _by_depot(fleet, found)
 
 
-def _logs_failures(fleet: WatchedFleet) -> Bools:
+def _logs_failures(fleet: WatchedFleet, whole: WatchedFleet) -> Bools:
     """False where a depot's log of failures had not begun or had ended, or where it has none."""
     kept = while_failures_were_logged(fleet).days_by_month
     found = {}
     for depot in fleet.periods:
         own = fleet.history.vehicles.depot == depot.id
-        covered = kept[own].sum(axis=0) >= _WHOLE * fleet.days_by_month[own].sum(axis=0)
+        covered = kept[own].sum(axis=0) >= _WHOLE * whole.days_by_month[own].sum(axis=0)
         found[depot.id] = covered & bool(len(fleet.record_days[depot.id, FAILURE]))
     return _by_depot(fleet, found)
 

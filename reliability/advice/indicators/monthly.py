@@ -32,6 +32,7 @@ _DAYS_OF_100_VEHICLES = 100 * DAYS_PER_YEAR / 12
 
 def monthly_indicators(fleet: WatchedFleet) -> Indicators:
     history, ledger = fleet.history, keep_ledger(fleet)
+    fleet = fleet.needing()
     seen = ledger.present.sum(axis=1) > 0
     whole = _series(fleet, ledger, seen)
     splits: list[tuple[By, Any, Any]] = [
@@ -107,11 +108,11 @@ class _Totals:
         self.failures_logged = 2 * logged > self.present
         self.failures, self.faults = ledger.failures.sum(axis=0), ledger.faults.sum(axis=0)
         self.km = np.nansum(ledger.km, axis=0)
-        self.measured_days = (ledger.present * measured).sum(axis=0)
+        self.measured_days = (ledger.watched * measured).sum(axis=0)
         self.measured_failures = (ledger.failures * measured).sum(axis=0)
         self.services, self.late = ledger.services.sum(axis=0), ledger.late.sum(axis=0)
         self.down = np.nansum(ledger.down, axis=0)
-        self.timed_days = (ledger.present * ~np.isnan(ledger.down)).sum(axis=0)
+        self.timed_days = (ledger.watched * ~np.isnan(ledger.down)).sum(axis=0)
 
 
 def _bad_counts(ledger: Ledger, totals: _Totals, by_distance: bool) -> list[tuple[Any, Floats]]:
@@ -162,7 +163,7 @@ def _month(
     if down:
         timed = ~np.isnan(ledger.down[:, index])
         own = ledger.down[timed, index]
-        ratio = ratio_of_totals(own, np.maximum(ledger.present[timed, index] - own, 0), level)
+        ratio = ratio_of_totals(own, np.maximum(ledger.watched[timed, index] - own, 0), level)
     length = float(totals.longest[index]) or 1
     return {
         "month": f"{day_of(fleet.month_edges[index]):%Y-%m}",

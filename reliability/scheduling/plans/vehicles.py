@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from reliability.advice.exposure.distance import distance_by_vehicle, measured_spans
-from reliability.advice.exposure.period import LONGEST_ORDINARY_SILENCE
 from reliability.advice.exposure.service_spans import service_spans
 from reliability.advice.exposure.spans import Spans
 from reliability.history.days import day_of
@@ -17,6 +16,7 @@ from reliability.history.tables import NO_ID, EquipmentFacts, History
 from reliability.scheduling.plans.periods import Periods
 from reliability.scheduling.solver.problem import Booking, Check, Duty, PlanVehicle
 from reliability.stats.arrays import Bools, Floats
+from reliability.stats.pace import LONGEST_ORDINARY_SILENCE
 
 _MOST_NAMED, _YEAR = 10, 365
 _DAYS_FOR_THE_PACE = 90

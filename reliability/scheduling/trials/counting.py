@@ -13,7 +13,6 @@ import pandas as pd
 
 from reliability.advice.exposure.exclusions import without_excluded_events
 from reliability.advice.exposure.incidents import as_incidents, repeat_windows
-from reliability.advice.exposure.period import LONGEST_ORDINARY_SILENCE
 from reliability.advice.exposure.spans import Spans, order_key
 from reliability.advice.exposure.watched_fleet import days_between_edges
 from reliability.history.days import day_number, day_of
@@ -24,6 +23,7 @@ from reliability.scheduling.trials.pool import counted_types
 from reliability.scheduling.trials.shapes import ARMS, TrialInspections, TrialLook, TrialResult
 from reliability.stats import trials
 from reliability.stats.arrays import Bools, Floats, Ints
+from reliability.stats.pace import LONGEST_ORDINARY_SILENCE
 
 # A week counts once the records reach so many days past it, so that late entries are in.
 SETTLING_DAYS = 7

@@ -11,6 +11,7 @@ from django.utils.translation import ngettext
 from fleet.models import Depot, Event, Exclusion, Inspection, OdometerReading, Vehicle
 from reliability.history import tables
 from reliability.models import Run
+from reliability.scheduling.overdue import overdue_records
 from reliability.studies.quality.absences import unanswered
 from reliability.studies.quality.findings import (
     MOST_LISTED,
@@ -39,10 +40,12 @@ class QualityPage(StudyPage):
         self.exclusions = list(Exclusion.objects.select_related("equipment", "depot"))
         absences = unanswered((run.findings("absences") if run else None) or {})
         absent: dict[str, int] = {kind: len(each) for kind, each in absences.items()}
+        depots, chosen = list(Depot.objects.all()), run.analysis.depot_id if run else None
         return {
+            "overdue": overdue_records(each for each in depots if chosen in (None, each.pk)),
             "absent": absent | {"total": sum(absent.values())},
             "exclusions": self.exclusions,
-            "depots": Depot.objects.all(),
+            "depots": depots,
             "may_fix": self.request.user.has_perm("fleet.add_exclusion"),
             **super().content(run),
         }
