@@ -89,10 +89,11 @@ def _text_column(profile: Profile, survey: Survey, taken: list[str]) -> str:
     if "equipment" in {*profile.columns, *profile.constants, profile.sheet_name}:
         return ""
     described = profile.columns.get("description", ())
-    headers = [h for h in (*described, *unused_headers(profile, survey)) if h not in taken]
+    headers = [*described, *(h for h in unused_headers(profile, survey) if h not in taken)]
     hits = {header: free_text.names_equipment(survey.texts(header)) for header in headers}
-    best = max(hits, key=hits.__getitem__, default="")
-    return best if best in described or hits.get(best) else ""
+    # Stock descriptions may tell both the job type and the equipment.
+    worthy = [h for h in headers if hits[h] or (h in described and h not in taken)]
+    return max(worthy, key=hits.__getitem__, default="")
 
 
 def unused_headers(profile: Profile, survey: Survey) -> list[str]:
