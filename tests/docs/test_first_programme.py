@@ -1,0 +1,61 @@
+"""The manual's path from an export to a signed programme, on a real site in a real browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.docs import manual
+from tests.fixtures.command import CHECKOUT
+from tests.journeys.steps import follow, log_in
+
+PATIENCE = 120_000
+
+
+def named(words):
+    assert words in " ".join(manual.text("docs/first-programme.md").split())
+    return words
+
+
+@pytest.mark.slow
+def test_the_example_ends_in_a_clear_programme_to_sign(ready_command, page):
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    def open_when_current(name):
+        follow(page, named(name))
+        expect(page.locator("#analysis-status .notice")).to_have_count(0, timeout=PATIENCE)
+        page.reload()
+
+    page.set_default_timeout(PATIENCE)
+    with ready_command.serve() as site:
+        log_in(page, site, "planner")
+        follow(page, named("Import"))
+        page.get_by_label("Files").set_input_files(CHECKOUT / "docs/examples/work-orders.csv")
+        press("Upload")
+        for step in ("values and rows", "job types", "equipment"):
+            press(f"Next: {step}")
+        press(named("Check the files"))
+        press("Import")
+        press("See the advice")
+
+        open_when_current("Programme")
+        page.get_by_role("link", name=named("Today's programme"), exact=True).click()
+        press(named("Accept the likely programme"))
+        open_when_current("Advice")
+        page.get_by_role("link", name=named("Enter the costs and times")).click()
+        page.get_by_label(named("Set-up cost of a visit")).fill(named("0.5"))
+        press(named("Accept these figures"))
+
+        open_when_current("Export")
+        press(named("Printable report"))
+        expect(page.locator("main")).to_contain_text("Change the programme")
+        expect(page.locator("main")).to_contain_text("Signature")
+
+        follow(page, "Programme")
+        press(named("Review and approve"))
+        # The example's doors and brakes fail about 14 and 20 days after a fault, the rest after 120.
+        for code, is_sooner in {"Doors": True, "Brakes": True, "Lights": False}.items():
+            row = page.get_by_role("row").filter(has_text=code).last
+            before, after = (int(cell.split()[0]) for cell in row.locator("td").all_inner_texts())
+            assert (before, after < before) == (28, is_sooner)
+        press(named("Approve"))
+        expect(page.locator("main")).to_contain_text("The programme is approved")
