@@ -3,6 +3,9 @@
 A fixed limit on a query would end long imports and waits for locks, and TCP keep-alives are
 answered by a frozen server or a proxy. So when a connection has been quiet for a while, a second
 one asks the server whether it is still at work for the first.
+
+Behind a pooler such as PgBouncer the session cannot be told from others, so any answer keeps the
+wait going, and a single dead connection is left to TCP.
 """
 
 from collections.abc import Generator

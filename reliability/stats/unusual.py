@@ -31,7 +31,7 @@ def unusual_months(counts: ArrayLike, exposures: ArrayLike, false_rate: float = 
     spread, which is never below Poisson's, and each r must be at least 0.7 of the mean. So a
     lasting change of level is not marked, except while it is the latest news. Months with no
     exposure are passed over, and with fewer than nine others nothing is marked.
-    Source: the project's own (docs/indicators.md#unusual-months), with the transformation of
+    Source: the project's own (docs/figures.md#unusual-months), with the transformation of
     Anscombe (1948), Biometrika 35.
 
     >>> counts = [60, 55, 66, 58, 63, 130, 57, 61, 64, 52, 59, 62]

@@ -1,4 +1,4 @@
-"""Every operation of the schema, tried by Schemathesis. docs/security.md has the deeper run."""
+"""Every operation of the schema, tried by Schemathesis. docs/running.md has the deeper run."""
 
 import pytest
 import schemathesis

@@ -16,14 +16,12 @@ PAGES = sorted(
 # By page and first words. Any other block is run, or fails the suite.
 NOT_RUN = [
     ("README.md", "make demo"),
-    ("README.md", "python3 -m venv .venv\n"),  # pip
     ("README.md", "python3 -m venv .venv &&"),  # pip; tests/site/ serves the installed wheel
     ("docs/operating.md", 'echo "POSTGRES_PASSWORD='),  # Docker
+    ("docs/operating.md", "docker compose exec web depotcast backup"),
     ("docs/operating.md", "DEPOTCAST_HOSTS="),  # Caddy, on ports 80 and 443
-    ("docs/operating.md", "server {"),  # nginx
-    ("docs/operating.md", "2025-03-01 08:30:02"),  # A line of the log
+    ("docs/accounts.md", "DEPOTCAST_SSO_ISSUER="),  # Settings for a provider
     ("docs/installing.md", "python3 -m venv"),  # pip
-    ("docs/security.md", "TEST_API_EXAMPLES="),  # This suite itself
 ]
 
 

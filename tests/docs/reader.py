@@ -27,7 +27,7 @@ _TEXTS = {
 
 def write_files(folder: Path):
     [events] = manual.blocks("csv", "README.md")
-    [_orders, profile] = manual.blocks("toml", "docs/importing.md")
+    [profile, _orders] = manual.blocks("toml", "docs/importing.md")
     for name, text in {**_TEXTS, "events.csv": events.text, "delays.toml": profile.text}.items():
         (folder / name).write_text(text, encoding="utf-8")
     log = [["vehicle", "equipment", "occurred_at"], ["1001", "TED", "2024-03-01"]]

@@ -118,7 +118,7 @@ def test_the_profile_for_work_orders_sorts_them(db, tmp_path):
 """
     (path := tmp_path / "orders.csv").write_text(orders)
     summary = import_files(
-        [path], parse_profile(manual.blocks("toml", "docs/importing.md")[0].text)
+        [path], parse_profile(manual.blocks("toml", "docs/importing.md")[1].text)
     )
     assert (summary.added, summary.filtered, str(Event.objects.get().equipment)) == (2, 1, "Brakes")
 

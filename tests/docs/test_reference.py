@@ -58,15 +58,19 @@ def test_every_file_that_is_named_exists(page):
 
 
 def test_the_readme_leads_to_every_page():
-    reached = {
-        *manual.links("README.md"),
-        *(f"docs/{to}" for to in manual.links("docs/methods.md")),
-    }
-    assert {*manual.PAGES} - reached == {"README.md"}
+    assert {*manual.PAGES} - {*manual.links("README.md")} == {"README.md"}
+
+
+def test_the_manual_stays_short():
+    pages = [page for page in manual.PAGES if not page.startswith("LICENSE")]
+    assert len(pages) <= 21
+    assert sum(len(manual.text(page).split()) for page in pages) < 23_500
 
 
 def test_the_headline_figures_are_the_measured_ones():
-    section = manual.text("README.md").partition("## Headline figures")[2].partition("\n#")[0]
+    section = (
+        manual.text("README.md").partition("## What the advice can show")[2].partition("\n#")[0]
+    )
     figure = re.compile(r"\d+\.\d+(?:%| s)")
     assert set() < {*figure.findall(section)} <= {*figure.findall(manual.text("docs/figures.md"))}
 

@@ -1,4 +1,9 @@
-"""Moves events, inspections and readings to another vehicle or type, and loses none."""
+"""Moves events, inspections and readings to another vehicle or type, and loses none.
+
+Events at one time both stay. So do events with one reference, and the moved one gains its former
+name: `WO1 (110)`. Of two inspections or readings at one time, one is voided, and one with an
+odometer value or a new odometer is preferred.
+"""
 
 from typing import Any
 

@@ -1,4 +1,8 @@
-"""Parts two merged vehicles or equipment types again, and loses nobody's later work."""
+"""Parts two merged vehicles or equipment types again, and loses nobody's later work.
+
+Later corrections and voidings hold. The one that stayed gets its own values back, except those
+changed since, and dates that later records need. Records logged since the merge stay with it.
+"""
 
 from typing import Any
 

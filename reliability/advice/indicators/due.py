@@ -1,4 +1,8 @@
-"""The interval that was in force for one type, on a vehicle at a time."""
+"""The interval that was in force for one type, on a vehicle at a time.
+
+It is the type's own, its programme's or a trial's. Across a change the longer one holds. One
+vehicle's temporary shorter interval does not count.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

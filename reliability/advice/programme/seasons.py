@@ -2,6 +2,10 @@
 
 Each season's part of the year is a group of vehicles of its own in one menu, so that the two forms
 are chosen together, within one budget for the year, and priced as any other programme is.
+
+The busy months are the run of three to nine that fits best. Two forms must beat today clearly, and
+the best single form at the limits of both the fits and the season's strength. The season itself
+must gain 1%, since two forms also fill a budget more exactly than one.
 """
 
 from dataclasses import dataclass, replace

@@ -1,4 +1,9 @@
-"""On its start date, a programme sets each type's interval."""
+"""On its start date, a programme sets each type's interval.
+
+Where models differ, a type takes the interval of most vehicles, and where seasons differ, the one
+that gives as many inspections a year. If a limit or flag that was set meanwhile forbids the
+programme, it does not start.
+"""
 
 from datetime import UTC, datetime, time
 

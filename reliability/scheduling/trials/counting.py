@@ -3,6 +3,10 @@
 A vehicle counts in the arm that it was drawn for until its stated retirement, apart from days on
 which a planner says that it was parked. Absences that the analysis infers from silence are not
 used, since the arm with fewer inspections is the more silent one.
+
+The first cycle is left out, and a week counts once the records reach seven days past it. Deleting a
+vehicle, or merging two that are in trials, leaves their pairs out. A verdict is kept, whatever is
+corrected later.
 """
 
 import math

@@ -1,4 +1,11 @@
-"""From a proposal to the offer of a trial: what is tried, and what would count as success."""
+"""From a proposal to the offer of a trial: what is tried, and what would count as success.
+
+A change that prevents under 5% of the line failures must keep within a margin: the break-even if
+the failure costs are entered, or else the expected rise plus 25 points, and at most +100% unless
+the planner enters another. Where the records cannot say what an interval does, half of a type's
+failures are taken to shrink with a shorter one, and a longer one to add none. The offer says that
+this is assumed.
+"""
 
 from datetime import timedelta
 

@@ -1,4 +1,8 @@
-"""How many vehicles and months a trial needs, and what a given size could show."""
+"""How many vehicles and months a trial needs, and what a given size could show.
+
+The offer is the fewest vehicles that reach a power of 80% in a year, or else the fewest months, up
+to 36.
+"""
 
 from bisect import bisect_left
 from dataclasses import dataclass, replace

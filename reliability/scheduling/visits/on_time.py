@@ -1,4 +1,9 @@
-"""The share of visits that were done on time."""
+"""The share of visits that were done on time.
+
+Overdue visits count against it, and waived ones do not count. A visit that closes with a later one
+is judged by its own planned day. One that is done in parts counts once, and is on time if every
+part is.
+"""
 
 from dataclasses import dataclass
 from datetime import timedelta

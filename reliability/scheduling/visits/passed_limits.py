@@ -1,4 +1,9 @@
-"""Mandatory limits that have passed, by the records as they stand now, whatever was planned."""
+"""Mandatory limits that have passed, by the records as they stand now, whatever was planned.
+
+Beyond the last odometer value the usual pace counts, so the notice says "probably". With no
+inspection on record, a limit counts from the depot's first published plan, or from joining. A
+vehicle that the plan left out as gone or parked is not named until it is inspected again.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
