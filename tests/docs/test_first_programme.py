@@ -52,7 +52,7 @@ def test_the_example_ends_in_a_clear_programme_to_sign(ready_command, page):
 
         follow(page, "Programme")
         press(named("Review and approve"))
-        # The example's doors and brakes fail about 14 and 20 days after a fault, the rest after 120.
+        # In the example, a fault becomes a failure in about 14, 20 and 200 days.
         for code, is_sooner in {"Doors": True, "Brakes": True, "Lights": False}.items():
             row = page.get_by_role("row").filter(has_text=code).last
             before, after = (int(cell.split()[0]) for cell in row.locator("td").all_inner_texts())
