@@ -18,7 +18,11 @@ x-depotcast: &depotcast
     DEPOTCAST_TIME_ZONE: ${DEPOTCAST_TIME_ZONE:-UTC}
     DEPOTCAST_CLAIM_SECONDS: ${DEPOTCAST_CLAIM_SECONDS:-}
     DEPOTCAST_SILENCE_SECONDS: ${DEPOTCAST_SILENCE_SECONDS:-}
+    DEPOTCAST_INBOX: ${DEPOTCAST_INBOX:+/inbox}
+    DEPOTCAST_INBOX_SECONDS: ${DEPOTCAST_INBOX_SECONDS:-}
   volumes:
+    # The host's folder, or an empty volume if there is none.
+    - ${DEPOTCAST_INBOX:-inbox}:/inbox:ro
     # Holds the secret key, which is generated at the first start.
     - data:/data
   depends_on:
@@ -129,4 +133,5 @@ services:
 volumes:
   caddy:
   data:
+  inbox:
   postgres:

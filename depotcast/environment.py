@@ -40,6 +40,12 @@ def seconds(name: str, default: float) -> float:
     return value
 
 
+def optional_folder(name: str) -> Path | None:
+    """It need not exist yet, as when a network share is mounted later."""
+    chosen = os.environ.get(name)
+    return Path(chosen).expanduser().absolute() if chosen else None
+
+
 def silence_seconds() -> float:
     return seconds("DEPOTCAST_SILENCE_SECONDS", 5)
 

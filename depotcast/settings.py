@@ -127,6 +127,10 @@ TIME_ZONE = "UTC"
 REST_FRAMEWORK = api_settings.REST_FRAMEWORK
 SPECTACULAR_SETTINGS = api_settings.SPECTACULAR_SETTINGS
 
+# The folder whose files are imported, each once it has not changed for so many seconds.
+INBOX = environment.optional_folder("DEPOTCAST_INBOX")
+INBOX_SECONDS = environment.seconds("DEPOTCAST_INBOX_SECONDS", 30)
+
 # A job whose worker gives no sign for this long goes to another worker.
 LEASE_SECONDS = environment.seconds("DEPOTCAST_CLAIM_SECONDS", 30)
 # The sweep brings a worker to rows whose news was lost, or whose lease has run out.

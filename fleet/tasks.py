@@ -4,12 +4,14 @@ from celery import shared_task
 from celery.worker import state
 
 from fleet.exporting.jobs import EXPORT, remove_old_exports
+from fleet.importing.inbox.folder import scan_if_due
+from fleet.importing.inbox.jobs import INBOX
 from fleet.importing.wizard.jobs import IMPORT, remove_abandoned
 from fleet.jobs.heartbeat import giving_signs
 from fleet.jobs.lifecycle import register, run_next
 from fleet.jobs.news import Queue, announce
 
-register(IMPORT, EXPORT)
+register(IMPORT, INBOX, EXPORT)
 
 
 @shared_task
@@ -22,6 +24,8 @@ def run_next_job(queue_name: str) -> None:
         return
     with giving_signs(queue):
         run_next(queue)
+        if queue == Queue.LONG:
+            scan_if_due()
 
 
 @shared_task

@@ -5,7 +5,7 @@ from fleet.forms.catalogue import DepotForm, EquipmentTypeForm, VehicleForm, Veh
 from fleet.forms.event import EventForm
 from fleet.forms.log import InspectionForm, OdometerReadingForm
 from fleet.views import catalogue, event, labels, lists, log, outages, outbox
-from fleet.views.imports import choices, pages
+from fleet.views.imports import choices, inbox, pages
 from fleet.views.routes import PREFIXES
 from fleet.views.vehicle import VehiclePage
 
@@ -60,6 +60,7 @@ _IMPORTS = [
     path("<int:pk>/files/delete/", pages.RemoveFiles.as_view(), name="import-files-delete"),
     path("<int:pk>/discard/", pages.Discard.as_view(), name="import-discard"),
     path("<int:pk>/rejected/", pages.RejectedRows.as_view(), name="import-rejected"),
+    path("inbox/<int:pk>/", inbox.Decide.as_view(), name="inbox-file"),
     path("profiles/<int:pk>/", pages.ProfileFile.as_view(), name="import-profile"),
     path(
         "profiles/<int:pk>/delete/",

@@ -23,6 +23,10 @@ class ImportRefusedError(Exception):
         self.offer = offer or {}
 
 
+class BadRowsError(ImportRefusedError):
+    """The other rows could be stored."""
+
+
 class Place(NamedTuple):
     file: str
     sheet: str = ""

@@ -9,7 +9,7 @@ from django.utils.translation import ngettext
 
 from fleet.db.sqlite import keys_unchecked
 from fleet.importing import kept_files
-from fleet.importing.errors import ImportRefusedError
+from fleet.importing.errors import BadRowsError, ImportRefusedError
 from fleet.importing.garbage_collection import collector_paused
 from fleet.importing.profile import WORK_ORDERS, Profile, profile_text
 from fleet.importing.progress import Progress
@@ -20,7 +20,7 @@ from fleet.models import Import
 from fleet.models.imports import ImportState
 from fleet.records.signals import announce_change
 
-_STORED_ONCE = (ImportState.DONE, ImportState.UNDOING, ImportState.UNDONE)
+STORED_ONCE = (ImportState.DONE, ImportState.UNDOING, ImportState.UNDONE)
 # The shares of the whole at which reading, checking and loading end.
 _READ, _CHECKED, _LOADED = 0.15, 0.25, 0.95
 
@@ -86,7 +86,7 @@ def _import(
     with keys_unchecked(), one_import_at_a_time(_("Nothing was stored")):
         if record and not dry_run:
             stored = Import.objects.select_for_update().get(pk=record.pk)
-            if stored.state in _STORED_ONCE:
+            if stored.state in STORED_ONCE:
                 record.state, record.summary = stored.state, stored.summary
                 return ImportSummary.from_json(stored.summary)
         loading.load(
@@ -129,7 +129,7 @@ def bad_rows(summary: ImportSummary) -> ImportRefusedError:
         "Nothing was stored, because %s rows are bad.",
         summary.rejected,
     )
-    return ImportRefusedError(
+    return BadRowsError(
         "\n".join([cause % f"{summary.rejected:,}", *summary.problem_lines]),
         "Correct the file, or load the other rows with --skip-bad-rows.",
     )

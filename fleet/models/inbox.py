@@ -18,6 +18,9 @@ class InboxState(models.TextChoices):
     DISMISSED = "dismissed", _("Dismissed")
 
 
+UNDER_WAY = (InboxState.ARRIVED, InboxState.READY)
+
+
 class Cause(models.TextChoices):
     """Why a file waits."""
 

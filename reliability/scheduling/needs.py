@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q
 from django.urls import reverse
@@ -16,6 +17,7 @@ from django.utils.translation import ngettext
 from fleet.access import depots_of, limited_to
 from fleet.models import Depot, EquipmentType, Import, Vehicle
 from fleet.models.imports import OPEN
+from fleet.models.inbox import InboxFile
 from fleet.records.outages import vehicles_out
 from reliability import wording
 from reliability.models import Adoption, Plan, Trial
@@ -54,6 +56,7 @@ def needs_today(user: User, depot: Depot | None = None) -> list[Need]:
         ("fleet.view_event", _out_of_service),
         ("reliability.change_plan", _plans),
         ("reliability.change_trial", _trials),
+        ("fleet.import_records", _inbox),
         ("fleet.import_records", _imports),
     )
     with limited_to(lambda: allowed):
@@ -214,6 +217,16 @@ def _trials(asked: _Asked) -> Iterator[Need]:
             values = {"number": trial.pk, "verdict": trial.get_state_display()}
             text = _("Trial %(number)s has its result: “%(verdict)s”.") % values
             yield Need(text, reverse("trial", args=[trial.pk]), _("Read it"))
+
+
+def _inbox(asked: _Asked) -> Iterator[Need]:
+    if settings.INBOX and (names := list(InboxFile.held().values_list("name", flat=True))):
+        text = ngettext(
+            "The inbox needs a decision on %(names)s.",
+            "The inbox needs decisions on %(names)s.",
+            len(names),
+        ) % {"names": wording.first_few(names)}
+        yield Need(text, reverse("imports") + "#inbox", _("See why"))
 
 
 def _imports(asked: _Asked) -> Iterator[Need]:

@@ -147,6 +147,7 @@ EXPECTED = {
     **_each(_form("fleet"), "import-columns import-values", "upload"),
     **_each(_form("fleet"), "import-job-types import-free-text", "upload"),
     **_each("POST:fleet", "import-count import-reapply import-files-delete", "upload"),
+    **_each("POST:fleet", "inbox-file", "upload"),
     **_each("DELETE:fleet", "api:import-files", "upload"),
     **_each("POST:fleet", "import-read import-check import-start import-undo", "upload"),
     **_each("POST:fleet", "import-discard api:import-check api:import-start", "upload"),

@@ -10,10 +10,12 @@ from django.utils import timezone
 
 from depotcast.accounts.service import create_account
 from fleet.exporting.jobs import EXPORT, request_export
+from fleet.importing.inbox.jobs import INBOX
 from fleet.importing.wizard import service
 from fleet.importing.wizard.jobs import IMPORT
 from fleet.importing.wizard.progress import progress_of, reporting
 from fleet.jobs import heartbeat, lifecycle, news
+from fleet.models import InboxFile
 from fleet.tasks import run_next_job
 from fleet.views.exports import every_table
 from reliability.jobs import analyses
@@ -31,7 +33,15 @@ from tests.schedule.depot import day, small_fleet
 from tests.trials.fleet import analysed_fleet, offered
 from tests.uploads.conftest import STANDARD, file
 
+
+def arrived_file():
+    file = InboxFile.objects.create(name="e.csv", digest="e")
+    file.pieces.create(content=STANDARD.encode())
+    return file
+
+
 ASKING = {
+    "inbox": (INBOX, arrived_file),
     "import": (IMPORT, lambda: service.upload([file("e.csv", STANDARD)], "planner")),
     "analysis": (analyses.ADVICE, lambda: request_analysis(Scope())),
     "plan": (PLAN, lambda: request_plan(small_fleet(1), day(0), 7)),

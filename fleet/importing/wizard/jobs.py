@@ -7,7 +7,6 @@ from datetime import timedelta
 from itertools import chain
 from typing import Any
 
-from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import F, QuerySet
@@ -22,12 +21,12 @@ from fleet.importing.run import import_sources
 from fleet.importing.undo import undo_import
 from fleet.importing.wizard import counts
 from fleet.importing.wizard.profiles import (
-    fitting_profile,
+    fitting_profiles,
     holds_other_choices,
     profile_of,
     save_profile,
 )
-from fleet.importing.wizard.progress import progress_of, reporting
+from fleet.importing.wizard.progress import reporting, seconds_until_silent
 from fleet.importing.wizard.results import rejected_workbook, shown
 from fleet.importing.wizard.sources import copy_files, keep_only, parsed_forms, sources_by_file
 from fleet.importing.wizard.survey import (
@@ -67,14 +66,6 @@ def _waiting() -> QuerySet[Import]:
     return Import.objects.filter(state__in=WAITING, revision__gt=0).only("pk").order_by("pk")
 
 
-def _seconds_until_due(record: Import) -> float:
-    """A long import cannot renew its lease from inside its transaction, but it notes progress."""
-    progress = progress_of(record.pk)
-    if progress is None:
-        return 0
-    return float(settings.LEASE_SECONDS - (timezone.now() - progress.noted_at).total_seconds())
-
-
 def _take_step(record: Import) -> None:
     try:
         with reporting(record.pk) as report:
@@ -106,8 +97,8 @@ def _survey(record: Import, earlier: Survey, report: Report) -> None:
     names = [one.name for one in chain(*apart)]
     survey.set_aside, survey.elsewhere = earlier.set_aside + names, earlier.elsewhere + names
     changes: dict[str, Any] = {"state": ImportState.CHECKING}
-    if not (record.profile or earlier.asked) and (saved := fitting_profile(survey)):
-        changes |= {"profile": saved.text, "profile_name": saved.name}
+    if not (record.profile or earlier.asked) and (saved := fitting_profiles(survey.headers)):
+        changes |= {"profile": saved[0].text, "profile_name": saved[0].name}
     elif not record.profile and (earlier.asked or not are_standard(lead)):
         changes |= {"profile": survey.proposal, "state": ImportState.UPLOADED}
     with transaction.atomic():
@@ -270,5 +261,5 @@ IMPORT = Kind[Import](
     waiting=_waiting,
     work=_take_step,
     fail=_fail,
-    seconds_until_due=_seconds_until_due,
+    seconds_until_due=lambda record: seconds_until_silent(record.pk),
 )

@@ -101,16 +101,21 @@ def unused_headers(profile: Profile, survey: Survey) -> list[str]:
     return [header for header in survey.headers if word_key(header) not in used]
 
 
-def fitting_profile(survey: Survey) -> SavedProfile | None:
-    """The latest that was made for these headers, or for sheets of which these are some."""
-    keys = set(map(word_key, survey.headers)) - {word_key(REASON_HEADER)}
-    for saved in SavedProfile.objects.order_by("-saved_at"):
-        columns = parse_profile(saved.text).columns.values()
-        if keys <= set(map(word_key, saved.headers)) and all(
-            keys.intersection(map(word_key, headers)) for headers in columns
-        ):
-            return saved
-    return None
+def fitting_profiles(headers: list[str]) -> list[SavedProfile]:
+    """Those made for these headers, or for sheets of which these are some. The latest is first."""
+    keys = set(map(word_key, headers)) - {word_key(REASON_HEADER)}
+    return [saved for saved in SavedProfile.objects.order_by("-saved_at") if _fits(saved, keys)]
+
+
+def _fits(saved: SavedProfile, keys: set[str]) -> bool:
+    profile = parse_profile(saved.text)
+    wanted = list(profile.columns.values())
+    if saved.headers:
+        is_meant = keys <= set(map(word_key, saved.headers))
+    else:  # It was saved without a file, so it is known only by the headers that it names.
+        wanted += [(header,) for header in profile.ruled_headers if header not in profile.columns]
+        is_meant = bool(wanted)
+    return is_meant and all(keys.intersection(map(word_key, headers)) for headers in wanted)
 
 
 def free_name(wanted: str) -> str:

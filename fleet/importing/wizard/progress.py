@@ -39,6 +39,14 @@ def progress_of(import_id: int) -> Note | None:
         return None
 
 
+def seconds_until_silent(import_id: int) -> float:
+    """A long import cannot renew its lease from inside its transaction, but it notes progress."""
+    progress = progress_of(import_id)
+    if progress is None:
+        return 0
+    return float(settings.LEASE_SECONDS - (timezone.now() - progress.noted_at).total_seconds())
+
+
 def share_done(record: Import) -> float | None:
     progress = progress_of(record.pk) if record.is_waiting else None
     return progress.share if progress else None

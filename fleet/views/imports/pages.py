@@ -4,6 +4,7 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
+from django.conf import settings
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
@@ -23,6 +24,7 @@ from fleet.importing.wizard import profiles, service
 from fleet.importing.wizard.progress import share_done
 from fleet.importing.wizard.results import rejected_download, shown
 from fleet.models.imports import OPEN, Import, ImportState, SavedProfile
+from fleet.models.inbox import UNDER_WAY, InboxFile
 from fleet.views.base import PAGE_SIZE
 from fleet.views.imports.base import COUNTED_STEPS, ImportingPage, ImportPage, steps
 
@@ -52,6 +54,9 @@ class Imports(ImportingPage):
             "page": pages.get_page(self.request.GET.get("page")),
             "profiles": SavedProfile.objects.all(),
             "limits": service,
+            "inbox": settings.INBOX,
+            "held": InboxFile.held()[:PAGE_SIZE],
+            "arriving": InboxFile.objects.filter(state__in=UNDER_WAY).defer("traits")[:PAGE_SIZE],
         }
         return render(self.request, "imports/list.html", context)
 
