@@ -1,7 +1,7 @@
 """Applies changed rules to what was imported, and loses nobody's corrections."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -23,7 +23,16 @@ from fleet.importing.storing.load import Loading, one_import_at_a_time
 from fleet.importing.storing.logs import LogLoader
 from fleet.importing.summary import ImportSummary
 from fleet.importing.undo import Pages, UndoSummary, pages_of, remove_unused_names, take_back_logs
-from fleet.models import LOGS, Event, Import, Inspection, JournalPage, LogRecord, OdometerReading
+from fleet.models import (
+    LOGS,
+    Event,
+    Import,
+    InboxFile,
+    Inspection,
+    JournalPage,
+    LogRecord,
+    OdometerReading,
+)
 from fleet.models.event import Kind
 from fleet.models.imports import ImportState
 from fleet.records.signals import announce_change
@@ -54,6 +63,23 @@ def imports_to_redo(record: Import) -> list[Import]:
     order = {page.source_id: page.pk for page, _ids in held}
     found = Import.objects.filter(pk__in=chosen).defer("survey")
     return sorted(found, key=lambda one: (order.get(one.pk, np.inf), one.pk))
+
+
+def repeated_by_others(imports: Collection[Import]) -> set[Import]:
+    """The inbox drops its older copies. One is not missed if kept files hold all its records."""
+    keeping = {record.pk for record in imports if kept_files.has_files(record)}
+    dropped = InboxFile.objects.filter(record__in={record.pk for record in imports} - keeping)
+    repeated = set(dropped.values_list("record", flat=True))
+    for log in LOGS if repeated else ():
+        pages = JournalPage.objects.filter(record_type=log._meta.model_name).defer("updated")
+        held = [from_runs(page.added + page.matched) for page in pages.filter(source__in=keeping)]
+        # An import notes no voided record, and new rules leave those as they are.
+        voided = log._base_manager.exclude(voided_at=None).order_by().values_list("pk", flat=True)
+        ids = np.concatenate([np.fromiter(voided, np.int64), *held])
+        for page in pages.filter(source__in=repeated):
+            if not np.isin(from_runs(page.added + page.matched), ids).all():
+                repeated.discard(page.source_id)
+    return {record for record in imports if record.pk in repeated}
 
 
 @collector_paused()
@@ -97,9 +123,11 @@ def apply_again(
             if summary.rejected and not (skip_bad_rows or record.skip_bad_rows):
                 raise bad_rows(summary)
             total.include(summary)
+        listed_by = {record: _listed(imports[record], record) for record in records}
         for record, own in zip(records, pages, strict=True):
             # A record that came from a list of vehicles or equipment stays, even if unused.
-            lists = [model for model in own if model.__name__ in _listed(imports[record], record)]
+            names = listed_by[record] or set().union(*listed_by.values())
+            lists = [model for model in own if model.__name__ in names]
             remove_unused_names(own, UndoSummary(), spared=lists)
         total.notes = [*_differences(before, _counts()), *undone.notes, *total.notes]
         if dry_run:
@@ -110,7 +138,8 @@ def apply_again(
 
 
 def _locked(imports: Mapping[Import, Sequence[Source]]) -> list[Import]:
-    if lost := [str(record) for record, sources in imports.items() if not sources]:
+    unneeded = repeated_by_others(imports)
+    if lost := [str(one) for one, sources in imports.items() if not (sources or one in unneeded)]:
         cause = _(
             "Nothing was changed, because some of the same records came from %s, whose files are "
             "not kept. Undo the imports instead, and import the files with the new rules."

@@ -13,9 +13,12 @@ from django.db.models import F
 from fleet.importing import undo_import
 from fleet.importing.inbox import copies, folder
 from fleet.importing.inbox import jobs as inbox_jobs
+from fleet.importing.wizard import service
+from fleet.importing.wizard.jobs import IMPORT
 from fleet.models import Event, Import, InboxFile, Vehicle
 from fleet.models.imports import SavedProfile
 from fleet.models.inbox import InboxPiece, InboxSighting
+from fleet.records.writing import void_record
 from tests.fixtures import jobs
 from tests.inbox.conftest import HEADER, PROFILE, orders
 from tests.uploads.conftest import STANDARD
@@ -102,6 +105,26 @@ def test_a_nightly_file_keeps_only_its_latest_copies(inbox, monkeypatch):
     assert not InboxPiece.objects.exists()
     undo_import(Import.objects.first())
     assert Event.objects.count() == 14
+
+
+@pytest.mark.parametrize(("first_day", "kind"), [(0, "fault"), (1, "failure")])
+def test_rules_can_be_changed_if_the_kept_copies_hold_every_record(
+    inbox, monkeypatch, first_day, kind
+):
+    monkeypatch.setattr(copies, "KEPT_BYTES", 0)
+    inbox.put("orders.csv", orders(range(7)))
+    void_record(Event.objects.get(reference="W2-0"), None, "Twice")
+    latest = inbox.put("orders.csv", orders(range(first_day, 8))).record
+    change = service.reapply(latest, "planner", PROFILE.replace('"failure"', '"fault"'))
+    jobs.work(IMPORT)
+    change.refresh_from_db()
+    if kind == "fault":
+        service.start(change, "planner", skip_bad_rows=False)
+        jobs.work(IMPORT)
+    else:
+        assert "no longer kept" in change.error
+    assert (Event.objects.count(), Event.objects.live().count()) == (16, 15)
+    assert set(Event.objects.live().values_list("kind", flat=True)) == {kind}
 
 
 WHOLE = orders(range(8)).encode()

@@ -63,6 +63,12 @@ def test_each_night_takes_the_place_of_the_last_and_bad_rows_are_asked_about_onc
     assert (Event.objects.count(), Import.objects.count()) == (16, 2)
 
 
+def test_other_orders_of_the_same_days_do_not_take_the_place_of_a_waiting_file(inbox):
+    waiting = inbox.put("closed.csv", orders([2, 9]) + "100,soon,X1,Repair,,1\n")
+    assert inbox.put("closed.csv", orders([1, 10], 5)).state == "done"
+    assert list(InboxFile.held()) == [waiting]
+
+
 def test_a_system_that_never_ends_its_last_line_is_asked_about_once(inbox):
     inbox.decide(inbox.put("a.csv", orders([0]).rstrip()), "accept")
     assert (inbox.put("b.csv", orders([1]).rstrip()).state, Event.objects.count()) == ("done", 4)

@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from fleet.importing import ImportRefusedError, ImportSummary, kept_files
 from fleet.importing.profile import Profile, parse_profile, profile_text
 from fleet.importing.reading.files import Source
-from fleet.importing.reapply import apply_again, follows, imports_to_redo
+from fleet.importing.reapply import apply_again, follows, imports_to_redo, repeated_by_others
 from fleet.importing.run import import_sources
 from fleet.importing.undo import undo_import
 from fleet.importing.wizard import counts
@@ -204,8 +204,10 @@ def _original(record: Import) -> Import:
 def _sources(record: Import, profile: Profile, report: Report) -> Sources:
     """New rules load again all the imports that share records with theirs."""
     owners = imports_to_redo(_original(record)) if record.reapplies else [record]
-    following, sources = _following(record, {owner: [] for owner in owners}), {}
-    for owner in owners:
+    sources: Sources = {owner: [] for owner in owners}
+    following = _following(record, sources)
+    unneeded = repeated_by_others(owners) if record.reapplies else ()
+    for owner in (owner for owner in owners if owner not in unneeded):
         own = profile if owner in following else parse_profile(owner.profile)
         sources[owner] = [*chain(*sources_by_file(owner, own, lambda share: report(0.1 * share)))]
     return sources
