@@ -41,7 +41,7 @@ def test_the_example_ends_in_a_clear_programme_to_sign(ready_command, page):
         page.get_by_role("link", name=named("Today's programme"), exact=True).click()
         press(named("Accept the likely programme"))
         open_when_current("Advice")
-        page.get_by_role("link", name=named("Enter the costs and times")).click()
+        page.get_by_role("link", name=named("costs and times")).first.click()
         page.get_by_label(named("Set-up cost of a visit")).fill(named("0.5"))
         press(named("Accept these figures"))
 
