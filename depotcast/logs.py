@@ -8,7 +8,10 @@ from django import db
 
 from fleet.db.outages import outage_of
 
-_SECRET = re.compile(r"(/calendar/|/first-account/|\bdc_)[\w-]{16,}|(://[^/\s:@]*:)[^/\s]+(?=@)")
+_SECRET = re.compile(
+    r"(/calendar/|/first-account/|/notes/stop/[\w-]+\.|/password-reset/[\w-]+/|\bdc_)[\w-]{16,}"
+    r"|(://[^/\s:@]*:)[^/\s]+(?=@)"
+)
 _CELERY_LOGGERS = ("celery", "kombu")
 _SECONDS_BETWEEN_REMINDERS = 60
 

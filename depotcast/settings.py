@@ -4,7 +4,7 @@ from pathlib import Path
 
 import django_stubs_ext
 
-from depotcast import __version__, api_settings, environment
+from depotcast import __version__, api_settings, environment, mail_settings
 
 # Lets Django's classes take type arguments, as in ModelForm[Event].
 django_stubs_ext.monkeypatch()
@@ -24,6 +24,7 @@ DEPOT_TIME_ZONE = environment.depot_time_zone()
 DEBUG = environment.flag("DEPOTCAST_DEBUG")
 SECRET_KEY = os.environ.get("DEPOTCAST_SECRET_KEY") or environment.secret_key(DATA_FOLDER)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.listed("DEPOTCAST_HOSTS")]
+ALLOWED_HOSTS += mail_settings.site_hosts()
 
 # Behind a proxy that speaks HTTPS and sets X-Forwarded-Proto and X-Forwarded-For.
 HTTPS = environment.flag("DEPOTCAST_HTTPS") and not DEMO
@@ -45,6 +46,7 @@ RELEASE = __version__
 INSTALLED_APPS = [
     "depotcast",
     "depotcast.accounts",
+    "depotcast.notes",
     "reliability",
     "fleet",
     "django.contrib.auth",
@@ -121,6 +123,17 @@ LOGOUT_COOKIE_NAME = f"{SESSION_COOKIE_NAME}_ended"
 ASK_AGAIN_COOKIE_NAME = f"{SESSION_COOKIE_NAME}_ask_again"
 SSO = {} if DEMO else environment.single_sign_on()
 
+SITE_URL = mail_settings.site_url()
+_MAIL = mail_settings.mail()
+# Django's default would try this machine's port 25.
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if _MAIL.host else 'dummy'}.EmailBackend"
+EMAIL_HOST, EMAIL_PORT = _MAIL.host, _MAIL.port
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _MAIL.user, _MAIL.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _MAIL.security == "starttls", _MAIL.security == "tls"
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = _MAIL.sender
+PASSWORD_RESET_TIMEOUT = 2 * 3600
+
 LANGUAGE_CODE = "en"
 TIME_ZONE = "UTC"
 
@@ -172,6 +185,11 @@ CELERY_BEAT_SCHEDULE = {
             "options": {"queue": name, "expires": 60},
         }
         for queue, name in JOB_QUEUES.items()
+    },
+    "write-notes": {
+        "task": "depotcast.notes.tasks.write_notes",
+        "schedule": 6 * SWEEP_SECONDS,
+        "options": {"queue": JOB_QUEUES["long"], "expires": 60},
     },
     "remove-old-files": {
         "task": "fleet.tasks.remove_old_files",

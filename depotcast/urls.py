@@ -10,5 +10,6 @@ urlpatterns = [
     path("", include("reliability.urls")),
     path("", include("fleet.urls")),
     path("", include("depotcast.accounts.urls")),
+    path("", include("depotcast.notes.urls")),
     path("api/", include("depotcast.api_urls")),
 ]

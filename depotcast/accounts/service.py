@@ -88,11 +88,15 @@ def set_password(user: User, password: str | None) -> None:
     """An account that gets a password leaves single sign-on."""
     if password is not None:
         with _blaming("password"):
-            ProhibitNullCharactersValidator()(password)
-            validate_password(password, user)
+            check_new_password(user, password)
         Identity.objects.filter(user=user.pk).delete()
     user.set_password(password)
     user.save(update_fields=["password"] if user.pk else None)
+
+
+def check_new_password(user: User, password: str) -> None:
+    ProhibitNullCharactersValidator()(password)
+    validate_password(password, user)
 
 
 def find_account(name: str) -> User:

@@ -41,6 +41,7 @@ class Need:
     action: str
     is_urgent: bool = False
     is_calm: bool = False  # Worth knowing, but it asks for no decision
+    is_routine: bool = False  # The day's ordinary work in the depot
 
 
 def needs_today(user: User, depot: Depot | None = None) -> list[Need]:
@@ -141,8 +142,10 @@ def _visits_due(asked: _Asked) -> Iterator[Need]:
         )
         for depot_id, late, in_all, first in counts:
             if todays.get(depot_id) == today:
-                for text in _due_in_words(asked.depots[depot_id], late, in_all - late, first):
-                    yield Need(text, _page("today", depot_id), _("Open today's list"))
+                texts = _due_in_words(asked.depots[depot_id], late, in_all - late, first)
+                address, action = _page("today", depot_id), _("Open today's list")
+                for at, text in enumerate(texts):
+                    yield Need(text, address, action, is_routine=bool(at or not late))
 
 
 def _due_in_words(depot: Depot, late: int, due: int, first: date) -> Iterator[str]:
@@ -168,7 +171,7 @@ def _out_of_service(asked: _Asked) -> Iterator[Need]:
             "%(count)s vehicles are out of service: %(numbers)s.",
             len(numbers),
         ) % {"count": f"{len(numbers):,}", "numbers": wording.first_few(numbers)}
-        yield Need(text, reverse("out-of-service"), _("See why"))
+        yield Need(text, reverse("out-of-service"), _("See why"), is_routine=True)
 
 
 def _plans(asked: _Asked) -> Iterator[Need]:

@@ -64,6 +64,11 @@ EXPECTED = {
     **_each("GET:admin", "account-list"),
     **_each(_ACCOUNT_FORM("admin"), "account-add"),
     **_each(_ACCOUNT_FORM("admin"), "account-edit", "account"),
+    **_each(_form("staff"), "notes account-notes"),
+    **_each(_form("anyone"), "notes-stop", "secret"),
+    **_each(_form("admin"), "mail"),
+    **_each(_ACCOUNT_FORM("anyone"), "password-reset"),
+    **_each(_ACCOUNT_FORM("anyone"), "password-reset-confirm", "secret", "secret"),
     # Records
     **_log("event", "event"),
     **_each(_form("staff"), "event-photos api:event-photo-list", "event"),
@@ -166,3 +171,5 @@ EXPECTED = {
 NOT_FOUND = {"first-account", "import-rejected", "api:import-rejected-rows", "no_such_route"}
 # Single sign-on is not set up.
 NOT_FOUND |= {"sso-start", "sso-callback", "sso-connect"}
+# The link is not signed.
+NOT_FOUND |= {"notes-stop"}
