@@ -593,6 +593,9 @@ class Freshness(TypedDict):
     status: Status
     stale: bool
     error: str
+    # The first goes up with each change to the records. The figures include those up to the second.
+    revision: int
+    analysed_revision: int | None
 
 
 class ProgrammePage(TypedDict):

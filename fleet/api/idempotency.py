@@ -9,8 +9,10 @@ from rest_framework import status
 from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.request import Request
 
-from fleet.models import LogRecord
+from fleet.models import Event, Inspection, LogRecord
+from fleet.models.work import AMOUNTS
 from fleet.records.snapshots import repeats_original
+from fleet.values.references import reference_in
 
 HEADER = "Idempotency-Key"
 KEY_PARAMETER = OpenApiParameter(
@@ -41,3 +43,18 @@ class KeyReused(APIException):
 def refuse_other_values(sent: LogRecord, first: LogRecord) -> None:
     if not repeats_original(sent, first):
         raise KeyReused
+
+
+def refuse_other_order(sent: LogRecord, first: LogRecord, reference: str) -> None:
+    """What a returned work order took from its visit was not sent, and is no difference."""
+    if isinstance(sent, Event) and isinstance(first, Event):
+        sent.found_on_visit = sent.found_on_visit or first.found_on_visit
+    elif isinstance(sent, Inspection) and isinstance(first, Inspection) and first.references:
+        if reference_in(reference) not in first.references:
+            raise KeyReused
+        sent.visit_references = first.visit_references
+        if sent.equipment_id is None and first.equipment_id:
+            # It was shared among the visit's types.
+            for name in ("equipment_id", *AMOUNTS):
+                setattr(sent, name, getattr(first, name))
+    refuse_other_values(sent, first)

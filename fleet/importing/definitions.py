@@ -33,6 +33,8 @@ UNIT_COLUMN = "odometer_unit"
 EXACT_ZERO = "0 (exact)"
 # In a log, these place a vehicle that is new.
 PLACING_COLUMNS = ("depot", "model")
+# Our work orders say in these what was planned. They are never read.
+PLAN_COLUMNS = ("planned_for", "planned_minutes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +139,8 @@ INSPECTIONS = Definition(
     Inspection,
     required=("vehicle", "performed_at"),
     optional=("equipment", "odometer_km", *AMOUNTS),
-    aids=(*PLACING_COLUMNS, *_LOG_AIDS),
+    field_names={"reference": "visit_references"},
+    aids=(*PLACING_COLUMNS, *_LOG_AIDS, "reference"),
 )
 ODOMETER = Definition(
     "odometer",

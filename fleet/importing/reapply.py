@@ -22,7 +22,14 @@ from fleet.importing.storing.journal import Journal, from_runs
 from fleet.importing.storing.load import Loading, one_import_at_a_time
 from fleet.importing.storing.logs import LogLoader
 from fleet.importing.summary import ImportSummary
-from fleet.importing.undo import Pages, UndoSummary, pages_of, remove_unused_names, take_back_logs
+from fleet.importing.undo import (
+    Pages,
+    UndoSummary,
+    pages_of,
+    remove_unused_names,
+    take_back_logs,
+    vehicles_in,
+)
 from fleet.models import (
     LOGS,
     Event,
@@ -35,7 +42,7 @@ from fleet.models import (
 )
 from fleet.models.event import Kind
 from fleet.models.imports import ImportState
-from fleet.records.signals import announce_change
+from fleet.records.signals import announce_change, imports_taken_back
 
 Kept = dict[type[LogRecord], list[int]]
 Origins = dict[type[LogRecord], dict[Place, set[int]]]
@@ -105,6 +112,7 @@ def apply_again(
             profile if follows(one, changed) else parse_profile(one.profile) for one in records
         ]
         before, pages = _counts(), [pages_of(record) for record in records]
+        vehicle_ids = vehicles_in(*pages)
         for own in reversed(pages):
             take_back_logs(own, undone)
         total.removed, kept = undone.removed, [_kept(own) for own in pages]
@@ -133,6 +141,7 @@ def apply_again(
         if dry_run:
             transaction.set_rollback(True)
         else:
+            imports_taken_back.send(None, vehicle_ids=vehicle_ids)
             announce_change()
     return total
 

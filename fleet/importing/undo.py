@@ -37,7 +37,7 @@ from fleet.models import (
 from fleet.models.imports import ImportState
 from fleet.records.intervals import note_flag_taken_off
 from fleet.records.rezoning import keep_clock_times
-from fleet.records.signals import announce_change
+from fleet.records.signals import announce_change, imports_taken_back
 from fleet.records.snapshots import column_values
 from fleet.values.localtime import to_instant
 from fleet.values.safety import needs_approver
@@ -79,6 +79,7 @@ def undo_import(record: Import, user: User | None = None) -> UndoSummary:
     with one_import_at_a_time(_("Nothing was undone")):
         stored = Import.objects.select_for_update().get(pk=record.pk)
         if stored.state in (ImportState.DONE, ImportState.UNDOING):
+            vehicle_ids = vehicles_in(pages_of(stored))
             stored.summary["undo"] = asdict(_undo(stored)) | {
                 "made_by": user.get_username() if user else "",
                 "made_at": timezone.now().isoformat(),
@@ -86,6 +87,7 @@ def undo_import(record: Import, user: User | None = None) -> UndoSummary:
             stored.state = ImportState.UNDONE
             stored.save(update_fields=["state", "summary"])
             stored.journal.all().delete()
+            imports_taken_back.send(None, vehicle_ids=vehicle_ids)
             announce_change()
         elif stored.state != ImportState.UNDONE:
             raise ImportRefusedError(
@@ -97,6 +99,16 @@ def undo_import(record: Import, user: User | None = None) -> UndoSummary:
 
 def pages_of(record: Import) -> Pages:
     return {apps.get_model("fleet", page.record_type): page for page in record.journal.all()}
+
+
+def vehicles_in(*imports: Pages) -> set[int]:
+    """Those whose logs the imports added to or changed."""
+    found: set[int] = set()
+    for log, page in (item for pages in imports for item in pages.items() if item[0] in LOGS):
+        updated = np.array([pk for pk, *_values in page.updated], np.int64)
+        for batch in in_batches(log, np.sort(np.append(from_runs(page.added), updated))):
+            found.update(batch.order_by().values_list("vehicle", flat=True).distinct())
+    return found
 
 
 def _undo(record: Import) -> UndoSummary:

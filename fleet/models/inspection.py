@@ -35,6 +35,10 @@ class Inspection(WorkRecord):
     odometer_km = models.FloatField(
         _("odometer, km"), null=True, blank=True, validators=validators.ODOMETER_KM
     )
+    # Those of the work orders that it fulfils, with spaces between. See `fleet.values.references`.
+    visit_references = models.TextField(  # noqa: DJ001 (so that a large log is not rewritten)
+        _("work orders"), null=True, default=None, editable=False
+    )
 
     objects = LogManager()
 
@@ -69,6 +73,10 @@ class Inspection(WorkRecord):
 
     def __str__(self) -> str:
         return self.described(gettext("Inspection"), self.equipment)
+
+    @property
+    def references(self) -> list[str]:
+        return (self.visit_references or "").split()
 
     def covers(self, equipment_id: int) -> bool:
         return self.equipment_id in (None, equipment_id)

@@ -16,6 +16,7 @@ from reliability.api.programmes import ProgrammeViewSet
 from reliability.api.schedule import ScheduleViewSet
 from reliability.api.studies import FleetStudiesViewSet, LifeViewSet, RepairsViewSet
 from reliability.api.trials import TrialViewSet
+from reliability.api.work_orders import WorkOrderViewSet
 
 ROUTES: list[tuple[str, Any, str]] = [
     ("recommendations", RecommendationViewSet, "recommendation"),
@@ -31,5 +32,6 @@ ROUTES: list[tuple[str, Any, str]] = [
     ("fleet-studies", FleetStudiesViewSet, "fleet-studies"),
     ("analyses", AnalysisViewSet, "analysis"),
     ("schedule", ScheduleViewSet, "schedule"),
+    ("work-orders", WorkOrderViewSet, "work-orders"),
     ("calculators", CalculatorViewSet, "calculator"),
 ]

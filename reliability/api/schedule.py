@@ -44,6 +44,7 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
     replacements = serializers.SerializerMethodField()
     overdue = serializers.SerializerMethodField()
     service = serializers.SerializerMethodField()
+    reference = serializers.CharField(read_only=True, help_text="That of its work order.")
 
     class Meta:
         model = Visit
@@ -52,6 +53,7 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
             *("due", "interval_days", "pinned", "done_on", "closed_by", "reason", "uid"),
             "replacements",
             "service",
+            "reference",
         ]
 
     @cached_property

@@ -59,6 +59,8 @@ def freshness(analysis: Analysis) -> Freshness:
         "status": analysis.status,
         "stale": analysis.is_stale,
         "error": analysis.error,
+        "revision": analysis.revision,
+        "analysed_revision": run.revision if (run := analysis.last_good_run) else None,
     }
 
 

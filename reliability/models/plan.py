@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from fleet.access import AllowedDepotsManager, InAllowedDepots
 from fleet.models import Depot, Vehicle, constraints
 from fleet.models.jobs import Job
+from fleet.values.references import reference_of
 
 
 class PlanState(models.TextChoices):
@@ -141,6 +142,10 @@ class Visit(models.Model):
 
     def __str__(self) -> str:
         return f"{self.vehicle}, {self.date}"
+
+    @property
+    def reference(self) -> str:
+        return reference_of(self.uid)
 
     @property
     def replaced_ids(self) -> list[int]:

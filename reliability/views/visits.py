@@ -46,6 +46,7 @@ from reliability.scheduling.visits.work_list import (
     open_visits,
     soonest,
 )
+from reliability.scheduling.visits.work_orders import work_order_contents
 from reliability.views.plans.base import last_depot, remember_depot
 
 _PAST = timedelta(days=30)
@@ -230,6 +231,13 @@ class ScheduleExcel(DepotPage):
         return export_reply(request, f"schedule-{since}.xlsx", schedule_contents, **asked)
 
 
+class WorkOrdersFile(DepotPage):
+    def get(self, request: HttpRequest, suffix: str) -> HttpResponseBase:
+        since, until = self.period(days=366)
+        asked = {"depot_id": self.depot.pk, "first_day": str(since), "last_day": str(until)}
+        return export_reply(request, f"work-orders-{since}.{suffix}", work_order_contents, **asked)
+
+
 @method_decorator(never_cache, "dispatch")
 class FeedsPage(DepotPage):
     permission_required = "reliability.add_feed"
@@ -271,6 +279,8 @@ urlpatterns = [
     path("visits/<int:pk>/correct/", CorrectPage.as_view(), name="visit-correct"),
     path("schedule/job-sheets/", JobSheetsPage.as_view(), name="job-sheets"),
     path("schedule/excel/", ScheduleExcel.as_view(), name="schedule-excel"),
+    path("schedule/work-orders.csv", WorkOrdersFile.as_view(), {"suffix": "csv"}, "orders-csv"),
+    path("schedule/work-orders.xlsx", WorkOrdersFile.as_view(), {"suffix": "xlsx"}, "orders-excel"),
     path("schedule/feeds/", FeedsPage.as_view(), name="schedule-feeds"),
     path("schedule/feeds/<int:pk>/revoke/", revoke_feed, name="schedule-feed-revoke"),
     path("calendar/<slug:secret>.ics", calendar_feed, name="schedule-feed"),

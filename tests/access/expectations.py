@@ -132,6 +132,7 @@ EXPECTED = {
     **_each(READ, "schedule-day", "day"),
     **_each(READ, "schedule-wall-sheet"),
     **_each(READ, "schedule-progress today job-sheets schedule-excel api:schedule-list"),
+    **_each(READ, "orders-csv orders-excel api:work-orders-list"),
     **_each(_form("planner"), "schedule-visit schedule-move", "visit"),
     **_each("POST:planner", "schedule-publish", "revision"),
     **_each("POST:planner", "schedule-discard"),

@@ -17,7 +17,7 @@ from tests.docs import manual, reader
 from tests.fixtures.accounts import PASSWORD
 from tests.fixtures.command import CHECKOUT
 
-ON_A_REAL_SITE = ("docs/api.md", "docs/installing.md")
+ON_A_REAL_SITE = ("docs/api.md", "docs/installing.md", "docs/nightly.md")
 PAGES = sorted({block.page for block in manual.blocks("sh")} - {*ON_A_REAL_SITE})
 # The shell expands each command, and prints its standard input and arguments.
 RECORDER = r"""depotcast() { read -r given || true; printf '%s\0' "$given" "$@"; echo; }"""

@@ -23,6 +23,10 @@ making.run_plan(plan.pk)
 plan.refresh_from_db()
 publishing.publish(depot, plan.revision, who="")
 """
+ORDERS = """table = "work_orders"
+columns = { reference = "Order", vehicle = "Unit", kind = "Job", occurred_at = "Closed" }
+constants = { equipment = "TED" }
+"""
 
 
 class Programmer:
@@ -44,6 +48,20 @@ class Programmer:
         printed = typed(self.command, "\n".join([*self._defined, script]))
         self._defined += re.findall(r"(?m)^(?:API=|call\(\)).*", script)
         self._last = self.replies[block.heading] = list(map(json.loads, printed.splitlines()))
+
+    def exchange(self):
+        """Last night, a visit's work order was done and vehicle 1002 broke down."""
+        folder, [block] = self.command.cwd, manual.blocks("sh", "docs/nightly.md")
+        visit = self.get("schedule/?state=planned&vehicle=1003")["results"][-1]
+        (folder / "orders.toml").write_text(ORDERS)
+        (folder / "last-night.csv").write_text(
+            f"Order,Unit,Job,Closed\n{visit['reference']},1003,PM,2024-12-30\n"
+            "W-881,1002,Road call,2024-12-30\n"
+        )
+        before = self.get("programmes/")["analysis"]["revision"]
+        script = block.text.replace(ADDRESS, self.site.url)
+        typed(self.command, f"export no_proxy='*' TOKEN={shlex.quote(self.token)}\n{script}")
+        return before, self.get(f"schedule/{visit['id']}/")
 
     def get(self, path):
         answer = self.site.get(f"/api/v1/{path}", {"Authorization": f"Bearer {self.token}"})
@@ -90,6 +108,8 @@ def session(command):
             programmer.follow(block)
             programmer.wait_for_imports()
         programmer.replies["faults"] = programmer.get("events/?kind=fault")["results"]
+        if shutil.which("jq"):
+            programmer.replies["nightly"] = programmer.exchange()
     assert site.complaints == ""
     return programmer.replies
 
@@ -121,6 +141,19 @@ def test_a_programmer_imports_a_file_with_the_manuals_profile(session):
     checked, _ = session["Starting an import"]
     assert (checked["summary"]["added"], checked["summary"]["filtered"]) == (2, 2)
     assert "5002" in [fault["vehicle"] for fault in session["faults"]]
+
+
+def test_a_script_pushes_last_nights_orders_and_pulls_the_programme(command, session):
+    if "nightly" not in session:
+        pytest.skip("There is no jq on PATH.")
+    revision_before, visit = session["nightly"]
+    pulled = json.loads((command.cwd / "programme.json").read_text())
+    assert pulled["analysis"]["analysed_revision"] > revision_before
+    assert pulled["results"][0]["services"]
+    assert (visit["state"], visit["done_on"]) == ("done", "2024-12-30")
+    orders = (command.cwd / "work-orders.csv").read_text()
+    assert "DCV" in orders
+    assert visit["reference"] not in orders
 
 
 def test_a_backup_is_made_and_restored(command, session):

@@ -1,14 +1,16 @@
 """Events, inspections and odometer readings as JSON."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from fleet.api.fields import MomentField, NameField, flags_of, set_times, written_times
-from fleet.api.idempotency import refuse_other_values, submission_of
+from fleet.api.idempotency import refuse_other_order, refuse_other_values, submission_of
 from fleet.api.serializers.base import RecordSerializer
 from fleet.api.strict import StrictSerializer
 from fleet.forms.fields import vehicle_on
@@ -17,8 +19,10 @@ from fleet.models.log import AnyLogRecord
 from fleet.models.work import AMOUNTS
 from fleet.records.numbering import holders
 from fleet.records.odometers import doubt_about
-from fleet.records.writing import create_record
+from fleet.records.signals import order_posted
+from fleet.records.writing import create_record, find_submission
 from fleet.values.localtime import local_day, to_instant
+from fleet.values.references import reference_in
 
 _BOOKKEEPING = ("logged_by", "voided_at", "warnings")
 
@@ -34,21 +38,41 @@ class LogSerializer(RecordSerializer[AnyLogRecord]):
     warnings = serializers.ListField(
         child=serializers.CharField(),
         required=False,
-        help_text="Only in a reply about one record whose odometer looks wrong. Ignored if sent.",
+        help_text="Only in a reply about one record that needs a look. Ignored if sent.",
     )
+
+    _order_warnings: Sequence[str] = ()
 
     def create(self, validated_data: dict[str, Any]) -> AnyLogRecord:
         model: Any = self.Meta.model
         record: AnyLogRecord = model(submission=submission_of(self.context["request"]))
-        stored = create_record(record, *self._prepare(record, validated_data))
+        user, related = self._prepare(record, validated_data)
+        if reference_in(reference := validated_data.get("reference")):
+            return self._store_order(record, reference, user)
+        stored = create_record(record, user, related)
         if stored is not record:
             refuse_other_values(record, stored)
+        return stored
+
+    @transaction.atomic
+    def _store_order(self, record: AnyLogRecord, reference: Any, user: Any) -> AnyLogRecord:
+        if first := find_submission(record):
+            refuse_other_order(record, first, reference)
+            return first
+        warnings: list[str] = []
+        self._order_warnings = warnings
+        [(_receiver, answer)] = order_posted.send(
+            None, record=record, reference=reference, user=user, warnings=warnings
+        )
+        stored = cast(AnyLogRecord, answer)
+        stored.refresh_from_db()
         return stored
 
     def to_representation(self, instance: AnyLogRecord) -> dict[str, Any]:
         # Not in lists, where it would read a vehicle's whole history for every row.
         doubt = self.parent is None and doubt_about(instance)
-        return super().to_representation(instance) | ({"warnings": [doubt]} if doubt else {})
+        warnings = [*filter(None, [doubt]), *self._order_warnings]
+        return super().to_representation(instance) | ({"warnings": warnings} if warnings else {})
 
     def fill(self, record: AnyLogRecord, changes: dict[str, Any]) -> None:
         changes.pop("warnings", None)
@@ -120,13 +144,24 @@ class InspectionSerializer(LogSerializer[Inspection]):
         EquipmentType, required=False, allow_null=True, help_text="Null means all of it."
     )
     performed_at = MomentField()
+    reference = serializers.CharField(
+        write_only=True,
+        required=False,
+        allow_blank=True,
+        help_text="A work order's, when adding. A visit's reference completes that visit.",
+    )
 
     class Meta:
         model = Inspection
         fields = [
             *("id", "vehicle", "vehicle_id", "equipment", "performed_at", "time_known"),
-            *("odometer_km", *AMOUNTS, *_BOOKKEEPING),
+            *("odometer_km", "reference", *AMOUNTS, *_BOOKKEEPING),
         ]
+
+    def fill(self, record: Inspection, changes: dict[str, Any]) -> None:
+        if changes.pop("reference", None) and record.pk:
+            raise ValidationError({"reference": _("Send it in a POST, with the order's date.")})
+        super().fill(record, changes)
 
 
 class OdometerReadingSerializer(LogSerializer[OdometerReading]):

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from fleet.importing import stamps
 from fleet.importing.cells import Array, Coded
-from fleet.importing.checking import dates, words
+from fleet.importing.checking import dates, orders, words
 from fleet.importing.checking.columns import Column, Inference, NumberColumn, read_column
 from fleet.importing.checking.conventions import DATE_ORDER, fitting, settle
 from fleet.importing.checking.rules import Rulings
@@ -21,6 +21,7 @@ from fleet.importing.definitions import (
     DATE_PARTS,
     EVENTS,
     EXACT_ZERO,
+    INSPECTIONS,
     UNIT_COLUMN,
     is_distance,
 )
@@ -57,6 +58,7 @@ class CheckedTable:
     inferences: list[Inference] = field(default_factory=list)
     without_kind: list[dict[str, Any]] = field(default_factory=list)
     names_equipment: bool = True
+    has_visit_references: bool = False
     exact_zeros: Array = field(default_factory=lambda: np.zeros(0, int))  # indexes of rows
 
     def __len__(self) -> int:
@@ -94,12 +96,27 @@ class _Check:
             table, self.rulings.filtered(), np.zeros(self.rulings.size, bool)
         )
         self.columns: dict[str, Column] = {}
+        self._references = orders.visit_references(table)
+        if self._references is not None:
+            self._leave_out_open_orders()
         for name in self.definition.profile_columns:
-            if name == "equipment" and self.definition is EVENTS:
+            if name == "reference" and self.definition is INSPECTIONS:
+                # Any other order number says nothing of an inspection.
+                if self._references is not None:
+                    self.result.columns[name] = self._references.map(lambda text: text or None)
+            elif name == "equipment" and self.definition is EVENTS:
                 self._sort_by_kind()
                 self._explain_lack_of_equipment(self._start(name, self._equipment()))
             elif self.rulings.gives(name) and name not in (*DATE_PARTS, "kind"):
                 self._start(name, self.rulings.cells(name))
+
+    def _leave_out_open_orders(self) -> None:
+        result = self.result
+        result.has_visit_references = True
+        if (waiting := orders.not_done(self.table) & ~result.filtered).any():
+            cause = _("The work order has no date, so it is not done yet and is left out.")
+            result.inferences.append(Inference("", str(self.definition.moment), waiting, cause))
+            result.filtered = result.filtered | waiting
 
     def _start(self, name: str, cells: Coded) -> Column:
         column = self.columns[name] = read_column(self.table, name, cells)
@@ -116,7 +133,11 @@ class _Check:
             if (left := kinds.where(lambda kind: kind is None) & ~result.filtered).any():
                 result.without_kind = self.rulings.looked_at(left)
             result.filtered |= left
-        result.is_service = kinds.where(lambda kind: kind == INSPECTION) & ~result.filtered
+        is_service = kinds.where(lambda kind: kind == INSPECTION)
+        if self._references is not None:
+            # A planned visit that comes back with no kind is no failure.
+            is_service |= self._references.where(bool) & kinds.where(lambda kind: kind is None)
+        result.is_service = is_service & ~result.filtered
 
     def _equipment(self) -> Coded:
         """A constant beside other sources names the leftovers, and a service is none of those."""

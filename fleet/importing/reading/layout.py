@@ -14,8 +14,10 @@ from fleet.importing.definitions import (
     CLOCK_COLUMN,
     DATE_PARTS,
     EVENTS,
+    INSPECTIONS,
     ODOMETER,
     PLACING_COLUMNS,
+    PLAN_COLUMNS,
     UNIT_COLUMN,
     Definition,
     is_distance,
@@ -76,7 +78,8 @@ class Layout:
     @property
     def unknown_headers(self) -> list[str]:
         read = set(self.read_positions)
-        return [text for at, text in enumerate(self.headers) if text and at not in read]
+        unread = [text for at, text in enumerate(self.headers) if text and at not in read]
+        return [text for text in unread if word_key(text) not in map(word_key, PLAN_COLUMNS)]
 
     @property
     def absent(self) -> list[str]:
@@ -140,6 +143,8 @@ def _is_like_equipment(header: str) -> bool:
 
 def is_detail(definition: Definition, column: str) -> bool:
     """A log is whole without these, so a doubt about one leaves it unread and refuses nothing."""
+    if definition is INSPECTIONS and column == "reference":
+        return True
     return bool(definition.moment) and column in (*AMOUNTS, *PLACING_COLUMNS, UNIT_COLUMN)
 
 

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from fleet.importing import synonyms
 from fleet.importing.cells import Array, Cell, Coded, Measure, cell_text, word_key
+from fleet.importing.checking.orders import not_done
 from fleet.importing.checking.words import (
     KM,
     METER_UNITS,
@@ -226,6 +227,8 @@ def _offer_filling_down(table: Table, summary: ImportSummary) -> None:
         return
     columns = {name: table.column(name) for name in ("vehicle", moment) if name in layout.positions}
     if not (names := [name for name, column in columns.items() if _is_written_once(column)]):
+        return
+    if names == [moment] and not_done(table).any():
         return
     offer = [*profile.fill_down, *names]
     hint = f"A profile file fills empty cells downwards with fill_down = {json.dumps(offer)}."

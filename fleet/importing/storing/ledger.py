@@ -82,6 +82,9 @@ class Ledger:
     def is_usable(self, lines: Array) -> Array:
         return self._outcomes[lines] < Outcome.REJECTED
 
+    def has_changed(self, lines: list[int]) -> bool:
+        return any(self._outcomes[line] in (Outcome.UPDATED, Outcome.ADDED) for line in lines)
+
     @property
     def has_rejected(self) -> bool:
         return bool(self._problems) or any(table.table.broken for table in self.tables)

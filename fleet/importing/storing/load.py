@@ -33,6 +33,7 @@ from fleet.importing.storing.logs import LogLoader
 from fleet.importing.storing.placing import Placing
 from fleet.importing.storing.registers import Registers
 from fleet.importing.summary import ImportSummary
+from fleet.records.signals import orders_importing
 
 IMPORT_LOCK = 0x4445504F54  # any number that nothing else in the database locks
 _FIRST_ROWS, _LONGEST_SHOWN = 5, 200
@@ -81,6 +82,7 @@ class Loading:
     ) -> None:
         self.profile, self.summary = profile, summary
         self.ledger, self.journal = Ledger(summary), journal or Journal()
+        self._once_written: list[Callable[[], None]] = []
         self._parts = [
             _Part(definition, own)
             for definition in DEFINITIONS
@@ -119,6 +121,8 @@ class Loading:
             merged = loader_of_log.merge()
             if will_stay():
                 loader_of_log.write(merged, part.part(_MERGED, _WRITTEN).advance_to)
+        for follow in self._once_written if will_stay() else ():
+            follow()
         files = dict.fromkeys(part.tables[0].place.file for part in self._parts)
         registers.close(Place(", ".join(files)))
         self.ledger.close()
@@ -143,6 +147,11 @@ class Loading:
     def _logs(self, registers: Registers) -> dict[Definition, LogLoader]:
         logs = [definition for definition in DEFINITIONS if definition not in (VEHICLES, EQUIPMENT)]
         every = Placing(self.ledger, registers, self._enter(logs, registers)).rows_by_log()
+        if any(table.has_visit_references for table in self.ledger.tables):
+            answers: Any = orders_importing.send(
+                None, logs=every, ledger=self.ledger, registers=registers
+            )
+            self._once_written = [follow for _receiver, follow in answers]
         return {
             definition: LogLoader(definition, rows, self.ledger, registers)
             for definition, rows in every.items()
@@ -157,7 +166,7 @@ class Loading:
                 [
                     table
                     for table in tables
-                    if "kind" not in table.columns and not table.filtered.all()
+                    if "kind" not in table.columns and not (table.filtered | table.is_service).all()
                 ],
                 _("No column tells failures from faults, so each new event is a failure."),
             ),

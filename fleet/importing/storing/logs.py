@@ -17,7 +17,7 @@ from fleet.importing.errors import quoted
 from fleet.importing.storing.ledger import Ledger
 from fleet.importing.storing.matching import SAME_EVENT_DAYS, Matches, grouped, places_in
 from fleet.importing.storing.merging import Columns, Merged, Merger, first_of, is_given, take
-from fleet.importing.storing.placing import LogRows
+from fleet.importing.storing.placing import STORED_TIME, LogRows
 from fleet.importing.storing.registers import Registers
 from fleet.importing.storing.stored import identity_of, read_stored, time_flags
 from fleet.models import Event, LogRecord, OdometerReading, Vehicle
@@ -47,6 +47,10 @@ class LogLoader:
         # The rows to store. The others are kept only so that these keep their places.
         self.counts = rows.flags["wanted"] & ledger.is_usable(rows.lines)
         self.identity = identity_of(rows.values, self.moment, len(rows.lines))
+        if (known := rows.values.pop(STORED_TIME, None)) is not None:
+            self.identity["ticks"][known != stamps.NEVER] = stamps.ticks(
+                known[known != stamps.NEVER]
+            )
         if self.log is Event:
             self._number_twins(twins)
 

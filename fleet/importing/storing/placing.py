@@ -33,6 +33,8 @@ from fleet.values.rules import Problem
 _NEW_KM_PER_DAY = 1000
 # How soon after joining, or before its next reading, a vehicle's 0 is believed.
 _NEW_FOR_DAYS = 62
+# Among a log's values: the time of the stored record that a row stands for, if that is known.
+STORED_TIME = "stored_time"
 _OF_A_SERVICE = ("vehicle", "number", "equipment", "odometer_km", "reference", *AMOUNTS)
 
 

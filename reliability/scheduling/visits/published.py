@@ -1,12 +1,13 @@
 """Reading the published schedule."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from functools import cached_property
 
 from django.db.models import F, QuerySet
 
 from fleet.models import Depot, EquipmentType, Vehicle
+from fleet.values.references import reference_of
 from fleet.values.rules import carrier_problems
 from reliability.models.plan import Visit, VisitState
 
@@ -21,6 +22,14 @@ def published() -> QuerySet[Visit]:
 
 def in_period(depot: Depot, since: date, until: date) -> QuerySet[Visit]:
     return published().filter(vehicle__depot=depot, date__range=(since, until))
+
+
+def named_visits(orders: Collection[tuple[int, str]]) -> list[Visit]:
+    """Those with these vehicles' ids and references."""
+    theirs = published().filter(vehicle__in={vehicle for vehicle, _reference in orders})
+    rows = theirs.order_by().values_list("pk", "vehicle", "uid") if orders else []
+    ids = [pk for pk, vehicle, uid in rows if (vehicle, reference_of(uid)) in orders]
+    return list(published().in_bulk(ids).values())
 
 
 def finished_vehicles(done: QuerySet[Visit]) -> list[tuple[int, str, str, int]]:

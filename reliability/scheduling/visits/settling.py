@@ -3,21 +3,31 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from django.db.models import F, Max, QuerySet
+from django.db.models import F, Max, Q, QuerySet
 from django.utils import timezone
 
-from fleet.models import EquipmentType, Inspection
+from fleet.models import EquipmentType, Event, Inspection
+from fleet.models.event import FoundAt, Kind
 from fleet.values.localtime import local_day, to_instant
+from fleet.values.references import PREFIX, reference_in, reference_of
 from reliability.models.plan import Visit, VisitState
 from reliability.scheduling.plans.replacements.following import refit_vehicle
 from reliability.scheduling.visits.on_time import margin_days
-from reliability.scheduling.visits.published import Catalogue, published
+from reliability.scheduling.visits.published import Catalogue, named_visits, published
 
-# Vehicle and type (None for all of it) -> the days on which it was inspected.
-Inspected = dict[tuple[int, int | None], list[date]]
+
+class _Inspection(NamedTuple):
+    day: date
+    references: list[str]
+
+
+# By vehicle and type, which is None for all of it.
+Inspected = dict[tuple[int, int | None], list[_Inspection]]
+# By vehicle and reference, the faults and replacements that came back under a visit's order.
+Returned = dict[tuple[int, str], list[Event]]
 
 
 def note_old_vehicle(instance: Inspection, **signal: Any) -> None:
@@ -32,15 +42,63 @@ def follow_inspection(instance: Inspection, created: bool, raw: bool, **signal: 
         return
     vehicles = [instance.vehicle_id, *vars(instance).pop("old_vehicle_ids", [])]
     visits = published().filter(vehicle__in=vehicles)
+    settle_orders(
+        named_visits({(pk, one) for pk in vehicles for one in instance.references}), reties=False
+    )
     _close_covered(visits)
     if not created:
         _settle(list(visits.filter(state=VisitState.DONE)))
+
+
+def follow_event(instance: Event, raw: bool, **signal: Any) -> None:
+    if not raw and (reference := reference_in(instance.reference)):
+        settle_orders(named_visits({(instance.vehicle_id, reference)}), reties=False)
 
 
 def follow_import(depot_ids: frozenset[int] | None = None, **signal: Any) -> None:
     """An import writes in bulk, so no single inspection is announced. It never voids one."""
     if depot_ids is None:
         _close_covered(published())
+
+
+def follow_undoing(vehicle_ids: set[int], **signal: Any) -> None:
+    """The records that closed a visit may have gone, or have their old dates again."""
+    closed = published().filter(state=VisitState.DONE, closed_by="", vehicle__in=vehicle_ids)
+    settle_orders(list(closed))
+
+
+def settle_orders(visits: list[Visit], reties: bool = True) -> None:
+    """Visits whose work orders have come back, on whatever date, or have been taken back."""
+    if not (visits := [visit for visit in visits if visit.state != VisitState.WAIVED]):
+        return
+    returned = _returned(visits)
+    # Whoever completed a visit here has said what was done, and when.
+    days = _settle([visit for visit in visits if not visit.closed_by], returned)
+    ties = defaultdict(list)
+    for visit in visits:
+        day = days.get(visit.pk, visit.done_on) if visit.equipment_ids else None
+        for event in returned[visit.vehicle_id, visit.reference]:
+            may_change = reties or event.found_on_visit is None
+            if may_change and event.found_on_visit != day and _is_finding(event):
+                ties[day].append(event.pk)
+    for day, ids in ties.items():
+        found = {"found_at": FoundAt.INSPECTION} if day else {}
+        Event.objects.filter(pk__in=ids).update(found_on_visit=day, **found)
+
+
+def _is_finding(event: Event) -> bool:
+    """Unless someone has tied it otherwise by hand."""
+    is_found = event.kind == Kind.FAULT and event.found_at in ("", FoundAt.INSPECTION)
+    return is_found and "found_on_visit" not in (event.before_correction or {})
+
+
+def _returned(visits: list[Visit]) -> Returned:
+    vehicles = {visit.vehicle_id for visit in visits}
+    events = Event.objects.live().filter(vehicle__in=vehicles, reference__icontains=PREFIX)
+    returned: Returned = defaultdict(list)
+    for event in events.exclude(kind=Kind.FAILURE).order_by():
+        returned[event.vehicle_id, reference_in(event.reference)].append(event)
+    return returned
 
 
 def _close_covered(visits: QuerySet[Visit]) -> None:
@@ -51,15 +109,25 @@ def _close_covered(visits: QuerySet[Visit]) -> None:
         _settle(list(planned.filter(date__lte=horizon)))
 
 
-def _settle(visits: list[Visit]) -> None:
+def _settle(visits: list[Visit], returned: Returned | None = None) -> dict[int, date | None]:
+    """Returns the new day of each visit that changed. `returned` is given for work orders."""
     if not visits:
-        return
-    catalogue, inspected = Catalogue(), _inspected(visits)
-    changes = defaultdict(list)
+        return {}
+    catalogue, inspected = Catalogue(), _inspected(visits, returned is not None)
+    planned = _planned_days(inspected)
+    changes, days = defaultdict(list), {}
     for visit in visits:
-        types = catalogue.to_check(visit)
-        if types and (day := _done_on(visit, types, inspected)) != visit.done_on:
+        replaced = _replaced(visit, returned or {})
+        if types := catalogue.to_check(visit):
+            day = _done_on(visit, types, inspected, planned)
+        elif returned is not None and visit.replacements:
+            is_done = replaced.keys() >= set(visit.replaced_ids)
+            day = max(replaced.values()) if is_done else None
+        else:
+            continue
+        if day != visit.done_on:
             changes[visit.state, day].append(visit.pk)
+            days[visit.pk] = day
     for (state, day), ids in changes.items():
         Visit.objects.filter(pk__in=ids, state=state).update(
             state=VisitState.DONE if day else VisitState.PLANNED,
@@ -67,31 +135,63 @@ def _settle(visits: list[Visit]) -> None:
             closed_by="",
             changed_at=timezone.now(),
         )
-    closed = {
-        pk for (state, _day), ids in changes.items() if state != VisitState.DONE for pk in ids
-    }
     for visit in visits:
-        if visit.replacements and visit.pk in closed:
-            _leave_replacements_due(visit)
+        if visit.replacements and visit.pk in days and visit.state != VisitState.DONE:
+            _leave_replacements_due(visit, _replaced(visit, returned or {}))
+    return days
 
 
-def _leave_replacements_due(visit: Visit) -> None:
+def _replaced(visit: Visit, returned: Returned) -> dict[int, date]:
+    """By type, when its order says that the part was replaced."""
+    events = returned.get((visit.vehicle_id, visit.reference), []) if visit.replacements else []
+    return {
+        event.equipment_id: local_day(event.moment, visit.vehicle.zone)
+        for event in events
+        if event.kind == Kind.REPLACEMENT
+    }
+
+
+def _leave_replacements_due(visit: Visit, replaced: dict[int, date]) -> None:
     """A logged inspection says nothing of them."""
-    minutes = visit.minutes - sum(job["minutes"] for job in visit.replacements)
-    Visit.objects.filter(pk=visit.pk).update(replacements=[], minutes=minutes)
-    refit_vehicle(visit.vehicle)
+    left = [job for job in visit.replacements if job["equipment"] not in replaced]
+    if left:
+        Visit.objects.filter(pk=visit.pk).update(
+            replacements=[job for job in visit.replacements if job not in left],
+            minutes=visit.minutes - sum(job["minutes"] for job in left),
+        )
+        refit_vehicle(visit.vehicle)
 
 
-def _done_on(visit: Visit, types: Iterable[EquipmentType], inspected: Inspected) -> date | None:
+def _done_on(
+    visit: Visit, types: Iterable[EquipmentType], inspected: Inspected, planned: dict[str, date]
+) -> date | None:
     """The day by which every type had been inspected, if there is one."""
-    firsts = []
+
+    def counts(each: _Inspection) -> bool:
+        """Another visit's order does, if this one was overdue by then or is the rest of it."""
+        others = [planned[one] for one in each.references if one in planned]
+        return (
+            not others or visit.date in others or visit.date < each.day or each.day == visit.done_on
+        )
+
+    firsts, reference = [], visit.reference
     for each in types:
         opens = min(visit.date - timedelta(days=_lead_days(visit, each)), visit.done_on or date.max)
-        days = inspected[visit.vehicle_id, each.pk] + inspected[visit.vehicle_id, None]
-        if not (counting := [day for day in days if day >= opens]):
+        found = inspected[visit.vehicle_id, each.pk] + inspected[visit.vehicle_id, None]
+        counting = [one.day for one in found if reference in one.references] or [
+            one.day for one in found if one.day >= opens and counts(one)
+        ]
+        if not counting:
             return None
         firsts.append(visit.done_on if visit.done_on in counting else min(counting))
     return max(filter(None, firsts))
+
+
+def _planned_days(inspected: Inspected) -> dict[str, date]:
+    """By reference, for the vehicles that have returned orders."""
+    vehicles = {key[0] for key, own in inspected.items() if any(one.references for one in own)}
+    visits = published().filter(vehicle__in=vehicles).order_by().values_list("uid", "date")
+    return {reference_of(uid): day for uid, day in visits}
 
 
 def _lead_days(visit: Visit, equipment: EquipmentType) -> int:
@@ -105,15 +205,20 @@ def _lead_days(visit: Visit, equipment: EquipmentType) -> int:
     return max(lead, 0)
 
 
-def _inspected(visits: list[Visit]) -> Inspected:
+def _inspected(visits: list[Visit], with_every_order: bool) -> Inspected:
     zones = {visit.vehicle_id: visit.vehicle.zone for visit in visits}
     first = min(
         min(visit.date - timedelta(days=visit.interval_days // 2), visit.done_on or date.max)
         for visit in visits
     )
     start = to_instant(first - timedelta(days=1), ZoneInfo("UTC"))
-    rows = Inspection.objects.live().filter(vehicle__in=zones, performed_at__gte=start).order_by()
+    wanted = Q(performed_at__gte=start)
+    if with_every_order:
+        wanted |= Q(visit_references__isnull=False)
+    rows = Inspection.objects.live().filter(wanted, vehicle__in=zones).order_by()
     inspected: Inspected = defaultdict(list)
-    for vehicle, equipment, moment in rows.values_list("vehicle", "equipment", "performed_at"):
-        inspected[vehicle, equipment].append(local_day(moment, zones[vehicle]))
+    columns = ("vehicle", "equipment", "performed_at", "visit_references")
+    for vehicle, equipment, moment, references in rows.values_list(*columns):
+        day = local_day(moment, zones[vehicle])
+        inspected[vehicle, equipment].append(_Inspection(day, (references or "").split()))
     return inspected

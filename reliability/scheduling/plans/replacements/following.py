@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
-from django.db.models.signals import post_save, pre_save
+from django.db.models.signals import pre_save
 from django.dispatch import receiver
 from django.utils import timezone
 
@@ -36,7 +36,6 @@ def note_old_part(instance: Event, raw: bool, **signal: Any) -> None:
         vars(instance)["old_parts"] = list(stored.values_list("vehicle", "equipment"))
 
 
-@receiver(post_save, sender=Event)
 def follow_event(instance: Event, created: bool, raw: bool, **signal: Any) -> None:
     if raw or (created and instance.kind == Kind.FAULT):
         return
