@@ -16,7 +16,6 @@ Ids = NDArray[np.int64]
 
 IDS_PER_QUERY = 10_000
 _ROWS_PER_STATEMENT = 500
-_ROWS_PER_FETCH = 50_000
 
 
 def in_batches(model: type[Model], ids: ArrayLike) -> Iterator[QuerySet[Any]]:
@@ -24,16 +23,6 @@ def in_batches(model: type[Model], ids: ArrayLike) -> Iterator[QuerySet[Any]]:
     for start in range(0, len(every), IDS_PER_QUERY):
         batch = every[start : start + IDS_PER_QUERY].tolist()
         yield model._default_manager.filter(pk__in=batch).order_by("pk")
-
-
-def fetch_columns(rows: QuerySet[Any], selected: Mapping[str, Any]) -> Iterator[dict[str, Array]]:
-    """The driver's own values of these expressions, some thousands of rows at a time."""
-    aliases = {f"plain_{name}": expression for name, expression in selected.items()}
-    query = rows.order_by().annotate(**aliases).values_list(*aliases).query
-    with connection.cursor() as cursor:
-        cursor.execute(*query.sql_with_params())
-        while fetched := cursor.fetchmany(_ROWS_PER_FETCH):
-            yield dict(zip(selected, np.array(fetched, object).T, strict=True))
 
 
 def reserve_ids(model: type[Model], count: int) -> Ids:

@@ -12,6 +12,7 @@ from fleet.models import Record
 FEWEST_ROWS_TO_REBUILD = 20_000
 # With the defaults, a large log's index pages go to disk over and over.
 _ROOMY = {"cache_size": -256_000}  # 256 MB at most
+_PASSING = {"cache_size": -2_000}
 # SQLite sorts in runs as large as its cache, and runs that fit the processor's are quickest.
 _SORTING = {"cache_size": -2_000, "threads": 2}
 # An import adds few rows to these, and building one would read the whole table.
@@ -23,6 +24,11 @@ _NEARLY_EMPTY = {
 
 def roomy_memory() -> AbstractContextManager[None]:
     return _with(_ROOMY) if connection.vendor == "sqlite" else nullcontext()
+
+
+def reading_once() -> AbstractContextManager[None]:
+    """For a pass through a long table, whose pages are not worth keeping."""
+    return _with(_PASSING) if connection.vendor == "sqlite" else nullcontext()
 
 
 def keys_unchecked() -> AbstractContextManager[None]:

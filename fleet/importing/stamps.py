@@ -6,6 +6,7 @@ known, and whether it counts in UTC. If it does not, it is what some depot's clo
 
 from collections.abc import Callable
 from datetime import UTC, date, datetime, time, timedelta
+from functools import cache, partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -21,6 +22,7 @@ DAY = 86_400 * SECOND
 _TIMED, _UTC, _FLAG_BITS = 1, 2, 2
 _EPOCH = datetime.fromisoformat("1970-01-01")
 _TICK = timedelta(microseconds=1)
+_BLOCK_ROWS = 1 << 16  # few enough to stay in the processor's cache
 _CLOCK_START = len("2024-01-31T")
 
 
@@ -57,9 +59,12 @@ def as_written(stamp: int) -> date:
 
 def in_utc(stamps: Array, zone: ZoneInfo) -> Array:
     """`fleet.values.localtime.to_instant` for a whole column."""
-    clocks, result = (stamps != NEVER) & ~is_utc(stamps), stamps.copy()
-    moved = _shifted(ticks(stamps[clocks]), lambda clock: to_instant(clock, zone))
-    result[clocks] = pack(moved, is_timed(stamps[clocks]), True)
+    result = stamps.copy()
+    shift = cache(partial(_shift, lambda clock: to_instant(clock, zone)))
+    for block in np.split(result, range(_BLOCK_ROWS, len(result), _BLOCK_ROWS)):
+        clocks = (block != NEVER) & ~is_utc(block)
+        given = block[clocks]
+        block[clocks] = pack(_shifted(ticks(given), shift), is_timed(given), True)
     return result
 
 
@@ -67,9 +72,8 @@ def local_days(stamps: Array, zone: ZoneInfo) -> Array:
     """Each local date, as days since 1970."""
     clocks: Array = ticks(stamps)
     instants = is_utc(stamps)
-    clocks[instants] = _shifted(
-        clocks[instants], lambda instant: clock_time(instant.replace(tzinfo=UTC), zone)
-    )
+    shift = partial(_shift, lambda instant: clock_time(instant.replace(tzinfo=UTC), zone))
+    clocks[instants] = _shifted(clocks[instants], shift)
     return clocks // DAY
 
 
@@ -86,12 +90,12 @@ def as_texts(stamps: Array) -> Array:
     return every
 
 
-def _shifted(given: Array, convert: Callable[[datetime], datetime]) -> Array:
+def _shift(convert: Callable[[datetime], datetime], at: int) -> int:
+    return _ticks_of(convert(_clock_at(at))) - at
+
+
+def _shifted(given: Array, shift: Callable[[int], int]) -> Array:
     """The clocks change on few days, so most days need converting only at their two ends."""
-
-    def shift(at: int) -> int:
-        return _ticks_of(convert(_clock_at(at))) - at
-
     day_of, days = pd.factorize(given // DAY)
     first, last = (
         np.array([shift(day * DAY + end) for day in days.tolist()], np.int64)

@@ -55,7 +55,7 @@ class Succession:
 
     def __init__(self, tenures: Iterable[Tenure]) -> None:
         every = list(tenures)
-        self.tenures = sorted(every, key=lambda tenure: _turn(tenure, every))
+        self.tenures = sorted(every, key=lambda one: _turn(one, every)) if every[1:] else every
         self.vehicles = [tenure.vehicle for tenure in self.tenures]
         days = map(_handover, self.tenures, self.tenures[1:])
         self.handovers: list[date] = list(accumulate(days, max))

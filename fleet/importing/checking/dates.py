@@ -10,6 +10,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 from django.utils.translation import gettext as _
 
 from fleet.importing import stamps
@@ -64,6 +65,7 @@ _NO_DATE = re.compile(
 _FIRST_WORKBOOK_YEAR = 1906
 # A number that would fall outside these years is something other than a serial date.
 _SERIAL_YEARS = range(1950, 2060)
+_BLOCK_CELLS = 1 << 14  # few enough to stay in the processor's cache
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?")
 # A time that lost its format. With fewer digits it is as likely a number of hours.
 _DAY_FRACTION = re.compile(r"0[.,]\d{5,}")
@@ -174,12 +176,19 @@ def read_moment(cell: Cell, counts_from_1904: bool = False) -> date | dict[str, 
 
 def plain_moments(texts: Array) -> Array:
     """The stamps of those written as 2024-01-31, perhaps with a time. `NEVER` for the rest."""
+    blocks = np.split(texts, range(_BLOCK_CELLS, len(texts), _BLOCK_CELLS))
+    return np.concatenate([_plain_moments(block) for block in blocks])
+
+
+def _plain_moments(texts: Array) -> Array:
     found = np.full(len(texts), stamps.NEVER)
-    lengths = np.fromiter(map(len, texts), np.intp, len(texts))
+    lengths = np.fromiter(map(len, texts.tolist()), np.intp, len(texts))
     for form in (b"0000-00-00", b"0000-00-00 00:00", b"0000-00-00 00:00:00"):
         if not len(chosen := np.flatnonzero(lengths == len(form))):
             continue
-        letters = np.frombuffer("".join(texts[chosen]).encode("ascii", "replace"), np.uint8)
+        letters = np.frombuffer(
+            "".join(texts[chosen].tolist()).encode("ascii", "replace"), np.uint8
+        )
         offsets = (letters.reshape(-1, len(form)) - np.frombuffer(form, np.uint8)).T.copy()
         offsets[10:11][offsets[10:11] == ord("T") - ord(" ")] = 0
         largest = np.array([[9 if letter == ord("0") else 0] for letter in form])
@@ -187,12 +196,13 @@ def plain_moments(texts: Array) -> Array:
             offsets[at].astype(np.int64) * 10 + offsets[at + 1] if at < len(form) else np.int64(0)
             for at in (0, 2, 5, 8, 11, 14, 17)
         )
-        months = ((century * 100 + year - 1970) * 12 + month - 1).astype("M8[M]")
-        days = months.astype("M8[D]") + (day - 1)
-        exists = (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months)
+        month_of, months = pd.factorize((century * 100 + year - 1970) * 12 + month - 1)
+        firsts, ends = ((months + at).astype("M8[M]").astype("M8[D]").view(int) for at in (0, 1))
+        days = firsts[month_of] + (day - 1)
+        exists = (month >= 1) & (month <= 12) & (day >= 1) & (days < ends[month_of])
         exists &= (century >= 10) & (century < 90) & (hour < 24) & (minute < 60) & (second < 60)
         exists &= (offsets <= largest).all(axis=0)
-        seconds = ((days.astype(np.int64) * 24 + hour) * 60 + minute) * 60 + second
+        seconds = ((days * 24 + hour) * 60 + minute) * 60 + second
         exists &= (century * 100 + year > 1900) | (seconds % 86_400 > 0)  # see `_NO_DATE`
         found[chosen[exists]] = stamps.pack(seconds[exists] * stamps.SECOND, len(form) > 10)
     return found

@@ -297,7 +297,9 @@ def _totals(sheet: Sheet, rows: Array, layout: Layout, is_suspect: Array) -> lis
 
 
 def _is_label(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < _LONGEST_LABEL and bool(_TOTAL.search(cell))
+    if not isinstance(cell, str) or cell.isdigit():
+        return False
+    return len(cell) < _LONGEST_LABEL and bool(_TOTAL.search(cell))
 
 
 def _is_total(row: list[Cell], layout: Layout) -> bool:

@@ -15,7 +15,13 @@ from fleet.importing.cells import Array
 from fleet.importing.definitions import TWIN_COLUMN, Definition
 from fleet.importing.errors import quoted
 from fleet.importing.storing.ledger import Ledger
-from fleet.importing.storing.matching import SAME_EVENT_DAYS, Matches, grouped, places_in
+from fleet.importing.storing.matching import (
+    SAME_EVENT_DAYS,
+    Matches,
+    grouped,
+    has_reference,
+    places_in,
+)
 from fleet.importing.storing.merging import Columns, Merged, Merger, first_of, is_given, take
 from fleet.importing.storing.placing import STORED_TIME, LogRows
 from fleet.importing.storing.registers import Registers
@@ -116,9 +122,9 @@ class LogLoader:
         identity, files, counts = self.identity, self._files, self.counts
         if given is not None:
             identity["sequence"] = np.nan_to_num(given).astype(np.int64)
-        rows = np.flatnonzero((identity["reference"] == "") & (identity["sequence"] == 0))
+        rows = np.flatnonzero(~has_reference(identity) & (identity["sequence"] == 0))
         groups = grouped(
-            files[rows], *(identity[n][rows] for n in ("vehicle", "equipment", "ticks"))
+            files[rows], *(identity[n][rows] for n in ("ticks", "vehicle", "equipment"))
         )
         identity["sequence"][rows] = places_in(groups)
         repeated = rows[counts[rows] & (first_of(groups, counts[rows]) != np.arange(len(rows)))]

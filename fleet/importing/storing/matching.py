@@ -1,6 +1,7 @@
 """Finds the stored event, inspection or reading that each row stands for."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from fleet.importing import stamps
 from fleet.importing.cells import Array
-from fleet.importing.storing.merging import Columns, first_of, take
+from fleet.importing.storing.merging import Columns, take
 
 # Order numbers restart, so a reference further away than this may be another event's.
 SAME_EVENT_DAYS = 90
@@ -17,28 +18,42 @@ _NEAR = SAME_EVENT_DAYS * stamps.DAY
 
 def grouped(*columns: Array) -> Array:
     """For each row, a number below their count that it shares with the rows of equal values."""
-    groups, count = np.zeros(len(columns[0]), np.int64), 1
-    for codes in map(_as_small_numbers, columns if len(groups) else ()):
+    return _grouped(iter(columns), len(columns[0]))
+
+
+def _grouped(columns: Iterator[Array], size: int) -> Array:
+    """Takes one column at a time, since a million rows spend much of theirs on fresh memory."""
+    groups, count = np.zeros(size, np.int64), 1
+    for codes in map(_as_small_numbers, columns if size else ()):
         width = int(codes.max()) + 1
         if count * width >= 2**63:
             groups, codes = pd.factorize(groups)[0], pd.factorize(codes)[0]
-            count = width = len(groups)
-        groups, count = groups * width + codes, count * width
-    if count <= len(groups):
+            count = width = size
+        if width > 1:
+            groups *= width
+            groups += codes
+            count *= width
+    if count <= max(size, 1):
         return groups
-    # Sorting is several times quicker than hashing, and mostly shows that all rows differ.
-    return np.arange(len(groups)) if np.diff(np.sort(groups)).all() else pd.factorize(groups)[0]
+    # Sorting is several times quicker than hashing, the more so as logs come in order of time.
+    order = np.argsort(groups, kind="stable")
+    ordered = groups[order]
+    is_next = ordered[1:] != ordered[:-1]
+    ordered[0] = 0
+    np.cumsum(is_next, out=ordered[1:])
+    groups[order] = ordered
+    return groups
 
 
 def _as_small_numbers(column: Array) -> Array:
     if column.dtype.kind != "i":
         return np.asarray(pd.factorize(column)[0])
+    if column.min() >= 0 and column.max() < stamps.SECOND:
+        return column
     codes: Array = column - column.min()
     # Times seldom have fractions of a second.
-    if codes.max() >= stamps.SECOND:
-        seconds, fractions = np.divmod(codes, stamps.SECOND)
-        return codes if fractions.any() else np.asarray(seconds)
-    return codes
+    seconds = codes // stamps.SECOND
+    return seconds if np.array_equal(seconds * stamps.SECOND, codes) else codes
 
 
 def places_in(groups: Array) -> Array:
@@ -47,6 +62,14 @@ def places_in(groups: Array) -> Array:
     rows = np.flatnonzero(np.bincount(groups)[groups] > 1)
     places[rows] = pd.Series(rows).groupby(groups[rows]).cumcount()
     return places
+
+
+def has_reference(identity: Columns) -> Array:
+    references = identity["reference"]
+    # Where there is no such column, one empty text stands for every row.
+    return np.broadcast_to(
+        references[: None if references.strides[0] else 1] != "", len(references)
+    )
 
 
 class _Use(NamedTuple):
@@ -68,7 +91,8 @@ class Matches:
         """`reused` is the profile's choice for a reference that is far from its stored event."""
         self.rows, self.stored, self.files, self.reused = rows, stored, files, reused
         self.size = len(files)
-        self.referenced = rows["reference"] != ""
+        self.referenced = has_reference(rows)
+        self._stored_referenced = has_reference(stored)
         # The rows with a reference from long before or after, by what was made of them.
         self.redated, self.reusing = np.zeros(self.size, bool), np.zeros(self.size, bool)
         keys, stored_keys = self._keys(rows)
@@ -90,11 +114,11 @@ class Matches:
 
     def twins_without_reference(self) -> Array:
         """The rows with a reference whose vehicle, equipment and time are also had by none."""
-        plain = np.append(~self.referenced, self.stored["reference"] == "")
+        plain = ~np.append(self.referenced, self._stored_referenced)
         if not (self.referenced.any() and plain.any()):
             return np.zeros(self.size, bool)
         moments = grouped(
-            *(self._both(self.rows, name) for name in ("vehicle", "equipment", "ticks"))
+            *(self._both(self.rows, name) for name in ("ticks", "vehicle", "equipment"))
         )
         return np.asarray(self.referenced & np.isin(moments[: self.size], moments[plain]))
 
@@ -102,17 +126,24 @@ class Matches:
         return np.concatenate([rows[name], self.stored[name]])
 
     def _keys(self, rows: Columns) -> list[Array]:
-        both = {name: self._both(rows, name) for name in rows}
-        by_time = both["reference"] == ""
-        parts = (np.where(by_time, both[name], both[name][:1]) for name in ("ticks", "sequence"))
-        references = [] if by_time.all() else [both["reference"]]
-        keys = grouped(both["vehicle"], both["equipment"], *references, *parts)
-        return np.split(keys, [self.size])
+        by_time = ~np.append(self.referenced, self._stored_referenced)
+
+        def columns() -> Iterator[Array]:
+            for name in ("ticks", "sequence"):
+                both = self._both(rows, name)
+                both[~by_time] = both[:1]
+                yield both
+            yield from (self._both(rows, name) for name in ("vehicle", "equipment"))
+            if not by_time.all():
+                yield self._both(rows, "reference")
+
+        return np.split(_grouped(columns(), len(by_time)), [self.size])
 
     def _look_up(self, keys: Array, stored_keys: Array) -> Array:
-        both = np.concatenate([stored_keys, keys])
-        first = first_of(both, np.arange(len(both)) < len(stored_keys))[len(stored_keys) :]
-        return np.asarray(np.append(self.stored["at"], -1)[first])
+        """Of the stored records with one key, the first."""
+        found = np.full(max(keys.max(initial=0), stored_keys.max(initial=0)) + 1, -1)
+        found[stored_keys[::-1]] = self.stored["at"][::-1]
+        return np.asarray(found[keys])
 
     def _untangle_references(self, keys: Array, stored_keys: Array) -> None:
         """Looks closer at each reference that may stand for more than one event."""

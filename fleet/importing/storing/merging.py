@@ -108,19 +108,19 @@ class Merger:
         return self._counted(leaders, values, differing)
 
     def _given_by(self, rows: Array) -> Columns:
-        """A copy, unless it is of all the rows and nothing stored will be filled in."""
-        is_plain = len(rows) == len(self.lines) and not len(self._known)
-        return dict(self.given) if is_plain else take(self.given, rows)
+        """A copy, unless it is of all the rows."""
+        return dict(self.given) if len(rows) == len(self.lines) else take(self.given, rows)
 
     def _usable(self) -> Array:
         return np.asarray(self._open & self.ledger.is_usable(self.lines))
 
     def _differing(self, name: str) -> Array:
         """The rows that give a value which their stored record does not have."""
-        given, known = self.given[name], self._known
-        differs = np.zeros(len(given), bool)
-        stored = self.stored.values[name][self.stored_at[known]]
-        differs[known] = is_given(given[known]) & (given[known] != stored)
+        given, stored = self.given[name], self.stored.values[name]
+        if not len(self._known):
+            return np.zeros(len(given), bool)
+        differs: Array = (given != stored[self.stored_at]) & (self.stored_at >= 0)
+        differs[differs] = is_given(given[differs])
         return differs
 
     def _spare_corrections(self) -> None:
@@ -134,11 +134,16 @@ class Merger:
 
     def _over_stored(self, values: Columns, rows: Array) -> Columns:
         """Fills in what these rows leave unsaid from their stored records."""
-        known = np.flatnonzero(self.stored_at[rows] >= 0)
+        stored_at = self.stored_at[rows]
+        known = stored_at >= 0
         for name, stored in self.stored.values.items():
-            column = values[name] = values[name] if name in values else blank(stored, len(rows))
-            silent = known[~is_given(column[known])]
-            column[silent] = stored[self.stored_at[rows[silent]]]
+            if not known.any():
+                values[name] = values[name] if name in values else blank(stored, len(rows))
+            elif name not in values:
+                values[name] = np.where(known, stored[stored_at], blank(stored, 1))
+            elif (silent := known & ~is_given(values[name])).any():
+                values[name] = values[name].copy()
+                values[name][silent] = stored[stored_at[silent]]
         return values
 
     def _in_company(self) -> Array:
@@ -182,7 +187,9 @@ class Merger:
         usable, stored_at = self._usable(), self.stored_at[leaders]
         self.ledger.note(self.lines[leaders[stored_at < 0]], Outcome.ADDED)
         company, changed = self._in_company(), {}
-        rows = np.union1d(self._known[usable[self._known]], company)
+        counted = usable & np.logical_or.reduce(list(differing.values()))
+        counted[company] = True
+        rows = np.flatnonzero(counted)
         groups = self._groups[rows]
         for name, differs in differing.items():
             asks = np.where(
@@ -190,5 +197,8 @@ class Merger:
             )
             first = rows[first_of(groups, asks) == np.arange(len(rows))]
             self.ledger.note(self.lines[first], Outcome.UPDATED)
-            changed[name] = (stored_at >= 0) & np.isin(self._groups[leaders], self._groups[first])
+            changed[name] = np.zeros(len(leaders), bool)
+            if len(first):
+                asked = np.isin(self._groups[leaders], self._groups[first])
+                changed[name] = asked & (stored_at >= 0)
         return Merged(leaders, stored_at, values, changed)

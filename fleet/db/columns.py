@@ -1,0 +1,181 @@
+"""Reads a long table as NumPy columns.
+
+Most of a query's time goes to the driver making an object of each cell. So the database joins
+each column of some thousands of rows into one string of bytes, and NumPy takes that apart.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from django.db import connection
+from django.db.models import Aggregate, BinaryField, Case, Field, Max, Min, Q, QuerySet, When
+
+from fleet.db.bulk import Array
+from fleet.db.sqlite import reading_once
+
+IDS_PER_PART = 50_000
+NO_TIME = np.iinfo(np.int64).min
+# UTF-8 has neither byte.
+_BETWEEN, _NULL = b"\xff", b"\xfe"
+_YEAR_0 = "0000-01-01 00:00:00"
+_NO_NUMBER, _INEXACT = -1, -2
+_FROM_1970_TO_2000 = 946_684_800_000_000
+
+
+def read_columns(
+    rows: QuerySet[Any], names: Sequence[str], tests: Mapping[str, Q]
+) -> dict[str, Array]:
+    """The `id`, these fields, and whether each test holds, in the order of the ids.
+
+    Times are microseconds since 1970, and dates are ISO texts. NULL is 0 among whole numbers,
+    `NO_TIME` among times, NaN among floats, and None among texts. Call it in a transaction.
+    """
+    fields = {name: rows.model._meta.get_field(name) for name in ("id", *names)}
+    flags = {name: Q(**{name: True}) for name in fields if _kind(fields[name]) == "flag"} | {
+        **tests
+    }
+    forms = _POSTGRESQL if connection.vendor == "postgresql" else _SQLITE
+    joins = {name: forms[_kind(field)] for name, field in fields.items() if name not in flags}
+    selected = {f"every_{name}": join.of(name) for name, join in joins.items()}
+    bits = [Case(When(test, then=1 << at), default=0) for at, test in enumerate(flags.values())]
+    selected["flags"] = forms["whole"].of(sum(bits[1:], bits[0]))
+
+    parts: dict[str, list[Array]] = {
+        name: [np.empty(0, join.dtype)] for name, join in joins.items()
+    }
+    parts |= {name: [np.empty(0, bool)] for name in flags}
+    for part in _parts_of(rows):
+        with reading_once():
+            joined = {name: bytes(each or b"") for name, each in part.aggregate(**selected).items()}
+        if not joined["every_id"]:
+            continue
+        columns = {name: join.split(joined[f"every_{name}"]) for name, join in joins.items()}
+        packed = forms["whole"].split(joined["flags"])
+        columns |= {name: packed >> at & 1 > 0 for at, name in enumerate(flags)}
+        order = np.argsort(columns["id"], kind="stable")
+        for name, column in columns.items():
+            if joins.get(name) is _SQLITE["float"] and (column == _INEXACT).any():
+                parts[name].append(_exact_floats(part, name))
+            else:
+                parts[name].append(column[order])
+    return {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+
+
+def _parts_of(rows: QuerySet[Any]) -> list[QuerySet[Any]]:
+    table = rows.model._base_manager
+    first, last = (table.aggregate(end=end("pk"))["end"] or 0 for end in (Min, Max))
+    if not last:
+        return []
+    return [
+        rows.filter(pk__range=(start, start + IDS_PER_PART - 1))
+        for start in range(first, last + 1, IDS_PER_PART)
+    ]
+
+
+def _kind(field: "Field[Any, Any]") -> str:
+    kinds = {
+        "BooleanField": "flag",
+        "DateTimeField": "time",
+        "DateField": "date",
+        "FloatField": "float",
+        "CharField": "text",
+        "TextField": "text",
+    }
+    return kinds.get(field.get_internal_type(), "whole")
+
+
+class _Join(NamedTuple):
+    """How one kind of column travels. In `sql`, {0} stands for the column."""
+
+    sql: str
+    split: Callable[[bytes], Array]
+    dtype: type
+
+    def of(self, column: Any) -> Aggregate:
+        template = self.sql.format("%(expressions)s")
+        return Aggregate(column, template=template, output_field=BinaryField())
+
+
+def _texts(joined: bytes) -> Array:
+    """Equal texts share one object."""
+    if not joined.strip(_BETWEEN):
+        return np.full(len(joined) + 1, "", object)
+    cells = joined.split(_BETWEEN)
+    codes, distinct = pd.factorize(np.fromiter(cells, object, len(cells)))
+    texts = [None if each == _NULL else each.decode() for each in distinct]
+    return np.array(texts, object)[codes]
+
+
+def _written_numbers(joined: bytes) -> Array:
+    return np.fromstring(joined, np.int64, sep=",")
+
+
+def _written_floats(joined: bytes) -> Array:
+    numbers = _written_numbers(joined)
+    return np.where(numbers == _NO_NUMBER, np.nan, numbers)
+
+
+def _exact_floats(rows: QuerySet[Any], name: str) -> Array:
+    """SQLite would round a fraction as it wrote it out."""
+    query = rows.order_by("pk").values_list(name).query
+    with connection.cursor() as cursor:
+        cursor.execute(*query.sql_with_params())
+        return np.array([value for (value,) in cursor.fetchall()], float)
+
+
+def _written_times(joined: bytes) -> Array:
+    width = len(_YEAR_0)
+    if (joined + b",")[width :: width + 1].strip(b",") or (len(joined) + 1) % (width + 1):
+        texts = np.array(joined.split(b","))  # Some have fractions of a second.
+    else:
+        texts = np.ndarray(len(joined) // (width + 1) + 1, f"S{width}", joined, 0, (width + 1,))
+    times = texts.astype("M8[us]")
+    return np.where(times == np.datetime64(_YEAR_0), NO_TIME, times.view(np.int64))
+
+
+def _sent_times(joined: bytes) -> Array:
+    times = np.frombuffer(joined, ">i8")
+    return np.where(times == NO_TIME, NO_TIME, times + _FROM_1970_TO_2000)
+
+
+_SQLITE_TEXT = _Join(
+    "CAST(group_concat(ifnull({0}, x'fe'), CAST(x'ff' AS text)) AS blob)", _texts, object
+)
+_SQLITE = {
+    "whole": _Join("CAST(group_concat(ifnull({0}, 0)) AS blob)", _written_numbers, np.int64),
+    "float": _Join(
+        f"CAST(group_concat(CASE WHEN {{0}} IS NULL THEN {_NO_NUMBER} "
+        "WHEN {0} = CAST({0} AS integer) AND {0} >= 0 THEN CAST({0} AS integer) "
+        f"ELSE {_INEXACT} END) AS blob)",
+        _written_floats,
+        float,
+    ),
+    "time": _Join(
+        f"CAST(group_concat(ifnull({{0}}, '{_YEAR_0}')) AS blob)", _written_times, np.int64
+    ),
+    "text": _SQLITE_TEXT,
+    "date": _SQLITE_TEXT,
+}
+_POSTGRESQL_TEXT = (
+    "string_agg(COALESCE(convert_to({0}, 'UTF8'), decode('fe', 'hex')), decode('ff', 'hex'))"
+)
+_POSTGRESQL = {
+    "whole": _Join(
+        "string_agg(int8send(COALESCE({0}, 0)::bigint), '')",
+        lambda joined: np.frombuffer(joined, ">i8").astype(np.int64),
+        np.int64,
+    ),
+    "float": _Join(
+        "string_agg(float8send(COALESCE({0}, 'NaN')), '')",
+        lambda joined: np.frombuffer(joined, ">f8").astype(float),
+        float,
+    ),
+    # -infinity is sent as the lowest whole number.
+    "time": _Join(
+        "string_agg(timestamptz_send(COALESCE({0}, '-infinity')), '')", _sent_times, np.int64
+    ),
+    "text": _Join(_POSTGRESQL_TEXT, _texts, object),
+    "date": _Join(_POSTGRESQL_TEXT.format("to_char({0}, 'YYYY-MM-DD')"), _texts, object),
+}
