@@ -4,7 +4,7 @@ BIN := .venv/bin
 PEERS := .venv-peers
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder
 
-.PHONY: demo test test-quick lint bench bench-advice bench-trials bench-schedule bench-scale bench-start
+.PHONY: demo test test-quick lint bench bench-advice bench-trials bench-schedule bench-scale bench-month bench-start
 
 demo: .venv/requirements.installed
 	@$(BIN)/python manage.py serve --demo --port $(PORT)
@@ -36,6 +36,9 @@ bench-schedule: .venv/requirements.installed
 
 bench-scale: .venv/requirements-dev.installed
 	$(BIN)/python -m benchmarks.scale $(OPTIONS)
+
+bench-month: .venv/requirements-dev.installed
+	$(BIN)/python -m benchmarks.month $(OPTIONS)
 
 bench-start: .venv/requirements.installed
 	$(BIN)/python -m benchmarks.start_up $(OPTIONS)

@@ -1,3 +1,4 @@
+import os
 from datetime import date, timedelta
 
 import pytest
@@ -9,6 +10,9 @@ from fleet.importing.wizard.jobs import IMPORT
 from fleet.models import InboxFile
 from fleet.models.imports import SavedProfile
 from tests.fixtures import jobs
+
+# It needs PostgreSQL.
+collect_ignore = [] if os.environ.get("TEST_DATABASE_URL") else ["test_month.py"]
 
 MONDAY = date(2024, 3, 4)
 HEADER = "Unit,Opened,Order,Job,Complaint,Hours\n"

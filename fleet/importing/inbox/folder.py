@@ -73,7 +73,7 @@ def scan(folder: Path) -> None:
         )
         problems[folder] = cause % error.strerror
     else:
-        entries = []
+        entries: list[_Entry] = []
         for path in paths:
             try:
                 entries += filter(None, [_Entry.at(path)])
