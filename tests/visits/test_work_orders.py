@@ -105,6 +105,8 @@ def test_an_order_with_no_date_does_not_take_the_one_above(bring):
     first, *rest = (visit(-9, number=str(number)) for number in range(1001, 1013))
     summary = bring(order(first, -9), *(f"{v.reference},{v.vehicle},inspection,,," for v in rest))
     assert (summary.added, summary.filtered) == (1, 11)
+    marked = [f"{first.reference},1001,inspection,,{mark}," for mark in ("N/A", "-", "pending")]
+    assert bring(*marked).filtered == 3
 
 
 def test_planning_again_keeps_the_references():
@@ -140,6 +142,31 @@ def test_an_overdue_visit_closes_with_a_later_order_and_its_own_still_counts(bri
     assert state(first) == ("done", day(-2))
     undo()
     assert state(first) == state(second) == OPEN
+
+
+@pytest.mark.parametrize("offset", [-30, -20])
+def test_an_early_day_goes_with_its_order_whatever_else_was_inspected(offset, bring):
+    planned = visit(20)
+    bring(f"1001,{day(offset)}", headers="vehicle,performed_at")
+    bring(order(planned, -30))
+    assert state(planned) == ("done", day(-30))
+    undo()
+    assert (state(planned), len(inspections())) == (OPEN, 1)
+
+
+def test_an_early_order_warns_of_a_mandatory_limit(bring):
+    factories.equipment("TED", max_interval_days=12)
+    planned, _following = visit(5), visit(15)
+    assert "mandatory limit for: TED" in bring(order(planned, 0)).warnings[0]
+
+
+def test_a_visit_for_a_replacement_alone_is_completed_by_that_part(bring):
+    job = {"equipment": factories.equipment("PUMP").pk, "minutes": 40, "fitted": 0}
+    planned = visit(3, "", replacements=[job])
+    assert "nothing to inspect" in bring(order(planned, -1)).warnings[0]
+    assert (state(planned), inspections()) == (OPEN, [])
+    bring(order(planned, -1, "PUMP", "replacement"))
+    assert state(planned) == ("done", day(-1))
 
 
 def test_two_orders_of_one_day_are_one_inspection(bring):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleet.importing.cells import Array, Coded
-from fleet.importing.reading.sheet import is_filled
+from fleet.importing.checking.words import means_not_known, means_still_open
 from fleet.importing.reading.tables import Table
 from fleet.values.references import PREFIX, reference_in
 
@@ -24,4 +24,7 @@ def not_done(table: Table) -> Array:
     if (references := visit_references(table)) is None:
         return np.zeros(len(table.sheet), bool)
     dates = table.column(str(table.layout.definition.moment))
-    return np.asarray(references.where(bool) & ~is_filled(dates))
+    undated = dates.where(
+        lambda cell: cell == "" or means_not_known(cell) or means_still_open(cell)
+    )
+    return np.asarray(references.where(bool) & undated)

@@ -140,16 +140,19 @@ def add_faults(visit: Visit, work: Work, user: User, submission: UUID | None) ->
     return events[0]
 
 
-def gap_warnings(visit: Visit) -> list[str]:
+def gap_warnings(visit: Visit, catalogue: Catalogue | None = None) -> list[str]:
     """The mandatory limits that are at risk if the visit is done today, or on its `done_on`."""
     day = visit.done_on or visit.vehicle.depot.today()
     if day >= visit.date:
         return []
+    types = (catalogue or Catalogue()).to_check(visit)
+    if not any(each.max_interval_days or each.max_interval_km for each in types):
+        return []
     planned = published().filter(vehicle=visit.vehicle, state=VisitState.PLANNED)
-    others = list(planned.exclude(pk=visit.pk))
+    others = list(planned.exclude(pk=visit.pk).order_by().values_list("date", "equipment_ids"))
     at_risk = []
-    for each in Catalogue().to_check(visit):
-        following = min((one.date for one in others if each.pk in one.equipment_ids), default=None)
+    for each in types:
+        following = min((when for when, ids in others if each.pk in ids), default=None)
         limit = each.max_interval_days
         if each.max_interval_km or (limit and following and (following - day).days > limit):
             at_risk.append(each.title)

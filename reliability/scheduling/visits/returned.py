@@ -41,7 +41,7 @@ class Returns:
         for depot_id in sorted(set(vehicles.values_list("depot", flat=True))):
             lock_schedule(depot_id)
         self.visits = {(each.vehicle_id, each.reference): each for each in named_visits(orders)}
-        self._catalogue = Catalogue()
+        self.catalogue = Catalogue()
         self._inspections: dict[int, list[Inspection]] = defaultdict(list)
 
     def mismatch(self, vehicle_id: int, reference: str) -> str:
@@ -59,8 +59,8 @@ class Returns:
 
     def due_at(self, visit: Visit, recorded: list[Inspection]) -> list[int | None]:
         """What an order that names no equipment has inspected. None is the whole vehicle."""
-        types = self._catalogue.to_check(visit)
-        is_whole = bool(types) and types == self._catalogue.carried_by(visit.vehicle)
+        types = self.catalogue.to_check(visit)
+        is_whole = bool(types) and types == self.catalogue.carried_by(visit.vehicle)
         if is_whole and all(each.equipment_id is None for each in recorded):
             return [None]
         return [each.pk for each in types]

@@ -158,7 +158,7 @@ class ReturnedRows:
             visit, line = now.get(was.pk), self._lines[was.vehicle_id, was.reference][0]
             if visit and visit.state == VisitState.DONE:
                 done += 1
-                for risk in gap_warnings(visit):
+                for risk in gap_warnings(visit, self.returns.catalogue):
                     causes[line] = risk
             elif visit:
                 causes[line] = returned.still_open(visit)

@@ -22,6 +22,7 @@ from reliability.scheduling.visits.published import Catalogue, named_visits, pub
 class _Inspection(NamedTuple):
     day: date
     references: list[str]
+    is_corrected: bool
 
 
 # By vehicle and type, which is None for all of it.
@@ -167,19 +168,25 @@ def _done_on(
 ) -> date | None:
     """The day by which every type had been inspected, if there is one."""
 
-    def counts(each: _Inspection) -> bool:
-        """Another visit's order does, if this one was overdue by then or is the rest of it."""
+    done_on, earliest = visit.done_on, visit.date - timedelta(days=visit.interval_days // 2)
+
+    def counts(each: _Inspection, opens: date) -> bool:
+        if done_on and done_on <= each.day:
+            # An early day stands if a person chose it. One that an order gave goes with the order.
+            is_chosen = bool(visit.closed_by) or each.is_corrected
+            if each.day == done_on and (is_chosen or done_on >= earliest):
+                return True
+            opens = min(opens, done_on) if is_chosen else opens
+        # Another visit's order counts if this one was overdue by then, or is the rest of it.
         others = [planned[one] for one in each.references if one in planned]
-        return (
-            not others or visit.date in others or visit.date < each.day or each.day == visit.done_on
-        )
+        return each.day >= opens and (not others or visit.date in others or visit.date < each.day)
 
     firsts, reference = [], visit.reference
     for each in types:
-        opens = min(visit.date - timedelta(days=_lead_days(visit, each)), visit.done_on or date.max)
+        opens = visit.date - timedelta(days=_lead_days(visit, each))
         found = inspected[visit.vehicle_id, each.pk] + inspected[visit.vehicle_id, None]
         counting = [one.day for one in found if reference in one.references] or [
-            one.day for one in found if one.day >= opens and counts(one)
+            one.day for one in found if counts(one, opens)
         ]
         if not counting:
             return None
@@ -217,8 +224,10 @@ def _inspected(visits: list[Visit], with_every_order: bool) -> Inspected:
         wanted |= Q(visit_references__isnull=False)
     rows = Inspection.objects.live().filter(wanted, vehicle__in=zones).order_by()
     inspected: Inspected = defaultdict(list)
-    columns = ("vehicle", "equipment", "performed_at", "visit_references")
-    for vehicle, equipment, moment, references in rows.values_list(*columns):
+    columns = ("vehicle", "equipment", "performed_at", "visit_references", "before_correction")
+    for vehicle, equipment, moment, references, corrected in rows.values_list(*columns):
         day = local_day(moment, zones[vehicle])
-        inspected[vehicle, equipment].append(_Inspection(day, (references or "").split()))
+        inspected[vehicle, equipment].append(
+            _Inspection(day, (references or "").split(), bool(corrected))
+        )
     return inspected
