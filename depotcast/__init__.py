@@ -1,3 +1,3 @@
 """The site: settings, addresses, the Celery app, the command and accounts."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
