@@ -18,6 +18,8 @@ from django.utils.module_loading import import_string
 # The ids of the depots, or None for no limit.
 AllowedDepots = frozenset[int] | None
 Row = TypeVar("Row", bound=models.Model)
+# A query's alias of this name stands in for the column that the limit tests.
+LIMITED_COLUMN = "limited_column"
 
 _source: ContextVar[Callable[[], AllowedDepots]] = ContextVar(
     "allowed_depots", default=lambda: None
@@ -71,7 +73,8 @@ class InAllowedDepots(models.Func):
         if self.of:
             rows = self.of._default_manager.values("pk").query
             allowed = rows.resolve_expression(compiler.query.clone())
-        return compiler.compile(In(self.get_source_expressions()[0], allowed))
+        column = compiler.query.annotations.get(LIMITED_COLUMN, self.get_source_expressions()[0])
+        return compiler.compile(In(column, allowed))
 
 
 class AllowedDepotsManager(models.Manager[Row]):

@@ -1,7 +1,7 @@
 """The API's lists, in numbered pages with a count, or by cursor without one."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from hashlib import sha256
 from typing import TYPE_CHECKING, Any
@@ -53,6 +53,8 @@ def with_cursor(cursor: str, request: Request) -> str:
 
 class ApiPagination(PageNumberPagination):
     django_paginator_class = ExactPaginator
+    # The reply for the page last read, without its results.
+    envelope: Mapping[str, Any] = {}
 
     def paginate_queryset(
         self, queryset: Any, request: Request, view: "APIView | None" = None
@@ -95,8 +97,12 @@ def _stored_rows(rows: QuerySet[Any], place: Any, size: int) -> tuple[list[Any],
     found = list((rows.filter(_beyond(order, place)) if place else rows)[: size + 1])
     if len(found) <= size:
         return found, None
-    keys = [reduce(getattr, key.lstrip("-").split("__"), found[size - 1]) for key in order]
-    return found[:size], [str(key) for key in keys]
+    return found[:size], [str(_value(found[size - 1], key.lstrip("-"))) for key in order]
+
+
+def _value(row: Any, name: str) -> Any:
+    """Of a record, or of a named tuple of its columns."""
+    return reduce(getattr, [name] if isinstance(row, tuple) else name.split("__"), row)
 
 
 def _beyond(order: Sequence[str], place: Sequence[str]) -> Q:

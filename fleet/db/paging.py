@@ -7,6 +7,9 @@ from django.core.paginator import Page, Paginator
 from django.db.models import Exists, Func, IntegerField, OuterRef, QuerySet
 from django.db.models.lookups import IsNull
 
+from fleet.access import LIMITED_COLUMN
+from fleet.models import LOGS
+
 MOST_COUNTED = 10_000
 _LAST_PAGE = 10**9  # a later one would overflow the database's LIMIT
 
@@ -25,6 +28,11 @@ class Unindexed(Func):
         is_page = query.is_sliced and (query.order_by or query.default_ordering)
         template = f"+{self.template}" if is_page else self.template
         return self.as_sql(compiler, connection, template=template, **context)
+
+
+def in_own_order(rows: QuerySet[Any]) -> QuerySet[Any]:
+    """A log's page is then read in its order, and not by each vehicle of the account's depots."""
+    return rows.alias(**{LIMITED_COLUMN: Unindexed("vehicle")}) if rows.model in LOGS else rows
 
 
 class CappedPaginator(Paginator):  # type: ignore[type-arg]

@@ -12,7 +12,8 @@ from django_filters import rest_framework as filters
 from django_stubs_ext import StrOrPromise
 from drf_spectacular.utils import extend_schema_field
 
-from fleet.db.paging import Unindexed
+from fleet.access import is_limited
+from fleet.db.paging import Unindexed, in_own_order
 from fleet.db.search import holding_words
 from fleet.forms.fields import DayField, NameField
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
@@ -121,6 +122,8 @@ class LogFilter(SearchFilter):
 
     def filter_queryset(self, queryset: Rows) -> Rows:
         rows: Rows = super().filter_queryset(queryset)
+        if is_limited() and Vehicle.objects.count() > FEW_VEHICLES:
+            rows = in_own_order(rows)
         return rows if self.form.cleaned_data.get("voided") else rows.filter(voided_at=None)
 
     def of_vehicles(self, rows: Rows, name: str, owner: Depot | VehicleModel) -> Rows:

@@ -1,6 +1,6 @@
 """The routes of the published schedule and its visits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, cast
@@ -73,14 +73,12 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
         return is_overdue(visit)
 
 
-_VISIT_COLUMNS = attrgetter(*(field.attname for field in Visit._meta.concrete_fields))
-
-
-def _source_of(visit: Visit) -> tuple[Any, ...]:
-    """All that `VisitSerializer` reads, besides the catalogue."""
-    vehicle = visit.vehicle
-    shown = vehicle.number, vehicle.model_id, vehicle.depot.name, is_overdue(visit)
-    return *_VISIT_COLUMNS(visit), *shown
+# All that `VisitSerializer` reads, besides the catalogue and the date, and all that orders a page.
+_SOURCES = [
+    *("pk", "vehicle__key", "vehicle__number", "vehicle__model_id", "vehicle__depot_id"),
+    *(field.attname for field in Visit._meta.concrete_fields),
+]
+_sources_of = attrgetter(*(name.replace("__", ".") for name in _SOURCES))
 
 
 class CompletedVisitSerializer(VisitSerializer):
@@ -187,18 +185,24 @@ class ScheduleViewSet(ConditionalView, viewsets.ReadOnlyModelViewSet[Visit]):
         refuse_unknown_parameters(request, allowed)
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        visits = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []
-        shown = self._unless_unchanged(visits, cast(ApiPagination, self.paginator).envelope)
-        return self.get_paginated_response(shown)
+        matching, catalogue = self.filter_queryset(self.get_queryset()), Catalogue()
+        if "If-None-Match" in request.headers:
+            plain = self.paginate_queryset(matching.values_list(*_SOURCES, named=True))
+            self._stop_if_same(plain, catalogue)
+        return self.get_paginated_response(self._shown(self.paginate_queryset(matching), catalogue))
 
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        return Response(self._unless_unchanged([self.get_object()])[0])
+        return Response(self._shown([self.get_object()], Catalogue())[0])
 
-    def _unless_unchanged(self, visits: Sequence[Visit], envelope: object = None) -> Any:
-        """The tag comes from the very rows that the reply shows, so no change can slip past it."""
-        catalogue = Catalogue()
-        self.stop_if_unchanged(envelope, catalogue.version(), [*map(_source_of, visits)])
+    def _shown(self, visits: Any, catalogue: Catalogue) -> Any:
+        """The tag comes from the very rows that are shown, so no change can slip in between."""
+        self._stop_if_same([*map(_sources_of, visits)], catalogue)
         return VisitSerializer(visits, many=True, context={"catalogue": catalogue}).data
+
+    def _stop_if_same(self, sources: Any, catalogue: Catalogue) -> None:
+        depots = [(depot.pk, depot.name, depot.today()) for depot in Depot.objects.all()]
+        envelope = cast(ApiPagination, self.paginator).envelope
+        self.stop_if_unchanged(sources, catalogue.version(), depots, envelope)
 
     @extend_schema(
         request=CompletionSerializer,

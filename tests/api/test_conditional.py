@@ -5,6 +5,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from depotcast.accounts.service import create_account
+from fleet.api.paging import ApiPagination
 from fleet.models import Depot, EquipmentType, Vehicle, VehicleModel
 from reliability.jobs import analyses
 from reliability.models import Analysis, Visit
@@ -52,8 +53,8 @@ def test_the_schedule_is_sent_again_whatever_changes_it(rest, monkeypatch):
     planned = visit(number="T-7")
     other = VehicleModel.objects.create(name="Other")
     changes = [
-        lambda: Visit.objects.update(date=planned.date + timedelta(1)),
-        lambda: Vehicle.objects.update(number="T-8"),
+        lambda: Visit.objects.filter(pk=planned.pk).update(date=planned.date + timedelta(1)),
+        lambda: Vehicle.objects.update(number="T-8", key="t-8"),
         lambda: Depot.objects.update(name="East"),
         lambda: EquipmentType.objects.filter(code="CB").update(code="BREAKER"),
         lambda: factories.equipment("CB").vehicle_models.add(other),
@@ -61,7 +62,11 @@ def test_the_schedule_is_sent_again_whatever_changes_it(rest, monkeypatch):
         lambda: monkeypatch.setattr(timezone, "now", lambda: NOW + timedelta(3)),
         lambda: rest.post(f"/api/v1/schedule/{planned.pk}/complete/", {}),
     ]
-    assert_each_is_news(rest, ["/api/v1/schedule/", f"/api/v1/schedule/{planned.pk}/"], changes)
+    monkeypatch.setattr(ApiPagination, "page_size", 1)
+    visit(30, number="T-7")
+    addresses = [f"/api/v1/schedule/{end}" for end in ("", "?cursor=start", f"{planned.pk}/")]
+    assert_each_is_news(rest, addresses, changes)
+    assert_each_is_news(rest, addresses[:1], [lambda: visit(60, number="T-8")])
 
 
 def test_another_accounts_tag_does_not_hold_for_other_depots(api, rest, depot):

@@ -2,6 +2,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from fleet.access import limited_to
 from fleet.db import paging
 from fleet.forms import filters
 from fleet.models import Depot, Event
@@ -78,6 +79,16 @@ def test_counting_the_open_events_uses_their_index(log):
     if connection.vendor == "sqlite":
         plan = connection.cursor().execute(f"EXPLAIN QUERY PLAN {queries[0]['sql']}").fetchall()
         assert "event_still_out" in str(plan)
+
+
+def test_a_large_depots_own_account_reads_its_page_by_time(log, monkeypatch):
+    monkeypatch.setattr(filters, "FEW_VEHICLES", 0)
+    north = frozenset([Depot.named("North").pk])
+    with limited_to(lambda: north):
+        rows = filters.EventFilter({}, Event.objects.all()).qs
+
+        assert (days(rows[:3]), paging.exact_count(rows)) == ([9, 7, 5], 4)
+        assert connection.vendor != "sqlite" or "event_by_time" in rows[:3].explain()
 
 
 @pytest.mark.parametrize("few_vehicles", [0, 100])

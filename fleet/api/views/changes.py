@@ -18,6 +18,7 @@ from fleet.api.strict import refuse_unknown_parameters
 from fleet.api.views import records
 from fleet.db.changes import KINDS, commits, reading
 from fleet.db.changes.reading import Position
+from fleet.db.paging import in_own_order
 
 _NOW = "now"
 _SALT = "changes"
@@ -123,7 +124,7 @@ def _described(found: dict[tuple[str, int], bool]) -> Iterator[dict[str, Any]]:
         if not (ids := [pk for its_kind, pk in found if its_kind == kind]):
             continue
         route = _ROUTE_OF[model]
-        rows = route.queryset.filter(pk__in=ids).order_by()
+        rows = in_own_order(route.queryset.filter(pk__in=ids)).order_by("pk")[: len(ids)]
         shown = {row["id"]: row for row in route.serializer_class(rows, many=True).data}
         for pk in ids:
             if pk in shown or found[kind, pk]:

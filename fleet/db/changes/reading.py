@@ -8,6 +8,7 @@ from django.db.models import Q
 from fleet.access import allowed_depots
 from fleet.db.changes import KINDS, commits
 from fleet.db.changes.commits import Moment
+from fleet.db.paging import in_own_order
 from fleet.models import ChangedRange, Vehicle
 
 # A note that stands for many records takes a query, so a page reads only so many of them.
@@ -95,8 +96,9 @@ def _if_news(seen: Moment) -> Moment | None:
 
 def _ids(note: ChangedRange, after: int, most: int, in_any_depot: bool = False) -> list[int]:
     model = KINDS[note.kind]
-    rows = model._base_manager if in_any_depot else model._default_manager
+    rows = (model._base_manager if in_any_depot else model._default_manager).all()
     if note.field == "id":
+        rows = in_own_order(rows)
         meant = Q(pk__range=(max(note.first, after + 1), note.last))
     else:
         meant = Q((note.field, note.first), pk__gt=after)
