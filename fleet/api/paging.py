@@ -60,7 +60,7 @@ class ApiPagination(PageNumberPagination):
         self, queryset: Any, request: Request, view: "APIView | None" = None
     ) -> list[Any] | None:
         if (cursor := request.query_params.get("cursor")) is None:
-            rows = super().paginate_queryset(queryset, request, view)
+            rows: list[Any] | None = super().paginate_queryset(queryset, request, view)
             self.envelope = dict(super().get_paginated_response([]).data)
             return rows
         if "page" in request.query_params:

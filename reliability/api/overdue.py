@@ -6,6 +6,7 @@ from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fleet.api.paging import PAGING
 from fleet.api.strict import refuse_unknown_parameters
 from fleet.models import Depot
 from reliability.models import Result
@@ -31,7 +32,7 @@ class OverdueRecordsViewSet(viewsets.GenericViewSet[Result]):
 
     def list(self, request: Request) -> Response:
         """One for each log that has been silent for longer than is usual at its depot."""
-        refuse_unknown_parameters(request, ["page"])
+        refuse_unknown_parameters(request, PAGING)
         found: Any = overdue_records(Depot.objects.all())
         page = self.get_serializer(self.paginate_queryset(found), many=True)
         return self.get_paginated_response(page.data)

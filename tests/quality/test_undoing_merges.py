@@ -30,6 +30,7 @@ def everything():
     """Every row that a merge may touch, but for the history."""
     models = [*apps.get_app_config("fleet").get_models(include_auto_created=True), Visit]
     skipped = ("Change", "Merge", "Import", "JournalPage", "EquipmentType_vehicle_models")
+    skipped += ("ChangedRange",)
     rows = {m: list(m.objects.order_by("pk").values()) for m in models if m.__name__ not in skipped}
     return rows | {
         "carriers": {each.pk: each.carrier_ids() for each in EquipmentType.objects.all()}

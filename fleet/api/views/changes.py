@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -38,6 +38,17 @@ class _Asked(serializers.Serializer[Any]):
     limit = serializers.IntegerField(default=100, min_value=1, max_value=1000)
 
 
+_SHAPES = [
+    {"$ref": f"#/components/schemas/{route.serializer_class.__name__.removesuffix('Serializer')}"}
+    for route in _ROUTE_OF.values()
+]
+
+
+@extend_schema_field({"anyOf": _SHAPES})
+class _RecordField(serializers.JSONField):
+    pass
+
+
 class ChangedRecordSerializer(serializers.Serializer[Any]):
     type = serializers.ChoiceField(list(KINDS))
     id = serializers.IntegerField()
@@ -45,12 +56,8 @@ class ChangedRecordSerializer(serializers.Serializer[Any]):
         help_text="Deleted, merged away, taken out with its import, or moved out of your depots. "
         "A voided record is not removed: it has a `voided_at`."
     )
-    record = PolymorphicProxySerializer(
-        "AnyRecord",
-        [_ROUTE_OF[model].serializer_class for model in KINDS.values()],
-        resource_type_field_name=None,
-        allow_null=True,
-        help_text="As its own list gives it now. Null if it is removed.",
+    record = _RecordField(
+        allow_null=True, help_text="As its own list gives it now. Null if it is removed."
     )
 
 
