@@ -4,7 +4,7 @@ from datetime import date, datetime, time, timedelta
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from depotcast.notes import readers
@@ -20,6 +20,15 @@ _MORNING = time(6)
 _WEEK = timedelta(weeks=1)
 # For the analysis of the night's records.
 _LONGEST_WAIT = timedelta(hours=2)
+
+
+def possible_readers() -> QuerySet[User]:
+    """Spares each look a few queries for every account that cannot be due."""
+    planners = User.objects.with_perm(readers.PLANNER).values("pk")
+    chose = Q(subscription__choices__has_key=Topic.DIGEST.value)
+    # In the far east, the next Monday morning is still Sunday here.
+    this_week = Q(subscription__digest_week__gt=timezone.now().date() - timedelta(days=6))
+    return readers.accounts().filter(Q(pk__in=planners) | chose).exclude(this_week)
 
 
 def write_digest_if_due(user: User) -> None:

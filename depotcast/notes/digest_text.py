@@ -50,20 +50,20 @@ def summarise(
     advised = _advised(run, rows) if run else before
     proposal = _proposal(run, rows) if run and advised else ""
     needs = needs_today(user, depot)
-    asides = [need.text for need in needs if need.is_routine or need.is_calm]
-    decisions = [need.text for need in needs if need.text not in asides]
-    standing = []
+    decisions = [need.text for need in needs if not (need.is_routine or need.is_calm)]
+    standing: list[str] = []
     if proposal:
         (decisions if user.has_perm(PLANNER) else standing).append(proposal)
     changes = [*_changes(rows, before, advised or {})] if before is not None else []
     trials = [*_ended_trials(depot, since)]
-    advice = [*standing, *_first(changes)] or [_no_change(run, before, bool(proposal))]
+    advice = [*standing, *_first(changes)] or [_no_change(rows, before, bool(proposal))]
     sections = [
         (_("To decide"), decisions),
+        (_("The records"), [need.text for need in needs if need.is_calm]),
         (_("Advice"), [*filter(None, advice), *_staleness(analysis)]),
         (_("Trials"), trials),
         *(_indicators(run) if run else ()),
-        (_("Also"), asides),
+        (_("In the depot"), [need.text for need in needs if need.is_routine]),
     ]
     text = "\n\n".join(
         "\n".join([f"{heading}:", *(f"- {one_line(line)}" for line in lines)])
@@ -102,7 +102,7 @@ def _advised(run: Run, rows: list[Recommendation]) -> Advised:
 def _proposal(run: Run, rows: list[Recommendation]) -> str:
     programme = run.overview["programme"]
     if programme["is_change"] and programme["clear_change"]:
-        return _("A programme is proposed. %s") % programme["headline"]
+        return _("A programme is proposed. %s") % str(programme["headline"])
     first, *others = [row for row in rows if row["clear_change"]]
     more = _("A change is also advised for %s.") % wording.first_few([r["name"] for r in others])
     return f"{first['headline']} {more}" if others else first["headline"]
@@ -140,11 +140,13 @@ def _first(changes: list[str]) -> list[str]:
     return changes
 
 
-def _no_change(run: Run | None, before: Advised | None, is_proposed: bool) -> str:
-    if run is None:
+def _no_change(rows: list[Recommendation], before: Advised | None, is_proposed: bool) -> str:
+    if not rows:
         return _("There is none yet.")
     if is_proposed:
         return "" if before is None else _("It is the same as in your last digest.")
+    if not any(row["expected_change_per_year"] for row in rows):
+        return _("These records cannot show which interval is best.")
     return _("The records show no change of interval that is clearly better than today's.")
 
 

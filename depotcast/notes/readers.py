@@ -22,8 +22,8 @@ _NEEDS: dict[str, str] = {
 _stop_links = signing.Signer(salt="depotcast.notes.stop", sep=".")
 
 
-def accounts() -> list[User]:
-    return list(User.objects.filter(is_active=True).select_related("subscription").order_by("pk"))
+def accounts() -> QuerySet[User]:
+    return User.objects.filter(is_active=True).select_related("subscription").order_by("pk")
 
 
 def topics_open_to(user: User) -> list[Topic]:

@@ -7,9 +7,8 @@ from functools import partial
 from celery import shared_task
 
 from depotcast.notes.causes import FINDERS
-from depotcast.notes.digest import write_digest_if_due
+from depotcast.notes.digest import possible_readers, write_digest_if_due
 from depotcast.notes.prompt import tell_new_causes
-from depotcast.notes.readers import accounts
 from depotcast.notes.sending import MAIL, remove_old_notes
 from fleet.db.outages import outage_of
 from fleet.jobs.heartbeat import giving_signs
@@ -26,7 +25,7 @@ def write_notes() -> None:
     with giving_signs(Queue.LONG):
         for topic in FINDERS:
             _apart(partial(tell_new_causes, topic))
-        for user in accounts():
+        for user in possible_readers():
             _apart(partial(write_digest_if_due, user))
         remove_old_notes()
 

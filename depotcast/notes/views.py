@@ -49,7 +49,11 @@ def note_list(request: HttpRequest) -> HttpResponse:
         seen.update(read_at=timezone.now())
         return redirect("notes")
     pages = Paginator(notes.prefetch_related(Prefetch("parts", parts)), _NOTES_ON_A_PAGE)
-    context = {"page": pages.get_page(request.GET.get("page")), "zone": Depot.oldest().zone}
+    context = {
+        "page": pages.get_page(request.GET.get("page")),
+        "zone": Depot.oldest().zone,
+        "lacks_address": bool(settings.EMAIL_HOST and not user.email),
+    }
     return render(request, "notes/list.html", context)
 
 
@@ -131,7 +135,7 @@ class LostPasswordPage(PasswordResetView):
 
 class ResetPasswordPage(PasswordResetConfirmView):
     template_name = "notes/reset_password.html"
-    form_class = ResetPasswordForm
+    form_class: Any = ResetPasswordForm
     success_url = reverse_lazy("login")
 
     def get_user(self, uidb64: str) -> Any:

@@ -44,8 +44,10 @@ def test_it_comes_once_on_monday_morning_in_the_depots_zone_or_after_a_missed_mo
     write_notes(), write_digest_if_due(in_another_worker), write_notes()
     assert len(digests(ann)) == 1
 
+    clock.passes(days=7), write_notes()
+    assert len(digests(ann)) == 2
     clock.passes(days=10), mark_stale(), write_notes(), write_notes()
-    _first, late = digests(ann)
+    _first, _second, late = digests(ann)
     assert "still being analysed" in late.text
     assert digests(staff) == []
 
@@ -91,7 +93,8 @@ def test_a_log_that_ended_long_ago_gets_one_digest_and_no_more(clock):
     for _ in range(3):
         clock.passes(days=7), write_notes()
     (only,) = digests(ann)
-    assert "Also:\n- The records of North end on 10 Mar 2024." in only.text
+    assert "The records:\n- The records of North end on 10 Mar 2024." in only.text
+    assert "cannot show which interval is best" in only.text
 
 
 def test_an_account_of_one_depot_gets_that_depots_figures_alone(north, clock):
