@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Any
 
 from django.conf import settings
@@ -78,6 +79,16 @@ class _Asked:
     user: User
     depots: dict[int, Depot]
 
+    @cached_property
+    def overdue(self) -> list[Overdue]:
+        return overdue_records(self.depots.values())
+
+    def with_doubt(self, text: str, depot_id: int) -> str:
+        """For a sentence about work that is not done."""
+        if any(each.hides_visits and each.depot.pk == depot_id for each in self.overdue):
+            return text + " " + _("The work may be done already, since records are missing.")
+        return text
+
 
 def _passed_limits(asked: _Asked) -> Iterator[Need]:
     if not EquipmentType.with_mandatory_limit().exists():
@@ -96,13 +107,14 @@ def _passed_limits(asked: _Asked) -> Iterator[Need]:
                 "depot": asked.depots[depot_id],
                 "numbers": wording.first_few([vehicle.number for vehicle in over]),
             }
+            text = asked.with_doubt(text, depot_id)
             yield Need(text, _page("today", depot_id), _("Inspect now"), is_urgent=True)
 
 
 def _overdue_records(asked: _Asked) -> Iterator[Need]:
     """One export often serves every depot, so those that stopped in the same week share a line."""
     groups: list[list[Overdue]] = []
-    for each in sorted(overdue_records(asked.depots.values()), key=lambda each: each.last_day):
+    for each in sorted(asked.overdue, key=lambda each: each.last_day):
         alike = (
             group
             for group in groups
@@ -145,7 +157,9 @@ def _visits_due(asked: _Asked) -> Iterator[Need]:
                 texts = _due_in_words(asked.depots[depot_id], late, in_all - late, first)
                 address, action = _page("today", depot_id), _("Open today's list")
                 for at, text in enumerate(texts):
-                    yield Need(text, address, action, is_routine=bool(at or not late))
+                    is_routine = bool(at or not late)
+                    said = text if is_routine else asked.with_doubt(text, depot_id)
+                    yield Need(said, address, action, is_routine=is_routine)
 
 
 def _due_in_words(depot: Depot, late: int, due: int, first: date) -> Iterator[str]:

@@ -35,6 +35,11 @@ class Overdue:
         return f"{self.depot.pk}-{self.log}-{self.last_day}"
 
     @property
+    def hides_visits(self) -> bool:
+        """Whether visits after `last_day` may have been done, with no record of it yet."""
+        return self.log != "failures" and not self.is_old
+
+    @property
     def text(self) -> str:
         return describe(self.log, self.is_old, str(self.depot), self.last_day)
 

@@ -22,6 +22,8 @@ _YEAR, _SAME_SEASON = 365, 14
 _NEAREST = 16
 # The factors by which the pace may truly have fallen: with no other sign of it, and with one.
 _UNSEEN_FALL, _STEEPEST_FALL = 1.5, 10
+# Fewer gaps may be as even as a monthly batch's by chance.
+_FEWEST_REGULAR = 18
 # Where silences fill this share of a log, its work comes in bursts.
 _HABIT = 0.4
 
@@ -117,7 +119,7 @@ class Pace:
         sides = [side for side in sides if len(side) >= 3]
         usual = [np.minimum(side, np.sort(side)[-1 - len(side) // 4]).mean() for side in sides]
         mean, around = max([*usual, 1e-9]), np.concatenate([before, later])
-        is_regular = around.std() < around.mean() / 3  # As a monthly batch is
+        is_regular = len(around) >= _FEWEST_REGULAR and around.std() < around.mean() / 3
         nearby = 1.5 * mean if is_regular else -np.log(chance) / np.log1p(1 / mean)
         return float(max(_tail(around, chance), nearby))
 

@@ -16,8 +16,9 @@ from reliability.jobs.inflows import last_day_to_wait, with_arrival
 from reliability.jobs.requests import mark_stale
 from reliability.scheduling.needs import needs_today
 from reliability.scheduling.overdue import overdue_records
+from reliability.scheduling.visits.on_time import on_time_share
 from tests import factories
-from tests.visits.conftest import NOW, day
+from tests.visits.conftest import NOW, day, visit
 
 
 @pytest.fixture
@@ -76,6 +77,14 @@ def test_one_depot_of_two_is_named_everywhere_and_only_to_those_who_see_it(
     staff.groups.set(staff.groups.model.objects.filter(name="depot staff"))
     DepotLimit.objects.create(user=staff).depots.add(depot)
     assert staff_client.get(route).json()["results"] == []
+
+
+def test_visits_in_the_silence_are_not_counted_as_late(depot, planner):
+    log(-80, -20)
+    visit(-30), visit(-10)
+
+    assert on_time_share(depot).counted == 1
+    assert needs_today(planner)[1].text.endswith("may be done already, since records are missing.")
 
 
 def test_an_old_log_is_said_calmly(planner):

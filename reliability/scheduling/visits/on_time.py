@@ -1,8 +1,8 @@
 """The share of visits that were done on time.
 
-Overdue visits count against it, and waived ones do not count. A visit that closes with a later one
-is judged by its own planned day. One that is done in parts counts once, and is on time if every
-part is.
+Overdue visits count against it, unless the records that would show them are overdue too. Waived
+ones do not count. A visit that closes with a later one is judged by its own planned day. One that
+is done in parts counts once, and is on time if every part is.
 """
 
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from django.db.models.lookups import GreaterThan
 
 from fleet.models import Depot
 from reliability.models.plan import VisitState
+from reliability.scheduling.overdue import overdue_records
 from reliability.scheduling.visits.published import published
 
 PERIOD_DAYS = 90
@@ -50,8 +51,10 @@ def margin_days(margin: float, interval_days: int) -> int:
 def on_time_share(depot: Depot) -> OnTime:
     """Of the visits planned for the last 90 days or later that are done or overdue."""
     today, margin = depot.today(), depot.on_time_margin
+    ends = [each.last_day for each in overdue_records([depot]) if each.hides_visits]
+    known_until = min(ends, default=today)
     visits = published().filter(
-        Q(state=VisitState.DONE) | Q(state=VisitState.PLANNED, date__lt=today),
+        Q(state=VisitState.DONE) | Q(state=VisitState.PLANNED, date__lt=known_until),
         vehicle__depot=depot,
         date__gte=today - timedelta(days=PERIOD_DAYS),
     )
