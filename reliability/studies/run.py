@@ -86,6 +86,7 @@ def combine_studies(fleet: WatchedFleet, findings: dict[Subject, object]) -> Stu
         "Failures seem unrecorded for part of the period, so the studies leave that time out. "
         "If there really were none, choose the dates yourself."
     )
+    silences = list(notices.silence_notices(fleet))
     overview = {
         "since": since,
         "until": until,
@@ -93,9 +94,10 @@ def combine_studies(fleet: WatchedFleet, findings: dict[Subject, object]) -> Stu
         "vehicles": int(np.count_nonzero(fleet.days)),
         "vehicles_in_service": int(np.count_nonzero(fleet.active)),
         "inferred_vehicles": notices.inferred_vehicles(fleet),
+        "silences": silences,
         "notices": [
             *([] if recorded is fleet else [left_out]),
-            *notices.silence_notices(fleet),
+            *silences,
             *notices.service_notices(fleet),
             *notices.whole_vehicle_notices(fleet.history.analysed_equipment),
         ],

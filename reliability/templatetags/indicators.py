@@ -131,6 +131,8 @@ def _note(
     if is_known:
         return _about_late_services(month) if indicator.name == "on_time" else ""
     if indicator.name == "availability":
+        if month["failures_per_100_vehicles"] is None:
+            return _("Without the line failures, the time out of service is not known.")
         return _("Record when each vehicle is back in service, or its hours of downtime.")
     if not found["has_inspections"]:
         return _("No inspections are logged. Log or import them, and enter each type's interval.")

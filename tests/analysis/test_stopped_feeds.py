@@ -59,6 +59,12 @@ def test_where_only_failures_stop_the_services_are_still_judged():
     assert december["failures_per_100_vehicles"] is None
 
 
+def test_a_silence_of_failures_does_not_change_the_unit_of_the_indicator():
+    log = replace(LOG, vehicles=replace(LOG.vehicles, km_per_day=np.full(100, 150.0)))
+    fleet = watch_fleet(stopped(log, 290, 999, only_failures=True), Scope())
+    assert monthly_indicators(fleet)["by_distance"]
+
+
 def test_where_only_inspections_stop_nothing_is_late_and_the_failures_still_count():
     log = keeping(LOG, inspections=abs(LOG.inspections.time - 230) > 30)
 

@@ -11,12 +11,14 @@ from django.utils import timezone
 from depotcast.accounts.models import DepotLimit
 from fleet.models import Depot, Event, Exclusion, Import, Inspection
 from reliability.advice.exposure.log_ends import LogEnd
-from reliability.jobs.analyses import refresh_default
+from reliability.jobs.analyses import refresh_default, refresh_scope
 from reliability.jobs.inflows import last_day_to_wait, with_arrival
 from reliability.jobs.requests import mark_stale
+from reliability.models import Part
 from reliability.scheduling.needs import needs_today
 from reliability.scheduling.overdue import overdue_records
 from reliability.scheduling.visits.on_time import on_time_share
+from reliability.scope import Scope
 from tests import factories
 from tests.visits.conftest import NOW, day, visit
 
@@ -94,11 +96,13 @@ def test_an_old_log_is_said_calmly(planner):
     assert need.text == "The records of North end on 12 Jan 2024. Nothing since then is counted."
 
 
-def test_failures_that_stop_beside_inspections_count_again_once_they_are_filled_in():
+def test_failures_that_stop_beside_inspections_count_again_once_they_are_filled_in(staff_client):
     log(-90, 0, model=Inspection)
     log(-90, -30)
     assert overdue() == [("North", "failures", day(-30), False)]
     assert refresh_default().run.recommendations()[0]["exposure_days"] == 61
+    refresh_scope(Scope(), Part.STUDIES)
+    assert "no line failures from 2024-02-12 to" in staff_client.get(reverse("data-quality")).text
     log(-29, 0)
     assert overdue() == []
     assert refresh_default().run.recommendations()[0]["exposure_days"] == 91

@@ -63,7 +63,8 @@ def _series(fleet: WatchedFleet, ledger: Ledger, chosen: Bools) -> Series:
     totals = _Totals(ledger)
     shown = np.flatnonzero(totals.whole & (totals.present > 0))
     latest = int(shown[-1]) if len(shown) else None
-    by_distance = bool(totals.km.any() if latest is None else totals.km[latest])
+    watched = shown[totals.running[shown] > 0]
+    by_distance = bool(totals.km[watched[-1]] if len(watched) else totals.km.any())
     counted = _bad_counts(ledger, totals, by_distance)
     marks = _marks(counted)
     months = [_month(fleet, ledger, totals, index, own) for index, own in enumerate(marks)]
