@@ -9,6 +9,7 @@ from zipfile import ZipFile
 import pytest
 from django.core.management import CommandError, call_command
 from django.db.models import F
+from django.urls import reverse
 
 from fleet.importing import undo_import
 from fleet.importing.inbox import copies, folder
@@ -210,11 +211,14 @@ def test_a_file_that_failed_does_not_hold_up_the_next(inbox):
     assert "ZeroDivisionError" in InboxFile.held().get().error
 
 
-def test_a_missing_folder_is_told_for_as_long_as_it_is_missing(inbox):
+def test_a_missing_folder_is_told_for_as_long_as_it_is_missing(inbox, settings):
     inbox.folder.rmdir()
     inbox.look()
     assert "folder cannot be read: No such file" in InboxFile.held().get().error
     inbox.folder.mkdir()
+    settings.INBOX_SECONDS = 30
+    inbox.look()
+    assert InboxFile.held().update(checked_at=F("checked_at") - timedelta(minutes=2)) == 1
     inbox.look()
     assert not InboxFile.objects.exists()
 
@@ -233,3 +237,10 @@ def test_a_file_waits_for_one_profile_and_then_goes_in_by_itself(inbox, tmp_path
     path.write_text(HEADER)
     with pytest.raises(CommandError, match="not TOML"):
         call_command("profile", path)
+
+
+def test_our_own_workbook_of_every_table_needs_no_profile(inbox):
+    first = inbox.put("a.csv", orders([0]) + "100,2024-03-04,P1,PM,,1\n")
+    workbook = inbox.client.get(reverse("export-all")).getvalue()
+    undo_import(first.record)
+    assert (inbox.put("all.xlsx", workbook).state, Event.objects.count()) == ("done", 2)

@@ -159,10 +159,14 @@ def _tell(problems: dict[Path, str]) -> None:
     rows = InboxFile.objects.filter(
         state__in=(InboxState.WAITING, InboxState.DISMISSED), cause=Cause.UNREADABLE
     )
-    told = set(rows.values_list("digest", flat=True))
-    if over := told - current.keys():
+    now, pause = timezone.now(), timedelta(seconds=settings.INBOX_SECONDS)
+    told = dict(rows.values_list("digest", "checked_at"))
+    # It ends only after a while, or a share that comes and goes would be told of each time.
+    if over := [key for key in told.keys() - current.keys() if now - told[key] >= 4 * pause]:
         rows.filter(digest__in=over).delete()
-    for digest in sorted(current.keys() - told):
+    if lasting := [key for key in told.keys() & current.keys() if now - told[key] >= pause]:
+        rows.filter(digest__in=lasting).update(checked_at=now)
+    for digest in sorted(current.keys() - told.keys()):
         facts = {"name": _shown(str(current[digest])), "error": problems[current[digest]]}
         facts |= {"state": InboxState.WAITING, "cause": Cause.UNREADABLE}
         InboxFile.objects.get_or_create(facts, digest=digest)
