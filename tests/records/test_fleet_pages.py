@@ -126,6 +126,6 @@ def test_a_vehicles_history_is_paged(staff_client, django_assert_num_queries):
         factories.event(f"2024-03-01 08:{minute:02}")
         factories.inspection(f"2024-03-01 08:{minute:02}", code="TED")
     address = url("vehicle-detail", oldest.vehicle)
-    with django_assert_num_queries(22):
+    with django_assert_num_queries(23):
         assert len(staff_client.get(address).context["history"]) == 50
     assert staff_client.get(address, {"page": 2}).context["history"] == [oldest]

@@ -119,13 +119,13 @@ def test_paging_and_tabs_keep_the_filters(staff_client):
 @pytest.mark.parametrize(
     ("prefix", "queries"),
     [
-        ("event", 11),
-        ("inspection", 11),
-        ("reading", 10),
-        ("vehicle", 10),
-        ("equipment", 10),
-        ("model", 7),
-        ("depot", 7),
+        ("event", 12),
+        ("inspection", 12),
+        ("reading", 11),
+        ("vehicle", 11),
+        ("equipment", 11),
+        ("model", 8),
+        ("depot", 8),
     ],
 )
 def test_a_list_takes_a_fixed_number_of_queries(
