@@ -161,7 +161,8 @@ class EditSignOnAccountForm(ActiveForm):
     """The provider decides the rest."""
 
     def __init__(self, account: User, **options: Any) -> None:
-        super().__init__(**options | {"initial": {"active": account.is_active}})
+        options["initial"] = {"active": account.is_active}
+        super().__init__(**options)
         self.account = account
 
     def store(self) -> User:
