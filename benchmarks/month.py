@@ -112,8 +112,10 @@ class Depot(ExitStack):
             self._wait_until(lambda: self._state_of(name, path) == "done")
 
     def lost_notes(self) -> int:
-        self._wait_until(lambda: not self.ask("SELECT 1 FROM notes_note WHERE state = 'waiting'"))
-        made = {row[0] for row in self.ask("SELECT message_id FROM notes_note")}
+        self._wait_until(
+            lambda: not self.ask("SELECT 1 FROM depotcast_note WHERE state = 'waiting'")
+        )
+        made = {row[0] for row in self.ask("SELECT message_id FROM depotcast_note")}
         untold = [name for name in self.held if not self.mailbox.names(name)]
         return len(made - {mail["Message-ID"] for mail in self.mailbox}) + len(untold)
 

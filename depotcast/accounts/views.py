@@ -147,8 +147,13 @@ def account_page(request: HttpRequest) -> HttpResponse:
     form = NewTokenForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         secret, form = form.issue(user), NewTokenForm()
-    context = {"role": role_of(user), "tokens": user.tokens.all(), "form": form, "secret": secret}
-    context["may_connect"] = is_wanted() and may_connect(user)
+    context = {
+        "role": role_of(user),
+        "may_connect": is_wanted() and may_connect(user),
+        "tokens": user.tokens.all(),
+        "form": form,
+        "secret": secret,
+    }
     return render(request, "accounts/own.html", context)
 
 

@@ -43,6 +43,8 @@ class Note(Job):
     error = models.TextField(default="")
 
     class Meta:
+        # Going back to a release without this app must drop its tables: see `backups.restoring`.
+        db_table = "depotcast_note"
         ordering = ["-id"]
         default_permissions = ()
 
@@ -63,6 +65,7 @@ class Part(models.Model):
     is_personal = models.BooleanField(default=False)
 
     class Meta:
+        db_table = "depotcast_notepart"
         ordering = ["id"]
         default_permissions = ()
 
@@ -84,6 +87,7 @@ class Subscription(models.Model):
     advised = models.JSONField(default=dict)
 
     class Meta:
+        db_table = "depotcast_subscription"
         default_permissions = ()
 
     def __str__(self) -> str:
@@ -97,6 +101,7 @@ class Episode(models.Model):
     key = models.TextField()
 
     class Meta:
+        db_table = "depotcast_episode"
         default_permissions = ()
         constraints = [models.UniqueConstraint(name="told_once", fields=["topic", "key"])]
 

@@ -80,6 +80,13 @@ def test_a_released_site_opens_whole_and_goes_on(
     pages_open(client)
 
 
+def test_going_back_to_the_release_leaves_no_table_behind():
+    """Its `restore` drops tables by these prefixes. One that stayed would stop the next upgrade."""
+    dropped = ("django_", "auth_", "depotcast_", "accounts_", "fleet_", "reliability_")
+    tables = [model._meta.db_table for model in apps.get_models(include_auto_created=True)]
+    assert [name for name in tables if not name.startswith(dropped)] == []
+
+
 def every_value_is_as_it_was(old, left_out):
     today = {model._meta.db_table: model for model in apps.get_models(include_auto_created=True)}
     listed = old.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
