@@ -86,7 +86,7 @@ class Pace:
         if len(self.gaps) < _FEWEST_GAPS:
             return None
         at, last = len(self.gaps), self.days[-1]
-        a_year = max(np.count_nonzero(self.days > last - _YEAR), _FEWEST_GAPS)
+        a_year = max(int(np.count_nonzero(self.days > last - _YEAR)), _FEWEST_GAPS)
         longest = max(self._longest(at, _FALSE_ALARM / a_year), self._in_weeks(_HOLIDAY))
         ahead = last + 1 + np.arange(10 * _YEAR)
         missed = _clock(ahead + 1, self.kept, self.week) - _clock(ahead[:1], self.kept, self.week)
@@ -165,7 +165,7 @@ def _clock(days: Floats, kept: Sequence[Stretch], week: Floats) -> Floats:
     inside = np.clip(days[:, None], *np.reshape(kept, (-1, 2)).T)
     weeks, rest = np.divmod(inside, 7)
     passed: Floats = weeks * week.sum() + (np.cumsum(week) - week)[rest.astype(np.int64)]
-    return passed.sum(axis=1)
+    return np.asarray(passed.sum(axis=1))
 
 
 def _tail(gaps: Floats, chance: float) -> float:
