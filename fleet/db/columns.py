@@ -4,13 +4,15 @@ Most of a query's time goes to the driver making an object of each cell. So the 
 each column of some thousands of rows into one string of bytes, and NumPy takes that apart.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from django.db import connection
-from django.db.models import Aggregate, BinaryField, Case, Field, Max, Min, Q, QuerySet, When
+from django.db.models import BinaryField, Case, Field, Func, Max, Min, Q, QuerySet, When
 
 from fleet.db.bulk import Array
 from fleet.db.sqlite import reading_once
@@ -33,45 +35,43 @@ def read_columns(
     `NO_TIME` among times, NaN among floats, and None among texts. Call it in a transaction.
     """
     fields = {name: rows.model._meta.get_field(name) for name in ("id", *names)}
-    flags = {name: Q(**{name: True}) for name in fields if _kind(fields[name]) == "flag"} | {
-        **tests
-    }
+    flags = {name: Q(**{name: True}) for name in fields if _kind(fields[name]) == "flag"}
+    flags |= tests
     forms = _POSTGRESQL if connection.vendor == "postgresql" else _SQLITE
     joins = {name: forms[_kind(field)] for name, field in fields.items() if name not in flags}
-    selected = {f"every_{name}": join.of(name) for name, join in joins.items()}
     bits = [Case(When(test, then=1 << at), default=0) for at, test in enumerate(flags.values())]
-    selected["flags"] = forms["whole"].of(sum(bits[1:], bits[0]))
+    selected = [forms["whole"].of(sum(bits[1:], bits[0]))]
+    selected += [join.of(name) for name, join in joins.items()]
 
-    parts: dict[str, list[Array]] = {
-        name: [np.empty(0, join.dtype)] for name, join in joins.items()
-    }
+    parts = {name: [np.empty(0, join.dtype)] for name, join in joins.items()}
     parts |= {name: [np.empty(0, bool)] for name in flags}
-    for part in _parts_of(rows):
-        with reading_once():
-            joined = {name: bytes(each or b"") for name, each in part.aggregate(**selected).items()}
-        if not joined["every_id"]:
-            continue
-        columns = {name: join.split(joined[f"every_{name}"]) for name, join in joins.items()}
-        packed = forms["whole"].split(joined["flags"])
-        columns |= {name: packed >> at & 1 > 0 for at, name in enumerate(flags)}
+    for packed, *joined in _in_parts(rows.order_by().values_list(*selected)):
+        numbers = forms["whole"].split(packed)
+        columns = {name: numbers >> at & 1 > 0 for at, name in enumerate(flags)}
+        columns |= {name: joins[name].split(each) for name, each in zip(joins, joined, strict=True)}
         order = np.argsort(columns["id"], kind="stable")
         for name, column in columns.items():
-            if joins.get(name) is _SQLITE["float"] and (column == _INEXACT).any():
-                parts[name].append(_exact_floats(part, name))
-            else:
-                parts[name].append(column[order])
-    return {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+            parts[name].append(column[order])
+    found = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+    written = [name for name, join in joins.items() if join is _SQLITE["float"]]
+    return found | _exact_floats(rows, [name for name in written if _INEXACT in found[name]])
 
 
-def _parts_of(rows: QuerySet[Any]) -> list[QuerySet[Any]]:
+def _in_parts(rows: QuerySet[Any, Any]) -> Iterator[list[bytes]]:
+    """A thread asks for the next part, since the database works without Python's lock."""
     table = rows.model._base_manager
-    first, last = (table.aggregate(end=end("pk"))["end"] or 0 for end in (Min, Max))
-    if not last:
-        return []
-    return [
-        rows.filter(pk__range=(start, start + IDS_PER_PART - 1))
-        for start in range(first, last + 1, IDS_PER_PART)
+    first, last = (table.aggregate(end=end("pk"))["end"] for end in (Min, Max))
+    queries = [
+        rows.filter(pk__range=(start, start + IDS_PER_PART - 1)).query.sql_with_params()
+        for start in (range(first, last + 1, IDS_PER_PART) if last else ())
     ]
+    with reading_once(), connection.cursor() as cursor, ThreadPoolExecutor(1) as thread:
+
+        def fetch(query: tuple[str, Any]) -> list[bytes]:
+            cursor.execute(*query)
+            return [bytes(each or b"") for each in cursor.fetchall()[0]]
+
+        yield from filter(any, thread.map(fetch, queries))
 
 
 def _kind(field: "Field[Any, Any]") -> str:
@@ -93,9 +93,9 @@ class _Join(NamedTuple):
     split: Callable[[bytes], Array]
     dtype: type
 
-    def of(self, column: Any) -> Aggregate:
+    def of(self, column: Any) -> Func:
         template = self.sql.format("%(expressions)s")
-        return Aggregate(column, template=template, output_field=BinaryField())
+        return Func(column, template=template, output_field=BinaryField())
 
 
 def _texts(joined: bytes) -> Array:
@@ -117,12 +117,14 @@ def _written_floats(joined: bytes) -> Array:
     return np.where(numbers == _NO_NUMBER, np.nan, numbers)
 
 
-def _exact_floats(rows: QuerySet[Any], name: str) -> Array:
-    """SQLite would round a fraction as it wrote it out."""
-    query = rows.order_by("pk").values_list(name).query
-    with connection.cursor() as cursor:
-        cursor.execute(*query.sql_with_params())
-        return np.array([value for (value,) in cursor.fetchall()], float)
+def _exact_floats(rows: QuerySet[Any], names: list[str]) -> dict[str, Array]:
+    """SQLite would round a fraction as it wrote it out, so such columns come cell by cell."""
+    if not names:
+        return {}
+    with reading_once(), connection.cursor() as cursor:
+        cursor.execute(*rows.order_by("pk").values_list(*names).query.sql_with_params())
+        cells = chain.from_iterable(chain.from_iterable(iter(lambda: cursor.fetchmany(500), [])))
+        return dict(zip(names, np.fromiter(cells, float).reshape(-1, len(names)).T, strict=True))
 
 
 def _written_times(joined: bytes) -> Array:
