@@ -10,7 +10,7 @@ from benchmarks.scale.sites import Sites
 from benchmarks.throwaway_site import throwaway_site
 
 # Each module has `sections(sites)`, which yields titles with their figures.
-PARTS = {"import": "imports", "analysis": "analysis", "pages": "pages"}
+PARTS = {"import": "imports", "nightly": "nightly", "analysis": "analysis", "pages": "pages"}
 
 
 def main() -> int:
@@ -22,7 +22,7 @@ def main() -> int:
     )
     parser.add_argument("--parts", default=",".join(PARTS), help="default: %(default)s")
     parser.add_argument("--share", type=float, default=1, help="of the 10,000 vehicles")
-    parser.add_argument("--rounds", type=int, default=3, help="of the import; default: %(default)s")
+    parser.add_argument("--rounds", type=int, default=3, help="of a timing; default: %(default)s")
     parser.add_argument(
         "--addresses",
         type=re.compile,

@@ -19,7 +19,7 @@ from reliability.scope import Scope
 
 def sections(sites: Sites) -> Iterator[tuple[str, list[Figure]]]:
     yield "Analysis in one process", one_process_figures(sites.full, sites.tenth)
-    yield "Analysis by workers", worker_figures(sites.full)
+    yield "Analysis by workers", worker_figures(sites.full, sites.rounds)
     yield (
         "From a logged failure to its advice, and at rest",
         freshness_figures(sites.empty()),

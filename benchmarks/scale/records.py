@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 VEHICLES, DEPOTS, TYPES, WEEKS = 10_000, 5, 20, 52
 EVENTS_PER_VEHICLE = 106
+NEW_IN_A_NIGHT = 1000
 TABLES = ("vehicles", "equipment", "events", "inspections")
 _DAY = 24 * 60  # times are minutes from the start of the records
 _WEEK = 7 * _DAY
@@ -38,6 +39,16 @@ def write_files(folder: Path, share: float = 1, seed: int = 1) -> list[Path]:
     for table, path in zip((fleet, _equipment(), events, inspections), paths, strict=True):
         table.to_csv(path, index=False)
     return paths
+
+
+def write_next_night(events: Path, folder: Path, share: float = 1) -> tuple[Path, int]:
+    """The same events and some new ones, with how many are new."""
+    table = pd.read_csv(events, parse_dates=["occurred_at"])
+    # Every other time is a whole minute, so these are new.
+    new = table.tail(max(1, round(NEW_IN_A_NIGHT * share)))
+    new = new.assign(occurred_at=new["occurred_at"] + pd.Timedelta(seconds=30))
+    pd.concat([table, new]).to_csv(path := folder / events.name, index=False)
+    return path, len(new)
 
 
 def twenty_rules() -> str:

@@ -29,9 +29,13 @@ def cost_of(work: Callable[[], object]) -> Cost:
     clock, processor = time.perf_counter(), time.process_time()
     work()
     spent = time.perf_counter() - clock, time.process_time() - processor
+    return Cost(*spent, peak_mb())
+
+
+def peak_mb(process: int | str = "self") -> float:
     # `getrusage` would report the parent's peak, if that is higher.
-    peak_kb = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
-    return Cost(*spent, int(peak_kb) / 1024)
+    status = Path(f"/proc/{process}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,15 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 from uuid import uuid4
 
 from celery import Celery
 from django.conf import settings
 from django.db.models import F
 
-from benchmarks.figures import SECONDS, TIMES, Figure
-from benchmarks.scale.sites import Site
+from benchmarks.figures import MEGABYTES, SECONDS, TIMES, Figure
+from benchmarks.scale.sites import Site, peak_mb
 from reliability.jobs.requests import mark_stale, request_analysis
 from reliability.models import Analysis, Part
 from reliability.scope import Scope
@@ -22,21 +23,38 @@ from reliability.scope import Scope
 _PATIENCE_SECONDS = 600
 _IDLE_SECONDS = 30
 MOST_IDLE_SHARE = 0.015
+LEAST_SPEED_OF_TWO = 1.8
 
 
-def worker_figures(site: Site) -> list[Figure]:
+class _Timing(NamedTuple):
+    """From the news until the advice is stored, and until the studies are too."""
+
+    both_seconds: float
+    advice_seconds: float
+    cpu_seconds: float  # of all the workers
+    peak_mb: float  # of the largest
+
+
+def worker_figures(site: Site, rounds: int = 1) -> list[Figure]:
     broker = os.environ.get("TEST_REDIS_URL")
     if not broker:
-        return [Figure("Not measured: set TEST_REDIS_URL", float("nan"), TIMES, at_least=1.6)]
-    one, two = (site.call(_time_workers, count, broker) for count in (1, 2))
+        name = "Not measured: set TEST_REDIS_URL"
+        return [Figure(name, float("nan"), TIMES, at_least=LEAST_SPEED_OF_TWO)]
+    timings = [[site.call(_time_workers, n, broker) for n in (1, 2)] for _ in range(rounds)]
+    one, two = map(min, zip(*timings, strict=True))
+    figures = []
+    for workers, timing in (("One worker", one), ("Two workers", two)):
+        figures += [
+            Figure(f"{workers}, until the advice", timing.advice_seconds, SECONDS),
+            Figure(f"{workers}, until both parts", timing.both_seconds, SECONDS),
+            Figure(f"{workers}, CPU time", timing.cpu_seconds, SECONDS),
+            Figure(f"{workers}, peak memory of one", timing.peak_mb, MEGABYTES),
+        ]
+    speed = one.both_seconds / two.both_seconds
     return [
-        *(
-            Figure(f"{workers}, until {name}", seconds, SECONDS)
-            for workers, times in (("One worker", one), ("Two workers", two))
-            for name, seconds in zip(("the advice", "both parts"), times, strict=True)
-        ),
-        Figure("Speed of two ÷ one's, the advice", one[0] / two[0], TIMES),
-        Figure("Speed of two ÷ one's, both parts", one[1] / two[1], TIMES, at_least=1.6),
+        *figures,
+        Figure("Speed of two ÷ one's, the advice", one.advice_seconds / two.advice_seconds, TIMES),
+        Figure("Speed of two ÷ one's, both parts", speed, TIMES, at_least=LEAST_SPEED_OF_TWO),
     ]
 
 
@@ -97,26 +115,25 @@ def _start(stack: ExitStack, name: str, broker: str) -> int:
     return process.pid
 
 
-def _time_workers(count: int, broker: str) -> tuple[float, float]:
-    """The seconds from the news until the advice is stored, and until the studies are too."""
+def _time_workers(count: int, broker: str) -> _Timing:
     app = Celery(broker=broker, set_as_current=False)
     with ExitStack() as stack:
         stack.callback(_forget_queues, app)
         # Failed analyses wait for a request, so the workers start idle.
         Analysis.objects.update(error="Held", tried_revision=F("revision"))
-        for _ in range(count):
-            _start(stack, "worker", broker)
+        workers = [_start(stack, "worker", broker) for _ in range(count)]
         request_analysis(Scope())
         mark_stale()
         Analysis.objects.update(last_change_at=None)
-        started = time.perf_counter()
+        started, before = time.perf_counter(), sum(map(cpu_seconds, workers))
         for queue, name in settings.JOB_QUEUES.items():
             app.send_task("fleet.tasks.run_next_job", [queue], queue=name)
         # Asking more often would take processor time from two workers, and none from one.
         wait_until(lambda: is_current(Part.ADVICE), pause=0.2)
         advice = time.perf_counter() - started
         wait_until(lambda: is_current(Part.STUDIES), pause=0.2)
-        return advice, time.perf_counter() - started
+        both, spent = time.perf_counter() - started, sum(map(cpu_seconds, workers)) - before
+        return _Timing(both, advice, spent, max(map(peak_mb, workers)))
 
 
 def is_current(part: Part) -> bool:
