@@ -190,20 +190,24 @@ class _Memory:
         self._timer: Timer | None = None
 
     def inputs_of(self, run: SplitRun) -> StepInputs:
-        if self._timer:
-            self._timer.cancel()
+        self._stop_timer()
         inputs = self._inputs
         if inputs is None or (inputs.run, inputs.run.revision) != (run, run.revision):
             self._inputs = inputs = StepInputs(run, inputs.kept if inputs else {})
         return inputs
 
     def forget_later(self) -> None:
+        self._stop_timer()  # Or it would free a later run's records while they are in use.
         self._timer = Timer(_SECONDS_TO_KEEP_RECORDS, self.forget)
         self._timer.daemon = True
         self._timer.start()
 
     def forget(self) -> None:
         self._inputs = None
+
+    def _stop_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
 
 
 _memory = _Memory()
