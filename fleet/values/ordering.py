@@ -1,11 +1,24 @@
-"""Sorts long logs quickly."""
+"""Sorts long logs quickly, and cuts them into blocks."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+
+ROWS_IN_A_BLOCK = 1 << 15
+
+
+def blocks(*owners: Array) -> list[tuple[slice, ...]]:
+    """Cuts sorted logs between the same owners, into at least one block.
+
+    Work on a block stays in the processor's cache, and reuses the memory of the block before.
+    """
+    firsts = np.unique(np.concatenate([each[ROWS_IN_A_BLOCK::ROWS_IN_A_BLOCK] for each in owners]))
+    edges = [[0, *each.searchsorted(firsts).tolist(), len(each)] for each in owners]
+    return list(zip(*([slice(*ends) for ends in pairwise(own)] for own in edges), strict=True))
 
 
 def order_by(owner: Array, value: Array, *ties: Array) -> Array:

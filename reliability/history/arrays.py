@@ -57,10 +57,7 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
     vehicles, factors, model_names = _vehicles(facts)
     events, inspections, readings = (_on_depot_clocks(read[log], vehicles, facts) for log in LOGS)
     logs = {tables.READING: readings, tables.EVENT: events, tables.INSPECTION: inspections}
-    readings = pd.concat(
-        log[log["km"].notna()].reindex(columns=readings.columns).assign(log=number)
-        for number, log in logs.items()
-    )
+    readings = _odometer_values(logs)
     events = at_their_visits(events, inspections)
     return tables.History(
         depots=tuple(tables.DepotFacts(**_frozen(depot)) for depot in facts["depots"]),
@@ -84,11 +81,11 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
             out_until=_after_hours_down(inspections),
         ),
         readings=tables.Readings(
-            vehicle=_ids(readings["vehicle"]),
-            time=readings["time"].to_numpy(),
-            km=readings["km"].to_numpy(),
-            new_odometer=readings["new_odometer"].to_numpy() == 1,
-            old_km=readings["old_km"].to_numpy(),
+            vehicle=readings["vehicle"],
+            time=readings["time"],
+            km=readings["km"],
+            new_odometer=readings["new_odometer"],
+            old_km=readings["old_km"],
         ),
         factors=factors,
         model_names=model_names,
@@ -96,8 +93,8 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
             event_id=_ids(events["id"]),
             event_open=events["tracks_return"].to_numpy(bool)
             & events["returned"].isna().to_numpy(),
-            km_log=_ids(readings["log"]),
-            km_id=_ids(readings["id"]),
+            km_log=readings["log"],
+            km_id=readings["id"],
         ),
         losses=_losses(events),
         statements=_statements(facts, vehicles),
@@ -105,6 +102,26 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
         adopted=facts.get("adopted", ()),
         programmes=facts.get("programmes", ()),
     )
+
+
+def _odometer_values(logs: dict[int, pd.DataFrame]) -> dict[str, NDArray[Any]]:
+    """The records of every log that have one, as readings. `log` says where each is from."""
+    chosen = {number: ~np.isnan(log["km"].to_numpy()) for number, log in logs.items()}
+    counts = [np.count_nonzero(rows) for rows in chosen.values()]
+
+    def column(name: str, kind: type, absent: float = np.nan) -> NDArray[Any]:
+        parts = []
+        for (number, log), count in zip(logs.items(), counts, strict=True):
+            values = log[name].to_numpy() if name in log else np.broadcast_to(absent, count)
+            parts.append(values if len(values) == count else values[chosen[number]])
+        return np.concatenate(parts, dtype=kind, casting="unsafe")
+
+    return {
+        "log": np.repeat(list(logs), counts),
+        "new_odometer": column("new_odometer", bool, absent=0),
+        **{name: column(name, np.int64) for name in ("id", "vehicle")},
+        **{name: column(name, float) for name in ("time", "km", "old_km")},
+    }
 
 
 def _after_hours_down(log: pd.DataFrame) -> Floats:
@@ -178,7 +195,8 @@ def _levels_by_factor(recorded: list[dict[str, str]]) -> _Levels:
 def _on_depot_clocks(log: pd.DataFrame, vehicles: tables.Vehicles, facts: Facts) -> pd.DataFrame:
     # A vehicle may move between two queries. The move queues a new run, so drop its rows here.
     log = log.assign(vehicle=pd.Index(vehicles.id).get_indexer(pd.Index(_ids(log["vehicle"]))))
-    log = log[log["vehicle"] >= 0]
+    if not (known := log["vehicle"] >= 0).all():
+        log = log[known]
     depot_ids = vehicles.depot[_ids(log["vehicle"])]
     for column in log.columns.intersection(["time", "returned"]):
         seconds = log[column].to_numpy(copy=True)
@@ -197,4 +215,8 @@ def _utc_offsets(seconds: Floats, zone: ZoneInfo) -> Floats:
 
 
 def _ids(column: "pd.Series[Any]") -> Ints:
-    return np.asarray(column.astype(np.float64).fillna(tables.NO_ID), np.int64)
+    if column.dtype.kind == "i":
+        return np.asarray(column, np.int64)
+    numbers = np.asarray(column, np.float64)
+    unknown = np.isnan(numbers)
+    return (np.where(unknown, tables.NO_ID, numbers) if unknown.any() else numbers).astype(np.int64)

@@ -119,10 +119,20 @@ class Columns:
         return len(getattr(self, fields(self)[0].name))
 
     def take(self, rows: Bools | Ints | slice) -> Self:
+        """It may share its arrays with these, so never change them in place."""
         # Positions pick from several columns much faster than a mask does.
         if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            if rows.all():
+                return self
             rows = np.flatnonzero(rows)
         return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+
+    @classmethod
+    def end_to_end(cls, parts: Sequence[Self]) -> Self:
+        """One after the other."""
+        if len(parts) == 1:
+            return parts[0]
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
 @dataclass(frozen=True)

@@ -28,10 +28,15 @@ def pack_log(log: pd.DataFrame) -> bytes:
 
 def unpack_log(slices: list[bytes]) -> pd.DataFrame:
     parts = [np.load(BytesIO(packed)) for packed in slices]
-    columns = {
-        name: np.concatenate([part[name] for part in parts], dtype=np.float64) for name in parts[0]
-    }
+    columns = {name: _widened(np.concatenate([part[name] for part in parts])) for name in parts[0]}
     return pd.DataFrame(columns, copy=False)
+
+
+def _widened(column: NDArray[Any]) -> Floats:
+    """Most logs leave several columns empty, and those need take no memory."""
+    if len(column) and (np.isnan(column).all() or (column == column[0]).all()):
+        return np.broadcast_to(np.float64(column[0]), len(column))
+    return column.astype(np.float64, copy=False)
 
 
 def _narrowed(column: Floats) -> NDArray[Any]:

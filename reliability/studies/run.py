@@ -23,8 +23,8 @@ from reliability.studies.readiness.study import study_readiness
 from reliability.studies.repairs.study import study_repairs
 
 _OF_A_TYPE: dict[str, Callable[[EquipmentLog], object]] = {
-    "life": study_life,
     "repairs": study_repairs,
+    "life": study_life,
 }
 _OF_THE_FLEET: dict[str, Callable[[list[EquipmentLog]], object]] = {
     "influence": study_influence,
@@ -56,7 +56,7 @@ def run_studies(
 
 
 def subjects(equipment_ids: list[int]) -> list[Subject]:
-    """The long studies of the fleet come first, so that workers that share them end together."""
+    """The longest come first, so that workers that share them end together."""
     of_the_fleet = [*(_OF_THE_FLEET if equipment_ids else ()), "past_years", "quality", "absences"]
     of_types = [(topic, each) for topic in _OF_A_TYPE for each in equipment_ids]
     return [*((topic, None) for topic in of_the_fleet), *of_types]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fleet.values.ordering import blocks
 from fleet.values.plausibility import track_of, typing_errors
 from reliability.advice.exposure.spans import PacedSpans, Spans, order_key
 from reliability.history.days import DAYS_PER_YEAR
@@ -68,7 +69,12 @@ def distance_by_vehicle(
 
 def measured_spans(readings: Readings, vehicles: Vehicles) -> PacedSpans:
     """The stretches that odometers cover, with their km per day. The same for every period."""
-    return _with_first_steps(*_trusted_steps(readings), readings, vehicles)
+    # The last bits name the row, since sorting numbers is much quicker than `argsort`.
+    order = np.sort(readings.vehicle << 32 | np.arange(len(readings)))
+    parts = (readings.take(order[rows] & 0xFFFFFFFF) for (rows,) in blocks(order >> 32))
+    return PacedSpans.end_to_end(
+        [_with_first_steps(*_trusted_steps(part), part, vehicles) for part in parts]
+    )
 
 
 def _with_first_steps(

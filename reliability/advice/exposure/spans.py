@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fleet.values.ordering import blocks
 from reliability.history.tables import Columns
 from reliability.stats.arrays import Bools, Floats, Ints
 
@@ -40,6 +41,16 @@ class Spans(Columns):
 
     def without(self, vehicle: Ints, start: Floats, end: Floats) -> "Spans":
         """These spans less the given stretches, which may overlap and come in any order."""
+        own, others = self._by_vehicle(), Spans(vehicle, start, end)._by_vehicle()
+        pairs = blocks(own.vehicle, others.vehicle)
+        return Spans.end_to_end([own.take(a)._without(others.take(b)) for a, b in pairs])
+
+    def _by_vehicle(self) -> "Spans":
+        is_sorted = (self.vehicle[1:] >= self.vehicle[:-1]).all()
+        return self if is_sorted else self.take(np.argsort(self.vehicle, kind="stable"))
+
+    def _without(self, others: "Spans") -> "Spans":
+        vehicle, start, end = others.vehicle, others.start, others.end
         owners = np.concatenate([self.vehicle, self.vehicle, vehicle, vehicle])
         times = np.concatenate([self.start, self.end, start, end])
         steps = np.repeat([1, -1, -2, 2], [len(self), len(self), len(vehicle), len(vehicle)])
@@ -57,7 +68,15 @@ class Spans(Columns):
         return index, (index >= 0) & (self.vehicle[index] == vehicle) & (time < self.end[index])
 
     def contains(self, vehicle: Ints, time: Floats) -> Bools:
-        return self.locate(vehicle, time)[1]
+        if len(self) >= len(vehicle) or not np.diff(self.vehicle).all():
+            return self.locate(vehicle, time)[1]
+        # With one span at most on each vehicle, there is nothing to search.
+        start, end = np.full((2, max(vehicle.max(), self.vehicle.max(initial=0)) + 1), -np.inf)
+        start[self.vehicle], end[self.vehicle] = self.start, self.end
+        inside: Bools = time < end[vehicle]
+        early = np.flatnonzero(time < start[vehicle])
+        inside[early] &= ticks(time[early]) == ticks(start[vehicle[early]])
+        return inside
 
     def until_next(self, vehicle: Ints, start: Floats) -> tuple[Floats, Bools]:
         """For sorted times inside the spans: the next one in the same span, or else the span's end.

@@ -30,7 +30,7 @@ class Log:
 
     @classmethod
     def of(cls, vehicle: Ints, day: Ints, is_routine: bool = False) -> "Log":
-        keys = np.sort((vehicle << 32) + day, kind="stable")
+        keys = np.sort((vehicle << 32) + day)
         keys = keys[np.diff(keys, prepend=-1) > 0]
         return cls(keys >> 32, keys & 0xFFFFFFFF, is_routine)
 
