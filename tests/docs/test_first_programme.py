@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.docs import manual
-from tests.fixtures.command import CHECKOUT
+from tests.fixtures.command import CHECKOUT, wait_until
 from tests.journeys.steps import follow, log_in
 
 PATIENCE = 120_000
@@ -20,10 +20,19 @@ def test_the_example_ends_in_a_clear_programme_to_sign(ready_command, page):
     def press(name):
         page.get_by_role("button", name=name, exact=True).click()
 
-    def open_when_current(name):
-        follow(page, named(name))
-        expect(page.locator("#analysis-status .notice")).to_have_count(0, timeout=PATIENCE)
-        page.reload()
+    def see(words):
+        expect(page.locator("main")).to_contain_text(words, timeout=PATIENCE)
+        page.wait_for_load_state()
+
+    def is_current():
+        analysis = page.request.get(f"{site.url}/api/v1/programmes/").json()["analysis"]
+        return analysis and analysis["analysed_revision"] == analysis["revision"]
+
+    def open_when_current(path):
+        # A page that waits for the analysis would reload itself under the next click.
+        page.goto("about:blank")
+        wait_until(is_current)
+        page.goto(site.url + path)
 
     page.set_default_timeout(PATIENCE)
     with ready_command.serve() as site:
@@ -35,27 +44,30 @@ def test_the_example_ends_in_a_clear_programme_to_sign(ready_command, page):
             press(f"Next: {step}")
         press(named("Check the files"))
         press("Import")
-        press("See the advice")
+        see("this import added")
 
-        open_when_current("Programme")
+        open_when_current("/programme/")
         page.get_by_role("link", name=named("Today's programme"), exact=True).click()
         press(named("Accept the likely programme"))
-        open_when_current("Advice")
+        see("Today's programme is stored")
+        open_when_current("/")
         page.get_by_role("link", name=named("costs and times")).first.click()
         page.get_by_label(named("Set-up cost of a visit")).fill(named("0.5"))
         press(named("Accept these figures"))
+        see("Saved for 4 equipment types")
 
-        open_when_current("Export")
+        open_when_current("/exports/")
         press(named("Printable report"))
-        expect(page.locator("main")).to_contain_text("Change the programme")
-        expect(page.locator("main")).to_contain_text("Signature")
+        see("Signature")
+        see("Change the programme")
 
         follow(page, "Programme")
         press(named("Review and approve"))
+        see("This is the recommended programme")
         # In the example, a fault becomes a failure in about 14, 20 and 200 days.
         for code, is_sooner in {"Doors": True, "Brakes": True, "Lights": False}.items():
             row = page.get_by_role("row").filter(has_text=code).last
             before, after = (int(cell.split()[0]) for cell in row.locator("td").all_inner_texts())
             assert (before, after < before) == (28, is_sooner)
         press(named("Approve"))
-        expect(page.locator("main")).to_contain_text("The programme is approved")
+        see("The programme is approved")
