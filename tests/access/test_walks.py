@@ -143,6 +143,8 @@ def test_no_reply_changes_with_the_other_depots_records(site, northern):
             if lowest_roles(name).get("GET") in ("staff", "planner") and name != "api:schema":
                 reply = northern.send("GET", northern.address(name, values))
                 found[name] = CHANGING.sub("", text_of(reply, headers=False))
+        # A cursor is a place among the whole site's changes, as an id is among its records.
+        found["api:change-list"] = re.sub(r"[0-9a-f]{16}\.[\w.-]+", "", found["api:change-list"])
         return found
 
     before = replies()

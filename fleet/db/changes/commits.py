@@ -13,6 +13,7 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import BigIntegerField, F, Func, Q, QuerySet, Value
 from django.db.models.lookups import GreaterThanOrEqual
+from django.utils.crypto import salted_hmac
 
 from fleet.models import ChangedRange
 
@@ -64,10 +65,10 @@ def _pair(*values: F | Value) -> Func:
 
 
 def last_note(with_id: int | None = None) -> tuple[int, str]:
-    """Its id and time. A database that was put back to an older copy has lost it."""
+    """Its id and a digest of its time. A database that is put back to an older copy loses it."""
     notes = ChangedRange.objects.filter(Q() if with_id is None else Q(pk=with_id))
     pk, time = notes.order_by("-pk").values_list("pk", "noted_at").first() or (0, None)
-    return pk, time.isoformat() if time else ""
+    return pk, salted_hmac("change noted", str(time), algorithm="sha256").hexdigest()[:12]
 
 
 def database_identity() -> str:
