@@ -9,7 +9,7 @@ from reliability import wording
 from reliability.advice.explaining.decision_sheet import decision_sheet
 from reliability.charts import intervals
 from reliability.charts.style import Chart
-from reliability.models import Result, Run
+from reliability.models import Adoption, Result, Run
 from reliability.money import unit_of
 from reliability.results import CostCurve
 from reliability.views.doubts import doubts_content, recent_level
@@ -38,6 +38,7 @@ class ReportPage(ScopedPage):
             **parts,
             "results": results,
             "sheet": decision_sheet(overview, [result.recommendation for result in results]),
+            "in_force": Adoption.in_force(),
             "period": wording.period(overview["since"], overview["until"]),
             "recent": recent_level(overview["months"], overview["since"], overview["until"]),
             "programmes": _programmes(run, results) if is_proposed else [],

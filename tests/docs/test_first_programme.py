@@ -71,3 +71,6 @@ def test_the_example_ends_in_a_clear_programme_to_sign(ready_command, page):
             assert (before, after < before) == (28, is_sooner)
         press(named("Approve"))
         see("The programme is approved")
+
+        open_when_current("/exports/report/")
+        see("Today's programme was approved on")

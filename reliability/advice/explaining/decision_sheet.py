@@ -106,7 +106,7 @@ def _headline(kind: Kind, overview: Overview, rows: list[Recommendation], count:
     elif any(row["doubts"] for row in rows):
         why = _("The records leave the best interval in doubt.")
     else:
-        why = _("No change of interval is clearly better than today's.")
+        return _("Keep today's intervals. No change is clearly better.")
     return _("Change no interval yet. %s") % why
 
 
