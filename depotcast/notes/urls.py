@@ -10,7 +10,7 @@ urlpatterns = [
     path("password-reset/", views.LostPasswordPage.as_view(), name="password-reset"),
     path(
         "password-reset/<str:uidb64>/<str:token>/",
-        views.ResetPasswordPage.as_view(),
+        views.form_methods(views.ResetPasswordPage.as_view()),
         name="password-reset-confirm",
     ),
 ]

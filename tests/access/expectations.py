@@ -68,7 +68,7 @@ EXPECTED = {
     **_each(_form("anyone"), "notes-stop", "secret"),
     **_each(_form("admin"), "mail"),
     **_each(_ACCOUNT_FORM("anyone"), "password-reset"),
-    **_each(_ACCOUNT_FORM("anyone"), "password-reset-confirm", "secret", "secret"),
+    **_each(_form("anyone"), "password-reset-confirm", "secret", "secret"),
     # Records
     **_log("event", "event"),
     **_each(_form("staff"), "event-photos api:event-photo-list", "event"),
