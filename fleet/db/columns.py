@@ -43,7 +43,7 @@ def read_columns(
     selected = [forms["whole"].of(sum(bits[1:], bits[0]))]
     selected += [join.of(name) for name, join in joins.items()]
 
-    parts = {name: [np.empty(0, join.dtype)] for name, join in joins.items()}
+    parts: dict[str, list[Array]] = {name: [np.empty(0, one.dtype)] for name, one in joins.items()}
     parts |= {name: [np.empty(0, bool)] for name in flags}
     for packed, *joined in _in_parts(rows.order_by().values_list(*selected)):
         numbers = forms["whole"].split(packed)

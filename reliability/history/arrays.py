@@ -57,7 +57,7 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
     vehicles, factors, model_names = _vehicles(facts)
     events, inspections, readings = (_on_depot_clocks(read[log], vehicles, facts) for log in LOGS)
     logs = {tables.READING: readings, tables.EVENT: events, tables.INSPECTION: inspections}
-    readings = _odometer_values(logs)
+    odometers = _odometer_values(logs)
     events = at_their_visits(events, inspections)
     return tables.History(
         depots=tuple(tables.DepotFacts(**_frozen(depot)) for depot in facts["depots"]),
@@ -81,11 +81,11 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
             out_until=_after_hours_down(inspections),
         ),
         readings=tables.Readings(
-            vehicle=readings["vehicle"],
-            time=readings["time"],
-            km=readings["km"],
-            new_odometer=readings["new_odometer"],
-            old_km=readings["old_km"],
+            vehicle=odometers["vehicle"],
+            time=odometers["time"],
+            km=odometers["km"],
+            new_odometer=odometers["new_odometer"],
+            old_km=odometers["old_km"],
         ),
         factors=factors,
         model_names=model_names,
@@ -93,8 +93,8 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
             event_id=_ids(events["id"]),
             event_open=events["tracks_return"].to_numpy(bool)
             & events["returned"].isna().to_numpy(),
-            km_log=readings["log"],
-            km_id=readings["id"],
+            km_log=odometers["log"],
+            km_id=odometers["id"],
         ),
         losses=_losses(events),
         statements=_statements(facts, vehicles),
@@ -107,7 +107,7 @@ def assemble_history(facts: Facts, read: Mapping[str, pd.DataFrame]) -> tables.H
 def _odometer_values(logs: dict[int, pd.DataFrame]) -> dict[str, NDArray[Any]]:
     """The records of every log that have one, as readings. `log` says where each is from."""
     chosen = {number: ~np.isnan(log["km"].to_numpy()) for number, log in logs.items()}
-    counts = [np.count_nonzero(rows) for rows in chosen.values()]
+    counts = [int(rows.sum()) for rows in chosen.values()]
 
     def column(name: str, kind: type, absent: float = np.nan) -> NDArray[Any]:
         parts = []
