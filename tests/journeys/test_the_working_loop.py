@@ -55,7 +55,7 @@ def test_a_failure_leads_to_a_new_interval_and_to_an_inspection(ready_command):
         follow(page, "Today")
         page.get_by_role("link", name="Complete").first.click()
         page.get_by_label("Odometer, km").fill("120000")
-        page.get_by_text("A fault was found").click()
+        page.get_by_text("A fault was found", exact=True).click()
         page.check("[name=faults]")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         page.get_by_role("button", name="All checked, save the faults").click()

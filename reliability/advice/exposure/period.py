@@ -1,13 +1,17 @@
 """The period of a depot's log: its first and last day, and the silences that are left out."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from reliability.results import PartOfLog
 from reliability.stats.arrays import Floats
 from reliability.stats.pace import ALWAYS, Pace, Stretch, learn_pace
+
+# In days with records. Failures may well pause while they are rare, or while the fleet is new.
+_FEWEST_BEFORE_A_PAUSE = 30
+_CAMPAIGN_DAYS, _CAMPAIGN_FACTOR = 30, 3
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,15 @@ class Period:
 
 @dataclass(frozen=True)
 class Part:
-    """The times of one kind of record, and the days for which it may ordinarily pause."""
+    """The times of one kind of record, and the days for which it may ordinarily pause.
+
+    A campaign among the `renewals`, on half of the `vehicles`, explains a silence that follows it.
+    """
 
     times: Floats
     ordinary_pause: float
+    renewals: Floats = field(default_factory=lambda: np.zeros(0))
+    vehicles: int = 1
 
     def silences(self, kept: list[Stretch], end: float) -> list[Stretch]:
         """On the `kept` days of a log whose other records go on up to `end`."""
@@ -62,7 +71,18 @@ class Part:
         found = pace.silences(self.ordinary_pause)
         if pace.has_stopped(end, self.ordinary_pause):
             found.append((float(pace.days[-1] + 1), ALWAYS[1]))
-        return [silence for silence in found if not pace.may_have_slowed(silence, end)]
+        return [
+            silence
+            for silence in found
+            if np.searchsorted(pace.days, silence[0]) >= _FEWEST_BEFORE_A_PAUSE
+            and not pace.may_have_slowed(silence, end)
+            and not self._follows_a_campaign(silence[0], end - pace.days[0])
+        ]
+
+    def _follows_a_campaign(self, start: float, days_in_log: float) -> bool:
+        near = np.count_nonzero(np.abs(self.renewals - start) <= _CAMPAIGN_DAYS)
+        usual = len(self.renewals) * 2 * _CAMPAIGN_DAYS / days_in_log
+        return bool(near >= max(self.vehicles / 2, _CAMPAIGN_FACTOR * usual))
 
 
 @dataclass(frozen=True)

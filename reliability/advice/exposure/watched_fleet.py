@@ -18,6 +18,7 @@ from reliability.history.days import day_number, day_of, month_edges
 from reliability.history.tables import (
     FAILURE,
     FAULT,
+    REPLACEMENT,
     DepotFacts,
     Events,
     History,
@@ -284,8 +285,10 @@ def _silences(history: History) -> dict[DepotFacts, Silences]:
     rounds = max(min(intervals, default=LONGEST_ORDINARY_SILENCE), 2 * _ORDINARY_PAUSE)
     for depot in history.depots:
         own, inspected = np.flatnonzero(of_event == depot.id), visits.time[of_visit == depot.id]
+        failed, renewed = (events.time[own[events.kind[own] == k]] for k in (FAILURE, REPLACEMENT))
+        size = int(np.count_nonzero(history.vehicles.depot == depot.id))
         parts: dict[PartOfLog, Part] = {
-            "failures": Part(events.time[own[events.kind[own] == FAILURE]], _ORDINARY_PAUSE),
+            "failures": Part(failed, _ORDINARY_PAUSE, renewed, size),
             "inspections": Part(inspected, rounds),
         }
         if len(times := np.concatenate([events.time[own], inspected])):
