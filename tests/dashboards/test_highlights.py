@@ -93,3 +93,4 @@ def test_without_inspections_the_report_asks_for_steps_and_promises_no_saving(do
     assert "Do this first Enter today's programme" in decision
     assert "keep failing, first 1002" in decision
     assert "No saving can be given" in decision
+    assert "What could be wrong These records end on 2025-01-20" in decision

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date, timedelta
 from typing import Literal
 
+from django.utils import timezone
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -16,6 +18,7 @@ from reliability.results import Overview, Recommendation
 
 Kind = Literal["programme", "alone", "wait"]
 
+_OLD = timedelta(days=90)
 _MOST_ROWS = 5
 # In characters. A point takes at least a line.
 _NAME, _NAMES_IN_ALL_ROWS = 40, 600
@@ -136,7 +139,9 @@ def _steps(overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
 
 
 def _risks(kind: Kind, overview: Overview, rows: list[Recommendation]) -> Iterator[str]:
-    programme = overview["programme"]
+    programme, until = overview["programme"], overview["until"]
+    if until and timezone.localdate() - date.fromisoformat(until) > _OLD:
+        yield _("These records end on %s, and “next year” counts from then.") % until
     if kind == "wait" and not has_intervals(rows):
         yield _("Nothing shows yet whether the vehicles are inspected too often or too seldom.")
     elif kind == "wait":
