@@ -176,6 +176,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 CELERY_WORKER_ENABLE_PREFETCH_COUNT_REDUCTION = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+NOTES_SECONDS = 6 * SWEEP_SECONDS
 CELERY_BEAT_SCHEDULE = {
     **{
         f"sweep-{queue}": {
@@ -188,7 +189,7 @@ CELERY_BEAT_SCHEDULE = {
     },
     "write-notes": {
         "task": "depotcast.notes.tasks.write_notes",
-        "schedule": 6 * SWEEP_SECONDS,
+        "schedule": NOTES_SECONDS,
         "options": {"queue": JOB_QUEUES["long"], "expires": 60},
     },
     "remove-old-files": {

@@ -92,7 +92,7 @@ def cpu_seconds(pid: int) -> float:
 def idle_share(*pids: int) -> float:
     """Of one core. It is CPU time, so a busy machine changes it little."""
     # The first sweep and the first look for notes load modules.
-    time.sleep(settings.CELERY_BEAT_SCHEDULE["write-notes"]["schedule"] + settings.SWEEP_SECONDS)
+    time.sleep(settings.NOTES_SECONDS + settings.SWEEP_SECONDS)
     before = sum(map(cpu_seconds, pids))
     time.sleep(_IDLE_SECONDS)
     return (sum(map(cpu_seconds, pids)) - before) / _IDLE_SECONDS
