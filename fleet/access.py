@@ -7,13 +7,16 @@ when the SQL is written, so a queryset that was built at import time obeys it to
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from django.conf import settings
 from django.core.exceptions import FullResultSet
 from django.db import models
 from django.db.models.lookups import In
 from django.utils.module_loading import import_string
+
+if TYPE_CHECKING:
+    from django.contrib.auth.models import User
 
 # The ids of the depots, or None for no limit.
 AllowedDepots = frozenset[int] | None
@@ -30,10 +33,21 @@ def allowed_depots() -> AllowedDepots:
     return _source.get()()
 
 
+def present_depots() -> list[int] | None:
+    """The same in a fixed order, to be stored or signed."""
+    depots = allowed_depots()
+    return None if depots is None else sorted(depots)
+
+
 def depots_of(user_id: int) -> AllowedDepots:
     """Any account's limit. A setting names the function, since no app imports the accounts."""
     depots: AllowedDepots = import_string(settings.DEPOTS_OF_ACCOUNT)(user_id)
     return depots
+
+
+def depots_seen_by(user: "User") -> AllowedDepots:
+    """With no query for an account that reaches every depot."""
+    return None if user.has_perm("accounts.reach_every_depot") else depots_of(user.pk)
 
 
 def is_limited() -> bool:

@@ -11,7 +11,7 @@ from depotcast.notes import readers
 from depotcast.notes.digest_text import Summary, summarise
 from depotcast.notes.models import Part, Subscription, Topic
 from depotcast.notes.sending import write_note
-from fleet.access import limited_to
+from fleet.access import depots_seen_by, limited_to
 from fleet.models import Depot, Vehicle
 from reliability.models import Analysis
 from reliability.scope import Scope
@@ -35,7 +35,7 @@ def write_digest_if_due(user: User) -> None:
     """Once for each Monday, also when that day was missed, and in any number of workers."""
     if not readers.wants(user, Topic.DIGEST):
         return
-    allowed = readers.depots_seen_by(user)
+    allowed = depots_seen_by(user)
     with limited_to(lambda: allowed):
         in_use = Depot.objects.filter(Exists(Vehicle.objects.filter(depot=OuterRef("pk"))))
         if not (depots := list(in_use.order_by("pk"))):

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from depotcast.accounts.models import identity_of
 from depotcast.notes import readers
 from depotcast.notes.models import Note, Part, Topic
+from fleet.access import depots_seen_by
 from fleet.models import Depot
 
 _LONGEST_SUBJECT = 150
@@ -35,7 +36,7 @@ def letter_of(note: Note) -> EmailMessage | None:
             return None
         subject, pieces = _("Set a new password"), [_reset_text(reader)]
     else:
-        visible = readers.visible_parts(reader, readers.depots_seen_by(reader))
+        visible = readers.visible_parts(reader, depots_seen_by(reader))
         if not (parts := list(visible.filter(note=note))):
             return None
         subject = _subject(parts)

@@ -13,6 +13,7 @@ from depotcast.notes.causes import FINDERS, Cause, Heading
 from depotcast.notes.letters import one_line
 from depotcast.notes.models import Episode, Part
 from depotcast.notes.sending import write_note
+from fleet.access import depots_seen_by
 
 _MOST_LINES = 20
 _LONGEST_LINE = 600
@@ -57,7 +58,7 @@ def _first_lines(lines: list[str]) -> str:
 
 
 def _parts(user: User, texts: dict[Heading, str]) -> list[Part]:
-    depots = readers.depots_seen_by(user)
+    depots = depots_seen_by(user)
     return [
         Part(
             title=one_line(heading.title),

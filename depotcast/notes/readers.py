@@ -5,7 +5,6 @@ from django.core import signing
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from depotcast.accounts.depot_access import depots_allowed_to
 from depotcast.notes.models import Part, Subscription, Topic
 from fleet.access import AllowedDepots
 
@@ -65,10 +64,6 @@ def read_stop_secret(secret: str) -> tuple[User, Topic] | None:
         return None
     user = User.objects.filter(pk=pk).first()
     return (user, Topic(topic)) if user else None
-
-
-def depots_seen_by(user: User) -> AllowedDepots:
-    return None if user.has_perm("accounts.reach_every_depot") else depots_allowed_to(user.pk)
 
 
 def visible_parts(user: User, depots: AllowedDepots) -> QuerySet[Part]:

@@ -15,7 +15,7 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
-from fleet.access import allowed_depots, limited_to
+from fleet.access import limited_to, present_depots
 from fleet.exporting.spreadsheets import Cell, Sheets, csv_chunks, write_workbook
 from fleet.jobs.lifecycle import JobRefusedError, Kind
 from fleet.jobs.news import Queue, announce
@@ -41,11 +41,6 @@ Source = Callable[..., Contents]
 
 class _OvertakenError(Exception):
     """Another worker has the export now, or it was removed."""
-
-
-def present_depots() -> list[int] | None:
-    depots = allowed_depots()
-    return None if depots is None else sorted(depots)
 
 
 @transaction.atomic

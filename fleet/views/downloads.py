@@ -19,7 +19,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from fleet.exporting.jobs import KEPT_FOR, Source, present_depots, request_export
+from fleet.access import present_depots
+from fleet.exporting.jobs import KEPT_FOR, Source, request_export
 from fleet.exporting.spreadsheets import (
     csv_download,
     download,

@@ -15,7 +15,7 @@ from django.utils.dateformat import format as format_date
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from fleet.access import depots_of, limited_to
+from fleet.access import depots_seen_by, limited_to
 from fleet.models import Depot, EquipmentType, Import, Vehicle
 from fleet.models.imports import OPEN
 from fleet.models.inbox import InboxFile
@@ -50,7 +50,7 @@ def needs_today(user: User, depot: Depot | None = None) -> list[Need]:
 
     It names only what the account can act on or look at, in a request or outside one.
     """
-    allowed = None if user.has_perm("accounts.reach_every_depot") else depots_of(user.pk)
+    allowed = depots_seen_by(user)
     sources = (
         ("reliability.view_visit", _passed_limits),
         ("fleet.view_event", _overdue_records),

@@ -11,7 +11,7 @@ from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fleet.access import allowed_depots
+from fleet.access import present_depots
 from fleet.api.paging import START, CursorGone, read_cursor, with_cursor, write_cursor
 from fleet.api.permissions import RolePermissions
 from fleet.api.strict import refuse_unknown_parameters
@@ -101,7 +101,7 @@ def database_mark() -> str:
 
 def cursor_at(position: Position, database: str) -> str:
     """Make it after reading the records, so that its last note vouches for all that they show."""
-    return f"{database}.{write_cursor([position, _depots(), commits.last_note()], _SALT)}"
+    return f"{database}.{write_cursor([position, present_depots(), commits.last_note()], _SALT)}"
 
 
 def _position(cursor: str, database: str) -> Position:
@@ -115,15 +115,10 @@ def _position(cursor: str, database: str) -> Position:
     position, depots, last_note = read_cursor(parts[2] if parts else "", _SALT)
     if tuple(last_note) != commits.last_note(last_note[0]):
         raise CursorGone(f"{restored} {again}")
-    if depots != _depots():
+    if depots != present_depots():
         others = _("This cursor was given for other depots than your account has now.")
         raise CursorGone(f"{others} {again}")
     return Position.from_json(position)
-
-
-def _depots() -> list[int] | None:
-    depots = allowed_depots()
-    return None if depots is None else sorted(depots)
 
 
 def _described(found: dict[tuple[str, int], bool]) -> Iterator[dict[str, Any]]:
